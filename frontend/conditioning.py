@@ -1,0 +1,132 @@
+"""Filters, derived channels and the choice of channels, in that order, on a stream of blocks."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from actdec.frontend.channels import conform
+from actdec.frontend.derived import THERMAL_NAMES, Mahony, joint_angle_deg, thermal_means
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.filters import Stage, make_filter
+from actdec.frontend.names import matching
+from actdec.frontend.recording import Block, Recording
+from actdec.frontend.settings import Conditioning, split_derivation, split_filter
+
+# For each kind: the ends of its channels' names, and the numbers of channels that its groups may have.
+_DERIVED: dict[str, tuple[tuple[str, ...], list[tuple[int, ...]]]] = {
+    "angle": (("",), [(3, 3, 3)]),
+    "thermal": (tuple(f".{name}" for name in THERMAL_NAMES), [(16,)]),
+    "quaternion": ((".w", ".x", ".y", ".z"), [(3, 3), (3, 3, 3)]),
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    inputs: tuple[str, ...]  # all that a recording must have
+    channels: tuple[str, ...]
+    rate_hz: float
+    filters: tuple[tuple[str, float, tuple[str, ...]], ...] = ()  # kind, value, channels
+    derivations: tuple[tuple[str, tuple[str, ...], tuple[str, ...]], ...] = ()  # kind, sources, results
+
+    @classmethod
+    def of(cls, settings: Conditioning, available: Sequence[str], rate_hz: float) -> "Plan":
+        derivations, channels = [], list(available)
+        for number, (kind, patterns) in enumerate(map(split_derivation, settings.derive), start=1):
+            groups = [matching([pattern], available, "--derive") for pattern in patterns]
+            endings, sizes = _DERIVED[family := kind.partition("-")[0]]
+            if tuple(map(len, groups)) not in sizes:
+                wanted = " or ".join("+".join(map(str, each)) for each in sizes)
+                raise ActdecError(
+                    f"--derive {kind}: needs {wanted} channels, but got {' + '.join(map(', '.join, groups))}."
+                )
+            stem = f"{family}{number}" if len(settings.derive) > 1 else family
+            sources, results = tuple(name for group in groups for name in group), tuple(stem + end for end in endings)
+            derivations.append((kind, sources, results))
+            channels = [name for name in channels if kind != "thermal" or name not in sources] + list(results)
+        channels = matching(settings.use, channels, "--use") if settings.use else channels
+        derivations = [each for each in derivations if set(each[2]) & set(channels)]
+        needed = {*channels, *(name for _, sources, _ in derivations for name in sources)}
+        filters = []
+        for patterns, kind, value in map(split_filter, settings.filter):
+            if kind != "median" and value >= rate_hz / 2:
+                raise ActdecError(
+                    f"--filter {kind}:{value:g}: at {rate_hz:g} Hz, give a frequency below {rate_hz / 2:g}."
+                )
+            if own := tuple(name for name in matching(patterns, available, "--filter") if name in needed):
+                filters.append((kind, value, own))
+        return cls(
+            tuple(name for name in available if name in needed),
+            tuple(channels),
+            rate_hz,
+            tuple(filters),
+            tuple(derivations),
+        )
+
+    def apply(self, recording: Recording) -> Recording:
+        recording = conform(recording, self.inputs, self.rate_hz)
+        return replace(recording, channels=self.channels, blocks=partial(_conditioned_blocks, self, recording.blocks))
+
+
+class Conditioner:
+    """Takes blocks of the plan's inputs. A gap restarts the filters."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._stages: list[Stage] = []
+        self._derive: list[tuple[Callable[[np.ndarray], np.ndarray], list[int]]] = []
+        self._origin: Block | None = None  # empty; has the position and the clock of the next output
+        self._next_input = 0
+        names = [*plan.inputs, *(name for _, _, results in plan.derivations for name in results)]
+        self._picked = [names.index(name) for name in plan.channels]
+
+    def push(self, block: Block) -> list[Block]:
+        if not (self._plan.filters or self._plan.derivations) or not len(block.samples):
+            return [block] * bool(len(block.samples))
+        output = self.finish() if block.start_sample != self._next_input else []
+        if self._origin is None:
+            self._restart()
+        lag = block.start_sample - self._origin.start_sample if self._origin else 0
+        self._origin = block.cut(-lag, 0, self._plan.rate_hz)
+        self._next_input = block.start_sample + len(block.samples)
+        return output + self._emit(block.samples, ends=False)
+
+    def finish(self) -> list[Block]:
+        output = self._emit(np.empty((0, len(self._plan.inputs)), np.float32), ends=True) if self._origin else []
+        self._origin = None
+        return output
+
+    def _restart(self) -> None:
+        plan, column = self._plan, self._plan.inputs.index
+        self._stages = [
+            make_filter(kind, value, list(map(column, names)), plan.rate_hz) for kind, value, names in plan.filters
+        ]
+        functions = {"angle": joint_angle_deg, "thermal": thermal_means}
+        self._derive = [
+            (
+                functions.get(kind) or Mahony(plan.rate_hz, np.pi / 180 if kind.endswith("deg") else 1.0),
+                list(map(column, sources)),
+            )
+            for kind, sources, _ in plan.derivations
+        ]
+
+    def _emit(self, samples: np.ndarray, *, ends: bool) -> list[Block]:
+        assert self._origin
+        for stage in self._stages:
+            samples = stage.push(samples, ends=ends)
+        if not len(samples):
+            return []
+        derived = (function(samples[:, columns]) for function, columns in self._derive)
+        block = replace(
+            self._origin, samples=np.ascontiguousarray(np.hstack([samples, *derived])[:, self._picked], np.float32)
+        )
+        self._origin = block.cut(len(samples), len(samples), self._plan.rate_hz)
+        return [block]
+
+
+def _conditioned_blocks(plan: Plan, blocks: Callable[[], Iterator[Block]]) -> Iterator[Block]:
+    conditioner = Conditioner(plan)
+    for block in blocks():
+        yield from conditioner.push(block)
+    yield from conditioner.finish()

@@ -1,0 +1,28 @@
+"""Fills in a missing channel from the others, by regression on the training data."""
+
+import numpy as np
+
+_RIDGE = 0.05
+
+
+def fit_covariance(normalized: np.ndarray) -> np.ndarray:
+    return normalized.T.astype(float) @ normalized / len(normalized)
+
+
+def impute(normalized: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """Replace each NaN, in place, by its expectation given the rest of its frame."""
+    if not np.isnan(normalized.sum()):
+        return normalized
+    missing = np.isnan(normalized)
+    changes = np.flatnonzero((missing[1:] != missing[:-1]).any(axis=1)) + 1
+    for frames, (gone, *_) in zip(
+        np.split(normalized, changes), (part[:1] for part in np.split(missing, changes)), strict=True
+    ):
+        if gone.any():
+            known = covariance[np.ix_(~gone, ~gone)] + _RIDGE * np.eye(int((~gone).sum()))
+            weights, present = np.linalg.solve(known, covariance[np.ix_(~gone, gone)]), frames[:, ~gone]
+            expected = np.zeros((len(frames), weights.shape[1]))
+            for column, row in zip(present.T, weights, strict=True):  # a BLAS product would round by the block's size
+                expected += column[:, None] * row
+            frames[:, gone] = expected
+    return normalized

@@ -1,0 +1,85 @@
+"""The fitted frontend, and the one block-wise path from samples to features."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from actdec.frontend.conditioning import Plan
+from actdec.frontend.frames import Frames, Framing, Stretch
+from actdec.frontend.intake import Intake, Listener
+from actdec.frontend.moments import Moments
+from actdec.frontend.normalization import Normalizer, Piece, Scaler
+from actdec.frontend.parallel import ahead
+from actdec.frontend.profile import Reference
+from actdec.frontend.recording import Recording
+from actdec.frontend.settings import FrontendSettings
+from actdec.frontend.stacking import Stacker, Stacking
+
+
+@dataclass(frozen=True)
+class RawFrontend:
+    """The part that needs no training: from a recording to the raw measures of its windows."""
+
+    settings: FrontendSettings
+    available: tuple[str, ...]  # the training recordings' channels
+    framing: Framing
+
+    @cached_property
+    def plan(self) -> Plan:
+        return Plan.of(self.settings, self.available, self.framing.rate_hz)
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """Those of a frame. A recording must have `plan.inputs`."""
+        return self.plan.channels
+
+    def intake(self, listener: Listener | None = None) -> Intake:
+        return Intake(self.framing, self.settings.measures, self.channels, None, listener)
+
+    def raw_frames(self, recording: Recording, listener: Listener | None = None, jobs: int = 1) -> Iterator[Frames]:
+        blocks = self.plan.apply(recording).blocks()
+        return ahead(self.intake(listener).run(ahead(blocks, jobs)), jobs)
+
+
+@dataclass(frozen=True)
+class Frontend(RawFrontend):
+    normalizer: Normalizer
+    stuck_s: np.ndarray  # see fit_stuck_s
+    reference: Reference | None  # what the training channels looked like
+
+    @cached_property
+    def stacking(self) -> Stacking:
+        return Stacking.of(self.settings)
+
+    def intake(self, listener: Listener | None = None) -> Intake:
+        return Intake(self.framing, self.settings.measures, self.channels, self.stuck_s, listener, self.reference)
+
+    def totals(self, recording: Recording, jobs: int = 1) -> np.ndarray:
+        frames = self.raw_frames(recording, jobs=jobs)
+        return self.normalizer.totals(Piece(part.values, part.end_sample is not None) for part in frames)
+
+    def measure(self, recordings: Iterable[Recording], jobs: int = 1) -> Moments:
+        """The moments of one subject's recordings. It reads them, unless the training set's moments are used."""
+        if self.normalizer.mode == "train":
+            return self.normalizer.prior
+        return self.normalizer.moments(np.sum([self.totals(recording, jobs) for recording in recordings], axis=0))
+
+    def normalize(self, raw: np.ndarray, moments: Moments) -> np.ndarray:
+        return self.normalizer.scale(self.normalizer.take_logs(raw), moments)
+
+    def features(self, raw: np.ndarray, moments: Moments) -> np.ndarray:
+        """The features of a whole stretch of raw frames: a stream that ends."""
+        return FeatureStream(self, moments).push(Frames(Stretch(0), 0, raw, end_sample=0)).values
+
+
+class FeatureStream:
+    """Raw frames in, normalised and stacked frames out."""
+
+    def __init__(self, frontend: Frontend, moments: Moments | None) -> None:
+        self._scaler = Scaler(frontend.normalizer, moments)
+        self._stacker = Stacker(frontend.stacking)
+
+    def push(self, raw: Frames) -> Frames:
+        return self._stacker.push(self._scaler.push(raw))

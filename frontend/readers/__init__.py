@@ -1,0 +1,1 @@
+"""Signal files in, one block-wise Recording out."""

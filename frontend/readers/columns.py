@@ -1,0 +1,166 @@
+"""Which columns of a sheet are channels, which is the clock, and what they are called."""
+
+import logging
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.frontend.names import default_names, folded, repeated
+from actdec.frontend.readers.options import NO_TIME_COLUMN, ReadOptions
+from actdec.frontend.readers.sheet import EMPTY, Sheet
+
+logger = logging.getLogger(__name__)
+
+# These match folded names.
+_UNIT = r"(in)?[-.,/]?([(\[].*[)\]]|[mμun]?s(ecs?)?|(milli|micro|nano)?seconds?|millis|micros|nanos|min|utc|index)?"
+_TIME_NAME = re.compile(
+    rf"(unix|epoch|elapsed|date|sample)?(t|time|times|zeit|epoch?|elapsed|seconds(elapsed)?|millis|micros|date){_UNIT}|.*timestamp.*"
+)
+_TIME_WORD = re.compile(
+    r"time|zeit|tiempo|temps|tempo|tijd|czas|clock|tick|epoch|elapsed|millis|micros|^(ts|tid|secs?)\b"
+)
+_COUNTER_NAME = re.compile(
+    r"index|(sample|frame|packet|row)s?(index|number|counter|count|no|id|#)?|counter|n?seq(uence)?|unnamed:0"
+)
+_LABEL_NAME = re.compile(
+    r"(label|class|activity|exercise|subject|participant|status|marker|trigger|event|annotation)s?(id)?"
+)
+_ACTIVITY_NAME = re.compile(r"(label|class|activity|exercise)s?(id)?")
+_MOST_LABEL_VALUES = 64
+_MIN_ROWS_TO_GUESS = 10
+
+
+@dataclass(frozen=True)
+class Columns:
+    channels: dict[int, str]  # names by column, in the order wanted
+    time_column: int | None
+    time_name: str
+    assumptions: tuple[str, ...]
+    names: tuple[str, ...]  # of every column
+    label_columns: tuple[int, ...]  # those that look as if they held labels
+
+
+def choose_columns(sheet: Sheet, options: ReadOptions) -> Columns:
+    names, given_names = list(sheet.header), options.names
+    if given_names and len(given_names) == len(names):
+        names, given_names = list(given_names), None
+    time_column = _find_time_column(sheet, names, options)
+    left_out = {column: why for column in range(len(names)) if (why := _why_not_signal(sheet, column, names[column]))}
+    signals = [column for column in range(len(names)) if column != time_column and column not in left_out]
+    if given_names and len(given_names) != len(signals):
+        raise ActdecError(
+            f"{sheet.path}: has {len(signals)} channels in {len(names)} columns, but --names gives "
+            f"{len(given_names)} names. Give one for each channel or each column."
+        )
+    for index, (column, default) in enumerate(zip(signals, default_names(len(signals)), strict=True)):
+        names[column] = given_names[index] if given_names else names[column] or default
+    names = [name or f"column {number}" for number, name in enumerate(names, start=1)]
+
+    labels = [c for c, why in left_out.items() if c != time_column and ("label" in why or "text" in why)]
+    labels = [column for column in labels if _ACTIVITY_NAME.fullmatch(folded(names[column]))] or labels
+    left_out |= {find_column(sheet, names, wanted, "--skip"): "it is to be skipped" for wanted in options.skip or ()}
+    signals = [column for column in signals if column not in left_out]
+    if options.channels:
+        signals, left_out = [find_column(sheet, names, wanted, "--channels") for wanted in options.channels], {}
+    if not signals:
+        raise ActdecError(f"{sheet.path}: none of its columns ({', '.join(names)}) is a signal. Use --channels.")
+    may_be_clock = time_column is None and not options.time_column and not options.channels and len(signals) > 1
+    if may_be_clock and signals[0] == 0 and not sheet.column_rates and _ticks_evenly(sheet, 0):
+        logger.warning(
+            f"{sheet.path}: {names[0]!r} rises evenly, as a clock does, but is read as a channel. "
+            "If it is none, give --time-column 1 or --skip 1."
+        )
+    if clashing := repeated([names[column] for column in signals]):
+        raise ActdecError(f"{sheet.path}: several channels are called {clashing[0]!r}. Rename them with --names.")
+    return Columns(
+        channels={column: names[column] for column in signals},
+        time_column=time_column,
+        time_name="" if time_column is None else names[time_column],
+        assumptions=tuple(
+            f"{names[column]!r} is not a channel: {why}." for column, why in left_out.items() if column != time_column
+        ),
+        names=tuple(names),
+        label_columns=tuple(labels),
+    )
+
+
+def _find_time_column(sheet: Sheet, names: Sequence[str], options: ReadOptions) -> int | None:
+    if options.time_column:
+        ignored = options.time_column.lower() == NO_TIME_COLUMN
+        return None if ignored else find_column(sheet, names, options.time_column, "--time-column")
+    if sheet.clock or sheet.column_rates:
+        return sheet.clock[0] if sheet.clock else None
+    named = [column for column, name in enumerate(names) if is_time_name(name) and sheet.unusable.get(column) != EMPTY]
+    if named:  # of a date in words and a count of seconds, the count is the surer; and Unix time aligns sensors
+        words = {column: folded(names[column]) for column in named}
+        return min(named, key=lambda c: (words[c] == "date", c in sheet.unusable, not re.search("unix|epoc", words[c])))
+    likely = [c for c, name in enumerate(names) if _TIME_WORD.search(folded(name)) and sheet.unusable.get(c) != EMPTY]
+    likely += [0] * (not names[0] and not sheet.rate_hz)
+    return next((column for column in likely if len(names) > 1 and _ticks_evenly(sheet, column)), None)
+
+
+def _why_not_signal(sheet: Sheet, column: int, name: str) -> str | None:
+    if why := sheet.unusable.get(column) or sheet.not_signals.get(column):
+        return why
+    if not any(sheet.header) and column == len(sheet.header) - 1 > 1 and _holds_labels(sheet, column):
+        return "it keeps a few whole numbers for long, as labels do"
+    if is_time_name(name):
+        return "it is a clock"
+    if is_counter_name(name) or (not name and column == 0 and any(sheet.header)):
+        return (
+            "it counts the rows"
+            if (name and folded(name) != "index") or _ticks_evenly(sheet, column, min_rows=2)
+            else None
+        )
+    return "its name says that it is a label" if _LABEL_NAME.fullmatch(folded(name)) else None
+
+
+def is_counter_name(name: str) -> bool:
+    return _COUNTER_NAME.fullmatch(folded(name)) is not None
+
+
+def is_time_name(name: str) -> bool:
+    if re.match(r"t[(\[](?![mμun]?s)", folded(name)):  # T (°C)
+        return False
+    return _TIME_NAME.fullmatch(folded(name)) is not None
+
+
+def _holds_labels(sheet: Sheet, column: int) -> bool:
+    """Only text is judged so, and only beside channels that all change far more often."""
+    if sheet.row_word != "line" or sheet.unusable:
+        return False
+    samples = next(sheet.read(range(len(sheet.header)), None)).samples
+    changes, own = np.count_nonzero(np.diff(samples, axis=0), axis=0), samples[:, column]
+    is_coded = (own == own.round()).all() and 0 <= own.min() <= own.max() < _MOST_LABEL_VALUES
+    is_armband = column == 8 and np.abs(samples).max() <= 128 and (samples == samples.round()).all()  # Myo's bytes
+    return bool(is_coded and (changes[column] or is_armband) and 50 * max(changes[column], 1) < changes[:column].min())
+
+
+def _ticks_evenly(sheet: Sheet, column: int, min_rows: int = _MIN_ROWS_TO_GUESS) -> bool:
+    """Whether the column rises as no sensor's signal does: in every row, and mostly by the same step."""
+    try:
+        stamps = next(sheet.read((), column)).stamps
+    except ActdecError as error:
+        return "--date-order" in str(error)
+    assert stamps is not None
+    steps = np.diff(stamps).astype(np.float64)
+    if stamps.dtype.kind in "mM":
+        return True
+    if len(stamps) < min_rows or not (steps > 0).all():
+        return False
+    return bool(np.mean(np.abs(steps / np.median(steps) - 1) <= 0.5) > 0.9)
+
+
+def find_column(sheet: Sheet, names: Sequence[str], wanted: str, flag: str) -> int:
+    matches = [column for column, name in enumerate(names) if folded(name) == folded(wanted)]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise ActdecError(f"{sheet.path}: {flag}: several columns are called {wanted!r}. Give its number instead.")
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    advice = did_you_mean(wanted, filter(None, names)) if any(names) else f"Give a number from 1 to {len(names)}."
+    raise ActdecError(f"{sheet.path}: {flag}: there is no column {wanted!r}. {advice}")

@@ -1,0 +1,213 @@
+"""What devices' text exports say beyond a plain table. Each is a small description; one reader serves them all."""
+
+import json
+import logging
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.names import folded
+from actdec.frontend.readers.dates import parse_date
+from actdec.frontend.readers.layout import Layout
+from actdec.frontend.readers.sheet import Sheet
+
+logger = logging.getLogger(__name__)
+
+_NUMBER = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_RATE_IN_NAME = r"\((\d{2,}[.,]\d+|\d{3,})\)"  # EMG (1925.926); a smaller number is a channel's, or a range
+_LEAST_DOT_STEP = 4000  # of SampleTimeFine: a DOT's is 8333 us or more, and an MT's is far fewer of its 100 us
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """The patterns search the lines above the samples, in any case, except those that match a folded column name."""
+
+    name: str
+    mark: str
+    rate: str = ""
+    start: tuple[str, ...] = ()  # their groups, joined by blanks, are a date and time
+    names: tuple[str, ...] = ()  # of the first columns, after any clock, where no row names them
+    clock: tuple[tuple[str, str], ...] = ()  # a column name and its unit; the first that is there counts
+    not_signals: str = ""  # column names
+    refusal: tuple[str, str] = ("", "")  # a pattern, and why such a file is not read
+    has_sections: bool = False  # a blank line ends the table
+    refine: Callable[[Sheet, str], Sheet] | None = None
+
+
+def _open_signals(sheet: Sheet, preamble: str) -> Sheet:
+    """Its second line describes each device in JSON."""
+    try:
+        found = json.loads(preamble[preamble.index("{") : preamble.rindex("}") + 1])
+        devices = sorted(found.values(), key=lambda device: device.get("position", 0))
+        names = [(number, str(name)) for number, device in enumerate(devices, start=1) for name in device["column"]]
+        rate_hz, is_phone = float(devices[0]["sampling rate"]), devices[0].get("device") == "android"
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise ActdecError(
+            f"{sheet.path}: its OpenSignals header is damaged. Export it again, or remove the header."
+        ) from None
+    header = [f"device{number}.{name}" if len(devices) > 1 else name for number, name in names]
+    # A counter tells of lost samples, but not BITalino's, which has 4 bits.
+    counts = folded(names[0][1]) == "nseq" and np.mean(_first_steps(sheet, 0) == 1) > 0.95 if names else False
+    counts = counts and "bitalino" not in str(devices[0].get("device")).lower()
+    return replace(
+        sheet,
+        header=tuple(header + [""] * len(sheet.header))[: len(sheet.header)],
+        rate_hz=None if is_phone else rate_hz,  # a phone's header says 1000 Hz whatever it does
+        clock=(0, "ns") if is_phone else (0, "samples") if counts else None,
+        start_time=parse_date(f"{devices[0].get('date')} {devices[0].get('time')}"),
+    )
+
+
+def _first_steps(sheet: Sheet, column: int) -> np.ndarray:
+    """Never empty."""
+    stamps = None if column in sheet.unusable else next(sheet.read((), column)).stamps
+    return np.diff(stamps) if stamps is not None and len(stamps) > 1 else np.zeros(1)
+
+
+def _sample_time_fine(sheet: Sheet, preamble: str) -> Sheet:
+    """Without its preamble, an Xsens MT's file looks like a DOT's, but for the clock's unit."""
+    columns = [column for column, name in enumerate(sheet.header) if folded(name) == "sampletimefine"]
+    if not columns or columns[0] in sheet.unusable:
+        return sheet
+    is_mt = 0 < np.median(_first_steps(sheet, columns[0])) < _LEAST_DOT_STEP and not sheet.rate_hz
+    return replace(sheet, clock=(columns[0], "100us" if is_mt else "us"))
+
+
+def _delsys(sheet: Sheet, preamble: str) -> Sheet:
+    """A row is not one instant: each column is packed from the top, at a rate of its own."""
+    listed = re.findall(rf"label: (.*?) sampling frequency: {_NUMBER}", preamble, re.IGNORECASE)
+    rates = {folded(name): _to_float(rate) for name, rate in listed}
+    header, column_rates = list(sheet.header), dict(sheet.column_rates)
+    for column, name in enumerate(sheet.header):
+        if in_name := re.fullmatch(rf"(.*?)\s*{_RATE_IN_NAME}", name):
+            header[column], column_rates[column] = in_name[1], _to_float(in_name[2])
+        elif folded(name) in rates:
+            column_rates[column] = rates[folded(name)]
+        elif column and _is_delsys_clock(sheet.header[column - 1]) and column not in column_rates:
+            times_s = next(sheet.read((column - 1,), None)).samples[:200, 0].astype(float)
+            times_s = times_s[times_s == times_s]
+            if len(times_s) > 1 and times_s[-1] > times_s[0]:
+                column_rates[column] = float(f"{(len(times_s) - 1) / (times_s[-1] - times_s[0]):.6g}")
+    clocks = {column: "it is a clock" for column, name in enumerate(header) if _is_delsys_clock(name)}
+    return replace(sheet, header=tuple(header), column_rates=column_rates, not_signals={**sheet.not_signals, **clocks})
+
+
+def _is_delsys_clock(name: str) -> bool:
+    return re.search(r"^x\[s\]|timeseries\(s\)$", folded(name)) is not None
+
+
+DIALECTS = (
+    Dialect("OpenSignals", r"^#\s*opensignals", not_signals=r"(device\d+\.)?(nseq|di|do|[io]\d)", refine=_open_signals),
+    Dialect(
+        "Shimmer", r"_timestamp\w*_(un)?cal\b|shimmer_\w+", not_signals=r".*(timestamp|eventmarker|status|packet).*"
+    ),
+    Dialect(
+        "Delsys",
+        r"sampling frequency: .* domain unit|x ?\[s\]|trigno discover"
+        rf"|^(?!.*\b(t|time\w*)\b).*(emg|acc|gyro)[^,;\t(]*{_RATE_IN_NAME}",
+        refine=_delsys,
+    ),
+    Dialect(
+        "Xsens MT",
+        r"^//.*\n(?s:.*)^\W*((packet)?counter|.*sampletimefine)",
+        rate=rf"(?:sample|update) ?rate:\s*{_NUMBER}",
+        clock=(("counter", "samples"), ("packetcounter", "samples"), ("sampletimefine", "100us")),
+        not_signals=r"(packet)?counter|sampletime\w+|latitude|longitude|altitude|status\w*|utc.*|year|month|day|second|rssi",
+    ),
+    Dialect(
+        "Movella DOT",
+        r"sampletimefine",
+        rate=rf"outputrate:\W*{_NUMBER}",
+        start=(r"starttime:\W*([\d-]+[ _T][\d:.]+ ?(?:[-+]\d{4})?)",),
+        not_signals=r"packetcounter|status\w*|clipcount\w+|sampletimecoarse",
+        refine=_sample_time_fine,
+    ),
+    Dialect(
+        "ActiGraph",
+        r"data file created by actigraph",
+        rate=rf" at {_NUMBER} hz",
+        start=(r"start date\W+([\d/.-]+)", r"start time\W+([\d:]+)"),
+        names=("Accelerometer X", "Accelerometer Y", "Accelerometer Z"),
+        refusal=(
+            r"epoch period \(hh:mm:ss\)\W+(?!00:00:00)\d",
+            "holds ActiGraph epoch counts, not raw acceleration. In ActiLife, export the raw data as CSV.",
+        ),
+    ),
+    Dialect(
+        "GENEActiv",
+        r"^device type\W+geneactiv",
+        rate=rf"measurement frequency\W+{_NUMBER}",
+        names=("x", "y", "z", "lux", "button", "temperature"),
+        not_signals=r"lux|button|temperature",
+    ),
+    Dialect(
+        "Vicon",
+        r"^\W*frame\W+sub ?frame",
+        rate=rf"^\W*{_NUMBER}\W*$(?!(?s:.*)^\W*\d+\W*$)",  # the last one, for events have their own
+        not_signals=r"(sub)?frame",
+        has_sections=True,
+    ),
+    Dialect("phyphox", r"^\W*time \(s\).*absolute", not_signals=r"absolute.*"),
+)
+PLAIN = Dialect(
+    "",
+    "",
+    rate=rf"sampl(?:e|ing)[ _]?(?:rate|frequency)(?: ?[(\[]hz[)\]])?\W{{1,4}}{_NUMBER}(?! ?k|[.,]?\d| \d{{3}}\b)",
+)
+
+
+def find_dialect(preamble: str) -> Dialect:
+    return next((dialect for dialect in DIALECTS if _search(dialect.mark, preamble)), PLAIN)
+
+
+def stated_date_order(preamble: str) -> str | None:
+    stated = _search(r"date format ([dmy])", preamble)
+    return {"d": "dmy", "m": "mdy"}.get(stated[1].lower()) if stated else None
+
+
+def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | None) -> Sheet:
+    """The sheet, with all that the dialect knows of it."""
+    preamble = layout.preamble
+    if _search(dialect.refusal[0], preamble):
+        raise ActdecError(f"{sheet.path}: {dialect.refusal[1]}")
+    if dialect.name:
+        sheet = replace(sheet, assumptions=(f"It is read as an export of {dialect.name}.", *sheet.assumptions))
+    rate, separator = _search(dialect.rate, preamble), r"\." if layout.decimal_comma else ","
+    if rate and re.fullmatch(rf"[1-9]\d?{separator}\d{{3}}", rate[1]):
+        logger.warning(f"{sheet.path}: its rate {rate[1]!r} could hold a thousands separator, and is not used.")
+    elif rate and _to_float(rate[1]):
+        told = f"The rate is {_to_float(rate[1]):g} Hz, as the lines above the samples say."
+        sheet = replace(sheet, rate_hz=_to_float(rate[1]), assumptions=(*sheet.assumptions, told))
+    if dialect.start:
+        parts = (found[1] if (found := _search(pattern, preamble)) else "" for pattern in dialect.start)
+        sheet = replace(sheet, start_time=_start_time(" ".join(parts), date_order))
+    if dialect.names and not any(sheet.header):
+        names = ["time"] * (0 in sheet.unusable) + [*dialect.names] + [""] * len(sheet.header)
+        sheet = replace(sheet, header=tuple(names[: len(sheet.header)]))
+    if dialect.refine:
+        sheet = dialect.refine(sheet, preamble)
+    header = [folded(name) for name in sheet.header]
+    clocks = [(header.index(name), unit) for name, unit in dialect.clock if name in header]
+    clocks = [clock for clock in clocks if clock[0] not in sheet.unusable and (sheet.rate_hz or clock[1] != "samples")]
+    others = [column for column, name in enumerate(header) if name and re.fullmatch(dialect.not_signals, name)]
+    not_signals = dict.fromkeys(others, f"in {dialect.name} files it is no sensor's signal")
+    return replace(sheet, clock=clocks[0] if clocks else sheet.clock, not_signals=not_signals | dict(sheet.not_signals))
+
+
+def _start_time(text: str, date_order: str | None) -> datetime | None:
+    with suppress(ValueError):
+        return parse_date(text.replace("_", " "), date_order)
+    return None
+
+
+def _search(pattern: str, preamble: str) -> re.Match[str] | None:
+    return re.search(pattern, preamble, re.IGNORECASE | re.MULTILINE) if pattern else None
+
+
+def _to_float(text: str) -> float:
+    return float(text.replace(",", "."))

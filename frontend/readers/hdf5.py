@@ -1,0 +1,87 @@
+"""Datasets of an HDF5 file. Attributes on them, or on the groups above them, may give the rate and the names."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+import h5py
+import numpy as np
+
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.readers.dates import parse_date
+from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.sheet import MAX_COLUMNS, Sheet
+from actdec.frontend.readers.stored import StoredArray, choose_arrays, is_metadata, stored_sheet
+from actdec.frontend.recording import block_length
+
+
+def open_sheet(path: Path, options: ReadOptions) -> Sheet:
+    arrays, metadata = {}, {}
+
+    def note(name: str, node: h5py.HLObject) -> None:
+        if not isinstance(node, h5py.Dataset):
+            return
+        if node.external or node.is_virtual:
+            raise ActdecError(
+                f"{path}: {name} is stored in other files, which are never opened. Save it within this one."
+            )
+        if is_metadata(name) and node.shape is not None and node.size <= MAX_COLUMNS:
+            metadata[name] = node[()]
+        else:
+            arrays[name] = StoredArray(node.shape or (), node.dtype, partial(_slices, path, name))
+
+    with _opened(path) as file:
+        file.visititems(note)
+        devices = [
+            name
+            for name in file
+            if isinstance(file.get(name, getlink=True), h5py.HardLink) and f"{name}/raw/nSeq" in arrays
+        ]
+        if devices and not options.dataset:
+            return _open_signals_sheet(path, file, devices, arrays)
+        for name in choose_arrays(path, arrays, options.dataset):
+            for place in (PurePosixPath(name), *PurePosixPath(name).parents):
+                facts = file[str(place)].attrs
+                metadata |= {str(place / key): facts[key] for key in facts if is_metadata(key)}
+    return stored_sheet(path, arrays, metadata, options)
+
+
+def _open_signals_sheet(path: Path, file: h5py.File, devices: list[str], arrays: dict[str, StoredArray]) -> Sheet:
+    """A group for each device, and in it a dataset for each port. The channels are named as in the text export."""
+    channels = {}
+    for number, device in enumerate(devices, start=1):
+        for name in sorted(
+            (name for name in arrays if name.startswith(f"{device}/raw/channel_")), key=lambda n: (len(n), n)
+        ):
+            label = file[name].attrs.get("label", f"CH{name.rpartition('_')[2]}")
+            label = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+            channels[name] = f"device{number}.{label}" if len(devices) > 1 else label
+    facts = file[devices[0]].attrs
+    sheet = stored_sheet(
+        path, {name: arrays[name] for name in channels}, {"rate": facts.get("sampling rate", 0)}, ReadOptions()
+    )
+    start_time = parse_date(f"{facts.get('date')} {facts.get('time')}")
+    told = ("It is read as an export of OpenSignals: the raw channels, without the counter and the digital ones.",)
+    return replace(sheet, header=tuple(channels.values()), start_time=start_time, assumptions=told)
+
+
+def _slices(path: Path, name: str, time_axis: int) -> Iterator[np.ndarray]:
+    with _opened(path) as file:
+        dataset = file[name]
+        count = dataset.shape[time_axis]
+        length = block_length(dataset.size // count)
+        if dataset.chunks:  # whole chunks, so that none is unpacked twice
+            length += -length % dataset.chunks[time_axis]
+        for start in range(0, count, length):
+            yield dataset[:, start : start + length].T if time_axis else dataset[start : start + length]
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[h5py.File]:
+    try:
+        with h5py.File(path, "r") as file:
+            yield file
+    except (OSError, KeyError, RuntimeError) as error:
+        raise ActdecError(f"{path}: cannot be read as HDF5: {error}. Export or copy it again.") from None

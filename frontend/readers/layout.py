@@ -1,0 +1,182 @@
+"""How a text file of samples is laid out, judged from its first lines."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise, zip_longest
+from pathlib import Path
+
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.readers.cells import (
+    DELIMITERS,
+    NumberedRow,
+    has_decimal_comma,
+    is_comment,
+    is_number,
+    is_text,
+    split_rows,
+)
+from actdec.frontend.readers.columns import is_counter_name
+from actdec.frontend.readers.dates import is_time
+from actdec.frontend.readers.sheet import EMPTY, MAX_COLUMNS
+from actdec.frontend.readers.text import line_chunks
+from actdec.frontend.readers.titles import Titles, find_titles, numbered_header
+
+_LINES_JUDGED = (400, 10_000)  # the second, if the first seem not to reach past the preamble
+_BODY_ROWS = 100
+_NEVER_A_SIGNAL = re.compile(r"time|date|year|month|day|second|utc|comment|note", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    decimal_comma: bool
+    header: tuple[str, ...]  # one for each column; empty where it has no name
+    first_line: int  # of the samples, from 1
+    examples: tuple[str, ...]  # each column's first value
+    unusable: dict[int, str]  # columns that cannot be channels, and why
+    assumptions: tuple[str, ...]
+    preamble: str  # may hold names and birth dates, so it is searched and never kept
+    units: tuple[str, ...]
+    column_rates: dict[int, float]
+    is_ragged: bool = False  # columns end at different rows
+    has_sections: bool = False
+
+
+def find_layout(path: Path) -> Layout:
+    lines, delimiter, rows = _first_rows(path)
+    body = _body(rows)
+    if not _number_count(body):
+        raise ActdecError(
+            f"{path}: holds no rows of numbers, and is no known kind of signal or label file. Export it as CSV."
+        )
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    if width > MAX_COLUMNS:
+        raise ActdecError(f"{path}: has {width} columns, and the limit is {MAX_COLUMNS}. Put each channel in a column.")
+    columns = list(zip_longest(*body, fillvalue=""))[:width]
+    textual = {index for index, cells in enumerate(columns) if any(map(is_text, cells)) and not _number_count([cells])}
+
+    first = _first_samples(rows, width, textual)
+    if numbered := numbered_header(rows[first][1], body, textual):
+        first, (header, units, rates) = first + 1, Titles(numbered, (), {})
+    else:
+        header, units, rates = find_titles(path, rows[:first], width, delimiter)
+    first_line, above = rows[first][0], rows[first - 1][1] if first else []
+    if delimiter == "," and _is_split_at_decimal_commas(above, body, width):
+        raise ActdecError(
+            f"{path}, line {first_line}: has {width} cells below {len(above)} names, so its commas seem to be both "
+            "decimal marks and delimiters. Export it with decimal points, or with semicolons between the cells."
+        )
+    if _has_row_names(above, body, width):
+        header = ("", *above)
+    samples = [cells for _, cells in rows[first:] if not is_comment(cells)]
+    decimal_comma = has_decimal_comma((cell for cells in samples for cell in cells), delimiter)
+    examples = tuple(next(filter(None, cells), "") for cells in zip_longest([""] * width, *samples))[:width]
+
+    unusable = {column: f"it holds text, such as {examples[column]!r}" for column in sorted(textual)}
+    blank = [column for column in range(width) if not examples[column]]
+    unusable |= {c: EMPTY for c in blank if not header[c] or _NEVER_A_SIGNAL.search(header[c])}
+    assumptions = ["Commas in numbers are decimal commas."] if decimal_comma else []
+    if first > any(header):
+        assumptions.append(f"The samples start on line {first_line}.")
+    preamble = "\n".join(lines[: first_line - 1])
+    return Layout(
+        delimiter, decimal_comma, header, first_line, examples, unusable, tuple(assumptions), preamble, units, rates
+    )
+
+
+def _is_split_at_decimal_commas(names: Sequence[str], body: Sequence[Sequence[str]], width: int) -> bool:
+    """No whole number is written as 012 or -0."""
+    is_wider = len(names) < width <= 2 * len(names) and all(map(is_text, names))
+    cells = [cell for row in body for cell in row if is_number(cell)]
+    are_whole = all(re.fullmatch(r"-?\d+", cell) for cell in cells)
+    return is_wider and are_whole and any(re.fullmatch(r"0\d+|-0", cell) for cell in cells)
+
+
+def _has_row_names(names: Sequence[str], body: Sequence[Sequence[str]], width: int) -> bool:
+    """R numbers the rows in a first column, and leaves its place in the header out."""
+    if len(names) != width - 1 or not all(map(is_text, names)) or is_comment(names or ["#"]):
+        return False
+    if is_counter_name(names[0]) or not all(row[0].isdecimal() and row[-1] for row in body):
+        return False
+    return len(body) > 1 and all(int(row[0]) == int(last[0]) + 1 for last, row in pairwise(body))
+
+
+def _first_rows(path: Path) -> tuple[list[str], str, list[NumberedRow]]:
+    """Enough lines to reach past any preamble, their delimiter, and their cells."""
+    head = next(line_chunks(path), b"")
+    last = head[head.rfind(b"\n", 0, -1) + 1 :].decode()
+    for count in _LINES_JUDGED:
+        lines = [line.decode() for line in head.split(b"\n", count)[:count]]
+        # A lone quote in a title, or JSON in a comment, must not swallow the lines below.
+        unquoted = (line.replace('"', "") if line.count('"') % 2 or line.startswith("# {") else line for line in lines)
+        delimiter, rows = _split_best("\n".join(unquoted) + "\n", path)
+        is_like_the_end = delimiter == " " or last.count(delimiter) == lines[-1].count(delimiter)
+        if len(lines) < count or (is_like_the_end and _number_count(_body(rows)) >= 0.9 * len(_body(rows))):
+            break
+    return lines, delimiter, rows
+
+
+def _first_samples(rows: Sequence[NumberedRow], width: int, textual: set[int]) -> int:
+    """Lines of a preamble can look like samples, so those count only below the last row of names."""
+
+    def starts_a_run(index: int) -> bool:
+        return all(_is_full(cells, width, textual) for _, cells in rows[index : index + 3])
+
+    def holds(index: int) -> bool:
+        return _holds_samples(rows[index][1], width, textual)
+
+    first = next(filter(holds, range(len(rows))), 0)
+    run = next(filter(starts_a_run, range(first, len(rows))), first)
+    titles = [i for i in range(first, run) if not holds(i) and any(rows[i][1]) and not is_comment(rows[i][1])]
+    return next(filter(holds, range(titles[-1], len(rows)))) if titles else first
+
+
+def _is_full(cells: Sequence[str], width: int, textual: set[int]) -> bool:
+    values = [cell for column, cell in enumerate(cells) if column not in textual]
+    return (
+        abs(len(cells) - width) <= (width > 2)
+        and not any(map(is_text, values))
+        and 2 * _number_count([values]) >= len(values) > 0
+    )
+
+
+def _split_best(text: str, path: Path) -> tuple[str, list[NumberedRow]]:
+    """Split by the delimiter that gives the most numbers."""
+    splits = {}
+    for delimiter in DELIMITERS:
+        if delimiter in text or delimiter == ";":  # which stands in for the delimiter of a single column
+            with suppress(ActdecError):  # a quote may make sense with one delimiter only
+                splits[delimiter] = list(split_rows(text, delimiter, path))
+    if not splits:
+        return ";", list(split_rows(text, ";", path))
+    counts = {delimiter: _number_count(_body(rows)) for delimiter, rows in splits.items()}
+    if counts.get("\t"):  # between tabs, a space belongs to its cell
+        counts.pop(" ", None)
+    best = max(counts, key=counts.__getitem__)
+    return best, splits[best]
+
+
+def _body(rows: Sequence[NumberedRow]) -> list[list[str]]:
+    """The last rows, which are past any title and header."""
+    filled = [cells for _, cells in rows if any(cells) and not is_comment(cells)]
+    return filled[len(filled) // 2 :][-_BODY_ROWS:]
+
+
+def _number_count(rows: Sequence[Sequence[str]]) -> int:
+    return sum(is_number(cell) for cells in rows for cell in cells)
+
+
+def _holds_samples(cells: Sequence[str], width: int, textual: set[int]) -> bool:
+    """A faulty first row must count too, so that it is reported and not skipped as a title."""
+    if is_comment(cells) or not any(cells):
+        return False
+    if len(cells) == width and any(is_time(cells[column]) for column in textual):
+        return True
+    values = [cell for column, cell in enumerate(cells) if column not in textual]
+    text_count, number_count = sum(map(is_text, values)), sum(map(is_number, values))
+    if len(cells) != width:
+        return text_count == 0 and number_count > 0
+    return text_count <= number_count and any(values)

@@ -1,0 +1,95 @@
+"""The rows above a table's samples that give its columns' names, units and rates."""
+
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from actdec.frontend.names import repeated
+from actdec.frontend.readers.cells import COMMENT, NumberedRow, is_comment, is_number, is_text
+from actdec.frontend.readers.columns import is_time_name
+from actdec.frontend.readers.time_units import unit_in
+
+logger = logging.getLogger(__name__)
+
+_RATE = re.compile(r"\d+([.,]\d+)? ?hz", re.IGNORECASE)
+_SETTING = re.compile(r"[\w ]+: \d+$")  # such as Delsys's "sensor mode: 65"
+_UNIT = re.compile(
+    r"[(\[]?([\d.,]+ ?)?(([mµμunk]|milli|micro|nano|kilo)?"
+    r"(s|secs?|v|g|t|m|n|nm|pa|hz|a\.?u\.?|(second|volt|newton|met(er|re)|tesla|pascal|ohm)s?|gauss|siemens)"
+    r"|(deg(rees?)?|°|rad(ians?)?|grad)( ?c(elsius)?)?|dps|bpm|counts|bits|lsb|no[_ ]?units?|local[_ ]?(flux)?|%|-)"
+    r"(/\(?s(ec(ond)?)?(\^?2|²|/s)?\)?)?[)\]]?\*?",
+    re.IGNORECASE,
+)
+
+
+class Titles(NamedTuple):
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    rates: dict[int, float]
+
+
+def numbered_header(cells: Sequence[str], body: Sequence[Sequence[str]], textual: set[int]) -> tuple[str, ...]:
+    """pandas writes 0, 1, 2, ... above unnamed columns. Empty if these cells are no such header."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    if len(numbers) < 2 or numbers not in ([str(n + first) for n in range(len(numbers))] for first in (0, 1)):
+        return ()
+    has_names = any(is_text(cell) for column, cell in enumerate(cells) if column not in textual) or not cells[0]
+    if has_names or (numbers[0] == "0" and not any(row[-1].lstrip("-").isdecimal() for row in body)):
+        return tuple(f"ch{numbers.index(cell) + 1}" if cell in numbers else cell for cell in cells)
+    return ()
+
+
+def find_titles(path: Path, above: Sequence[NumberedRow], width: int, delimiter: str) -> Titles:
+    candidates: list[list[str]] = []
+    units, rates = [""] * width, {}
+    for _, cells in above:
+        names = [cells[0].removeprefix(COMMENT).strip(), *cells[1:]]
+        if delimiter == " " and not names[0]:
+            del names[0]
+        while names and not names[-1]:
+            names.pop()
+        filled, padded = [name for name in names if name], [*names, *[""] * width][:width]
+        if filled and all(_RATE.fullmatch(name) for name in filled) and len(filled) > 1:
+            rates = {column: float(name[:-2].replace(",", ".")) for column, name in enumerate(padded) if name}
+        elif candidates and filled and len(names) <= width and _gives_units(padded, candidates[-1]):
+            units = padded
+        elif filled and len(names) <= width:
+            candidates.append(padded)
+    full = [index for index in range(len(candidates))[-2:] if _names_most_columns(candidates[index])]
+    if not full:
+        if titles := [line for line, cells in above if any(cells) and not is_comment(cells)]:
+            logger.info(f"{path}, line {titles[-1]}: is skipped, as it does not name the {width} columns below it.")
+        return Titles(("",) * width, (), rates)
+    index = next((index for index in reversed(full) if not repeated(list(filter(None, candidates[index])))), full[-1])
+    names = candidates[index]
+    if repeated(list(filter(None, names))):
+        rows_of_sensors = [row for row in candidates[max(0, index - 2) : index] if sum(map(bool, row)) > 1]
+        rows_of_sensors = [row for row in rows_of_sensors if not _SETTING.match(next(filter(None, row)))]
+        names = _with_sensors(rows_of_sensors[-1], names) if rows_of_sensors else names
+    return Titles(tuple(names), tuple(units) if any(units) else (), rates)
+
+
+def _gives_units(cells: Sequence[str], names: Sequence[str]) -> bool:
+    """Not every unit is known, so one of time below the clock's name is enough."""
+    is_unit = [bool(_UNIT.fullmatch(cell)) for cell in cells]
+    below_clock = any(
+        unit and is_time_name(name) and unit_in(cell) for unit, name, cell in zip(is_unit, names, cells, strict=True)
+    )
+    return 2 * sum(is_unit) > sum(map(bool, cells)) or (below_clock and _names_most_columns(names))
+
+
+def _with_sensors(sensors: Sequence[str], names: Sequence[str]) -> list[str]:
+    """A sensor may be named above its first column only."""
+    whole, sensor = [], ""
+    for cell, name in zip(sensors, names, strict=True):
+        sensor = cell or sensor
+        whole.append(f"{sensor} {name}".strip() if name else "")
+    return whole
+
+
+def _names_most_columns(names: Sequence[str]) -> bool:
+    """The first may be a row index without a name, and the last a phantom after a closing delimiter."""
+    is_indexed = len(names) < 3 and bool(names[-1])
+    return any(names[-2:]) and 2 * sum(map(bool, names)) > len(names) - is_indexed

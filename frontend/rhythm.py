@@ -1,0 +1,41 @@
+"""The period and phase of a repeated movement."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+_FEWEST_CYCLES = 3
+_NEAR_BEST = 0.8  # multiples of the period correlate about as well as the period itself; the shortest is meant
+
+
+class Rhythm(NamedTuple):
+    period_frames: float
+    strength: float  # the autocorrelation at the period; 0 where there is no period
+
+
+def find_rhythm(frames: np.ndarray) -> Rhythm:
+    """From the autocorrelation of frames (n, dimensions), summed over the dimensions."""
+    length = len(frames)
+    power = (np.abs(np.fft.rfft(frames - frames.mean(axis=0), 2 * length, axis=0)) ** 2).sum(axis=1)
+    correlation = np.fft.irfft(power)[: length // _FEWEST_CYCLES + 2]
+    if len(correlation) < 4 or correlation[0] <= 0:
+        return Rhythm(length, 0.0)
+    correlation /= correlation[0]
+    inner = correlation[1:-1]
+    after_a_dip = np.minimum.accumulate(inner) < inner / 2
+    peaks = 1 + np.flatnonzero((inner > correlation[:-2]) & (inner >= correlation[2:]) & after_a_dip & (inner > 0))
+    if not len(peaks):
+        return Rhythm(length, 0.0)
+    period = peaks[correlation[peaks] >= _NEAR_BEST * correlation[peaks].max()][0]
+    return Rhythm(float(period), float(correlation[period]))
+
+
+def phase_turns(frames: np.ndarray, period_frames: float) -> np.ndarray:
+    """For each frame, the phase of the movement's main axis, in turns that never go back."""
+    length = len(frames)
+    spectrum = np.fft.fft(frames - frames.mean(axis=0), 2 * length, axis=0)
+    # Positive frequencies around the movement's own: the analytic signal, without harmonics or drift.
+    relative = np.maximum(np.fft.fftfreq(2 * length) * period_frames, 1e-9)
+    analytic = np.fft.ifft(spectrum * np.exp(-0.5 * (np.log2(relative) / 0.4) ** 2)[:, None], axis=0)[:length]
+    axis = np.linalg.eigh(analytic.conj().T @ analytic)[1][:, -1]
+    return np.maximum.accumulate(np.unwrap(np.angle(analytic @ axis))) / (2 * np.pi)

@@ -1,0 +1,117 @@
+"""Gives each frame its deltas and its neighbours."""
+
+from dataclasses import dataclass, replace
+
+import numba
+import numpy as np
+
+from actdec.frontend.frames import Frames
+from actdec.frontend.settings import DELTA, FrontendSettings
+
+_LEAST_DEVIATION = 0.03
+_USUAL_LOG_DEVIATION = -1.5
+
+
+@dataclass(frozen=True)
+class Stacking:
+    """A feature vector is its near part, from `stack`, and then a row of `summarize` for each far offset."""
+
+    offsets: tuple[int, ...]  # in frames
+    deltas: bool
+    far_offsets: tuple[int, ...] = ()
+    span_frames: int = 0
+    measure_count: int = 1
+
+    @classmethod
+    def of(cls, settings: FrontendSettings) -> "Stacking":
+        offsets = tuple(n * settings.context_step for n in range(-settings.context, settings.context + 1))
+        if not settings.surround:
+            return cls(offsets, DELTA in settings.features)
+        far_offsets = tuple(n * settings.surround_step for n in range(-settings.surround, settings.surround + 1))
+        return cls(offsets, DELTA in settings.features, far_offsets, settings.surround_step, len(settings.measures))
+
+    @property
+    def reach(self) -> int:
+        """How many frames are needed on either side."""
+        return max(self.offsets[-1] + self.deltas, max(self.far_offsets, default=0) + self.span_frames // 2)
+
+    def near_width(self, frame_width: int) -> int:
+        return frame_width * len(self.offsets) * (1 + self.deltas)
+
+    def width(self, frame_width: int) -> int:
+        return self.near_width(frame_width) + len(self.far_offsets) * (frame_width + frame_width // self.measure_count)
+
+    def own_columns(self, frame_width: int) -> slice:
+        """Where a feature vector holds its own frame."""
+        start = len(self.offsets) // 2 * frame_width * (1 + self.deltas)
+        return slice(start, start + frame_width)
+
+    def summarize(self, padded: np.ndarray) -> np.ndarray:
+        """Over the span around each frame: every dimension's mean, then each channel's log deviation."""
+        return _summarize(padded, self.span_frames, padded.shape[1] // self.measure_count)
+
+    def features(self, padded: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        near = self.stack(padded, rows)
+        if not self.far_offsets:
+            return near
+        far = self.summarize(padded).take(rows[:, None] + np.array(self.far_offsets), axis=0)
+        return np.concatenate([near, far.reshape(len(rows), far.shape[1] * far.shape[2])], axis=1)
+
+    def pad(self, values: np.ndarray) -> np.ndarray:
+        """Repeat the first and last frames, so that every frame has neighbours."""
+        return np.pad(values, ((self.reach, self.reach), (0, 0)), mode="edge")
+
+    def stack(self, padded: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """padded (n, d) -> (len(rows), near_width(d)), ordered by offset, then value or delta, then dimension."""
+        around = rows[:, None] + np.array(self.offsets)
+        stacked = padded.take(around, axis=0)
+        if self.deltas:
+            slopes = (padded.take(around + 1, axis=0) - padded.take(around - 1, axis=0)) / 2
+            stacked = np.concatenate([stacked, slopes], axis=2)
+        return stacked.reshape(len(rows), self.near_width(padded.shape[1]))
+
+
+class Stacker:
+    """Stacks a stream. Its output lags by the reach until the stretch ends."""
+
+    def __init__(self, stacking: Stacking) -> None:
+        self._stacking = stacking
+        self._held: list[np.ndarray] = []
+        self._next_frame = 0
+
+    def push(self, frames: Frames) -> Frames:
+        reach = self._stacking.reach
+        if reach == 0:
+            return frames
+        lead_in = self._held or [np.repeat(frames.values[:1], reach, axis=0)]
+        padded = np.concatenate([*lead_in, frames.values])
+        ends = frames.end_sample is not None
+        if ends:
+            padded = np.concatenate([padded, np.repeat(padded[-1:], reach, axis=0)])
+        rows = np.arange(reach, len(padded) - reach)
+        stacked = replace(frames, first_frame=self._next_frame, values=self._stacking.features(padded, rows))
+        self._held = [padded[len(rows) :].copy()] if len(padded) and not ends else []
+        self._next_frame = 0 if ends else self._next_frame + len(rows)
+        return stacked
+
+
+@numba.njit(cache=True, nogil=True)
+def _summarize(padded: np.ndarray, span: int, channel_count: int) -> np.ndarray:
+    """Each row is summed afresh: a running sum would round differently for each way of cutting the stream."""
+    width = padded.shape[1]
+    summary = np.zeros((len(padded), width + channel_count), np.float32)
+    total, squares = np.empty(width, np.float32), np.empty(channel_count, np.float32)
+    for t in range(len(padded)):
+        total[:], squares[:] = 0.0, 0.0
+        for other in range(t - span // 2, t - span // 2 + span):
+            row = padded[min(max(other, 0), len(padded) - 1)]
+            for d in range(width):
+                total[d] += row[d]
+            for c in range(channel_count):
+                squares[c] += row[c] * row[c]
+        for d in range(width):
+            summary[t, d] = total[d] / span
+        for c in range(channel_count):
+            deviation = np.sqrt(max(squares[c] / span - summary[t, c] ** 2, 0.0))
+            summary[t, width + c] = np.log(deviation + _LEAST_DEVIATION) - _USUAL_LOG_DEVIATION
+    return summary
