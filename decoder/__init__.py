@@ -1,0 +1,1 @@
+"""Feature frames in, labelled segments out. Private to actdec."""

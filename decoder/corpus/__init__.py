@@ -1,0 +1,1 @@
+"""Data directories, manifests, and label files in and out."""

@@ -1,0 +1,89 @@
+"""What a data directory knows of a recording beyond Kaldi's files, as JSON."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from actdec.decoder.corpus.fingerprint import Fingerprint
+from actdec.decoder.corpus.records import Entry
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.options import integer, number, parse_values
+from actdec.frontend.readers.options import ReadOptions, Source
+from actdec.frontend.readers.signals import SourceBlocks, open_sources, sources_of
+from actdec.frontend.recording import Block, Recording, to_samples
+from actdec.frontend.resample import same_rate
+
+_REMEDY = "Run `actdec import` again."
+
+
+def describe(entry: Entry) -> dict[str, Any]:
+    recording = entry.recording
+    if isinstance(recording.blocks, SourceBlocks) and isinstance(recording.blocks.read, _ImportedBlocks):
+        recording.blocks.read.check_files()  # or a change would be stamped as the original
+    return {
+        "subject": entry.subject,
+        "unlabelled": entry.unlabelled,
+        "channels": list(recording.channels),
+        "rate_hz": float(recording.rate_hz),
+        "sample_count": to_samples(recording.measure_duration_s(), recording.rate_hz),
+        "start_time": recording.start_time and recording.start_time.isoformat(),
+        "assumptions": list(recording.assumptions),
+        "files": [
+            {
+                "path": str(source.path.absolute()),
+                "options": {name: value for name, value in asdict(source.options).items() if value is not None},
+                "fingerprint": asdict(Fingerprint.of(source.path)),
+            }
+            for source in sources_of(recording)
+        ],
+    }
+
+
+def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
+    """The entry without its segments. `first_path` is the one in wav.scp. No signal file is opened."""
+    files = description["files"]
+    sources = [Source(Path(file["path"]), ReadOptions(**parse_values(ReadOptions, file["options"]))) for file in files]
+    sources[0] = replace(sources[0], path=first_path)
+    channels, rate_hz = tuple(map(str, description["channels"])), number(above=0)(description["rate_hz"])
+    fingerprints = tuple(Fingerprint(**file["fingerprint"]) for file in files)
+    recording = Recording(
+        name,
+        channels,
+        rate_hz,
+        SourceBlocks(tuple(sources), _ImportedBlocks(tuple(sources), fingerprints, len(channels), rate_hz)),
+        sample_count=integer(0)(description["sample_count"]),
+        start_time=description["start_time"] and datetime.fromisoformat(description["start_time"]),
+        paths=tuple(source.path for source in sources),
+        assumptions=tuple(description["assumptions"]),
+        zone=next((source.options.zone for source in sources if source.options.zone), None),
+    )
+    return Entry(recording, str(description["subject"]), unlabelled=bool(description["unlabelled"]))
+
+
+@dataclass(frozen=True)
+class _ImportedBlocks:
+    """Reads the files only if they are still what was imported."""
+
+    sources: tuple[Source, ...]
+    fingerprints: tuple[Fingerprint, ...]
+    channel_count: int
+    rate_hz: float
+
+    def __call__(self) -> Iterator[Block]:
+        self.check_files()
+        found = open_sources(self.sources, name="")
+        if len(found.channels) != self.channel_count or not same_rate(found.rate_hz, self.rate_hz):
+            raise ActdecError(
+                f"{found.origin}: has {len(found.channels)} channels at {found.rate_hz:g} Hz, but the data directory "
+                f"says {self.channel_count} at {self.rate_hz:g} Hz. {_REMEDY}"
+            )
+        return found.blocks()
+
+    def check_files(self) -> None:
+        for source, fingerprint in zip(self.sources, self.fingerprints, strict=True):
+            if not source.path.is_file():
+                raise ActdecError(f"{source.path}: is missing. Put it back, or correct the manifest and import again.")
+            if not fingerprint.matches(source.path):
+                raise ActdecError(f"{source.path}: has changed since it was imported. {_REMEDY}")

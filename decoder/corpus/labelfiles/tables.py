@@ -1,0 +1,123 @@
+"""Labels in tables with a header: intervals, BIDS events, BORIS, and actdec's own segments.tsv."""
+
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
+from actdec.decoder.corpus.labelfiles.options import LabelOptions
+from actdec.decoder.corpus.labelfiles.times import DURATION, END, START, clock_of, elapsed_s, in_unit
+from actdec.decoder.corpus.table import Row, find_header, find_table
+from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.frontend.names import folded
+from actdec.frontend.readers.cells import is_number
+
+logger = logging.getLogger(__name__)
+
+_LABELS = (
+    "label",
+    "activity",
+    "exercise",
+    "behavior",
+    "behaviour",
+    "trialtype",
+    "value",
+    "class",
+    "annotation",
+    "event",
+)
+_VAGUE_LABELS = ("text", "name", "type", "description")
+_RECORDINGS = ("recording", "recordingid", "observationid", "file", "filename")
+_SUBJECTS = ("subject", "subjectid", "participant", "participantid", "patient", "patientid")
+_COUNTS = ("repetitions", "reps", "nreps", "repcount")
+_NO_LABEL = "n/a"  # in BIDS
+
+
+def read_marks(path: Path, text: str, options: LabelOptions, timeline: Timeline) -> list[Mark] | None:
+    """None if the text is no such table."""
+    rows = find_table(path, text, _is_event_header)
+    if rows is not None:
+        return list(_paired_events(path, rows, options.label_column))
+    if not (rows := find_table(path, text, _is_interval_header)):
+        return None if rows is None else []
+    names = list(rows[0].cells)
+    start, end, duration = (_first(pattern, names) for pattern in (START, END, DURATION))
+    assert start
+    label, seconds = _label_column(path, rows, options.label_column), clock_of(rows, start, options, timeline)
+    is_boris = "observationid" in names
+    recording, subject, count = (_first_of(known, names) for known in (_RECORDINGS, _SUBJECTS, _COUNTS))
+    if unnamed := [row for row in rows if row.text(label) == _NO_LABEL]:
+        logger.warning(f"{unnamed[0].place}: the label is {_NO_LABEL}; {len(unnamed)} such rows are left out.")
+    marks = []
+    for row in (row for row in rows if row.text(label) != _NO_LABEL):
+        start_s = end_s = seconds(row, start)
+        if end and (row.has(end) or not duration):
+            end_s = seconds(row, end)
+        elif duration and row.has(duration):  # BIDS writes n/a for a moment
+            is_written = ":" in row.text(duration)
+            end_s += elapsed_s(row, duration) if is_written else in_unit(row, duration, options, timeline, start)
+        tier, person = (row.text("subject"), "") if is_boris else ("", row.text(subject))
+        tier = row.text("tier") or tier
+        marks.append(
+            Mark(start_s, end_s, row.name(label), row.place, tier, row.text(recording), row.count(count), person)
+        )
+    return marks
+
+
+def has_header(path: Path, text: str) -> bool:
+    return find_header(path, text, lambda names: _is_event_header(names) or _is_interval_header(names)) is not None
+
+
+def _is_interval_header(names: Sequence[str]) -> bool:
+    return bool(_first(START, names) and (_first(END, names) or _first(DURATION, names))) and len(names) > 2
+
+
+def _is_event_header(names: Sequence[str]) -> bool:
+    return {"time", "behavior"} <= set(names) and bool({"status", "behaviortype"} & set(names))
+
+
+def _first(pattern: re.Pattern[str], names: Sequence[str]) -> str | None:
+    return next(filter(pattern.fullmatch, names), None)
+
+
+def _first_of(known: Sequence[str], names: Sequence[str]) -> str:
+    return next((name for name in known if name in names), "")
+
+
+def _label_column(path: Path, rows: Sequence[Row], wanted: str | None) -> str:
+    names = list(rows[0].cells)
+    if wanted:
+        if folded(wanted) not in names:
+            raise ActdecError(f"{path}: --label-column: there is no column {wanted!r}. {did_you_mean(wanted, names)}")
+        return wanted
+    known = [name for name in _LABELS + _VAGUE_LABELS if name in names]
+    if known[:2] == ["trialtype", "value"] and len({row.text("trialtype") for row in rows}) == 1:
+        values = {row.text("value") for row in rows}
+        return "value" if len(values) > 1 and not all(map(is_number, values)) else "trialtype"
+    others = [name for name in names if not any(pattern.fullmatch(name) for pattern in (START, END, DURATION))]
+    if not known and len(others) != 1:
+        raise ActdecError(
+            f"{path}: has no column `label`. Name the one with the labels by --label-column: {', '.join(others)}."
+        )
+    return (known or others)[0]
+
+
+def _paired_events(path: Path, rows: Sequence[Row], wanted: str | None) -> Iterator[Mark]:
+    """BORIS's rows of START, STOP and POINT."""
+    begun: dict[tuple[str, str, str], Row] = {}
+    label = _label_column(path, rows, wanted) if wanted and rows else "behavior"
+    for row in rows:
+        key = (row.text("subject"), row.name("behavior"), row.text("observation id"))
+        status = (row.text("status") or row.text("behavior type")).upper()
+        if (status == "STOP") != (key in begun) or status not in ("START", "STOP", "POINT"):
+            raise ActdecError(
+                f"{row.place}: this {status or 'row'} of {key[1]!r} has no partner. Pair each START with a STOP."
+            )
+        if status == "START":
+            begun[key] = row
+        else:
+            first = begun.pop(key, row)
+            yield Mark(first.number("time"), row.number("time"), first.name(label), first.place, key[0], key[2])
+    for row in begun.values():
+        raise ActdecError(f"{row.place}: this START of {row.name('behavior')!r} has no STOP. Add one.")

@@ -1,0 +1,98 @@
+"""The checks that labels from any source must pass, and the ways to mend them."""
+
+import logging
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from actdec.decoder.corpus.records import BACKGROUND, Segment
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.names import folded
+
+logger = logging.getLogger(__name__)
+
+TIME_DECIMALS = 9
+MAX_ACTIVITIES = 500
+_FLOAT_NOISE_S = 1e-6
+
+
+@dataclass(frozen=True)
+class PlacedSegment:
+    segment: Segment
+    place: str  # the file and line that it comes from
+
+
+def between(start_s: float, end_s: float, label: str, repetitions: int | None = None) -> Segment:
+    return Segment(start_s, round(end_s - start_s, TIME_DECIMALS), label, repetitions)
+
+
+def checked_segments(labels: Iterable[PlacedSegment], duration_s: float = math.inf) -> tuple[Segment, ...]:
+    """The segments in time order, clipped to the recording. Overlaps, and labels wholly outside it, are errors."""
+    ordered = sorted(labels, key=lambda label: label.segment.onset_s)
+    segments = tuple(_clipped(label, duration_s) for label in ordered)
+    for earlier, later in pairwise(ordered):
+        if later.segment.onset_s < earlier.segment.end_s - _FLOAT_NOISE_S:
+            raise ActdecError(
+                f"{later.place}: {_described(later.segment)} overlaps {_described(earlier.segment)} "
+                f"({earlier.place}). Shorten or remove one of them, or give --overlaps trim."
+            )
+    return segments
+
+
+def without_outsiders(labels: Sequence[PlacedSegment], duration_s: float) -> list[PlacedSegment]:
+    inside = [label for label in labels if label.segment.onset_s < duration_s and label.segment.end_s > 0]
+    if outsiders := [label for label in labels if not (label.segment.onset_s < duration_s and label.segment.end_s > 0)]:
+        logger.warning(f"{outsiders[0].place}: lies outside the recording; {len(outsiders)} such are left out.")
+    return inside
+
+
+def trimmed(labels: Sequence[PlacedSegment]) -> list[PlacedSegment]:
+    """Each label ends where the next begins, at the latest."""
+    ordered, kept = sorted(labels, key=lambda label: label.segment.onset_s), []
+    for label, later in zip(ordered, [*ordered[1:], None], strict=False):
+        room_s = round(later.segment.onset_s - label.segment.onset_s, TIME_DECIMALS) if later else math.inf
+        if room_s < label.segment.duration_s - _FLOAT_NOISE_S:
+            logger.info(f"{label.place}: {_described(label.segment)} is {'trimmed' if room_s else 'left out'}.")
+            label = replace(label, segment=replace(label.segment, duration_s=room_s))
+        kept += [label] * bool(label.segment.duration_s)
+    return kept
+
+
+def common_spellings(labels: Sequence[PlacedSegment], how: str | None) -> dict[str, str]:
+    """For each label, the one to use: with `merge`, the commonest of those that differ only in case or spacing."""
+    counts = Counter(label.segment.label for label in labels)
+    if len(counts) > MAX_ACTIVITIES:
+        raise ActdecError(
+            f"{labels[0].place}: there are {len(counts)} different labels, and the limit is {MAX_ACTIVITIES}. "
+            "Check --label-column."
+        )
+    commonest = {folded(name): name for name, _ in reversed(counts.most_common())} | {BACKGROUND: BACKGROUND}
+    for label in labels if how is None else ():
+        if (usual := commonest[folded(name := label.segment.label)]) not in (name, BACKGROUND):
+            other = next(each.place for each in labels if each.segment.label == usual)
+            raise ActdecError(
+                f"{label.place}: {name!r} differs from {usual!r} ({other}) only in case or spacing. "
+                "Spell them alike, or give --spellings merge or --spellings keep."
+            )
+    return {name: name if how == "keep" else commonest[folded(name)] for name in counts}
+
+
+def _clipped(label: PlacedSegment, duration_s: float) -> Segment:
+    segment = label.segment
+    subject = f"{label.place}: {_described(segment)}"
+    extent = f"the recording (0 to {duration_s:.10g} s)" if duration_s < math.inf else "the recording"
+    if not segment.duration_s > 0:
+        raise ActdecError(f"{subject} does not end after it starts. Give its start and its end, in seconds.")
+    if segment.onset_s >= duration_s or segment.end_s <= 0:
+        raise ActdecError(f"{subject} lies outside {extent}. Check the rate and --label-unit, or give --outside drop.")
+    if segment.onset_s >= 0 and segment.end_s <= duration_s + _FLOAT_NOISE_S:
+        return segment
+    logger.warning(f"{subject} runs beyond {extent}, and is clipped.")
+    onset_s = max(segment.onset_s, 0.0)
+    return replace(segment, onset_s=onset_s, duration_s=round(min(segment.end_s, duration_s) - onset_s, TIME_DECIMALS))
+
+
+def _described(segment: Segment) -> str:
+    return f"{segment.label!r} from {segment.onset_s:.10g} to {segment.end_s:.10g} s"

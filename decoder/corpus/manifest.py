@@ -1,0 +1,200 @@
+"""The manifest: a table of the user's signal files, their subjects and their labels."""
+
+import logging
+import os.path
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from actdec.decoder.corpus.labelfiles.column import read_label_column, row_clock
+from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
+from actdec.decoder.corpus.labelfiles.options import LabelOptions
+from actdec.decoder.corpus.labelfiles.reading import as_segments, of_recording, of_subject, of_tiers, read_marks
+from actdec.decoder.corpus.labels import PlacedSegment, checked_segments, common_spellings, trimmed, without_outsiders
+from actdec.decoder.corpus.records import Entry, Segment
+from actdec.decoder.corpus.table import Row, find_header, read_table
+from actdec.frontend import progress
+from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.frontend.fuse import part_of
+from actdec.frontend.names import folded
+from actdec.frontend.options import declared, parse_values
+from actdec.frontend.readers.cells import is_number
+from actdec.frontend.readers.edf import is_edf
+from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions, Source
+from actdec.frontend.readers.signals import open_sources, recording_name, sources_of
+from actdec.frontend.readers.text import line_chunks
+from actdec.frontend.recording import to_samples
+
+logger = logging.getLogger(__name__)
+
+_REQUIRED = ("recording", "subject", "signal")
+_KNOWN = (*_REQUIRED, "labels", "label", "repetitions", "unlabelled", *declared(ReadOptions), *declared(LabelOptions))
+_DEFAULT_LABELLING = LabelOptions()
+_YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
+
+
+def is_manifest(path: Path) -> bool:
+    try:
+        head = next(line_chunks(path), b"")[:4096].decode(errors="ignore")
+    except ActdecError:
+        return False
+    return find_header(path, head, lambda names: set(_REQUIRED) <= set(names)) is not None
+
+
+def read_manifest(
+    path: Path | str,
+    options: ReadOptions = DEFAULT_OPTIONS,
+    labelling: LabelOptions = _DEFAULT_LABELLING,
+    *,
+    unlabelled: bool = False,
+) -> list[Entry]:
+    """Open every recording and check its labels. The other arguments hold where a row's own cells are empty."""
+    path = Path(path)
+    by_recording = rows_by_recording(path)
+    read = (_entry(name, rows, path.parent, options, labelling, unlabelled) for name, rows in by_recording.items())
+    found = progress.collect(read, "Reading the recordings", len(by_recording))
+    by_row = (_given(LabelOptions, row).get("spellings") for rows in by_recording.values() for row in rows)
+    how = next(filter(None, by_row), labelling.spellings)
+    spelled = common_spellings([label for _, labels in found for label in labels], how)
+    return [
+        replace(entry, segments=tuple(replace(segment, label=spelled[segment.label]) for segment in entry.segments))
+        for entry, _ in found
+    ]
+
+
+def rows_by_recording(path: Path) -> dict[str, list[Row]]:
+    if not (rows := read_table(path, _REQUIRED)):
+        raise ActdecError(f"{path}: lists no recordings. Add a row for each signal file.")
+    for column in sorted({column for row in rows for column in row.cells} - set(map(folded, _KNOWN))):
+        logger.warning(f"{path}: the column `{column}` is not used. {did_you_mean(column, _KNOWN)}")
+    by_recording: dict[str, list[Row]] = {}
+    for row in rows:
+        by_recording.setdefault(row.name("recording"), []).append(row)
+    return by_recording
+
+
+def open_entry(
+    name: str, rows: Sequence[Row], folder: Path, options: ReadOptions, label_column: str | None = None
+) -> Entry:
+    """Without its labels, and without reading the signals through."""
+    sources: list[Source] = []
+    for row in rows:
+        source = Source(_find_file(row, "signal", folder), replace(options, **_given(ReadOptions, row)))
+        if (column := row.text("label_column") or label_column) and _labels_itself(row, folder, column):
+            source = replace(source, options=replace(source.options, skip=(*(source.options.skip or ()), column)))
+        if source in sources:
+            raise ActdecError(f"{row.place}: {source.path} is listed twice for {name!r}. Remove one row.")
+        sources.append(source)
+    return Entry(open_sources(sources, name), _row_giving("subject", rows).name("subject"))
+
+
+def _entry(
+    name: str, rows: Sequence[Row], folder: Path, options: ReadOptions, labelling: LabelOptions, unlabelled: bool
+) -> tuple[Entry, list[PlacedSegment]]:
+    entry = open_entry(name, rows, folder, options, labelling.label_column)
+    duration_s = entry.recording.measure_duration_s()
+    recording = replace(entry.recording, sample_count=to_samples(duration_s, entry.recording.rate_hz))
+    by_file = {}
+    for row, source in zip(rows, sources_of(recording), strict=True):
+        own = replace(labelling, **_given(LabelOptions, row))
+        if _labels_itself(row, folder, own.label_column) or row.has("labels"):
+            path = _find_file(row, "labels", folder) if row.has("labels") else source.path
+            marks = _marks(path, source, Entry(recording, entry.subject), own)
+            by_file[path] = _mended(as_segments(marks, own), own, duration_s)
+    labels = _with_counts(rows, [label for own in by_file.values() for label in own], duration_s)
+    is_unlabelled = _is_unlabelled(_row_giving("unlabelled", rows), default=unlabelled)
+    return Entry(recording, entry.subject, checked_segments(labels, duration_s), is_unlabelled), labels
+
+
+def _labels_itself(row: Row, folder: Path, label_column: str | None) -> bool:
+    if row.has("labels"):
+        return _find_file(row, "labels", folder) == _find_file(row, "signal", folder)
+    return bool(label_column) and not row.has("label")
+
+
+def _marks(path: Path, source: Source, entry: Entry, options: LabelOptions) -> list[Mark]:
+    recording = entry.recording
+    # One of several sensors may start later than the recording, and have a lower rate.
+    own, delay_s = part_of(recording, sources_of(recording).index(source))
+    if path != source.path:
+        timeline = Timeline(
+            *(own.rate_hz, recording.start_time, recording.measure_duration_s(), recording.zone),
+            date_order=source.options.date_order,
+            first_stamp_s=recording.first_stamp_s,
+            row_time_s=row_clock(source, own.rate_hz, delay_s),
+        )
+        marks = of_subject(path, read_marks(path, options, timeline), entry.subject)
+        marks = of_recording(path, marks, recording.name, [recording_name(each) for each in recording.paths])
+        return of_tiers(path, marks, options.tier)
+    marks = (
+        read_marks(path, options, Timeline())
+        if is_edf(path)
+        else read_label_column(path, source.options, options.label_column, own.rate_hz)
+    )
+    return [replace(mark, start_s=mark.start_s + delay_s, end_s=mark.end_s + delay_s) for mark in marks]
+
+
+def _mended(labels: list[PlacedSegment], options: LabelOptions, duration_s: float) -> list[PlacedSegment]:
+    labels = without_outsiders(labels, duration_s) if options.outside else labels
+    return trimmed(labels) if options.overlaps else labels
+
+
+def _with_counts(rows: Sequence[Row], labels: list[PlacedSegment], duration_s: float) -> list[PlacedSegment]:
+    whole, counted = _row_giving("label", rows), _row_giving("repetitions", rows)
+    repetitions = counted.count("repetitions")
+    if whole.text("label"):
+        if labels:
+            raise ActdecError(f"{whole.place}: both `label` and `labels` are given. Keep one of them.")
+        return [PlacedSegment(Segment(0.0, duration_s, whole.name("label"), repetitions), whole.place)]
+    if repetitions is None:
+        return labels
+    if len(labels) != 1:
+        raise ActdecError(
+            f"{counted.place}: `repetitions` is the count of one label, but this recording has {len(labels)}. "
+            "Put the counts in a column `repetitions` of its label file."
+        )
+    return [replace(labels[0], segment=replace(labels[0].segment, repetitions=repetitions))]
+
+
+def _row_giving(column: str, rows: Sequence[Row]) -> Row:
+    """The row that speaks for the whole recording. The others must agree or be empty."""
+    first, *others = [row for row in rows if row.text(column)] or rows[:1]
+    for other in others:
+        if other.name(column) != first.name(column):
+            raise ActdecError(
+                f"{other.place}: `{column}` is {other.text(column)!r}, but {first.text(column)!r} for the same "
+                f"recording ({first.place}). Rows with one name are the sensors of one recording; rename one."
+            )
+    return first
+
+
+def _given(options_class: Any, row: Row) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, (_, option) in declared(options_class).items():
+        cell = row.text(name)
+        if name == "rate" and re.fullmatch(r"[1-9][.,]\d{3}", cell):
+            raise ActdecError(f"{row.place}: `rate` {cell} could hold a thousands separator. Write it without one.")
+        if name in ("rate", "scale") and is_number(cell):
+            values[name] = row.number(name)
+        elif cell:  # in a list, semicolons spare the quotes in a CSV file
+            values[name] = cell.replace(";", ",") if "," in option.metavar else cell
+    return parse_values(options_class, values, row.place)
+
+
+def _is_unlabelled(row: Row, *, default: bool) -> bool:
+    word = row.text("unlabelled").lower()
+    if word not in _YES + _NO:
+        raise ActdecError(f"{row.place}: `unlabelled` is {word!r}. Write yes or no.")
+    return word in _YES if word else default
+
+
+def _find_file(row: Row, column: str, folder: Path) -> Path:
+    """The file that a cell names, also if it was written on Windows or macOS."""
+    composed = row.name(column).replace("\\", "/")
+    for spelling in (row.text(column), composed, unicodedata.normalize("NFD", composed)):
+        if os.path.isfile(folder / spelling):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+            return folder / spelling
+    raise ActdecError(f"{row.place}: there is no file {folder / row.text(column)}. Paths are relative to the manifest.")

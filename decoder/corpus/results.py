@@ -1,0 +1,122 @@
+"""A folder of decoded segments: segments.tsv, and recordings.tsv with the names of all that was decoded."""
+
+import json
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from actdec.decoder.corpus.atomic import write_together
+from actdec.decoder.corpus.records import BACKGROUND, Segment
+from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
+from actdec.decoder.corpus.table import UNKNOWN, Row, format_table, guarded, read_table
+from actdec.frontend.errors import ActdecError
+
+SEGMENTS_FILE = "segments.tsv"
+RECORDINGS_FILE = "recordings.tsv"
+INCIDENTS_FILE = "incidents.tsv"
+FAILED_FILE = "failed.tsv"
+RESULT_FILES = (SEGMENTS_FILE, RECORDINGS_FILE, INCIDENTS_FILE, FAILED_FILE, REPETITIONS_FILE, SETS_FILE)
+_COLUMNS = ("recording", "onset", "duration", "label", "repetitions", "confidence", "clock")
+
+
+def write_results(directory: Path | str, segments_by_recording: Mapping[str, Iterable[Segment]]) -> None:
+    write_together({Path(directory, name): text for name, text in result_texts(segments_by_recording).items()})
+
+
+def result_texts(segments_by_recording: Mapping[str, Iterable[Segment]]) -> dict[str, str]:
+    """By file name. Background gets no row."""
+    found = [
+        (name, segment)
+        for name, segments in segments_by_recording.items()
+        for segment in segments
+        if segment.label != BACKGROUND
+    ]
+    width = len(_COLUMNS) if any(segment.clock for _, segment in found) else len(_COLUMNS) - 1
+    return set_texts(segments_by_recording) | {
+        SEGMENTS_FILE: format_table(_COLUMNS[:width], (row_of(*each)[:width] for each in found)),
+        RECORDINGS_FILE: format_table(_COLUMNS[:1], ([guarded(name)] for name in segments_by_recording)),
+    }
+
+
+def json_line(name: str, segment: Segment) -> str:
+    """The same fields and rounding as a row of segments.tsv; null where that has n/a."""
+    onset_s = round(segment.onset_s, 4)
+    values = (
+        *(name, onset_s, round(round(segment.end_s, 4) - onset_s, 4), segment.label, segment.repetitions),
+        None if segment.confidence is None else round(segment.confidence, 4),
+        segment.clock and segment.clock.isoformat(timespec="milliseconds"),
+    )
+    return json.dumps(dict(zip(_COLUMNS, values, strict=True)))
+
+
+def read_results(directory: Path | str) -> dict[str, list[Segment]]:
+    """Each recording's segments, in time order. See `lists_recordings` for those that have none."""
+    names = read_table(Path(directory, RECORDINGS_FILE), _COLUMNS[:1]) if lists_recordings(directory) else []
+    results: dict[str, list[Segment]] = {row.name("recording"): [] for row in names}
+    for row in read_table(Path(directory, SEGMENTS_FILE), _COLUMNS[:4]):
+        results.setdefault(row.name("recording"), []).append(_segment(row))
+    if (path := Path(directory, REPETITIONS_FILE)).is_file():
+        onsets_s: dict[str, list[float]] = {}
+        for row in read_table(path, _COLUMNS[:2]):
+            onsets_s.setdefault(row.name("recording"), []).append(row.number("onset"))
+        results = {name: [_with_repetitions(s, onsets_s.get(name, [])) for s in own] for name, own in results.items()}
+    return {name: sorted(segments, key=lambda segment: segment.onset_s) for name, segments in results.items()}
+
+
+def read_incidents(directory: Path) -> dict[str, list[tuple[float, float, str]]]:
+    """Start, end and kind of each stretch in which a recording had a gap or a faulty channel."""
+    path, incidents = directory / INCIDENTS_FILE, defaultdict(list)
+    for row in read_table(path, ["recording", "onset", "duration", "kind"]) if path.is_file() else ():
+        if row.text("kind") in ("gap", "missing", "stuck"):
+            what = f"{row.text('detail')} {row.text('kind')}".strip()
+            incidents[row.name("recording")].append(
+                (row.number("onset"), row.number("onset") + row.number("duration"), what)
+            )
+    return incidents
+
+
+def read_failed(directory: Path) -> list[str]:
+    """The recordings that could not be decoded."""
+    path = directory / FAILED_FILE
+    return [row.name("recording") for row in read_table(path, _COLUMNS[:1])] if path.is_file() else []
+
+
+def lists_recordings(directory: Path | str) -> bool:
+    """If not, a recording in which nothing was found cannot be told from one that was never decoded."""
+    return Path(directory, RECORDINGS_FILE).is_file()
+
+
+def row_of(name: str, segment: Segment) -> list[str]:
+    onset_s, end_s = round(segment.onset_s, 4), round(segment.end_s, 4)  # round the ends, so that neighbours still meet
+    return [
+        guarded(name),
+        f"{onset_s:.4f}",
+        f"{end_s - onset_s:.4f}",
+        guarded(segment.label),
+        UNKNOWN if segment.repetitions is None else str(segment.repetitions),
+        UNKNOWN if segment.confidence is None else f"{segment.confidence:.4f}",
+        UNKNOWN if segment.clock is None else segment.clock.isoformat(timespec="milliseconds"),
+    ]
+
+
+def _with_repetitions(segment: Segment, onsets_s: list[float]) -> Segment:
+    """Unless the segment has been edited since, and they no longer add up."""
+    inner = onsets_s[bisect(onsets_s, segment.onset_s + 1e-3) : bisect(onsets_s, segment.end_s - 1e-3)]
+    return replace(segment, repetition_onsets_s=tuple(inner)) if len(inner) + 1 == segment.repetitions else segment
+
+
+def _segment(row: Row) -> Segment:
+    onset_s, duration_s = row.number("onset"), row.number("duration")
+    if onset_s < 0 or duration_s < 0:
+        raise ActdecError(f"{row.place}: a time is negative. Give seconds from the recording's start.")
+    try:
+        clock = datetime.fromisoformat(row.text("clock")) if row.has("clock") else None
+    except ValueError:
+        raise ActdecError(
+            f"{row.place}: the clock is {row.text('clock')!r}. Write it as 2024-03-31T14:05:00."
+        ) from None
+    confidence = row.number("confidence") if row.has("confidence") else None
+    return Segment(onset_s, duration_s, row.name("label"), row.count("repetitions"), confidence, clock)

@@ -1,0 +1,1 @@
+"""Topologies, emissions, LDA and the model file."""

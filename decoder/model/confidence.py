@@ -1,0 +1,38 @@
+"""From what the search saw of a segment to the probability that it is right."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+_CUE_COUNT = 4
+_LIMIT = 6.0  # in deviations
+
+
+class Evidence(NamedTuple):
+    frames: int
+    lead: float  # of the path's state over the best state of any other activity: its mean, squashed to -1 to 1
+    likelihood: float  # the mean, under the path's mixtures
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A logistic regression, fitted to segments decoded from training subjects by models that had not seen them."""
+
+    usual: np.ndarray  # (hmms, 2) the log of the length, and the likelihood, of an activity's right segments
+    spread: np.ndarray  # (hmms, 2)
+    weights: np.ndarray
+
+    def cues(self, activity: int, evidence: Evidence) -> np.ndarray:
+        length, likelihood = ((math.log(evidence.frames), evidence.likelihood) - self.usual[activity]) / self.spread[
+            activity
+        ]
+        return np.array([1.0, 4 * evidence.lead - 2, -min(abs(length), _LIMIT), max(min(likelihood, 0), -_LIMIT)])
+
+    def confidence(self, activity: int, evidence: Evidence) -> float:
+        return 0.5 + 0.5 * math.tanh(self.weights @ self.cues(activity, evidence) / 2)
+
+    def fits(self, hmm_count: int) -> bool:
+        shapes = (self.usual.shape, self.spread.shape, self.weights.shape)
+        return shapes == ((hmm_count, 2), (hmm_count, 2), (_CUE_COUNT,)) and bool(self.spread.min() > 0)

@@ -1,0 +1,172 @@
+"""Every setting of a model, the frontend's included."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from actdec.decoder.corpus.records import BACKGROUND
+from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.frontend.options import Parser, choice, declared, flag_of, integer, listed, number, option
+from actdec.frontend.settings import FrontendSettings
+
+T = TypeVar("T")
+TOPOLOGIES = ("left-right", "skip", "cyclic", "ergodic")
+ANY_ORDER, LEARNED_ORDER = "any", "learned"
+
+
+@dataclass(frozen=True)
+class PerActivity(Generic[T]):
+    """A value for every activity, and exceptions by name. The background is only ever set by name."""
+
+    common: T | None = None
+    named: tuple[tuple[str, T], ...] = field(default=())
+
+    def of(self, label: str) -> T:
+        value = dict(self.named).get(label, self.common)
+        assert value is not None  # the defaults lie under every layer
+        return value
+
+    def over(self, lower: "PerActivity[T]") -> "PerActivity[T]":
+        """This layer on top of another: a common value also replaces the lower layer's exceptions."""
+        kept = {label: value for label, value in lower.named if self.common is None or label == BACKGROUND}
+        return PerActivity(
+            lower.common if self.common is None else self.common, tuple((kept | dict(self.named)).items())
+        )
+
+    def words(self) -> list[str]:
+        """As flags take it: `6`, `walk=8`."""
+        return [*([] if self.common is None else [str(self.common)]), *(f"{k}={v}" for k, v in self.named)]
+
+
+def per_activity(parse_value: Parser) -> Parser:
+    def parse(value: Any) -> PerActivity[Any]:
+        if isinstance(value, PerActivity):
+            return value
+        if isinstance(value, Mapping):
+            return PerActivity(None, tuple((str(label), parse_value(each)) for label, each in value.items()))
+        common, named = None, {}
+        for word in value if isinstance(value, list | tuple) else [value]:
+            label, _, text = str(word).rpartition("=")
+            if label:
+                named[label] = parse_value(text)
+            else:
+                common = parse_value(text)
+        return PerActivity(common, tuple(named.items()))
+
+    return parse
+
+
+def _activity_option(common: Any, background: Any, parse: Parser, metavar: str, help: str) -> Any:
+    default = PerActivity(common, ((BACKGROUND, background),))
+    return option(default, per_activity(parse), f"[ACTIVITY=]{metavar}", help, repeatable=True)
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """These can be changed without training again."""
+
+    score_scale: float | None = option(
+        None, number(above=0, high=100), "X", "weight of the state scores against the transitions; tuned if not given"
+    )
+    entry_penalty: float | None = option(
+        None, number(-1000, 1e6), "X", "cost of entering an activity: higher gives fewer segments; tuned if not given"
+    )
+    max_delay_s: float = option(
+        60.0, number(0.1, 3600), "S", "where rival paths stay apart for this long, the best one wins (default: 60)"
+    )
+    min_duration_s: PerActivity[float] = _activity_option(
+        0.0, 0.0, number(0, 3600), "S", "no segment of an activity is shorter"
+    )
+    max_duration_s: PerActivity[float] = _activity_option(
+        0.0, 0.0, number(0), "S", "leave out segments that are longer; 0 for no limit"
+    )
+    min_confidence: float = option(0.0, number(0, 1), "P", "leave out segments with a lower confidence")
+    order: tuple[str, ...] = option(
+        (ANY_ORDER,),
+        listed(),
+        "A,B,...",
+        f"which activity tends to follow which: {ANY_ORDER}, {LEARNED_ORDER} (as in the training data), or the "
+        "activities of your protocol, each of which may repeat",
+    )
+    adapt: int = option(
+        0, integer(0, 10), "N", "passes that adapt the features to each subject's exercises, without labels; not live"
+    )
+
+    def check_labels(self, labels: Iterable[str]) -> None:
+        known = sorted({*labels, BACKGROUND})
+        named = [(name, label) for name, value in vars(self).items() for label, _ in getattr(value, "named", ())]
+        protocol = () if self.order in ((ANY_ORDER,), (LEARNED_ORDER,)) else self.order
+        for name, label in [*named, *(("order", label) for label in protocol)]:
+            if label not in known:
+                raise ActdecError(f"{flag_of(name)}: there is no activity {label!r}. {did_you_mean(label, known)}")
+
+
+@dataclass(frozen=True)
+class Settings(SearchSettings, FrontendSettings):
+    lda_dim: int = option(13, integer(0, 4096), "N", "dimensions that LDA keeps; 0 for no LDA")
+    lda_shrinkage: float = option(
+        0.0, number(0, 1), "X", "share by which LDA's within-state covariance is drawn towards a sphere"
+    )
+    lda_offset: float = option(
+        0.0, number(0, 10), "X", "make LDA ignore steady sensor offsets of about this many deviations"
+    )
+    states: PerActivity[int] = _activity_option(6, 8, integer(1, 256), "N", "states of an activity's HMM")
+    gaussians: PerActivity[int] = _activity_option(7, 7, integer(1, 256), "N", "most Gaussians in a state's mixture")
+    topology: PerActivity[str] = _activity_option(
+        "left-right", "ergodic", choice(*TOPOLOGIES), "KIND", "left-right, skip, cyclic or ergodic"
+    )
+    iterations: int = option(10, integer(1, 1000), "N", "rounds of alignment and re-estimation in each space")
+    variance_floor: float = option(
+        0.01, number(above=0, high=10), "X", "least variance of a Gaussian; features are scaled to about 1"
+    )
+    merge: float = option(
+        0.0, number(0, 1000), "X", "merge Gaussians that gain less than X times the BIC's price for their parameters"
+    )
+    emissions: str = option(
+        "gmm", choice("gmm", "hybrid"), "KIND", "gmm, or hybrid: a neural network trained on the mixtures' alignment"
+    )
+    hidden: tuple[int, ...] = option((128,), listed(integer(1, 4096)), "N,N", "sizes of the network's hidden layers")
+    examples: int = option(300_000, integer(1000, 10**9), "N", "augmented frames on which the network is trained")
+    augment: float = option(
+        1.0,
+        number(0, 4),
+        "X",
+        "strength of the random sensor rotation, offset, gain, dropout and tempo of those frames",
+    )
+    mirror: tuple[str, ...] = option(
+        (), listed(), "A,B*,...", "channels whose sign changes on the other arm or leg; both sides are then learned"
+    )
+    garbage: float = option(
+        0.0, number(0, 0.9), "X", "weight of the garbage model, which takes unknown movement for background; 0 for none"
+    )
+    self_training: int = option(
+        0, integer(0, 10), "N", "rounds in which the model labels unlabelled time, and is trained on that too"
+    )
+    confidence: str = option(
+        "calibrated",
+        choice("calibrated", "none"),
+        "HOW",
+        "calibrated, on held-out training subjects; or none, which is quicker",
+    )
+    seed: int = option(0, integer(0, 2**32 - 1), "N", "seed of every random choice")
+
+    def plain(self) -> dict[str, Any]:
+        return plain_values({name: getattr(self, name) for name in declared(self)})
+
+
+def plain_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    """As JSON and TOML hold them."""
+    return {name: value.words() if isinstance(value, PerActivity) else value for name, value in values.items()}
+
+
+def merge_layers(*layers: Mapping[str, Any]) -> dict[str, Any]:
+    """Parsed values by option name; later layers win."""
+    merged: dict[str, Any] = {}
+    for layer in layers:
+        for name, value in layer.items():
+            merged[name] = value.over(merged[name]) if isinstance(value, PerActivity) and name in merged else value
+    return merged
+
+
+def settings_from(*layers: Mapping[str, Any]) -> Settings:
+    return Settings(**merge_layers(vars(Settings()), *layers))

@@ -1,0 +1,1 @@
+"""The search graph, its Viterbi kernels and the streaming decoder."""

@@ -1,0 +1,37 @@
+"""Adapting the features to a subject, from what the search finds. Background does not count, so nor does rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.lda import ClassSums
+from actdec.decoder.model.model import Model
+from actdec.decoder.search.stream import PathStream, scored_frames
+from actdec.frontend.moments import Moments
+from actdec.frontend.recording import Recording
+
+_PRIOR_S = 15.0  # the transform leans towards no change, as if so much of the training data were the subject's
+
+
+def exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: int = 1) -> ClassSums:
+    """The sums, by state, of the frames that are decoded as an activity."""
+    state_count, width = model.anchors.means.shape
+    paths = PathStream(model)
+    is_activity = np.array([hmm.label != BACKGROUND for hmm in model.hmms])[paths.graph.activities]
+
+    sums = ClassSums.of(np.empty((0, width)), np.empty(0, int), state_count)
+    for scored in scored_frames(model, recording, moments, jobs):
+        for path, rows in paths.push(*scored):
+            kept = is_activity[path.nodes]
+            states = paths.graph.arcs.states[path.nodes[kept]].astype(int)
+            sums += ClassSums.of(rows.frames[kept].astype(float), states, state_count)
+    return sums
+
+
+def adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:
+    """`sums` are of frames that `moments` had already normalised."""
+    step = model.anchors.transform(sums, model.frontend.framing.count_frames(_PRIOR_S), len(model.frontend.channels))
+    if moments.transform is not None:
+        step = np.column_stack([moments.transform, np.eye(len(step))[-1]]) @ step
+    return replace(moments, transform=step)

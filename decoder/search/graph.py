@@ -1,0 +1,113 @@
+"""Search graphs: copies of activity HMMs, joined at junctions that take no time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.topology import ActivityHmm, first_states
+
+
+class Arcs(NamedTuple):
+    """What the kernels read. Junctions are numbered after the nodes; weights are log probabilities."""
+
+    states: np.ndarray  # (nodes,) the state whose score a node takes
+    stay: np.ndarray  # (nodes,) weight of the arc to itself
+    advance: np.ndarray  # (nodes,) weight of the arc from the node before
+    sources: np.ndarray  # all other arcs; those that end in a junction come first
+    targets: np.ndarray
+    weights: np.ndarray
+    initial: np.ndarray  # (nodes + junctions,) 0 where a path may start, or else -inf
+    final: np.ndarray  # (nodes,) weight of ending in a node
+
+
+@dataclass(frozen=True)
+class Graph:
+    arcs: Arcs
+    hmms: tuple[ActivityHmm, ...]
+    activities: np.ndarray  # (nodes,) index into hmms
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One copy of an activity's HMM in a graph."""
+
+    activity: int
+    entries: dict[int, float]  # weight of entering, by junction
+    exit_junction: int
+    dwell: int = 1  # the fewest frames in each state
+
+
+def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junction: int | None) -> Graph:
+    """Paths start at junction 0. They end on reaching `final_junction` or, without one, anywhere."""
+    node_count = sum(hmms[unit.activity].state_count * unit.dwell for unit in units)
+    stay, advance = np.full(node_count, -np.inf), np.full(node_count, -np.inf)
+    final = np.full(node_count, 0.0 if final_junction is None else -np.inf)
+    states: list[int] = []
+    activities: list[int] = []
+    into_junctions, into_nodes = [], []
+    first_state = first_states(hmms)
+    for unit in units:
+        hmm, base = hmms[unit.activity], len(states)
+        hmm = hmm.slowed(unit.dwell) if unit.dwell > 1 else hmm
+        states += np.arange(first_state[unit.activity], first_state[unit.activity + 1]).repeat(unit.dwell).tolist()
+        activities += [unit.activity] * hmm.state_count
+        for source, target in np.argwhere(hmm.transitions).tolist():
+            weight = np.log(hmm.transitions[source, target])
+            if target == hmm.state_count:
+                into_junctions.append((base + source, node_count + unit.exit_junction, weight))
+                if unit.exit_junction == final_junction:
+                    final[base + source] = weight
+            elif target == source:
+                stay[base + target] = weight
+            elif target == source + 1:
+                advance[base + target] = weight
+            else:
+                into_nodes.append((base + source, base + target, weight))
+        into_nodes += [
+            (node_count + junction, base + state, weight + np.log(hmm.entry[state]))
+            for junction, weight in unit.entries.items()
+            for state in np.flatnonzero(hmm.entry).tolist()
+        ]
+    sources, targets, weights = zip(*into_junctions, *into_nodes, strict=True)
+    initial = np.full(max(*sources, *targets) + 1, -np.inf)
+    initial[node_count] = 0.0
+    indices = [np.array(values, np.uint32) for values in (states, sources, targets)]
+    arcs = Arcs(indices[0], stay, advance, indices[1], indices[2], np.array(weights), initial, final)
+    return Graph(arcs, hmms, np.array(activities))
+
+
+def loop_graph(
+    hmms: tuple[ActivityHmm, ...], entry_penalty: float, dwells: Sequence[int] = (), order: np.ndarray | None = None
+) -> Graph:
+    """Any activity after any other. A recording may stop in the middle of one.
+
+    `order[a, b]` is a further weight on entering b when a was the last activity, whatever background lay between.
+    """
+    share, dwells = -np.log(len(hmms)), dwells or [1] * len(hmms)
+    activities = [i for i, hmm in enumerate(hmms) if hmm.label != BACKGROUND]
+    after = {i: 0 if order is None else place for place, i in enumerate(activities, start=1)}  # its exit junction
+    units = []
+    for i, hmm in enumerate(hmms):
+        if hmm.label == BACKGROUND:
+            units += [Unit(i, {junction: share}, junction) for junction in sorted({0, *after.values()})]
+        else:
+            weights = {0: 0.0} | ({} if order is None else {after[last]: order[last, i] for last in activities})
+            units.append(Unit(i, {j: share - entry_penalty + w for j, w in weights.items()}, after[i], dwells[i]))
+    return build_graph(hmms, units, None)
+
+
+def choice_graph(hmms: tuple[ActivityHmm, ...], activities: Sequence[int]) -> Graph:
+    """Exactly one of `activities`, from its start to its end."""
+    return build_graph(hmms, [Unit(activity, {0: 0.0}, 1) for activity in activities], 1)
+
+
+def sequence_graph(hmms: tuple[ActivityHmm, ...], labels: Sequence[str]) -> Graph:
+    """Exactly these activities in this order, with optional background around each."""
+    index = {hmm.label: i for i, hmm in enumerate(hmms)}
+    units = [Unit(index[label], {place: 0.0}, place + 1) for place, label in enumerate(labels)]
+    if BACKGROUND in index:
+        units += [Unit(index[BACKGROUND], {place: 0.0}, place) for place in range(len(labels) + 1)]
+    return build_graph(hmms, units, len(labels))

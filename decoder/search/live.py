@@ -1,0 +1,46 @@
+"""The decoder's stages, for a caller who pushes the samples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from actdec.decoder.corpus.records import Segment
+from actdec.decoder.model.model import Model
+from actdec.decoder.search.stream import SegmentSearch, frames_at_once
+from actdec.frontend.channels import match_channels
+from actdec.frontend.conditioning import Conditioner
+from actdec.frontend.frames import Frames
+from actdec.frontend.intake import IncidentLog
+from actdec.frontend.pipeline import FeatureStream
+from actdec.frontend.recording import Block
+from actdec.frontend.resample import Resampler
+
+
+class LiveDecoder:
+    def __init__(self, model: Model, channels: Sequence[str], rate_hz: float) -> None:
+        self._model = model
+        self._columns = np.array(match_channels(channels, model.frontend.plan.inputs, "stream"))
+        self._resampler = Resampler(rate_hz, model.frontend.framing.rate_hz)
+        self._conditioner = Conditioner(model.frontend.plan)
+        self._intake = model.frontend.intake(IncidentLog("stream"))
+        self._features = FeatureStream(model.frontend, None)
+        self._search = SegmentSearch(model)
+
+    def push(self, block: Block) -> list[Segment]:
+        picked = Block(block.start_sample, block.samples.take(self._columns, axis=1), block.clock)
+        return self._decode(self._raw_frames(self._resampler.push(picked)))
+
+    def finish(self) -> list[Segment]:
+        raw = self._raw_frames(self._resampler.finish())
+        raw += [frames for block in self._conditioner.finish() for frames in self._intake.push(block)]
+        return self._decode(raw + self._intake.finish())
+
+    def _raw_frames(self, blocks: list[Block]) -> list[Frames]:
+        conditioned = (part for block in blocks for part in self._conditioner.push(block))
+        return [frames for part in conditioned for frames in self._intake.push(part)]
+
+    def _decode(self, raw: list[Frames]) -> list[Segment]:
+        features = (self._features.push(part) for frames in raw for part in frames.split(frames_at_once(self._model)))
+        return [
+            segment for frames in features for segment in self._search.push(frames, self._model.score(frames.values))
+        ]

@@ -1,0 +1,46 @@
+"""Decoding of a corpus: each recording with the moments that the model's normalisation calls for."""
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+
+from actdec.decoder.corpus.records import Entry, Segment
+from actdec.decoder.model.model import Model
+from actdec.decoder.search.adaptation import adapted, exercise_sums
+from actdec.decoder.search.stream import decode_recording
+from actdec.frontend import progress
+from actdec.frontend.intake import IncidentLog
+from actdec.frontend.moments import Moments
+
+
+def normalization_groups(model: Model, entries: Sequence[Entry]) -> list[list[Entry]]:
+    """The recordings that share their moments."""
+    groups: dict[str, list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault(entry.name if model.settings.normalize == "trial" else entry.subject, []).append(entry)
+    return list(groups.values())
+
+
+def search_entries(
+    model: Model, entries: Sequence[Entry], search: Callable[[Entry, Moments], Iterable[Segment]], jobs: int = 1
+) -> dict[str, list[Segment]]:
+    found = {}
+    with progress.task("Decoding", len(entries)) as advance:
+        for group in normalization_groups(model, entries):
+            moments = model.frontend.measure([entry.recording for entry in group], jobs)
+            for _ in range(model.settings.adapt):
+                sums = reduce(operator.add, (exercise_sums(model, entry.recording, moments, jobs) for entry in group))
+                moments = adapted(model, moments, sums)
+            for entry in group:
+                found[entry.name] = list(search(entry, moments))
+                advance(1)
+    return {entry.name: found[entry.name] for entry in entries}
+
+
+def decode_entries(model: Model, entries: Sequence[Entry], jobs: int = 1) -> dict[str, list[Segment]]:
+    return search_entries(
+        model,
+        entries,
+        lambda entry, moments: decode_recording(model, entry.recording, moments, jobs, IncidentLog(entry.name)),
+        jobs,
+    )
