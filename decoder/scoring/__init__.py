@@ -1,0 +1,1 @@
+"""Frame, event and count measures, and the folds of a cross-validation."""

@@ -1,0 +1,91 @@
+"""Score a corpus, subject by subject."""
+
+import logging
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.corpus.results import lists_recordings, read_failed, read_results
+from actdec.decoder.scoring.measures import Confusion, Tally, tally
+from actdec.frontend.errors import ActdecError
+
+logger = logging.getLogger(__name__)
+
+
+def read_decoded(entries: Sequence[Entry], directory: Path) -> tuple[list[Entry], dict[str, list[Segment]]]:
+    """The entries that were decoded into `directory` (all, unless it lists them), and their decoded segments."""
+    decoded = read_results(directory)
+    unknown = sorted(set(decoded) - {entry.name for entry in entries})
+    if unknown and len(unknown) == len(decoded):
+        raise ActdecError(
+            f"{directory}: none of its recordings, such as {unknown[0]!r}, is in the data directory. "
+            "Score it against the data that was decoded."
+        )
+    if unknown:
+        logger.warning(
+            f"{directory}: {len(unknown)} recordings, such as {unknown[0]!r}, have no reference to score by."
+        )
+    if failed := read_failed(directory):
+        logger.warning(
+            f"{directory}: {len(failed)} recording(s), such as {failed[0]!r}, failed to decode, and are left out."
+        )
+    decoded = {name: segments for name, segments in decoded.items() if name not in failed}
+    listed = lists_recordings(directory)
+    return [entry for entry in entries if entry.name in decoded or not listed], decoded
+
+
+def evaluate(entries: Iterable[Entry], decoded: Mapping[str, Sequence[Segment]]) -> dict[str, Tally]:
+    """A tally for each subject. In a recording that `decoded` lacks, nothing was found."""
+    by_subject: dict[str, Tally] = defaultdict(Tally)
+    for entry in entries:
+        duration_s = entry.recording.measure_duration_s()
+        by_subject[entry.subject] += tally(entry.segments, decoded.get(entry.name, ()), duration_s, entry.unlabelled)
+    return dict(by_subject)
+
+
+def pooled(by_subject: Mapping[str, Tally]) -> Tally:
+    return sum(by_subject.values(), Tally())
+
+
+def plain_scores(by_subject: Mapping[str, Tally]) -> dict[str, Any]:
+    """Every figure, as JSON holds it. The confusions are by reference label, then by decoded label."""
+    total = pooled(by_subject)
+    return {
+        **_measures(total),
+        "activities": {label: _activity_measures(total, label) for label in total.activities},
+        "background_frame_f1": _number(total.time_of(BACKGROUND).f1),
+        "subjects": {subject: _measures(each) for subject, each in by_subject.items()},
+        "event_confusion": _nested(total.event_confusion),
+        "time_confusion_s": _nested(total.time_confusion_s),
+    }
+
+
+def _measures(scores: Tally) -> dict[str, float | None]:
+    rates = ("event_f1", "frame_f1", "accuracy", "boundary_error_s")
+    counts = ("hits", "substitutions", "deletions", "insertions")
+    return {name: _number(getattr(scores, name)) for name in rates + counts}
+
+
+def _activity_measures(scores: Tally, label: str) -> dict[str, float | None]:
+    events = scores.events_of(label)
+    return {
+        "reference": events.reference,
+        "decoded": events.decoded,
+        "hits": events.correct,
+        "event_f1": _number(events.f1),
+        "frame_f1": _number(scores.time_of(label).f1),
+    }
+
+
+def _nested(confusion: Confusion) -> dict[str, dict[str, float]]:
+    rows: dict[str, dict[str, float]] = {}
+    for (true, found), amount in sorted(confusion.items()):
+        rows.setdefault(true, {})[found] = amount
+    return rows
+
+
+def _number(value: float) -> float | None:
+    return None if math.isnan(value) else value

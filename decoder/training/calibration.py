@@ -1,0 +1,42 @@
+"""Fits the confidence to how often held-out segments were right."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from actdec.decoder.model.confidence import Calibration
+from actdec.decoder.search.events import Event
+
+# With few errors to learn from, the weights stay near these, in which every cue counts.
+_PRIOR_WEIGHTS = np.array([2.5, 2.0, 0.5, 0.7])
+_PRIOR_STRENGTH = 2.0
+_LEAST_SPREAD = np.array([0.25, 1.0])
+_POOLED_SEGMENTS = 5  # an activity's spread leans on that of all, as if it had so many more segments
+
+
+def fit_calibration(labels: list[str], judged: list[tuple[Event, bool]]) -> Calibration | None:
+    """`judged` holds decoded events, and whether each was right. `labels` are those of the model's HMMs."""
+    from scipy.optimize import minimize
+    from scipy.special import expit
+
+    found = [(labels.index(event.label), event.evidence) for event, _ in judged if event.evidence]
+    right = np.array([is_right for _, is_right in judged], bool)
+    if not right.any():
+        return None
+    activities = np.array([activity for activity, _ in found])
+    values = np.array([(np.log(evidence.frames), evidence.likelihood) for _, evidence in found])
+    each = [values[right & (activities == activity)] for activity in range(len(labels))]
+    usual = np.array([np.median(own if len(own) else values[right], axis=0) for own in each])
+    pooled = np.mean((values - usual[activities])[right] ** 2, axis=0)
+    squares = [((own - centre) ** 2).sum(axis=0) for own, centre in zip(each, usual, strict=True)]
+    spread = np.sqrt((squares + _POOLED_SEGMENTS * pooled) / [[len(own) + _POOLED_SEGMENTS] for own in each])
+    calibration = Calibration(usual, np.maximum(spread, _LEAST_SPREAD), _PRIOR_WEIGHTS)
+    cues = np.array([calibration.cues(*pair) for pair in found])
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        odds, pull = cues @ weights, _PRIOR_STRENGTH * (weights - _PRIOR_WEIGHTS)
+        value = np.logaddexp(0, odds).sum() - odds @ right + pull @ (weights - _PRIOR_WEIGHTS) / 2
+        return value, cues.T @ (expit(odds) - right) + pull
+
+    bounds = [(None, None), *[(0.0, None)] * (len(_PRIOR_WEIGHTS) - 1)]
+    return replace(calibration, weights=minimize(loss, _PRIOR_WEIGHTS, jac=True, bounds=bounds).x)

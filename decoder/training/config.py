@@ -1,0 +1,68 @@
+"""What the user asked of training: a preset, config files, and flags."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from actdec.decoder.model.settings import Settings, merge_layers, plain_values
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.options import choice, option, parse_values
+
+
+@dataclass(frozen=True)
+class PresetOption:
+    preset: str = option(
+        "auto",
+        choice("auto", "paper"),
+        "NAME",
+        "auto (the default) derives every setting from the training data; paper is 10 ms windows with 2 ms overlap, "
+        "mean and RMS, LDA to 13, 6 left-right states and 7 Gaussians. Flags override both",
+    )
+
+
+@dataclass(frozen=True)
+class TrainingOptions(Settings, PresetOption):
+    """Every key that a config may hold."""
+
+
+@dataclass(frozen=True)
+class Request:
+    preset: str = "auto"
+    given: dict[str, Any] = field(default_factory=dict)  # parsed values that override the preset
+    trials: bool = False  # each labelled segment is a pre-cut trial, and there is no background
+
+
+def make_request(configs: Iterable[Path], flags: Mapping[str, Any], *, trials: bool = False) -> Request:
+    given = merge_layers(*map(_read_config, configs), parse_values(TrainingOptions, flags))
+    return Request(given.pop("preset", "auto"), given, trials)
+
+
+def config_text(settings: Settings) -> str:
+    """TOML that `--config` reads back."""
+    return _toml(settings.plain())
+
+
+def request_text(request: Request) -> str:
+    return _toml({"preset": request.preset} | plain_values(request.given))
+
+
+def _toml(plain: Mapping[str, Any]) -> str:
+    values = {name.replace("_", "-"): value for name, value in plain.items() if value not in (None, ())}
+    return "".join(f"{name} = {json.dumps(value, ensure_ascii=False)}\n" for name, value in values.items())
+
+
+def _read_config(path: Path) -> dict[str, Any]:
+    import tomllib
+
+    from actdec.frontend.readers.text import read_text
+
+    try:
+        values = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise ActdecError(
+            f"{path}: not a TOML file: {error}. Write one `key = value` a line, with decimal points, "
+            "and text in plain quotes."
+        ) from None
+    return parse_values(TrainingOptions, values, str(path))

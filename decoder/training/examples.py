@@ -1,0 +1,79 @@
+"""The normalised training frames, sorted by activity."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.anchors import Anchors
+from actdec.decoder.model.lda import ClassSums
+from actdec.decoder.training.excerpts import Excerpt, moments_of
+from actdec.frontend.pipeline import Frontend
+
+UNALIGNED = -1  # in place of a state, for padding and unlabelled frames
+_CHUNK_FRAMES = 4096
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Every example of one activity, end to end."""
+
+    label: str
+    rows: np.ndarray  # into TrainingSet.padded
+    bounds: np.ndarray  # example i is rows[bounds[i]:bounds[i + 1]]
+    repetitions: tuple[int | None, ...]
+
+    def split(self, per_row: np.ndarray) -> list[np.ndarray]:
+        return np.split(per_row, self.bounds[1:-1])
+
+
+@dataclass(frozen=True)
+class TrainingSet:
+    """Frames are kept unstacked, since stacking multiplies their size."""
+
+    frontend: Frontend
+    padded: np.ndarray
+    activities: tuple[Examples, ...]
+    excerpt_bounds: np.ndarray  # excerpt i has the rows of `padded` from [i] up to [i + 1]
+    subjects: np.ndarray  # a number for each excerpt's subject
+    successions: Counter[tuple[str, str]]  # how often one activity follows another
+
+    @classmethod
+    def of(cls, frontend: Frontend, excerpts: list[Excerpt]) -> "TrainingSet":
+        stacking = frontend.stacking
+        offsets = np.cumsum([0, *(len(excerpt.piece.raw) + 2 * stacking.reach for excerpt in excerpts)])
+        padded = np.empty((offsets[-1], excerpts[0].piece.raw.shape[1]), np.float32)
+        spans: dict[str, list[tuple[np.ndarray, int | None]]] = {}
+        for i, (excerpt, moments) in enumerate(zip(excerpts, moments_of(frontend.normalizer, excerpts), strict=True)):
+            padded[offsets[i] : offsets[i + 1]] = stacking.pad(frontend.normalize(excerpt.piece.raw, moments))
+            for span in excerpt.spans():
+                rows = offsets[i] + stacking.reach + np.arange(span.start, span.stop)
+                spans.setdefault(span.label, []).append((rows, span.repetitions))
+        activities = []
+        for label in sorted(spans):
+            each, repetitions = zip(*spans[label], strict=True)
+            activities.append(Examples(label, np.concatenate(each), np.cumsum([0, *map(len, each)]), repetitions))
+        subjects = np.unique([excerpt.subject for excerpt in excerpts], return_inverse=True)[1]
+        in_order = ([event.label for event in excerpt.events if event.label != BACKGROUND] for excerpt in excerpts)
+        successions = Counter(pair for labels in in_order for pair in pairwise(labels))
+        return cls(frontend, padded, tuple(activities), offsets, subjects, successions)
+
+    def between_subjects(self, states: np.ndarray) -> np.ndarray:
+        """The covariance of the subjects' steady offsets from the means of the states that they were in."""
+        aligned = states != UNALIGNED
+        frames, states = self.padded[aligned], states[aligned]
+        means = Anchors.of(ClassSums.of(frames, states, states.max() + 1)).means.astype(np.float32)
+        subjects = self.subjects.repeat(np.diff(self.excerpt_bounds))[aligned]
+        offsets = Anchors.of(ClassSums.of(frames - means[states], subjects, subjects.max() + 1))
+        return (offsets.means.T * offsets.shares) @ offsets.means
+
+    def unstacked(self, examples: Examples) -> np.ndarray:
+        return self.padded[examples.rows]
+
+    def stacked_chunks(self, examples: Examples) -> Iterator[tuple[slice, np.ndarray]]:
+        for start in range(0, len(examples.rows), _CHUNK_FRAMES):
+            chunk = slice(start, start + _CHUNK_FRAMES)
+            yield chunk, self.frontend.stacking.stack(self.padded, examples.rows[chunk])

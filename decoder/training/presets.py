@@ -1,0 +1,138 @@
+"""Presets: the paper's settings, and settings derived from the training data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND, Entry
+from actdec.decoder.model.settings import PerActivity, merge_layers
+from actdec.decoder.training.config import Request
+from actdec.decoder.training.examples import Examples, TrainingSet
+from actdec.frontend.rhythm import find_rhythm
+
+PAPER = {
+    "window_ms": 10.0,
+    "overlap_ms": 2.0,
+    "features": ("mean", "rms"),
+    "lda_dim": 13,
+    "states": PerActivity(6),
+    "gaussians": PerActivity(7),
+}
+
+_HOPS_MS = (10, 20, 30, 40, 60, 80, 100)
+_FRAMES_IN_SHORTEST = 40
+_MOST_EXAMINED = 40  # examples of an activity
+_LEAST_RHYTHM = 0.3
+_FEWEST_CYCLES = 4
+_LEAST_COURSE = 0.15
+_COURSE_PARTS = 6
+_FEWEST_FOR_COURSE = 8  # with fewer examples, chance hides what they have in common
+_FRAMES_PER_DIMENSION = 2
+_LEAST_CHANGE = 0.3
+_LONGEST_COURSE_S = 12.0
+_LONGEST_LEAST_S = 4.0
+_LONGEST_STRETCH = 2.5  # times the longest example: beyond it, a "repetition" is a rest in a posture that looks alike
+
+
+def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) -> dict[str, Any]:
+    """Frames short enough to resolve the briefest activity. What the user has fixed is worked around."""
+    given = request.given
+    durations_s: dict[str, list[float]] = {}
+    for segment in (segment for entry in entries for segment in entry.segments if segment.label != BACKGROUND):
+        durations_s.setdefault(segment.label, []).append(segment.duration_s)
+    ideal_hop_ms = 1000 * min(float(np.median(each)) for each in durations_s.values()) / _FRAMES_IN_SHORTEST
+    hop_ms: float = min(_HOPS_MS, key=lambda hop_ms: abs(hop_ms - ideal_hop_ms))
+    hop_ms = round(max(2, round(hop_ms * rate_hz / 1000)) * 1000 / rate_hz, 3)
+    span_s = np.clip(0.6 * np.median(np.concatenate(list(durations_s.values()))), 0.5, 2.0)
+    window_ms = given.get("window_ms", max(hop_ms, given.get("overlap_ms", 0)) + hop_ms)
+    return {
+        "window_ms": window_ms,
+        "overlap_ms": window_ms / 2,
+        "features": ("mean", "logstd"),
+        "context": 3,
+        "context_step": 3,
+        "surround": 3 if given.get("emissions", "hybrid") == "hybrid" else 0,
+        "surround_step": int(
+            np.clip(round(1000 * span_s / (window_ms - given.get("overlap_ms", window_ms / 2) or 1)), 2, 1000)
+        ),
+        "normalize": "train",
+    }
+
+
+def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
+    """A topology and a size for each activity, from the shape of its examples."""
+    activities = [each for each in data.activities if each.label != BACKGROUND]
+    shapes = {each.label: _shape_of(data, each) for each in activities}
+    width = data.frontend.stacking.near_width(data.padded.shape[1])
+    frame_count = sum(len(each.rows) for each in data.activities)
+    topologies = merge_layers(
+        {"topology": PerActivity(None, tuple((k, v[0]) for k, v in shapes.items()))}, request.given
+    )
+    longest_s = {
+        each.label: round(float(_LONGEST_STRETCH * np.diff(each.bounds).max() * data.frontend.framing.hop_s), 1)
+        for each in activities
+        if topologies["topology"].of(each.label) in ("left-right", "skip")
+    }
+    # A set of cycles is the same all along, so distant context would only blur its ends.
+    near_only = (
+        {"surround": 0, "context": 6, "context_step": 2} if all(kind == "cyclic" for kind, _ in shapes.values()) else {}
+    )
+    return near_only | {
+        "lda_dim": min(24, width),
+        "topology": PerActivity(None, tuple((label, topology) for label, (topology, _) in shapes.items())),
+        "states": PerActivity(None, tuple((label, states) for label, (_, states) in shapes.items())),
+        "lda_shrinkage": round(width / (width + frame_count / _FRAMES_PER_DIMENSION), 3),
+        "lda_offset": 0.3,
+        "gaussians": PerActivity(4),
+        "iterations": 8,
+        "merge": 1.0,
+        "emissions": "hybrid",
+        "examples": int(np.clip(round(8 * frame_count, -4), 60_000, 400_000)),
+        "garbage": 0.0 if request.trials else 0.1,
+        "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
+        "max_duration_s": PerActivity(None, tuple(longest_s.items())),
+    }
+
+
+def _least_duration_s(data: TrainingSet, examples: Examples) -> float:
+    """Half of a short example; but a set may be stopped at any time, however long those in training were."""
+    return round(min(_LONGEST_LEAST_S, np.percentile(np.diff(examples.bounds), 5) * data.frontend.framing.hop_s / 2), 2)
+
+
+def _shape_of(data: TrainingSet, examples: Examples) -> tuple[str, int]:
+    each = examples.split(data.unstacked(examples))
+    counted = [(len(frames), n) for frames, n in zip(each, examples.repetitions, strict=True) if n]
+    if counted and np.median([count for _, count in counted]) >= 2:  # the labels say that it is repeated
+        return _cyclic(float(np.median([length / count for length, count in counted])))
+    each = each[:: -(-len(each) // _MOST_EXAMINED)]
+    rhythms = [find_rhythm(frames[:, : len(data.frontend.channels)]) for frames in each]
+    period_frames, strength = np.median(rhythms, axis=0)
+    typical_frames = np.median([len(frames) for frames in each])
+    if strength >= _LEAST_RHYTHM and typical_frames >= _FEWEST_CYCLES * period_frames:
+        return _cyclic(period_frames)
+    # A posture's features drift while the wearer settles, which is no course.
+    is_held = typical_frames * data.frontend.framing.hop_s > _LONGEST_COURSE_S and _change_share(each) < _LEAST_CHANGE
+    if (len(each) < _FEWEST_FOR_COURSE or _common_course(each) >= _LEAST_COURSE) and not is_held:
+        return "left-right", int(np.clip(typical_frames // 3.5, 1, 12))
+    return "ergodic", 3
+
+
+def _cyclic(period_frames: float) -> tuple[str, int]:
+    return "cyclic", int(np.clip(period_frames // 2.5, 3, 8))
+
+
+def _change_share(examples: list[np.ndarray]) -> float:
+    """The variance within an example, as a share of that of all the training frames."""
+    return float(np.median([frames.var(axis=0).mean() for frames in examples]))
+
+
+def _common_course(examples: list[np.ndarray]) -> float:
+    """The share of the examples' change from start to end that they have in common."""
+    courses = []
+    for frames in examples:
+        parts = np.array_split(np.repeat(frames, -(-_COURSE_PARTS // len(frames)), axis=0), _COURSE_PARTS)
+        courses.append(np.array([part.mean(axis=0) for part in parts]) - frames.mean(axis=0))
+    shared = np.mean(np.mean(courses, axis=0) ** 2) / max(np.mean(np.square(courses)), 1e-12)
+    chance = 1 / len(examples)
+    return float((shared - chance) / (1 - chance))

@@ -1,0 +1,1 @@
+"""Whole segments: their features, the selection of those, classifiers, and their evaluation."""

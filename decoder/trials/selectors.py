@@ -1,0 +1,186 @@
+"""Feature selectors, as scikit-learn estimators. Each fitted one has `selected_`: its columns, best first.
+
+Scale the features before them, in a Pipeline. docs/assessment.md says what was chosen where a paper is silent.
+"""
+
+from itertools import combinations
+from typing import Any, Self
+
+import numpy as np
+from scipy import stats
+from sklearn.base import BaseEstimator, clone
+from sklearn.feature_selection import SelectorMixin
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import mutual_info_score
+from sklearn.model_selection import StratifiedKFold
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+_ILFS_TOKENS, _ILFS_ROUNDS = 6, 50
+
+
+class _Selector(SelectorMixin, BaseEstimator):
+    def fit(self, X: Any, y: Any) -> Self:
+        X, y = validate_data(self, X, y, dtype=np.float64, ensure_min_samples=2)
+        check_classification_targets(y)
+        classes, y = np.unique(y, return_inverse=True)
+        if len(classes) < 2:
+            raise ValueError("selection needs two classes or more, but got 1 class")
+        self.selected_ = np.array(self._select(X, y))
+        return self
+
+    def _select(self, X: np.ndarray, y: np.ndarray) -> Any:
+        raise NotImplementedError
+
+    def _get_support_mask(self) -> np.ndarray:
+        check_is_fitted(self)
+        return np.isin(np.arange(self.n_features_in_), self.selected_)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
+
+
+def _folds(y: np.ndarray, count: int, seed: int | None = None) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Without a seed, rows stay in order, so that a table sorted by subject is split mostly by subject."""
+    if (count := min(count, np.bincount(y).min())) < 2:
+        return [(np.arange(len(y)),) * 2]
+    return list(StratifiedKFold(count, shuffle=seed is not None, random_state=seed).split(y, y))
+
+
+class ForwardSelector(_Selector):
+    """The plain wrapper: adds the feature that lowers the cross-validated error most, until none lowers it."""
+
+    def __init__(self, estimator: Any = None, *, cv: int = 5) -> None:
+        self.estimator = estimator
+        self.cv = cv
+
+    def _candidates(self, X: np.ndarray, y: np.ndarray) -> list[int]:
+        return list(range(X.shape[1]))
+
+    def _select(self, X: np.ndarray, y: np.ndarray) -> list[int]:
+        estimator, folds = (
+            clone(KNeighborsClassifier(1) if self.estimator is None else self.estimator),
+            _folds(y, self.cv),
+        )
+
+        def errors(columns: list[int]) -> int:
+            own = X[:, columns]
+            return sum(int((estimator.fit(own[a], y[a]).predict(own[b]) != y[b]).sum()) for a, b in folds)
+
+        chosen: list[int] = []
+        candidates, fewest, self.n_subsets_ = self._candidates(X, y), len(y) + 1, 0
+        while candidates and fewest:
+            found = [errors([*chosen, column]) for column in candidates]
+            self.n_subsets_ += len(found)
+            if min(found) >= fewest:
+                break
+            fewest = min(found)
+            chosen.append(candidates.pop(found.index(fewest)))
+        return chosen
+
+
+class FESCOM(ForwardSelector):
+    """Li et al. 2021: forward selection among the features whose `significance_` is below the threshold."""
+
+    def __init__(self, estimator: Any = None, *, threshold: float = 0.05, cv: int = 5) -> None:
+        super().__init__(estimator, cv=cv)
+        self.threshold = threshold
+
+    def _candidates(self, X: np.ndarray, y: np.ndarray) -> list[int]:
+        classes = [X[y == label] for label in range(y.max() + 1)]
+        summaries = [(c.mean(axis=0), np.sqrt(c.var(axis=0) * len(c) / max(len(c) - 1, 1)), len(c)) for c in classes]
+        with np.errstate(all="ignore"):
+            tests = [stats.ttest_ind_from_stats(*a, *b, equal_var=False) for a, b in combinations(summaries, 2)]
+        p = np.nan_to_num([test.pvalue for test in tests], nan=1.0)
+        # One pair has no deviation, and a feature that fails on every pair alike must not win by having none.
+        self.significance_ = (
+            p[0] if len(p) == 1 else np.where(p.min(axis=0) == 1, 1.0, p.mean(axis=0) * p.std(axis=0, ddof=1))
+        )
+        ranked = np.argsort(self.significance_, kind="stable")
+        return ranked[: max(1, np.count_nonzero(self.significance_ < self.threshold))].tolist()
+
+
+class WCVFS(_Selector):
+    """Pan et al. 2022: the magnitudes of logistic regression's weights, times each fold's accuracy."""
+
+    def __init__(self, k: int = 10, *, cv: int = 5, random_state: int = 0) -> None:
+        self.k = k
+        self.cv = cv
+        self.random_state = random_state
+
+    def _select(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
+        fits = [
+            (LogisticRegression(max_iter=1000).fit(X[a], y[a]), b) for a, b in _folds(y, self.cv, self.random_state)
+        ]
+        self.scores_ = np.abs(np.mean([fit.coef_ * fit.score(X[b], y[b]) for fit, b in fits], axis=0)).sum(axis=0)
+        return np.argsort(-self.scores_, kind="stable")[: self.k]
+
+
+class MRMR(_Selector):
+    """Peng et al. 2005: mutual information with the class, less the mean of that with the features already chosen."""
+
+    def __init__(self, k: int = 10) -> None:
+        self.k = k
+
+    def _select(self, X: np.ndarray, y: np.ndarray) -> list[int]:
+        bins = int(np.clip(np.sqrt(len(X) / 5), 2, 10))
+        codes = (stats.rankdata(X, axis=0) - 0.5) * bins // len(X)
+        codes = codes.T.astype(int)
+        self.scores_ = np.array([mutual_info_score(column, y) for column in codes])
+        chosen, redundancy = [int(self.scores_.argmax())], np.zeros(len(codes))
+        while len(chosen) < min(self.k, len(codes)):
+            redundancy += [mutual_info_score(column, codes[chosen[-1]]) for column in codes]
+            merit = self.scores_ - redundancy / len(chosen)
+            merit[chosen] = -np.inf
+            chosen.append(int(merit.argmax()))
+        return chosen
+
+
+class ILFS(_Selector):
+    """After Roffo et al. 2017: relevance as a latent topic over tokens, then a ranking by all paths of a graph."""
+
+    def __init__(self, k: int = 10) -> None:
+        self.k = k
+
+    def _select(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
+        classes = [X[y == label] for label in range(y.max() + 1)]
+        distances = np.array([(X - own.mean(axis=0)) ** 2 + own.var(axis=0) for own in classes]) + 1e-30
+        closeness = np.clip(1 - distances[y, np.arange(len(y))] / distances.mean(axis=0), 0, 1)
+        tokens = np.minimum(closeness / (closeness.max() + 1e-30) * _ILFS_TOKENS, _ILFS_TOKENS - 1).astype(int)
+        counts = np.array([np.bincount(column, minlength=_ILFS_TOKENS) for column in tokens.T]) + 1e-9
+        ramp = np.arange(1.0, _ILFS_TOKENS + 1)
+        of_topic, topics = np.array([ramp, ramp[::-1]]) / ramp.sum(), np.full((len(counts), 2), 0.5)
+        for _ in range(_ILFS_ROUNDS):  # PLSA, with the first topic for relevance
+            expected = topics[:, :, None] * of_topic * (counts / (topics @ of_topic))[:, None]
+            topics, of_topic = (
+                part / part.sum(axis=1, keepdims=True) for part in (expected.sum(axis=2), expected.sum(axis=0))
+            )
+        edges = np.outer(topics[:, 0], topics[:, 0])
+        damping = 0.9 / (topics[:, 0] @ topics[:, 0] + 1e-30)  # the denominator is the graph's spectral radius
+        self.scores_ = np.linalg.solve(np.eye(len(edges)) - damping * edges, damping * edges.sum(axis=1))
+        return np.argsort(-self.scores_, kind="stable")[: self.k]
+
+
+class MaxMinPair(_Selector):
+    """Rubiano et al. 2015: the two kinds of feature under which the closest trial's movements are farthest apart.
+
+    `kinds` names each column's feature, so that all muscles' columns of one kind go together. The n-th row of one
+    class and the n-th of another are one trial. `distances_` has the least squared distance of each pair of kinds.
+    """
+
+    def __init__(self, kinds: Any = None) -> None:
+        self.kinds = kinds
+
+    def _select(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
+        kinds = np.arange(X.shape[1]) if self.kinds is None else np.asarray(self.kinds)
+        if len(kinds) != X.shape[1]:
+            raise ValueError(f"got {len(kinds)} kinds for {X.shape[1]} features")
+        classes = [X[y == label] for label in range(y.max() + 1)]
+        squares = np.concatenate([(a[: len(b)] - b[: len(a)]) ** 2 for a, b in combinations(classes, 2)])
+        by_kind = {kind: squares[:, kinds == kind].sum(axis=1) for kind in dict.fromkeys(kinds.tolist())}
+        pairs = combinations(by_kind, min(2, len(by_kind)))
+        self.distances_ = {pair: float(np.sum([by_kind[kind] for kind in pair], axis=0).min()) for pair in pairs}
+        return np.flatnonzero(np.isin(kinds, max(self.distances_, key=self.distances_.__getitem__)))
