@@ -1,0 +1,43 @@
+"""Turn long, unsegmented multi-sensor recordings into labelled exercises.
+
+The names in `__all__` and in `actdec.selection` are the public API. All else, `actdec.frontend` and `actdec.decoder`
+included, is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from actdec._api import Recognizer, Scores, cross_validate, load, score
+    from actdec._classifier import TrialClassifier
+    from actdec._segments import Segments
+    from actdec._stream import Stream
+    from actdec.decoder.corpus.records import Segment
+    from actdec.frontend.errors import ActdecError
+
+__version__ = "0.1.0"
+__all__ = [
+    "ActdecError",
+    "Recognizer",
+    "Scores",
+    "Segment",
+    "Segments",
+    "Stream",
+    "TrialClassifier",
+    "cross_validate",
+    "load",
+    "score",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the command line starts without NumPy and numba."""
+    if name in __all__:
+        return getattr(
+            importlib.import_module("actdec._classifier" if name == "TrialClassifier" else "actdec._api"), name
+        )
+    raise AttributeError(f"module 'actdec' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

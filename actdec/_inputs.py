@@ -1,0 +1,115 @@
+"""Checks a caller's arrays and labels, and turns them into a corpus."""
+
+import itertools
+import logging
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any, Protocol, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actdec.decoder.corpus.records import Entry, Segment
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.names import folded
+from actdec.frontend.readers.arrays import array_recording
+from actdec.frontend.readers.columns import is_time_name
+from actdec.frontend.recording import Recording
+
+
+class _Frame(Protocol):
+    @property
+    def columns(self) -> Any: ...
+
+
+Labels = str | Iterable[Segment | tuple[float, float, str]] | _Frame
+_ROUNDING_S = 1e-6
+
+log = logging.getLogger(__name__)
+
+
+def as_entries(
+    signals: Sequence[ArrayLike],
+    labels: Sequence[Labels],
+    rate_hz: float,
+    subjects: Sequence[object] | None,
+    channels: Sequence[str] | None,
+) -> list[Entry]:
+    subjects = ["subject"] * len(signals) if subjects is None else subjects
+    if not len(signals) == len(labels) == len(subjects):
+        raise ActdecError(
+            f"got {len(signals)} signals, {len(labels)} lists of labels and {len(subjects)} subjects. "
+            "Give lists with one item for each recording, even for a single recording."
+        )
+    entries = []
+    for index, (signal, own_labels, subject) in enumerate(zip(signals, labels, subjects, strict=True)):
+        recording = as_recording(signal, rate_hz, channels, f"signal {index}")
+        segments = as_segments(own_labels, recording.measure_duration_s(), recording.name)
+        entries.append(Entry(recording, str(subject), segments))
+    spellings: dict[str, str] = {}
+    for name, label in ((entry.name, segment.label) for entry in entries for segment in entry.segments):
+        if (usual := spellings.setdefault(folded(label), label)) != label:
+            log.warning("%s: %r differs from %r only in case or spacing, and is another activity", name, label, usual)
+    return entries
+
+
+def as_recording(signal: ArrayLike, rate_hz: float, channels: Sequence[str] | None, name: str) -> Recording:
+    """A data frame's columns name its channels."""
+    columns = list(getattr(signal, "columns", ()))
+    if channels is None and columns and all(isinstance(column, str) for column in columns):
+        if clocks := [column for column in columns if is_time_name(column)]:
+            raise ActdecError(f"{name}: its column {clocks[0]!r} is a clock, not a channel. Drop it, and give rate_hz.")
+        channels = columns
+    if hasattr(signal, "iloc") and np.asarray(signal.iloc[:1]).dtype == object:  # pandas' nullable numbers
+        with suppress(TypeError, ValueError):
+            signal = cast(Any, signal).to_numpy(float, na_value=np.nan)
+    return array_recording(signal, rate_hz, channels, name)
+
+
+def as_segments(labels: Labels, duration_s: float, origin: str) -> tuple[Segment, ...]:
+    if isinstance(labels, str):
+        return (Segment(0.0, duration_s, str(labels)),)
+    try:
+        rows: Any = _rows_of(labels) if hasattr(labels, "columns") else labels
+        segments = [
+            each
+            if isinstance(each, Segment)
+            else Segment(float(each[0]), float(each[1]) - float(each[0]), _text(each[2]))
+            for each in rows
+        ]
+    except (TypeError, ValueError, LookupError):
+        raise ActdecError(
+            f"{origin}: give its labels as (start_s, end_s, label) triples, "
+            "a data frame with the columns start, end and label, or one string."
+        ) from None
+    segments.sort(key=lambda segment: segment.onset_s)
+    for segment in segments:
+        if not segment.label.strip():
+            raise ActdecError(f"{origin}: the label at {segment.onset_s:g} s is empty. Fill it in, or remove it.")
+        if not (0 <= segment.onset_s < duration_s and segment.duration_s > 0):
+            raise ActdecError(
+                f"{origin}: {segment.label!r} from {segment.onset_s:g} to {segment.end_s:g} s does not lie within "
+                f"the signal's {duration_s:g} s. Give start and end in seconds, and check rate_hz."
+            )
+    for first, second in itertools.pairwise(segments):
+        if second.onset_s < first.end_s - _ROUNDING_S:
+            raise ActdecError(
+                f"{origin}: {first.label!r} and {second.label!r} overlap at {second.onset_s:g} s. Trim one."
+            )
+    return tuple(segments)
+
+
+def _text(cell: object) -> str:
+    is_missing = not isinstance(cell, str) and str(cell) in ("None", "nan", "<NA>")
+    return "" if is_missing else str(cell)
+
+
+def _rows_of(frame: Any) -> list[Segment]:
+    """Of a data frame of pandas or polars, with `start` and `end`, or `onset` and `duration`."""
+    names, segments = list(frame.columns), []
+    for row in (dict(zip(names, cells, strict=True)) for cells in zip(*(frame[name] for name in names), strict=True)):
+        onset_s, count = float(row["onset" if "onset" in row else "start"]), row.get("repetitions")
+        count = count if _text(count) else None
+        duration_s = float(row["end"]) - onset_s if "end" in row else float(row["duration"])
+        segments.append(Segment(onset_s, duration_s, _text(row["label"]), int(count) if count and count > 0 else None))
+    return segments

@@ -1,0 +1,30 @@
+"""Decoded segments as a table."""
+
+from typing import Any
+
+from actdec.decoder.corpus.records import Segment
+from actdec.frontend.errors import optional_module
+
+_FIELDS = {
+    "onset": "onset_s",
+    "duration": "duration_s",
+    "label": "label",
+    "repetitions": "repetitions",
+    "confidence": "confidence",
+    "clock": "clock",
+}
+
+
+class Segments(list[Segment]):
+    """A list of `Segment`, which also gives the columns of segments.tsv."""
+
+    def to_dict(self) -> dict[str, list[Any]]:
+        return {column: [getattr(segment, field) for segment in self] for column, field in _FIELDS.items()}
+
+    def to_pandas(self) -> Any:
+        return optional_module("pandas", "pandas").DataFrame(self.to_dict())
+
+    def to_polars(self) -> Any:
+        import polars as pl
+
+        return pl.DataFrame(self.to_dict(), strict=False)

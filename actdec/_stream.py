@@ -1,0 +1,49 @@
+"""Live decoding, on arrays."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actdec._inputs import as_recording
+from actdec.decoder.corpus.records import Segment
+from actdec.decoder.model.model import Model
+from actdec.decoder.search.live import LiveDecoder
+from actdec.frontend.channels import conform
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.recording import Block
+
+
+class Stream:
+    """Made by `Recognizer.stream`. How the samples are cut into blocks never changes the segments."""
+
+    def __init__(self, model: Model, rate_hz: float, channels: Sequence[str] | None) -> None:
+        self._is_named, channels = bool(channels), channels or model.frontend.plan.inputs
+        self._decoder: LiveDecoder | None = LiveDecoder(model, channels, rate_hz)
+        self._rate_hz, self._channels = rate_hz, channels
+        self._next_sample = 0
+
+    def push(self, samples: ArrayLike, *, lost: int = 0) -> list[Segment]:
+        """Take (samples, channels), after `lost` samples that never came. Returns the segments that became final."""
+        decoder = self._open()
+        if np.shape(samples) == (len(self._channels),):  # one row
+            samples = np.reshape(np.asarray(samples), (1, -1))
+        has_names = not self._is_named and all(isinstance(name, str) for name in getattr(samples, "columns", [0]))
+        recording = as_recording(samples, self._rate_hz, None if has_names else self._channels, "stream")
+        recording = conform(recording, self._channels, self._rate_hz)
+        if lost < 0:
+            raise ActdecError(f"stream: got lost={lost}; give a number of samples, 0 or more.")
+        start = self._next_sample + lost
+        self._next_sample = start + (recording.sample_count or 0)
+        blocks = (Block(start + block.start_sample, block.samples) for block in recording.blocks())
+        return [segment for block in blocks for segment in decoder.push(block)]
+
+    def finish(self) -> list[Segment]:
+        """End the stream, and return the segments that were still undecided."""
+        decoder, self._decoder = self._open(), None
+        return decoder.finish()
+
+    def _open(self) -> LiveDecoder:
+        if self._decoder is None:
+            raise ActdecError("this stream is finished. Start another with Recognizer.stream.")
+        return self._decoder

@@ -1,0 +1,60 @@
+"""The model and frames that every contestant gets: the paper's size, on real or simulated data."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND, Entry
+from actdec.decoder.corpus.simulation import Simulator
+from actdec.decoder.model.model import Model
+from actdec.decoder.training.config import make_request
+from actdec.decoder.training.trainer import train_model
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.parallel import usable_cores
+from actdec.frontend.pipeline import FeatureStream
+
+T = TypeVar("T")
+STATES = 108
+PAPER_SENSORS = Simulator(rate_hz=1000.0, motion_channels=17, emg_channels=4, exercises=17, amplitude=0.1)
+
+
+@dataclass(frozen=True)
+class Workload:
+    model: Model
+    frames: np.ndarray  # after LDA
+
+
+def paper_sized_model(entries: Sequence[Entry]) -> Model:
+    """108 states in all. The background is left-right too, which makes the loop exactly a plain HMM's."""
+    activity_count = len({segment.label for entry in entries for segment in entry.segments} - {BACKGROUND})
+    each = round(STATES / (activity_count + 1))
+    each -= each * activity_count >= STATES - 1
+    if each < 2:
+        raise ActdecError(f"{activity_count} activities do not fit in {STATES} states. Use data with fewer.")
+    states = [each, f"{BACKGROUND}={STATES - each * activity_count}"]
+    flags = {"preset": "paper", "states": states, "topology": f"{BACKGROUND}=left-right"}
+    return train_model(entries, make_request([], flags | {"score_scale": 0.03, "entry_penalty": 10}), usable_cores())
+
+
+def make_workload(entries: Sequence[Entry], minutes: float) -> Workload:
+    model = paper_sized_model(entries)
+    frontend, wanted = model.frontend, model.frontend.framing.count_frames(60 * minutes)
+    parts: list[np.ndarray] = []
+    for entry in entries:
+        if sum(map(len, parts)) < wanted:
+            stream = FeatureStream(frontend, frontend.measure([entry.recording]))
+            parts += [model.project(stream.push(raw).values) for raw in frontend.raw_frames(entry.recording)]
+    return Workload(model, np.concatenate(parts)[:wanted])
+
+
+def fastest(work: Callable[[], T], repeats: int) -> tuple[float, T]:
+    """The shortest of several times in seconds, and the result."""
+    times_s = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = work()
+        times_s.append(time.perf_counter() - started)
+    return min(times_s), result

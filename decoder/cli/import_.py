@@ -1,0 +1,37 @@
+"""Turn the files of a manifest into a data directory. The signals are referred to, not copied.
+
+The manifest is a CSV with the columns recording, subject, signal and labels. Paths are relative to it, and rows with
+the same recording are its sensors. A label file is a table with the columns start, end and label, in seconds, or comes
+from Audacity, ELAN, Praat, BORIS and others. For labels in the signal file, name that file in both columns.
+"""
+
+import argparse
+from pathlib import Path
+
+from actdec.decoder.cli.flags import add_options, given_options
+from actdec.decoder.corpus.labelfiles.options import LabelOptions
+from actdec.frontend.readers.options import ReadOptions
+
+EXAMPLE = "actdec import study/manifest.csv data --rate 100"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("manifest", type=Path, metavar="MANIFEST", help="the table of recordings")
+    parser.add_argument("data", type=Path, metavar="DATA", help="the data directory to write")
+    parser.add_argument("--unlabelled", action="store_true", help="time without a label is unknown, not background")
+    add_options(parser, ReadOptions, "reading signals, where the manifest has no such column or an empty cell")
+    add_options(parser, LabelOptions, "reading labels, likewise")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from actdec.decoder.corpus.datadir import check_replaceable, write_data_dir
+    from actdec.decoder.corpus.manifest import read_manifest
+    from actdec.decoder.corpus.summary import log_assumptions, summarize
+
+    options = ReadOptions(**given_options(arguments, ReadOptions))
+    labelling = LabelOptions(**given_options(arguments, LabelOptions))
+    check_replaceable(arguments.data)
+    entries = read_manifest(arguments.manifest, options, labelling, unlabelled=arguments.unlabelled)
+    log_assumptions([entry.recording for entry in entries])
+    write_data_dir(entries, arguments.data)
+    print(f"{arguments.data}: {summarize(entries)}")

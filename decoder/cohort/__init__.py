@@ -1,0 +1,1 @@
+"""Many recordings in one run: in parallel, resumable, and past the ones that fail."""

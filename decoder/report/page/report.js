@@ -1,0 +1,210 @@
+"use strict";
+// The timeline. Times are seconds from a recording's start; users' text only ever goes through textContent or fillText.
+
+const MARGIN = 130, AXIS = 26, TRACK = 34, LANE = 64, SPACE = 10, OVERVIEW = 14, SHORTEST_VIEW_S = 0.5, NO_VALUE = 255;
+const TICKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
+const byId = (id) => document.getElementById(id);
+const { labels, recordings } = JSON.parse(byId("data").textContent);
+const canvas = byId("canvas"), context = canvas.getContext("2d"), tip = byId("tip");
+const view = { recording: recordings[0], from: 0, to: 1 };
+
+const tiles = labels.map(([, colour, hatch]) => {
+  const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 }), pen = tile.getContext("2d");
+  pen.fillStyle = colour;
+  pen.fillRect(0, 0, 8, 8);
+  pen.fillStyle = "#fffc";
+  if (hatch[0] === ".") pen.fillRect(2, 2, 3, 3);
+  else if (hatch) for (let n = 0; n < 16; n++) pen.fillRect((hatch[0] === "/" ? 16 - n : n) % 8, (n + (n >> 3)) % 8, 1, 1);
+  return tile;
+});
+const fills = tiles.map((tile) => context.createPattern(tile, "repeat"));
+const tileImages = tiles.map((tile) => `url(${tile.toDataURL()})`);
+for (const swatch of document.querySelectorAll(".swatch")) swatch.style.background = tileImages[swatch.dataset.label];
+
+const plotWidth = () => canvas.clientWidth - MARGIN;
+const xOf = (time) => MARGIN + ((time - view.from) / (view.to - view.from)) * plotWidth();
+const timeAt = (x) => view.from + ((x - MARGIN) / plotWidth()) * (view.to - view.from);
+const tracks = () => (view.recording.reference.length ? ["reference", "decoded"] : ["decoded"]);
+const trackTop = (index) => OVERVIEW + AXIS + index * (TRACK + SPACE);
+
+// The recording's own wall clock, held as if it were UTC so that the reader's time zone changes nothing.
+const dateOf = (time) => new Date((view.recording.start ? Date.parse(view.recording.start + "Z") : 0) + Math.round(1000 * time));
+const dayOf = (time) => (view.recording.start ? `${dateOf(time).toISOString().slice(0, 10)} ` : "");
+
+function spell(time, step) {
+  const { start } = view.recording, shown = dateOf(time);
+  const hours = start ? shown.getUTCHours() : Math.floor(shown / 3600000), rest = shown.toISOString().slice(14, step < 1 ? 21 : 19);
+  if (!start && view.recording.duration < 3600) return rest.replace(/^0/, "");
+  return `${String(hours).padStart(2, "0")}:${step >= 60 ? rest.slice(0, 2) : rest}`;
+}
+
+function write(text, x, y, align, most) {
+  if (most) while (text.length > 2 && context.measureText(text).width > most) text = text.slice(0, -2) + "…";
+  Object.assign(context, { fillStyle: "#1c2329", textAlign: align });
+  context.fillText(text, x, y);
+}
+
+function fillSpan(from, to, top, height, fill) {
+  const left = Math.max(xOf(from), MARGIN), right = Math.min(xOf(to), canvas.clientWidth);
+  if (to < view.from || from > view.to) return null;
+  context.fillStyle = fill;
+  context.fillRect(left, top, Math.max(right - left - (right - left > 5), 0.7), height);
+  return [left, right];
+}
+
+function drawOverview() {
+  const { duration } = view.recording, scale = plotWidth() / duration;
+  context.fillStyle = "#e9ecef";
+  context.fillRect(MARGIN, 2, plotWidth(), 5);
+  context.fillStyle = "#58636d";
+  context.fillRect(MARGIN + view.from * scale, 2, Math.max((view.to - view.from) * scale, 3), 5);
+}
+
+function drawAxis(height) {
+  const least = ((view.to - view.from) / plotWidth()) * 85, step = TICKS_S.find((each) => each >= least) ?? Math.ceil(least / 86400) * 86400;
+  const phase = (dateOf(0) / 1000) % step;
+  for (let time = Math.ceil((view.from + phase) / step) * step - phase; time <= view.to; time += step) {
+    context.fillStyle = "#e9ecef";
+    context.fillRect(xOf(time), OVERVIEW + AXIS - 5, 1, height);
+    if (xOf(time) < canvas.clientWidth - 25) write(spell(time, step), xOf(time), OVERVIEW + 10, "center");
+  }
+}
+
+function drawTrack(name, top) {
+  write(name, MARGIN - 10, top + TRACK / 2, "right");
+  for (const [from, to, label, isError, count, , , turns] of view.recording[name]) {
+    const span = fillSpan(from, to, top, TRACK - 5, fills[label]);
+    if (!span) continue;
+    if (isError) fillSpan(from, to, top + TRACK - 3, 4, "#000");
+    const room = span[1] - span[0], text = labels[label][0] + (count > 1 ? ` ×${count}` : ""), width = context.measureText(text).width;
+    if (xOf(to) - xOf(from) > 8 * turns.length) for (const turn of turns) fillSpan(turn, turn, top, TRACK - 5, "#fff");
+    if (room < width + 10) continue;
+    context.fillStyle = "#fffe";
+    context.fillRect(span[0] + (room - width) / 2 - 3, top + 6, width + 6, 17);
+    write(text, span[0] + room / 2, top + 15, "center");
+  }
+}
+
+function drawLane(channel, top) {
+  write(channel.name, MARGIN - 10, top + LANE / 2, "right", MARGIN - 14);
+  if (!channel.levels) return;
+  const { levels } = channel, count = levels.length / 2, { bin } = view.recording, yOf = (level) => top + LANE * (1 - level / 254);
+  const first = Math.max(0, Math.floor(view.from / bin)), last = Math.min(count, Math.ceil(view.to / bin) + 1);
+  const step = Math.max(1, Math.floor((last - first) / plotWidth()));
+  let upper = [], lower = [];
+  const finish = () => {
+    context.beginPath();
+    for (const [x, y] of [...upper, ...lower.reverse()]) context.lineTo(x, y);
+    Object.assign(context, { fillStyle: "#4a6072", strokeStyle: "#4a6072", lineWidth: 0.8, lineJoin: "round" });
+    context.fill();
+    context.stroke();
+    [upper, lower] = [[], []];
+  };
+  for (let start = first - (first % step); start < last; start += step) {
+    let low = NO_VALUE, high = -1;
+    for (let n = start; n < Math.min(start + step, count); n++) {
+      if (levels[n] !== NO_VALUE) [low, high] = [Math.min(low, levels[n]), Math.max(high, levels[count + n])];
+    }
+    const x = Math.max(MARGIN, xOf((start + step / 2) * bin));
+    if (high >= 0) upper.push([x, yOf(high)]), lower.push([x, yOf(low)]);
+    else if (upper.length) finish();
+  }
+  finish();
+}
+
+function draw() {
+  const { channels, gaps, incidents } = view.recording, lanesTop = trackTop(tracks().length);
+  const height = lanesTop + channels.length * (LANE + SPACE), ratio = devicePixelRatio;
+  canvas.style.height = `${height}px`;
+  Object.assign(canvas, { width: canvas.clientWidth * ratio, height: height * ratio });
+  context.scale(ratio, ratio);
+  Object.assign(context, { font: "13px system-ui, sans-serif", textBaseline: "middle" });
+  drawOverview();
+  drawAxis(height);
+  for (const [from, to] of [...gaps, ...incidents]) fillSpan(from, to, trackTop(0), height, "#8b959e55");
+  tracks().forEach((name, index) => drawTrack(name, trackTop(index)));
+  channels.forEach((channel, index) => drawLane(channel, lanesTop + index * (LANE + SPACE)));
+  const step = view.to - view.from < 20 ? 0.1 : 1;
+  byId("range").textContent = `${dayOf(view.from)}${spell(view.from, step)} to ${dayOf(view.to) === dayOf(view.from) ? "" : dayOf(view.to)}${spell(view.to, step)}`;
+  Object.assign(canvas.dataset, { from: view.from, to: view.to, drawn: channels.every((channel) => channel.levels) });
+}
+
+function show(from, to) {
+  const { duration } = view.recording, length = Math.min(Math.max(to - from, SHORTEST_VIEW_S), duration) || 1;
+  view.from = Math.max(0, Math.min((from + to - length) / 2, duration - length));
+  view.to = view.from + length;
+  draw();
+}
+
+function zoom(factor, centre = (view.from + view.to) / 2) {
+  if (factor > 1 || view.to - view.from > SHORTEST_VIEW_S) show(centre + (view.from - centre) * factor, centre + (view.to - centre) * factor);
+}
+
+const move = (time) => show(view.from + time, view.to + time);
+const fit = (from, to) => show(from - (to - from) / 2, to + (to - from) / 2);
+
+async function select(index) {
+  const recording = (view.recording = recordings[index]);
+  byId("recording").selectedIndex = index;
+  show(0, recording.duration);
+  for (const channel of recording.channels.filter((each) => !each.levels)) {
+    const text = atob(channel.bytes), bytes = new Uint8Array(text.length);
+    for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
+    const unpacked = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+    channel.levels = new Uint8Array(await new Response(unpacked).arrayBuffer());
+  }
+  draw();
+}
+
+function segmentAt({ offsetX, offsetY }) {
+  const name = tracks().find((_, index) => offsetY >= trackTop(index) && offsetY < trackTop(index) + TRACK);
+  return name && view.recording[name].find(([from, to]) => from <= timeAt(offsetX + 1) && to >= timeAt(offsetX - 1));
+}
+
+function describe(event) {
+  const segment = segmentAt(event), time = timeAt(event.offsetX);
+  if (!segment) return [...view.recording.incidents, ...view.recording.gaps].filter(([from, to]) => from <= time && time <= to).map((each) => each[2] ?? "gap")[0];
+  const [from, to, label, isError, count, confidence, clock] = segment;
+  const facts = [`${clock ?? spell(from, 0.1)}, for ${(to - from).toFixed(1)} s`, count > 1 && `${count} repetitions`];
+  return [labels[label][0], ...facts, confidence !== null && `confidence ${confidence}`, isError && "no match"].filter(Boolean).join("\n");
+}
+
+canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
+canvas.onpointerleave = () => (tip.hidden = true);
+canvas.onpointermove = (event) => {
+  if (event.buttons) move(timeAt(0) - timeAt(event.movementX));
+  tip.textContent = (!event.buttons && event.offsetX > MARGIN && describe(event)) || "";
+  tip.hidden = !tip.textContent;
+  tip.style.left = `${Math.min(event.offsetX + 12, canvas.clientWidth - tip.offsetWidth)}px`;
+  tip.style.top = `${canvas.offsetTop + event.offsetY + 16}px`;
+};
+canvas.ondblclick = (event) => (segmentAt(event) ? fit(...segmentAt(event)) : zoom(0.25, timeAt(event.offsetX)));
+canvas.addEventListener("wheel", (event) => {
+  event.preventDefault();
+  if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) move(timeAt(event.deltaX) - timeAt(0));
+  else zoom(Math.exp(event.deltaY * (event.deltaMode ? 0.1 : 0.003)), timeAt(event.offsetX));
+}, { passive: false });
+canvas.onkeydown = ({ key }) => {
+  if (key === "+" || key === "-") zoom(key === "+" ? 0.5 : 2);
+  if (key === "ArrowLeft" || key === "ArrowRight") move((view.to - view.from) * (key === "ArrowLeft" ? -0.25 : 0.25));
+};
+byId("zoom-in").onclick = () => zoom(1 / 3);
+byId("zoom-out").onclick = () => zoom(3);
+byId("zoom-all").onclick = () => show(0, view.recording.duration);
+byId("recording").onchange = (event) => select(event.target.selectedIndex);
+byId("recording").hidden = recordings.length < 2;
+
+const errors = recordings.flatMap((recording, index) =>
+  [...recording.reference, ...recording.decoded].filter((segment) => segment[3]).sort((a, b) => a[0] - b[0]).map(([from, to]) => [index, from, to]));
+let errorsShown = 0;
+function reveal(index, from, to) {
+  select(index);
+  fit(from, to);
+  byId("timeline").scrollIntoView({ block: "nearest" });
+}
+if (byId("next-error")) Object.assign(byId("next-error"), { disabled: !errors.length, onclick: () => reveal(...errors[errorsShown++ % errors.length]) });
+for (const button of document.querySelectorAll("[data-recording]")) {
+  button.onclick = () => reveal(+button.dataset.recording, +button.dataset.from, +button.dataset.to);
+}
+onresize = draw;
+select(0);
