@@ -1,0 +1,71 @@
+"""experiments.py OUT TABLE SYSTEM ABLATION: the comparisons of Lui and Menon 2019, without their thermal sensor."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from steps.results import test_subjects, verdict, write_section
+
+from actdec.decoder.scoring.tables import markdown_table, percent
+from actdec.decoder.trials.ablation import ablation_table, significance
+from actdec.decoder.trials.evaluation import evaluate, generalised, personalised
+from actdec.decoder.trials.options import AssessorOptions
+from actdec.decoder.trials.table import feature_columns, read_feature_table
+
+PERSONAL_FOLDS = 4  # a subject has four trials of an action
+PUBLISHED = {"lda": "93.55%; generalised 82.5%", "svm": "90.61%", "knn": "74.15%", "tree": "82.08%"}  # their table 3
+NOTE = """\
+A personalised model is trained on three of a subject's four trials of each action, and tested on the fourth. Times
+are processor times of the generalised models. The paper's figures are of personalised models with the thermal sensor;
+with the IMU alone it reports 75% for LDA."""
+
+
+def section(table_path: Path, system: Path, decoder_ablation: Path) -> str:
+    table = read_feature_table(table_path)
+    columns, unseen = feature_columns(table), generalised(table, test_subjects(system))
+    tested = set(np.concatenate([test for _, test in unseen]))
+    own = [split for split in personalised(table, "label", PERSONAL_FOLDS) if split[1][0] in tested]
+    results, rows = {}, []
+    for classifier, pca in [(classifier, pca) for classifier in PUBLISHED for pca in (0.0, 0.995)]:
+        options = AssessorOptions(classifier=classifier, pca=pca)
+        personal, general = results[classifier, pca] = [
+            evaluate(table, "label", options, splits) for splits in (own, unseen)
+        ]
+        width = np.mean([each["pca"].n_components_ for each in general.pipelines]) if pca else len(columns)
+        times = [f"{1000 * general.fit_s:.0f}", f"{1e6 * general.predict_s:.0f}"]
+        accuracies = [percent(personal.accuracy), percent(general.accuracy)]
+        rows.append(
+            [
+                classifier + ", PCA" * bool(pca),
+                f"{width:.0f}",
+                *accuracies,
+                *times,
+                "" if pca else PUBLISHED[classifier],
+            ]
+        )
+    header = ["Classifier", "Dimensions", "Personalised", "Generalised", "Training (ms)", "A trial (µs)", "Paper"]
+    personal, general = results["lda", 0.0]
+    test, p = significance(*(list(result.by_subject().values()) for result in (personal, general)))
+    claims = {
+        "LDA is the most accurate personalised model": all(
+            personal.accuracy >= results[c, 0.0][0].accuracy for c in PUBLISHED
+        ),
+        f"Personalised LDA beats generalised ({test}, p = {p:.2g})": personal.accuracy > general.accuracy,
+        "PCA to 99.5% costs LDA at most 2 points": results["lda", 0.995][0].accuracy >= personal.accuracy - 0.02,
+    }
+
+    def score(used: list[str]) -> dict[str, float]:
+        return evaluate(table, "label", AssessorOptions(), unseen, used).by_subject()
+
+    sensors = {
+        name: [column for column in columns if column.startswith(name)] for name in ("acc", "gyro", "quaternion")
+    }
+    return "\n\n".join([
+        "### Classifiers", NOTE, markdown_table(header, rows), verdict(claims),
+        "### Sensors, with generalised LDA", ablation_table(sensors, columns, score, "Accuracy"),
+        "### Sensors, with the HMM decoder (mixtures alone)", decoder_ablation.read_text("utf-8").strip(),
+    ])  # fmt: skip
+
+
+if __name__ == "__main__":
+    write_section(section, sys.argv)

@@ -1,0 +1,45 @@
+#!/usr/bin/env bash
+# Find each repetition of turns, cuts and jumps in continuous recordings from a knee bandage: 19 channels at 1000 Hz.
+#
+# usage: recipes/knee/run.sh --corpus DIR [options]
+
+# shellcheck source=../steps/recipe.sh
+. "$(dirname "$0")/../steps/recipe.sh"
+require_corpus 'part*/*.h5'
+set_up
+
+stage 0 "Write the manifest and the label files"
+prepare_corpus
+
+stage 1 "Import"
+import_manifest "$work/prepared/manifest.csv"
+
+stage 2 "The paper's settings"
+test_system paper "Paper preset" --preset paper
+
+stage 3 "Gaussian mixtures, with settings derived from the data"
+test_system gmm "Mixtures alone" --emissions gmm --garbage 0
+
+stage 4 "No flags: hybrid emissions, augmentation and the garbage model"
+test_system auto "No flags"
+
+stage 5 "The best system"
+test_system decode "Best system" "${best_flags[@]}"
+
+stage 6 "The forest baseline"
+test_forest decode
+
+stage 7 "Unknown movement, and ten hours of rest"
+jumps=$(sed -n 's/^[^ ]* \(jump.*\)/\1/p' "$work/data/text" | sort -u | paste -sd, -)
+if [ -n "$jumps" ]; then
+  on_unseen_subjects no_jumps --without "$jumps"
+  report_section no_jumps.md "$steps/confidence.py" "$work/data" "$work/no_jumps" --without "$jumps" \
+    --title "Unknown movement (no flags)"
+fi
+report_section rest.md "$steps/rest.py" "$work/data" "$work/auto" "$work/decode"
+
+stage 8 "Score"
+report_section confidence.md "$steps/confidence.py" "$work/data" "$work/decode"
+show_scores decode
+write_results
+write_report decode

@@ -1,0 +1,45 @@
+"""results.py OUT DECODED [SECTION...]: RESULTS.md, with the counts in each test recording."""
+
+import sys
+from pathlib import Path
+
+from steps.script import plain_messages
+
+from actdec import __version__
+from actdec.decoder.corpus.atomic import atomic_write
+from actdec.decoder.corpus.results import read_results
+from actdec.decoder.scoring.tables import markdown_table, percent
+
+TRUE_COUNT = 30
+
+
+def counts_section(decoded: Path) -> str:
+    counts: dict[str, dict[str, int]] = {}
+    other_labels = 0
+    for name, segments in read_results(decoded).items():
+        subject, exercise, _ = name.split("_")
+        counts.setdefault(subject, {})[exercise] = sum(s.repetitions or 0 for s in segments if s.label == exercise)
+        other_labels += sum(segment.label != exercise for segment in segments)
+    everything = [count for own in counts.values() for count in own.values()]
+    within = sum(abs(count - TRUE_COUNT) <= 1 for count in everything)
+    exercises = sorted({exercise for own in counts.values() for exercise in own})
+    table = markdown_table(
+        ["Subject", *exercises], [[s, *(own.get(e, "") for e in exercises)] for s, own in counts.items()]
+    )
+    return (
+        f"### Counts\n\n**{within} of {len(everything)} test recordings ({percent(within / len(everything))}) "
+        "are counted "
+        f"within one of {TRUE_COUNT}.** {other_labels} further segments got another exercise's label.\n\n{table}"
+    )
+
+
+if __name__ == "__main__":
+    separator = sys.argv.index("--command")
+    out, decoded, *sections = map(Path, sys.argv[1:separator])
+    with plain_messages():
+        findings = [counts_section(decoded), *(path.read_text("utf-8").strip() for path in sections)]
+        about = Path(__file__).with_name("about.md").read_text("utf-8").strip()
+        provenance = f"Written by actdec {__version__}:\n\n    {' '.join(sys.argv[separator + 1 :])}"
+        with atomic_write(out) as file:
+            file.write("\n\n".join([about, "## Results", provenance, *findings]) + "\n")
+        print("", *findings, f"Wrote {out}", sep="\n\n")

@@ -1,0 +1,50 @@
+"""What every local/prepare.py needs: to read a corpus's small tables, and to write a manifest and label files."""
+
+import csv
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from actdec.decoder.corpus.atomic import atomic_write
+from actdec.decoder.corpus.records import Segment
+from actdec.frontend.errors import ActdecError
+
+T = TypeVar("T")
+
+
+def read_rows(path: Path, parse: Callable[[str], T], expected: str) -> list[T]:
+    """Parse each line that is not blank. `parse` raises ValueError or KeyError on a bad one."""
+    rows = []
+    for number, line in enumerate(path.read_text(encoding="utf-8-sig", errors="replace").splitlines(), start=1):
+        try:
+            rows += [parse(line.strip())] if line.strip() else []
+        except (ValueError, KeyError):
+            raise ActdecError(
+                f"{path}, line {number}: got {line[:60]!r}, but expected {expected}. Mend it, or fetch the file again."
+            ) from None
+    return rows
+
+
+def segment_of_rows(label: str, first_row: int, end_row: int, rate_hz: float) -> Segment:
+    """Rows count from 0, and the end is excluded."""
+    return Segment(first_row / rate_hz, (end_row - first_row) / rate_hz, label)
+
+
+def write_labels(path: Path, segments: Iterable[Segment]) -> None:
+    rows = [(f"{segment.onset_s:.6f}", f"{segment.end_s:.6f}", segment.label) for segment in segments]
+    write_csv(path, [("start", "end", "label"), *rows])
+
+
+def write_manifest(folder: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    if not rows:
+        raise ActdecError("the corpus holds no recording with both a signal and labels. Check --corpus.")
+    write_csv(folder / "manifest.csv", [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)])
+
+
+def _cell(value: object) -> object:
+    return ";".join(value) if isinstance(value, tuple) else value
+
+
+def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    with atomic_write(path) as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)

@@ -1,0 +1,125 @@
+# shellcheck shell=bash
+# What every run.sh sources. It reads that script's command line, and gives it the steps below.
+# Written for bash 3.2, in which an empty array counts as unset.
+
+set -euo pipefail
+recipe=$(CDPATH='' cd "$(dirname "$0")" && pwd -P)
+steps=$(CDPATH='' cd "$(dirname "${BASH_SOURCE[0]}")" && pwd -P)
+tested=()   # the folder of every system made so far
+reported=() # what goes into RESULTS.md, as arguments of results.py
+
+# shellcheck source=../path.sh
+. "$steps/../path.sh"
+# shellcheck source=options.sh
+. "$steps/options.sh"
+# shellcheck source=stages.sh
+. "$steps/stages.sh"
+read_options "$@"
+
+# require_corpus PATTERN: stop, with the recipe's help on its corpus, unless something in --corpus matches.
+require_corpus() {
+  local problem=''
+  [ -n "$corpus" ] || corpus=$(cat "$work/stamps/last-corpus" 2>/dev/null || true)
+  if [ -z "$corpus" ]; then
+    problem="this recipe needs --corpus DIR."
+  elif [ ! -d "$corpus" ]; then
+    problem="--corpus: $corpus is not a folder."
+  elif ! (cd "$corpus" && compgen -G "$1" >/dev/null); then
+    problem="--corpus: $corpus holds no $1."
+  fi
+  [ -z "$problem" ] || fail "$problem"$'\n\n'"$(cat "$recipe/local/corpus.txt")"
+  corpus=$(cd "$corpus" && pwd -P)
+}
+
+# set_up [EXTRA]: install actdec if need be, check the training flags, and take WORK for this run.
+set_up() {
+  use_actdec "${1:-}"
+  check_flags /dev/null
+  mkdir -p "$work/log" "$work/stamps"
+  work=$(cd "$work" && pwd -P)
+  hold_lock "$work/stamps/lock"
+  printf '%s\n' "$corpus" >"$work/stamps/last-corpus"
+}
+
+# check_flags DATA: with a data directory, also the activities that they name.
+check_flags() {
+  actdec train --check-flags ${jobs:+"--jobs=$jobs"} "${best_flags[@]}" "$1" MODEL
+}
+
+# prepare_corpus [SCRIPT]: the corpus -> WORK/prepared/manifest.csv, by default with the recipe's local/prepare.py.
+# shellcheck disable=SC2120 # the argument is optional
+prepare_corpus() {
+  step prepared run_script "${1:-$recipe/local/prepare.py}" "$work/prepared" ${corpus:+"$corpus"}
+}
+
+# to_file FILE COMMAND...: for a step whose command prints its result.
+to_file() { "${@:2}" >"$1"; }
+
+# import_manifest MANIFEST [FLAG...] -> WORK/data
+import_manifest() {
+  step data actdec import "$@" "$work/data"
+  check_flags "$work/data"
+}
+
+# crossval NAME FLAG... -> WORK/NAME
+crossval() {
+  step "$1" actdec crossval "$work/data" --out "$work/$1" ${jobs:+"--jobs=$jobs"} ${trials:+"$trials"} "${@:2}"
+  tested+=("$work/$1")
+}
+
+# train_model NAME FLAG... -> WORK/NAME, trained on all the data
+train_model() {
+  step "$1" actdec train "$work/data" "$work/$1" ${jobs:+"--jobs=$jobs"} ${trials:+"$trials"} "${@:2}"
+}
+
+# report NAME TITLE: give WORK/NAME a row and a section in RESULTS.md.
+report() {
+  reported+=(--system "$work/$1" "$2")
+}
+
+# report_section NAME SCRIPT ARGUMENT...: a section of RESULTS.md, which the script writes to WORK/NAME.
+report_section() {
+  step "$1" run_script "$2" "$work/$1" "${@:3}"
+  reported+=(--section "$work/$1")
+}
+
+# on_unseen_subjects NAME FLAG...
+on_unseen_subjects() {
+  crossval "$1" ${test_subjects:+"--test-subjects=$test_subjects"} ${folds:+"--folds=$folds"} "${@:2}"
+}
+
+# test_system NAME TITLE FLAG...: test it on unseen subjects, and report it.
+test_system() {
+  on_unseen_subjects "$1" "${@:3}"
+  report "$1" "$2"
+}
+
+# test_forest LIKE: the baseline, on the folds and with the normalisation of the system LIKE.
+test_forest() {
+  step forest run_script "$steps/forest.py" "$work/data" "$work/$1" "$work/forest" ${jobs:+"--jobs=$jobs"}
+  report forest "Forest baseline"
+}
+
+# show_scores NAME [FLAG...]
+show_scores() {
+  actdec score "$work/data" "$work/$1" ${trials:+"$trials"} "${@:2}" | tee "$work/log/score.log"
+}
+
+# Everything reported so far -> WORK/RESULTS.md
+write_results() {
+  write_results_with "$steps/results.py" "$work/data" --about "$recipe/local/about.md" ${trials:+"$trials"} "${reported[@]}"
+}
+
+# write_results_with SCRIPT ARGUMENT...: for a recipe whose results have a form of their own.
+write_results_with() {
+  clear_output RESULTS.md
+  made_in_this_run+="RESULTS.md "
+  run_script "$1" "$work/RESULTS.md" "${@:2}" --command "${shown_command[@]}" ${corpus:+--corpus DIR}
+}
+
+# write_report NAME [DATA...]: WORK/NAME as a page, WORK/report.html
+write_report() {
+  local data=("${@:2}")
+  step report.html actdec report "${data[@]:-$work/data}" "$work/$1" --out "$work/report.html" --title "$(basename "$recipe")"
+  echo "Open $work/report.html"
+}
