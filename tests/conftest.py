@@ -1,0 +1,111 @@
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+from actdec.decoder.cli.main import main
+from actdec.decoder.corpus.simulation import Simulator
+from actdec.decoder.model.file import save_model
+from actdec.decoder.training.config import make_request
+from actdec.decoder.training.trainer import train_model
+from actdec.frontend.recording import Block
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def simulator():
+    return Simulator(cyclic_exercises=1)
+
+
+@pytest.fixture(scope="session")
+def corpus(simulator):
+    return simulator.corpus(4, 150.0)
+
+
+@pytest.fixture(scope="session")
+def unseen(simulator):
+    return simulator.entry(9, 120.0)
+
+
+@pytest.fixture(scope="session")
+def train():
+    return lambda entries, jobs=1, trials=False, **flags: train_model(
+        entries, make_request([], flags, trials=trials), jobs
+    )
+
+
+@pytest.fixture(scope="session")
+def model(corpus, train):
+    return train(corpus)
+
+
+@pytest.fixture(scope="session")
+def samples_of():
+    return lambda entry: np.concatenate([block.samples for block in entry.recording.blocks()])
+
+
+@pytest.fixture(scope="session")
+def with_samples():
+    """The entry with other samples, cut into blocks at the given rows."""
+
+    def make(entry, samples, cuts=()):
+        starts = [0, *sorted(cuts)]
+        blocks = [Block(start, part) for start, part in zip(starts, np.split(samples, starts[1:]), strict=True)]
+        recording = replace(entry.recording, blocks=lambda: iter(blocks), sample_count=len(samples))
+        return replace(entry, recording=recording)
+
+    return make
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a command in an empty folder, and return what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run_command(*words, status=0):
+        actual, printed = main(list(map(str, words))), capsys.readouterr()
+        assert actual == status, printed.err
+        return printed
+
+    return run_command
+
+
+@pytest.fixture(scope="session")
+def model_file(model, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "model.actdec"
+    save_model(model, path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def table():
+    return lambda path: list(csv.DictReader(Path(path).read_text("utf-8").splitlines(), delimiter="\t"))
+
+
+@pytest.fixture(scope="session")
+def csv_text(samples_of):
+    """An entry's signal as CSV. `stamp` spells the time of each row."""
+
+    def spell(entry, stamp=lambda time_s: f"{time_s:.2f}"):
+        rows = (",".join([stamp(n / 100), *(f"{v:.4f}" for v in row)]) for n, row in enumerate(samples_of(entry)))
+        return "\n".join([",".join(["time", *entry.recording.channels]), *rows]) + "\n"
+
+    return spell
+
+
+@pytest.fixture(scope="session")
+def data_dir(corpus, csv_text, tmp_path_factory):
+    folder, manifest = tmp_path_factory.mktemp("study"), "recording,subject,signal,labels\n"
+    for entry in corpus:
+        (folder / f"{entry.name}.csv").write_text(csv_text(entry))
+        rows = "".join(f"{s.onset_s},{s.end_s},{s.label},{s.repetitions}\n" for s in entry.segments)
+        (folder / f"{entry.name}.labels.csv").write_text("start,end,label,repetitions\n" + rows)
+        manifest += f"{entry.name},{entry.subject},{entry.name}.csv,{entry.name}.labels.csv\n"
+    (folder / "manifest.csv").write_text(manifest)
+    assert main(["import", str(folder / "manifest.csv"), str(folder / "data"), "--quiet"]) == 0
+    return folder / "data"

@@ -1,0 +1,62 @@
+from pathlib import Path
+
+
+def test_a_decoded_repetition_comes_out_with_a_grade(run, data_dir, model_file, corpus, table):
+    singles = [(entry.name, s) for entry in corpus for s in entry.segments if s.repetitions == 1]
+    rows = "".join(f"{name},{s.onset_s},{s.end_s},{'slow' if s.duration_s > 1.65 else 'fast'}\n" for name, s in singles)
+    Path("grades.csv").write_text("recording,start,end,grade\n" + rows)
+    run(
+        "features",
+        data_dir,
+        "--out",
+        "t.csv",
+        "--grades",
+        "grades.csv",
+        "--features",
+        "movement,rms",
+        "--filter",
+        "median:3",
+    )
+    assert "all:length" in run("select", "t.csv", "--keep", 1).out
+    assert "100.0%" in run("assess", "t.csv", "--selector", "fescom", "--folds", 2).out
+    run("assess", "t.csv", "--selector", "mrmr", "--keep", 1, "--per-label", "--out", "assessor")
+    run("decode", model_file, data_dir, "--out", "out")
+    assert "not trained on 'cyclic1'" in run("grade", "assessor", data_dir, "--segments", "out", "--out", "g.tsv").err
+    grades = table("g.tsv")
+    assert len(grades) == len(table("out/repetitions.tsv"))
+    assert {row["grade"] for row in grades if float(row["duration"]) > 1.8} == {"slow", ""}
+    assert {row["grade"] for row in grades if float(row["duration"]) < 1.5} == {"fast", ""}
+
+
+def test_an_input_is_never_overwritten(run, data_dir):
+    signal = data_dir.parent / "subject1.csv"
+    assert "would be lost" in run("features", data_dir, "--out", signal, status=1).err
+    assert "left alone" in run("train", data_dir, signal, status=1).err
+
+
+def test_ablation_tells_which_sensor_matters(run, data_dir):
+    flags = ["--trials", "--emissions", "gmm", "--folds", 2, "--filter", "emg*=lowpass:0.5", "--features", "mean"]
+    printed = run("ablate", data_dir, "--sensor", "imu=motion*", "--sensor", "emg=emg1", *flags).out
+    scores = {cells[1].strip(): cells[2] for line in printed.splitlines() if len(cells := line.split("|")) > 3}
+    assert float(scores["without imu"]) < 0.7 < 0.9 < float(scores["without emg"])
+
+
+def test_sets_are_graded_whole_if_the_assessor_was_trained_on_sets(run, data_dir, model_file, table):
+    run("features", data_dir.parent / "manifest.csv", "--out", "t.csv", "--features", "movement,rms")
+    run("assess", "t.csv", "--out", "assessor")
+    run("decode", model_file, data_dir, "--out", "out")
+    grade = ["grade", "assessor", data_dir.parent / "subject1.csv", "--segments", "out", "--out"]
+    assert "warning" not in run(*grade, "g.tsv").err
+    assert all(row["grade"] == row["label"] for row in table("g.tsv"))
+    assert len(table("g.tsv")) == sum(row["recording"] == "subject1" for row in table("out/segments.tsv"))
+    assert "far from all training rows" in run(*grade, "g.tsv", "--scale", 100).err
+    assert "motion1 missing or flat" in run(*grade, "g.tsv", "--scale", "0,1,1,1,1").err
+    assert "would be lost" in run(*grade, "out/segments.tsv", status=1).err
+
+
+def test_a_fold_with_one_grade_gets_a_message(run, data_dir):
+    Path("grades.csv").write_text("subject,grade\n1,good\n2,good\n3,good\n4,bad\n")
+    features = ["features", data_dir, "--grades", "grades.csv", "--out"]
+    assert "would be lost" in run(*features, "grades.csv", status=1).err
+    run(*features, "t.csv")
+    assert "nothing to tell apart" in run("assess", "t.csv", status=1).err

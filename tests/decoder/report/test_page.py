@@ -1,0 +1,126 @@
+"""The report, in a real headless browser. Debian's `chromium` and `chromium-driver` provide one."""
+
+import json
+import shutil
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from selenium import webdriver
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
+from selenium.webdriver.support.wait import WebDriverWait
+
+from actdec.decoder.corpus.records import Entry, Segment
+from actdec.decoder.report.diary import diary
+from actdec.decoder.report.envelope import signal_envelope
+from actdec.decoder.report.html import report_page
+from actdec.frontend.recording import Block, Recording
+
+HOSTILE = '</script><script>window.ran = 1</script><img src="x" onerror="window.ran = 1">'
+DAY_S = 86400
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (shutil.which("chromium") and shutil.which("chromedriver")):
+        pytest.skip("needs chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in (
+        "headless=new",
+        "no-sandbox",
+        "window-size=1300,1000",
+        "host-resolver-rules=MAP * ~NOTFOUND",
+        "disable-dev-shm-usage",
+    ):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        yield driver
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    def open_page(text):
+        (path := tmp_path / "report.html").write_text(text, "utf-8")
+        browser.get_log("performance")
+        browser.get(path.as_uri())
+        canvas = browser.find_element("id", "canvas")
+        WebDriverWait(browser, 60).until(lambda _: canvas.get_attribute("data-drawn") == "true")
+        return canvas
+
+    yield open_page
+    assert browser.get_log("browser") == []
+    events = (json.loads(entry["message"])["message"] for entry in browser.get_log("performance"))
+    requests = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
+    assert [url for url in requests if not url.startswith(("data:", "chrome:"))] == [
+        (tmp_path / "report.html").as_uri()
+    ]
+
+
+def shown(canvas):
+    return [float(canvas.get_attribute(f"data-{end}")) for end in ("from", "to")]
+
+
+def colours(browser):
+    return set(
+        browser.execute_script(
+            "const c = document.getElementById('canvas'), d = c.getContext('2d').getImageData(0, 0, c.width, c.height);"
+            "return [...new Set(new Uint32Array(d.data.buffer))].map(v => v & 0xffffff)"
+        )
+    )
+
+
+def test_it_draws_and_zooms_and_labels_stay_text(browser, visit, unseen):
+    true = tuple(replace(s, label=HOSTILE) if s.label == "exercise1" else s for s in unseen.segments)
+    found = [replace(segment, confidence=0.5 + n / 100) for n, segment in enumerate(true[1:])]
+    entry = Entry(replace(unseen.recording, name=HOSTILE, channels=(HOSTILE, *"bcde")), HOSTILE, true)
+    canvas = visit(report_page(HOSTILE, [entry], {HOSTILE: found}, {HOSTILE: [(5, 9, HOSTILE)]}))
+    assert {0xB27200, 0x009FE6, 0x72604A} <= colours(browser)  # two activities and the signal, as blue-green-red
+    assert shown(canvas) == [0, 120]
+    webdriver.ActionChains(browser).scroll_from_origin(ScrollOrigin.from_element(canvas), 0, -500).perform()
+    WebDriverWait(browser, 20).until(lambda _: np.ptp(shown(canvas)) < 60)
+    for selector, segment in (("#doubtful button", found[0]), ("#next-error", true[0])):
+        browser.find_element("css selector", selector).click()
+        assert np.mean(shown(canvas)) == pytest.approx(segment.onset_s + segment.duration_s / 2, abs=3)
+    assert browser.execute_script("return [window.ran, document.images.length]") == [None, 0]
+    assert browser.find_element("tag name", "h1").text == HOSTILE
+    assert HOSTILE in browser.find_element("id", "confusion").text
+
+
+def a_day():
+    """Noise, which packs worst, with a gap of an hour and a repetition every five seconds."""
+    start, samples = datetime(2024, 3, 1, 8), np.random.default_rng(0).normal(size=(3600 * 25, 6)).astype(np.float32)
+    blocks = [Block(hour * len(samples), samples) for hour in range(24) if hour != 5]
+    times_s = np.arange(0.0, DAY_S, 5).tolist()
+    found = [Segment(t, 3, f"exercise {int(t // 100) % 22}", 1, 0.9, start + timedelta(seconds=t)) for t in times_s]
+    return Entry(Recording("day", tuple("abcdef"), 25.0, lambda: iter(blocks), start_time=start), ""), {"day": found}
+
+
+def test_a_day_is_small_and_zooms_to_one_repetition(browser, visit):
+    entry, decoded = a_day()
+    page = report_page("day", [entry], decoded, {})
+    assert len(page.encode()) < 10_000_000
+    canvas = visit(page)
+    for _ in range(9):
+        browser.find_element("id", "zoom-in").click()
+    assert np.ptp(shown(canvas)) < 5
+    assert 0x72604A in colours(browser)
+
+
+def test_the_diary_parts_at_midnight():
+    entry, decoded = a_day()
+    rows = diary([entry], decoded)
+    assert {day: sum(r.repetitions for r in rows if r.day == day) for day in {r.day for r in rows}} == {
+        "2024-03-01": 16 * 720,
+        "2024-03-02": 8 * 720,
+    }
+    assert {row.tempo_per_min for row in rows} == {12}
+
+
+def test_the_envelope_is_the_same_whether_or_not_the_length_is_known():
+    recording = a_day()[0].recording
+    unknown = signal_envelope(recording, [0, 3], 4 * 16_876)
+    assert unknown == signal_envelope(replace(recording, sample_count=DAY_S * 25), [0, 3], 4 * 16_876)
+    assert unknown["gaps"] == [[5 * 3600, 6 * 3600]]

@@ -1,0 +1,53 @@
+"""Writes docs/options.md from the option dataclasses."""
+
+from pathlib import Path
+
+from actdec.decoder.corpus.labelfiles.options import LabelOptions
+from actdec.decoder.model.settings import PerActivity, SearchSettings, Settings
+from actdec.decoder.training.config import PresetOption
+from actdec.decoder.trials.options import AssessorOptions, FeatureOptions
+from actdec.frontend.options import declared, flag_of
+from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.settings import Conditioning, FrontendSettings
+
+PAGE = Path(__file__).parents[2] / "docs/options.md"
+OPENING = """# Options
+
+Each training flag is also a key of a `--config` file and, with underscores, a keyword in Python. A flag overrides a
+config, and a config the preset. The defaults below are those of `--preset paper`; `auto` derives most from the data,
+and `actdec train` prints what it chose. Reading and label flags are also columns of a manifest.
+`actdec COMMAND --help` has the flags of one command.
+"""
+SECTIONS = {
+    "Preset": (PresetOption, ()),
+    "Filters and channels (training, features, detect)": (Conditioning, ()),
+    "Frontend": (FrontendSettings, (Conditioning,)),
+    "Model and training": (Settings, (FrontendSettings, SearchSettings)),
+    "Search (training and decode)": (SearchSettings, ()),
+    "Reading signals": (ReadOptions, ()),
+    "Reading labels": (LabelOptions, ()),
+    "Features of segments": (FeatureOptions, (Conditioning,)),
+    "Selection and assessors": (AssessorOptions, ()),
+}
+
+
+def spelled(default):
+    if isinstance(default, PerActivity):
+        return ", ".join(default.words())
+    return ", ".join(map(str, default)) if isinstance(default, tuple) else "" if default is None else str(default)
+
+
+def page():
+    lines = [OPENING]
+    for title, (options_class, bases) in SECTIONS.items():
+        lines += [f"## {title}\n", "| Flag | Default | Meaning |", "|---|---|---|"]
+        for name, (field, option) in declared(options_class).items():
+            if not any(name in declared(base) for base in bases):
+                meaning = option.help.partition(" (default: ")[0].replace("*", r"\*")
+                lines.append(f"| `{flag_of(name)} {option.metavar}` | {spelled(field.default)} | {meaning} |")
+        lines.append("")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")

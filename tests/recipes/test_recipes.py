@@ -1,0 +1,204 @@
+"""Each recipe from end to end, on a tiny made-up corpus in the layout of its real one."""
+
+import csv
+import re
+from itertools import pairwise
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from scipy import stats
+
+from actdec.decoder.cli.main import main
+from actdec.decoder.corpus.datadir import read_data_dir
+from actdec.decoder.model.file import load_model
+
+NAMES = sorted(script.parent.name for script in Path(__file__).parents[2].glob("recipes/*/run.sh"))
+SUBJECTS = (2, 4, 11)
+QUICK = ("--preset", "auto", "--states", "3", "--gaussians", "1", "--iterations", "2", "--examples", "20000")
+
+
+def session(subject, channels, rows):
+    """Rest and two movements by turns, each `rows` long: the samples, and (label, first row, end row)."""
+    samples = np.random.default_rng(subject).normal(0, 0.01, (13 * rows, channels))
+    spans = [(("lift", "turn")[k % 2], (2 * k + 1) * rows, (2 * k + 2) * rows) for k in range(6)]
+    for label, first, end in spans:
+        samples[first:end, label == "lift" :: 2] += np.linspace(0.2, 0.6, rows)[:, None]
+    return samples, spans
+
+
+def table(path, delimiter="\t"):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file, delimiter=delimiter))
+
+
+def spans_of(entry):
+    return [(s.label, *(round(t * entry.recording.rate_hz) for t in (s.onset_s, s.end_s))) for s in entry.segments]
+
+
+@pytest.mark.parametrize("name", sorted(set(NAMES) - {"shoulder"}))
+@pytest.mark.parametrize("words", [[], ["--corpus", "absent"], ["--corpus", "."]])
+def test_without_its_corpus_a_recipe_says_what_it_expects(run, recipes, home, name, words):
+    assert (recipes / name / "local/corpus.txt").read_text() in run(recipes / name / "run.sh", *words, ok=False)
+    assert not list(home.iterdir())
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_help_lists_every_stage(run, recipes, name):
+    script = recipes / name / "run.sh"
+    listed = re.findall(r"^  (\d)  ", run(script, "--help"), re.MULTILINE)
+    assert listed == [str(number) for number in range(len(re.findall(r'stage \d "', script.read_text())))]
+
+
+def test_knee_gives_its_flags_to_the_best_system_alone(run, recipes, home):
+    for subject in SUBJECTS:
+        folder, (samples, spans) = home / f"corpus/part{subject:02}", session(subject, 19, 600)
+        folder.mkdir(parents=True)
+        samples[0] = -1
+        with h5py.File(folder / "03.h5", "w") as file:
+            file["data"] = samples[: spans[-1][2] - 20].astype(np.float16)
+        (folder / "03.csv").write_text("".join(f"{label},{first},{end}\n" for label, first, end in spans))
+    (folder / "09.csv").write_text("lift,0,100\n")
+    flags = ["--test-subjects", "2,4", "--states", "8", "--gaussians=2", "--context", "2"]
+    assert "09.h5 is missing" in run(recipes / "knee/run.sh", "--corpus", "corpus", "--stop-stage", "5", *flags)
+
+    work = home / "work/knee"
+    entry = read_data_dir(work / "data")[0]
+    assert spans_of(entry) == [*spans[:-1], (*spans[-1][:2], spans[-1][2] - 20)]
+    assert next(entry.recording.blocks()).samples.min() > -1
+    assert {row["recording"] for row in table(work / "decode/segments.tsv")} == {"part02_03", "part04_03"}
+    best, paper = (load_model(work / name / "model.actdec").settings for name in ("decode", "paper"))
+    assert (best.states.of("lift"), best.gaussians.of("lift"), best.context) == (8, 2, 2)
+    assert (paper.states.of("lift"), paper.gaussians.of("lift"), paper.context) == (6, 7, 0)
+
+
+def test_emg_gestures_compares_each_system_with_the_forest(run, recipes, home):
+    for subject in SUBJECTS:
+        (folder := home / f"corpus/{subject:02}").mkdir(parents=True)
+        samples, spans = session(subject, 8, 1500)
+        classes = np.zeros(len(samples))
+        for label, first, end in spans:
+            classes[first:end] = 2 + (label == "turn")
+        header = "\t".join(["time", *(f"channel{n}" for n in range(1, 9)), "class"])
+        rows = np.column_stack([np.arange(len(samples)) + 7, samples, classes])
+        np.savetxt(folder / "1_raw_data_x.txt", rows, "%.6g", "\t", header=header, comments="")
+    run(recipes / "emg_gestures/run.sh", "--corpus", "corpus", "--test-subjects", "2", *QUICK)
+
+    work = home / "work/emg_gestures"
+    assert spans_of(read_data_dir(work / "data")[0])[:2] == [("2", 1500, 2999), ("3", 4500, 5999)]
+    results = (work / "RESULTS.md").read_text()
+    assert results.index("| Paper preset") < results.index("| Best system")
+    assert re.search(r"\| Forest baseline +\| +1\.000", results)
+    for expected in ("Best system, less forest baseline", "--states 3 --gaussians 1", "Test subjects: 2."):
+        assert expected in results
+    assert home.parent.name not in results + (work / "report.html").read_text("utf-8")
+
+
+def test_physio_counts_and_grades_from_three_marks(run, recipes, home):
+    def recording(kinds, seed):
+        waves = [[size * np.sin(np.linspace(0, np.pi, rows)) ** 2, np.zeros(30)] for rows, size in kinds]
+        wave = np.concatenate([np.zeros(30), *(part for pair in waves for part in pair)])
+        samples = np.outer(wave, np.arange(-4, 5)) + np.random.default_rng(seed).normal(0, 0.03, (len(wave), 9))
+        return np.column_stack([np.arange(len(wave)) + 1, samples])
+
+    kinds, header = [(120, 1.0), (60, 1.0), (120, 0.5)], "time index;" + ";".join("abcdefghi")
+    for unit in range(1, 6):
+        (folder := home / f"corpus/s4/e1/u{unit}").mkdir(parents=True)
+        for file, count in (("template_session.txt", 3), ("test.txt", 10)):
+            np.savetxt(
+                folder / file,
+                recording([k for k in kinds for _ in range(count)], unit),
+                "%.5g",
+                ";",
+                header=header,
+                comments="",
+            )
+    (folder.parent / "template_times.txt").write_text("execution type;start;end\n1;181;300\n2;571;630\n3;901;1020\n")
+    output = run(recipes / "physio/run.sh", "--corpus", "corpus", "--examples", "40000")
+    assert "1 of 1 test recordings" in output
+    assert "10/10/10" in output
+
+
+def test_hapt_joins_the_sensors_and_counts_samples_from_one(run, recipes, home):
+    raw = home / "corpus/RawData"
+    raw.mkdir(parents=True)
+    (raw.parent / "activity_labels.txt").write_text("1 lift   \n2 turn   \n")
+    samples, spans = session(7, 6, 50)
+    np.savetxt(raw / "acc_exp13_user07.txt", samples[:, :3])
+    np.savetxt(raw / "gyro_exp13_user07.txt", samples[:, 3:])
+    lines = "".join(f"13 7 {1 + (label == 'turn')} {first + 1} {end}\n" for label, first, end in spans)
+    (raw / "labels.txt").write_text(lines)
+    run(recipes / "hapt/run.sh", "--corpus", "corpus", "--stop-stage", "1")
+
+    (entry,) = read_data_dir(home / "work/hapt/data")
+    assert (entry.name, entry.subject, spans_of(entry)) == ("exp13_user07", "7", spans)
+    np.testing.assert_allclose(np.vstack([block.samples for block in entry.recording.blocks()]), samples, atol=1e-6)
+
+    (raw / "labels.txt").write_text(lines + "13 7 99 1 2\n")
+    assert "labels.txt, line 7" in run(recipes / "hapt/run.sh", "--stop-stage", "1", ok=False)
+
+
+def test_shoulder_splices_every_set_and_never_one_exercise_twice_in_a_row(run, recipes, home):
+    output = run(recipes / "shoulder/run.sh", "--test-subjects", "2", *QUICK)
+    assert re.search(r"subject02_spliced .*\n  reference [A-G].*\n  decoded ", output)
+    assert "Event F1" in output
+    entries = read_data_dir(home / "work/shoulder/data")
+    assert [len(entry.segments) for entry in entries] == [14] * 10
+    assert all(a.label != b.label for entry in entries for a, b in pairwise(entry.segments))
+
+
+def test_shoulder_opens_no_unknown_pickle(run, recipes, home):
+    np.save(home / "watch_dataset.npy", np.array({"X": []}))
+    assert "SHA-256" in run(recipes / "shoulder/run.sh", "--corpus", ".", ok=False)
+
+
+def test_knee_trials_runs_each_system_once_and_tests_the_differences(run, recipes, home):
+    index, rng = ["Subject,Datafile,Label"], np.random.default_rng(0)
+    for subject in SUBJECTS:
+        (home / f"corpus/Subject{subject:02}").mkdir(parents=True)
+        for trial in range(7):
+            file = f"Subject{subject:02}/Subject{subject:02}_Aufnahme{trial:03}.csv"
+            np.savetxt(home / "corpus" / file, rng.integers(30000, 35000, (200, 19)), "%d", ",")
+            index.append(f"Subject{subject:02},{file},{('lift', 'turn')[trial % 2]}")
+    (home / "corpus/train.csv").write_text("\n".join(index))
+    # The recipe itself, but with a shorter sweep and quicker training.
+    assert main(["recipe", "knee_trials", str(home / "knee_trials")]) == 0
+    script = home / "knee_trials/run.sh"
+    quick = re.sub(r"in 4 8 [\d ]+;", "in 13;", script.read_text()).replace("context in 0 1 2", "context in 0 1")
+    script.write_text(quick.replace("--folds 10", "--folds 3 --gaussians 1 --iterations 1"))
+    output = run(script, "--corpus", "corpus", "--stage", "0", *QUICK)
+
+    work = home / "work/knee_trials"
+    assert re.findall(r"(lda\w+): running", output) == [f"lda{n}_context{k}" for k in (0, 1) for n in (0, 13)]
+    assert [fold["subjects"] for fold in table(work / "decode/folds.tsv")] == ["2", "4", "11"]
+    plain, stacked = (
+        np.array([float(fold["accuracy"]) for fold in table(work / f"lda0_context{k}/folds.tsv")]) for k in (0, 1)
+    )
+    spread = stats.sem(stacked - plain)
+    p = f"{2 * stats.t.sf(abs((stacked - plain).mean()) / spread, 2):.2g}" if spread > 1e-9 else "-"
+    results = (work / "RESULTS.md").read_text()
+    assert re.search(rf"\| none \| +1 \| +{stacked.mean():.1%} ± [\d.]+ \| +{p} \| +80% \|", results)
+    assert "3 random folds" in results
+
+
+def test_custom_ends_with_a_model_and_notices_a_file_outside_its_folder(run, recipes, home):
+    (home / "corpus").mkdir()
+    manifest = ["recording,subject,signal,labels,rate"]
+    for subject in SUBJECTS:
+        samples, spans = session(subject, 4, 100)
+        np.save(home / f"day {subject}.npy", samples)
+        labels = "".join(f"{first / 100},{end / 100},{label}\n" for label, first, end in spans)
+        (home / f"corpus/{subject}.csv").write_text(f"start,end,label\n{labels}")
+        manifest.append(f"day{subject},{subject},../day {subject}.npy,{subject}.csv,100")
+    (home / "corpus/manifest.csv").write_text("\n".join(manifest))
+    words = [recipes / "custom/run.sh", "--corpus", "corpus", "--work", "corpus/out", *QUICK]
+    run(*words)
+
+    work = home / "corpus/out"
+    assert load_model(work / "model.actdec").labels == ("lift", "turn")
+    assert re.search(r"\| Best system \| +1\.000 \|", (work / "RESULTS.md").read_text())
+    assert "data: up to date" in run(*words, "--stop-stage", "0")
+    np.save(home / "day 11.npy", samples + 1)
+    assert "data: running" in run(*words, "--stop-stage", "0")
+    assert not (work / "RESULTS.md").exists()

@@ -1,0 +1,56 @@
+"""What a released actdec stored opens, whole, in every later one. The fixtures are simulated, and never rewritten."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import actdec
+from actdec.decoder.corpus.datadir import read_data_dir
+
+FORMAT_1 = Path(__file__).parent / "fixtures/format1"
+
+
+@pytest.mark.parametrize("name", ["auto", "paper", "personal"])
+def test_a_model_of_format_1_decodes_as_it_did(run, table, name):
+    run("decode", FORMAT_1 / f"{name}.actdec", FORMAT_1 / "data", "--out", "out")
+    found, expected = table("out/segments.tsv"), table(FORMAT_1 / f"{name}.tsv")
+    assert len(found) == len(expected) > 5
+    for row, then in zip(found, expected, strict=True):
+        assert [row[c] for c in ("recording", "label", "repetitions")] == [
+            then[c] for c in ("recording", "label", "repetitions")
+        ]
+        # Another processor may round a near tie the other way, and move a boundary by a frame.
+        for column, tolerance in (("onset", 0.05), ("duration", 0.1), ("confidence", 0.02)):
+            assert float(row[column]) == pytest.approx(float(then[column]), abs=tolerance)
+        assert row["clock"][:18] == then["clock"][:18]
+
+
+def test_a_data_directory_of_format_1_opens_whole(run):
+    (entry,) = read_data_dir(FORMAT_1 / "data")
+    recording = entry.recording
+    assert (entry.name, entry.subject, recording.rate_hz, recording.sample_count) == ("day one", "p 9", 50, 3000)
+    assert recording.channels == ("motion1", "motion2", "motion3", "motion4", "emg1")
+    assert recording.start_time.isoformat() == "2024-03-31T01:59:30+01:00"
+    assert [[s.onset_s, s.duration_s, s.label, s.repetitions] for s in entry.segments] == json.loads(
+        (FORMAT_1 / "labels.json").read_text()
+    )
+    assert "0 errors" in run("validate", FORMAT_1 / "data").out
+
+
+def test_an_assessor_of_format_1_grades_as_it_did(run):
+    run("grade", FORMAT_1 / "form.assessor", FORMAT_1 / "data", "--out", "grades.tsv")
+    assert Path("grades.tsv").read_text() == (FORMAT_1 / "grades.tsv").read_text()
+
+
+def test_the_public_names_stay():
+    assert set(actdec.__all__) >= {
+        "ActdecError",
+        "Recognizer",
+        "Scores",
+        "Segment",
+        "Segments",
+        "Stream",
+        "TrialClassifier",
+    }
+    assert all(callable(getattr(actdec, name)) for name in (*actdec.__all__, "cross_validate", "load", "score"))
