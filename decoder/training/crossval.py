@@ -1,6 +1,5 @@
 """Cross-validation: every recording or trial is decoded by a model that has not seen it."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -16,7 +15,7 @@ from actdec.decoder.training.config import Request
 from actdec.decoder.training.trainer import ExcerptCache, train_model
 from actdec.frontend import progress
 from actdec.frontend.errors import ActdecError, did_you_mean
-from actdec.frontend.parallel import ordered_map
+from actdec.frontend.parallel import ordered_map, single_threaded_blas
 
 
 @dataclass(frozen=True)
@@ -86,9 +85,8 @@ def run_folds(folds: Sequence[Fold], request: Request, jobs: int) -> list[Outcom
         decoded = classify_entries(model, fold.test) if request.trials else decode_entries(model, fold.test)
         return Outcome(fold, model, decoded)
 
-    # Five folds on two cores run as three and two, so that no core waits for the last.
-    at_once = math.ceil(len(folds) / max(1, len(folds) // jobs))
-    return progress.collect(ordered_map(run, folds, at_once), "Cross-validating", len(folds))
+    with single_threaded_blas():  # throughout, so that its thread count never changes under a running fold
+        return progress.collect(ordered_map(run, folds, jobs), "Cross-validating", len(folds))
 
 
 def pooled(outcomes: Sequence[Outcome]) -> dict[str, list[Segment]]:
