@@ -1,6 +1,7 @@
 """A section on the confidence threshold: what it costs on exercises, and how much unknown movement it silences."""
 
 import argparse
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -68,7 +69,10 @@ def main() -> None:
         )
     if arguments.unknown:
         unknown = read_data_dir(arguments.unknown)
-        by_model = [decode_entries(model, unknown, usable_cores()) for model, _ in fold_models(arguments.system)]
+        by_model = []
+        for model, _ in fold_models(arguments.system):
+            by_model.append(decode_entries(model, unknown, usable_cores()))
+            logging.disable(logging.WARNING)  # every model would say again that this is unlike its training data
         columns["Unknown time labelled"] = partial(share_of_time, unknown, by_model)
         notes.append("The unknown movement is decoded by each fold's model.")
     rows = []
