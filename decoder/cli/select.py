@@ -1,6 +1,7 @@
 """List the features that a selector keeps, best first. It sees the whole table; `actdec assess` tests it fairly."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from actdec.decoder.cli.flags import add_options, given_options
@@ -19,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    options = AssessorOptions(**{"selector": "wcvfs"} | given_options(arguments, AssessorOptions))
+    options = replace(AssessorOptions(selector="wcvfs"), **given_options(arguments, AssessorOptions))
     if options.selector == "none":
         raise ActdecError("--selector: name one; `none` selects nothing.")
     from actdec.decoder.scoring.tables import markdown_table
