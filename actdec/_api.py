@@ -29,7 +29,6 @@ from actdec.decoder.training.trainer import check_request, train_model
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.options import declared, parse_values
 from actdec.frontend.parallel import usable_cores
-from actdec.frontend.pipeline import FeatureStream
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 
@@ -141,9 +140,7 @@ class Recognizer:
         self, signal: ArrayLike, *, rate_hz: float | None = None, channels: Sequence[str] | None = None
     ) -> np.ndarray:
         """The frames that the mixtures score, (frames, dimensions): what the exported GMMHMM takes."""
-        frontend, recording = self._model.frontend, self._entry(signal, rate_hz, channels).recording
-        features = map(FeatureStream(frontend, frontend.measure([recording])).push, frontend.raw_frames(recording))
-        return np.concatenate([self._model.project(frames.values) for frames in features])
+        return self._model.project_recording(self._entry(signal, rate_hz, channels).recording)
 
     def to_hmmlearn(self) -> Any:
         """An `hmmlearn.hmm.GMMHMM` of all states' mixtures, without the network, score scale and entry penalty."""
@@ -207,7 +204,7 @@ def cross_validate(
     """The pooled scores of the recognizer's settings on subjects that each fold's model has not seen."""
     entries, request = as_entries(signals, labels, rate_hz, subjects, None), recognizer._request
     check_request(entries, request)
-    split = crossval.folds_by_subject(entries, folds, request.given.get("seed", 0))
+    split = crossval.folds_by_subject(entries, folds, request.seed)
     decoded = crossval.pooled(crossval.run_folds(split, request, recognizer._jobs))
     return _scores_of(evaluation.pooled(evaluation.evaluate(entries, decoded)))
 

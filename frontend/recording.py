@@ -46,6 +46,12 @@ class Recording:
         """What to call the recording in a message."""
         return ", ".join(map(str, self.paths)) or self.name
 
+    def read_samples(self) -> "np.ndarray":
+        """All in one array, with any gaps closed: for a recording that is known to be short."""
+        import numpy as np  # not at the top, or --help would wait for it
+
+        return np.concatenate([block.samples for block in self.blocks()])
+
     def measure_duration_s(self) -> float:
         """The duration, gaps included. Reads the whole signal if its header does not say."""
         if self.sample_count is not None:

@@ -45,8 +45,8 @@ def bench_commands(scratch: Path, hours: float) -> list[list[str]]:
 
     with progress.task("Timing the commands", None):
         rows.append(["--help", *_measure("decode", "--help"), ""])
+        _write_audio(scratch / "signal.wav", 60.0)
         for preset in ("paper", "auto"):
-            _write_audio(scratch / "signal.wav", 60.0)
             decode("", preset, "signal.wav")  # compiles
             rows.pop()
             decode(f"1 min, 21 channels at 1000 Hz, preset {preset}", preset, "signal.wav")
@@ -72,7 +72,7 @@ def _measure(*words: object) -> list[str]:
 
 def _tiles(simulator: Simulator, duration_s: float) -> list[np.ndarray]:
     recording = simulator.entry(9, min(duration_s, _TILE_S)).recording
-    tile, count = np.concatenate([block.samples for block in recording.blocks()]), round(duration_s * simulator.rate_hz)
+    tile, count = recording.read_samples(), round(duration_s * simulator.rate_hz)
     return [tile[: count - start] for start in range(0, count, len(tile))]
 
 

@@ -14,7 +14,6 @@ from actdec.decoder.training.config import make_request
 from actdec.decoder.training.trainer import train_model
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.parallel import usable_cores
-from actdec.frontend.pipeline import FeatureStream
 
 T = TypeVar("T")
 STATES = 108
@@ -41,12 +40,11 @@ def paper_sized_model(entries: Sequence[Entry]) -> Model:
 
 def make_workload(entries: Sequence[Entry], minutes: float) -> Workload:
     model = paper_sized_model(entries)
-    frontend, wanted = model.frontend, model.frontend.framing.count_frames(60 * minutes)
+    wanted = model.frontend.framing.count_frames(60 * minutes)
     parts: list[np.ndarray] = []
     for entry in entries:
         if sum(map(len, parts)) < wanted:
-            stream = FeatureStream(frontend, frontend.measure([entry.recording]))
-            parts += [model.project(stream.push(raw).values) for raw in frontend.raw_frames(entry.recording)]
+            parts.append(model.project_recording(entry.recording))
     return Workload(model, np.concatenate(parts)[:wanted])
 
 

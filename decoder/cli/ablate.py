@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     entries = read_data_dir(arguments.data)
     check_request(entries, request)
-    folds, first = folds_by_subject(entries, arguments.folds, request.given.get("seed", 0)), entries[0].recording
+    folds, first = folds_by_subject(entries, arguments.folds, request.seed), entries[0].recording
     conditioning = Conditioning(derive=request.given.get("derive", ()), use=request.given.get("use", ()))
     channels = Plan.of(conditioning, first.channels, first.rate_hz).channels
     named = (word.split("=", 1) for word in arguments.sensor)

@@ -8,6 +8,13 @@ from contextlib import ExitStack, contextmanager
 from actdec.frontend import progress
 
 
+def error_text(error: Exception) -> str:
+    if not isinstance(error, OSError):
+        return str(error)
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror or error}."
+
+
 class _OncePerMessage(logging.Handler):
     """Folds and passes repeat the same work; their warnings need to be read once."""
 

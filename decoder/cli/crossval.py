@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     entries = read_data_dir(arguments.data)
     check_request(entries, request)
-    folds = _folds(entries, arguments, request.given.get("seed", 0))
+    folds = _folds(entries, arguments, request.seed)
     outcomes = run_folds([without_activities(fold, set(arguments.without)) for fold in folds], request, arguments.jobs)
     for number, outcome in enumerate(outcomes, start=1):
         save_model(outcome.model, arguments.out / f"fold{number}.actdec")

@@ -15,7 +15,7 @@ from itertools import takewhile
 from typing import NoReturn
 
 from actdec import __version__
-from actdec.decoder.cli.console import show_messages
+from actdec.decoder.cli.console import error_text, show_messages
 from actdec.frontend.errors import ActdecError, did_you_mean
 
 COMMANDS = {
@@ -78,12 +78,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as under `| head`; keep the interpreter from complaining when it flushes
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return EXIT_BAD_INPUT
-    except ActdecError as error:
-        print(f"actdec: error: {error}", file=sys.stderr)
-        return EXIT_BAD_INPUT
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        print(f"actdec: error: {place}{error.strerror or error}.", file=sys.stderr)
+    except (ActdecError, OSError) as error:
+        print(f"actdec: error: {error_text(error)}", file=sys.stderr)
         return EXIT_BAD_INPUT
     except KeyboardInterrupt:
         print("actdec: interrupted", file=sys.stderr)

@@ -19,17 +19,13 @@ EXAMPLE = "actdec report monday.csv decoded --out monday.html"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_decoded(parser)
-    parser.add_argument("--out", type=Path, metavar="PAGE", help="the page to write (default: DIR/report.html)")
-    parser.add_argument("--title", metavar="TEXT", help="the page's heading")
-
-
-def add_decoded(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
     parser.add_argument("decoded", type=Path, metavar="DIR", help="the --out of `actdec decode` or `actdec crossval`")
     parser.add_argument(
         "--show", type=checked(listed()), default=(), metavar="A,B*", help="channels to draw (default: a few)"
     )
+    parser.add_argument("--out", type=Path, metavar="PAGE", help="the page to write (default: DIR/report.html)")
+    parser.add_argument("--title", metavar="TEXT", help="the page's heading")
 
 
 def read_decoded_inputs(

@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
     ranges, entries = tuning.parse_ranges(arguments.ranges or defaults), read_data_dir(arguments.data)
     if arguments.hold_out:
         entries = fold_of_subjects(entries, set(arguments.hold_out), "--hold-out").train
-    folds = folds_by_subject(entries, arguments.folds, request.given.get("seed", 0))
+    folds = folds_by_subject(entries, arguments.folds, request.seed)
     attempts = list(tuning.search(folds, request, ranges, arguments.out, arguments.jobs))
     best = max(attempts, key=lambda attempt: attempt.merit)
     header = ["flag", "value", "event_f1", "frame_f1", "best"]

@@ -14,7 +14,8 @@ from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.settings import Settings, settings_from
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.frontend.errors import ActdecError
-from actdec.frontend.pipeline import Frontend
+from actdec.frontend.pipeline import FeatureStream, Frontend
+from actdec.frontend.recording import Recording
 
 _MIXTURE_WEIGHT = 0.1  # beside the network: the two make different errors
 _MIXTURE_RANGE = 25.0  # far from their training data the mixtures are confidently wrong, and must not outvote it
@@ -64,6 +65,11 @@ class Model:
     def project(self, features: np.ndarray) -> np.ndarray:
         """The frames that the mixtures score."""
         return self.lda.apply(features) if self.lda else features[:, : self.mixtures.means.shape[1]]
+
+    def project_recording(self, recording: Recording) -> np.ndarray:
+        """Those of a whole recording, normalised by itself."""
+        features = FeatureStream(self.frontend, self.frontend.measure([recording]))
+        return np.concatenate([self.project(features.push(raw).values) for raw in self.frontend.raw_frames(recording)])
 
     def score(self, features: np.ndarray) -> Scores:
         likelihoods = self.mixtures.score(self.project(features))

@@ -7,6 +7,7 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
+from actdec.decoder.search.graph import Graph
 from actdec.decoder.search.stream import PathStream, scored_frames
 from actdec.frontend.moments import Moments
 from actdec.frontend.recording import Recording
@@ -16,17 +17,25 @@ _PRIOR_S = 15.0  # the transform leans towards no change, as if so much of the t
 
 def exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: int = 1) -> ClassSums:
     """The sums, by state, of the frames that are decoded as an activity."""
-    state_count, width = model.anchors.means.shape
     paths = PathStream(model)
     is_activity = np.array([hmm.label != BACKGROUND for hmm in model.hmms])[paths.graph.activities]
 
-    sums = ClassSums.of(np.empty((0, width)), np.empty(0, int), state_count)
+    sums = no_sums(model)
     for scored in scored_frames(model, recording, moments, jobs):
         for path, rows in paths.push(*scored):
             kept = is_activity[path.nodes]
-            states = paths.graph.arcs.states[path.nodes[kept]].astype(int)
-            sums += ClassSums.of(rows.frames[kept].astype(float), states, state_count)
+            sums += path_sums(model, paths.graph, path.nodes[kept], rows.frames[kept])
     return sums
+
+
+def path_sums(model: Model, graph: Graph, nodes: np.ndarray, frames: np.ndarray) -> ClassSums:
+    """The sums of frames, by the state of each one's node."""
+    return ClassSums.of(frames.astype(float), graph.arcs.states[nodes].astype(int), len(model.anchors.means))
+
+
+def no_sums(model: Model) -> ClassSums:
+    state_count, width = model.anchors.means.shape
+    return ClassSums.of(np.empty((0, width)), np.empty(0, int), state_count)
 
 
 def adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:

@@ -11,7 +11,7 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model, Scores
-from actdec.decoder.search.adaptation import adapted
+from actdec.decoder.search.adaptation import adapted, path_sums
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.graph import Graph, choice_graph
 from actdec.decoder.search.stream import confidence_of
@@ -73,9 +73,7 @@ def classify(model: Model, graph: Graph, features: np.ndarray) -> Event:
 
 def _trial_sums(model: Model, graph: Graph, features: np.ndarray) -> ClassSums:
     path, scores = _search(model, graph, features)
-    return ClassSums.of(
-        scores.frames.astype(float), graph.arcs.states[path.nodes].astype(int), len(model.anchors.means)
-    )
+    return path_sums(model, graph, path.nodes, scores.frames)
 
 
 def _search(model: Model, graph: Graph, features: np.ndarray) -> tuple[Path, Scores]:

@@ -33,6 +33,10 @@ class Request:
     given: dict[str, Any] = field(default_factory=dict)  # parsed values that override the preset
     trials: bool = False  # each labelled segment is a pre-cut trial, and there is no background
 
+    @property
+    def seed(self) -> int:
+        return self.given.get("seed", Settings.seed)
+
 
 def make_request(configs: Iterable[Path], flags: Mapping[str, Any], *, trials: bool = False) -> Request:
     given = merge_layers(*map(_read_config, configs), parse_values(TrainingOptions, flags))

@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
-from actdec.decoder.search.adaptation import adapted
+from actdec.decoder.search.adaptation import adapted, no_sums, path_sums
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.excerpts import Excerpt, gather_excerpts
@@ -40,13 +38,12 @@ def personal_model(model: Model, entries: Sequence[Entry]) -> Model:
 
 
 def _aligned_sums(model: Model, excerpts: list[Excerpt], moments: Moments) -> ClassSums:
-    state_count, width = model.anchors.means.shape
     graphs = {hmm.label: choice_graph(model.hmms, [index]) for index, hmm in enumerate(model.hmms)}
-    sums = ClassSums.of(np.empty((0, width)), np.empty(0, int), state_count)
+    sums = no_sums(model)
     for excerpt in excerpts:
         scores = model.score(model.frontend.features(excerpt.piece.raw, moments))
         for event in (event for event in excerpt.events if event.label != BACKGROUND):
             graph, own = graphs[event.label], scores[event.start : event.stop]
             if path := best_path(graph, own.states, model.settings.score_scale or 1.0):
-                sums += ClassSums.of(own.frames.astype(float), graph.arcs.states[path.nodes].astype(int), state_count)
+                sums += path_sums(model, graph, path.nodes, own.frames)
     return sums

@@ -98,5 +98,7 @@ def _tuned(model: Model, frontend: RawFrontend, excerpts: list[Excerpt], trials:
         tallies = [verdict.tally for verdict in verdicts]
         best, scale, penalty = operating_point.best_pair(tallies, settings, frontend.framing.hop_s)
         settings = replace(settings, score_scale=scale, entry_penalty=penalty)
+    if settings.confidence == "none":
+        return replace(model, settings=settings)
     calibration = fit_calibration([hmm.label for hmm in model.hmms], list(verdicts[best].events))
-    return replace(model, settings=settings, calibration=None if settings.confidence == "none" else calibration)
+    return replace(model, settings=settings, calibration=calibration)

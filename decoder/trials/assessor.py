@@ -38,14 +38,15 @@ class Assessor:
         cls, table: pl.DataFrame, target: str, options: AssessorOptions, extractor: Extractor | None, *, per_label: bool
     ) -> "Assessor":
         columns, classifiers = feature_columns(table), {}
+        values, targets = matrix(table), table[target].to_numpy()
         for label, own in _parts(table, per_label).items():
-            pipeline = fit_pipeline(options, columns, matrix(table)[own], table[target].to_numpy()[own])
+            pipeline = fit_pipeline(options, columns, values[own], targets[own])
             classifiers[label] = PlainClassifier.of(pipeline)
         usual_s = {}
         if {"label", "duration"} <= set(table.columns):
             lengths = table.group_by(pl.col("label").cast(pl.String), maintain_order=True)
             usual_s = dict(lengths.agg(pl.col("duration").cast(pl.Float64, strict=False).median()).drop_nulls().rows())
-        low, high = np.nan_to_num([extreme.reduce(matrix(table)) for extreme in (np.fmin, np.fmax)])
+        low, high = np.nan_to_num([extreme.reduce(values) for extreme in (np.fmin, np.fmax)])
         return cls(extractor, columns, classifiers, usual_s, np.array([2 * low - high, 2 * high - low]))
 
     def grade(self, table: pl.DataFrame) -> pl.DataFrame:

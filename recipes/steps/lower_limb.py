@@ -49,7 +49,7 @@ def prepare(out: Path, corpus: Path) -> None:
 
 def read_samples(path: Path) -> np.ndarray:
     """The angle's sign varies between files. It becomes the angle inside the knee: 180 when straight."""
-    samples = np.concatenate([block.samples for block in open_signal(path, ReadOptions(rate=RATE_HZ)).blocks()])
+    samples = open_signal(path, ReadOptions(rate=RATE_HZ)).read_samples()
     if samples.shape[1] != len(CHANNELS):
         raise ActdecError(f"{path}: has {samples.shape[1]} columns, not {len(CHANNELS)}. Fetch it again.")
     angle = samples[:, -1]

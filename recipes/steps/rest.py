@@ -27,10 +27,7 @@ the other."""
 
 def amid_rest(entry: Entry) -> Entry:
     recording = entry.recording
-    samples, length = (
-        np.concatenate([block.samples for block in recording.blocks()]),
-        round(QUIET_S * recording.rate_hz),
-    )
+    samples, length = recording.read_samples(), round(QUIET_S * recording.rate_hz)
     pieces = samples[: len(samples) // length * length].reshape(-1, length, samples.shape[1])
     quiet = pieces[(pieces.var(axis=1) / (samples.var(axis=0) + 1e-30)).sum(axis=1).argmin()]
     minute = np.tile(np.concatenate([quiet, quiet[::-1]]), (round(30 / QUIET_S), 1))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from actdec.decoder.cli.console import error_text
 from actdec.decoder.cli.main import EXIT_INTERRUPTED
 from actdec.frontend.errors import ActdecError
 
@@ -16,10 +17,7 @@ def plain_messages() -> Iterator[None]:
     logging.basicConfig(format=f"{name}: warning: %(message)s", level=logging.WARNING)
     try:
         yield
-    except ActdecError as error:
-        sys.exit(f"{name}: error: {error}")
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        sys.exit(f"{name}: error: {place}{error.strerror or error}.")
+    except (ActdecError, OSError) as error:
+        sys.exit(f"{name}: error: {error_text(error)}")
     except KeyboardInterrupt:
         sys.exit(EXIT_INTERRUPTED)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from steps.knee_bandage import CHANNELS, RATE_HZ
 from steps.preparation import read_rows, segment_of_rows, write_labels, write_manifest
 from steps.script import plain_messages
 
@@ -14,18 +15,6 @@ from actdec.decoder.corpus.records import Segment
 from actdec.frontend.errors import ActdecError
 
 logger = logging.getLogger(__name__)
-
-RATE_HZ = 1000
-CHANNELS = (
-    *(f"emg_{number}" for number in range(1, 5)),
-    "microphone",
-    *(f"thigh_acc_{axis}" for axis in "xyz"),
-    "goniometer_x",
-    *(f"shank_acc_{axis}" for axis in "xyz"),
-    "goniometer_y",
-    *(f"thigh_gyro_{axis}" for axis in "xyz"),
-    *(f"shank_gyro_{axis}" for axis in "xyz"),
-)
 
 
 def prepare(out: Path, corpus: Path) -> None:

@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import ttest_rel
-from steps.results import read_folds
-from steps.script import plain_messages
+from steps.results import read_folds, write_section
 
-from actdec.decoder.corpus.atomic import atomic_write
 from actdec.decoder.scoring.tables import markdown_table, percent
 
 
@@ -73,6 +71,4 @@ def read_system(folder: Path) -> tuple[Setup, np.ndarray]:
 
 
 if __name__ == "__main__":
-    out, *folders = map(Path, sys.argv[1:])
-    with plain_messages(), atomic_write(out) as file:
-        file.write(experiments(dict(map(read_system, folders))))
+    write_section(lambda *folders: experiments(dict(map(read_system, folders))), sys.argv)

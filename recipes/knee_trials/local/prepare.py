@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from steps.knee_bandage import CHANNELS, RATE_HZ
 from steps.preparation import read_rows, write_manifest
 from steps.script import plain_messages
 
@@ -13,17 +14,6 @@ from actdec.frontend.readers.signals import open_signal
 
 logger = logging.getLogger(__name__)
 
-RATE_HZ = 1000
-CHANNELS = (
-    *(f"emg_{number}" for number in range(1, 5)),
-    "microphone",
-    *(f"thigh_acc_{axis}" for axis in "xyz"),
-    "goniometer_x",
-    *(f"shank_acc_{axis}" for axis in "xyz"),
-    "goniometer_y",
-    *(f"thigh_gyro_{axis}" for axis in "xyz"),
-    *(f"shank_gyro_{axis}" for axis in "xyz"),
-)
 HEADER = "Subject,Datafile,Label"
 
 
@@ -47,8 +37,8 @@ def prepare(out: Path, corpus: Path) -> None:
 
 def converted(path: Path, out: Path) -> str:
     """A dozen systems read each trial, and text is slow to parse."""
-    blocks = open_signal(path, ReadOptions(rate=RATE_HZ, time_column="none")).blocks()
-    np.save(out / f"{path.stem}.npy", np.concatenate([block.samples for block in blocks]))
+    recording = open_signal(path, ReadOptions(rate=RATE_HZ, time_column="none"))
+    np.save(out / f"{path.stem}.npy", recording.read_samples())
     return f"{path.stem}.npy"
 
 

@@ -26,7 +26,7 @@ and the rest is spliced and decoded again."""
 
 def shortened(entry: Entry, share: float) -> Entry:
     recording = entry.recording
-    samples, rate_hz = np.concatenate([block.samples for block in recording.blocks()]), recording.rate_hz
+    samples, rate_hz = recording.read_samples(), recording.rate_hz
     parts = [samples[round(s.onset_s * rate_hz) :][: round(share * s.duration_s * rate_hz)] for s in entry.segments]
     onsets = np.cumsum([0, *map(len, parts)])
     segments = (Segment(onsets[i] / rate_hz, len(parts[i]) / rate_hz, s.label) for i, s in enumerate(entry.segments))
