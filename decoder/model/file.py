@@ -12,17 +12,12 @@ from actdec.decoder.model.confidence import Calibration
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings
+from actdec.decoder.model.stored_frontend import frontend_fits, frontend_header, stored_frontend
 from actdec.decoder.model.topology import MAX_STATES, ActivityHmm
-from actdec.frontend.frames import Framing
-from actdec.frontend.moments import Moments
-from actdec.frontend.normalization import Normalizer
 from actdec.frontend.options import parse_values
-from actdec.frontend.pipeline import Frontend
-from actdec.frontend.profile import Profile, Reference
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEADER = "model.json"
-_HIGHEST_RATE_HZ = 1e6
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -31,15 +26,10 @@ def save_model(model: Model, path: Path) -> None:
 
 
 def model_bytes(model: Model) -> bytes:
-    frontend = model.frontend
     header = {
         "format_version": FORMAT_VERSION,
         "settings": model.settings.plain(),
-        "channels": frontend.available,
-        "framing": asdict(frontend.framing),
-        "normalizer": asdict(frontend.normalizer),
-        "stuck_s": frontend.stuck_s,
-        "reference": frontend.reference and asdict(frontend.reference),
+        **frontend_header(model.frontend),
         "lda": model.lda and asdict(model.lda),
         "hmms": [asdict(hmm) for hmm in model.hmms],
         "mixtures": asdict(model.mixtures),
@@ -57,14 +47,9 @@ def load_model(path: Path) -> Model:
 
 def _assemble(header: dict[str, Any]) -> Model:
     settings = Settings(**parse_values(Settings, header["settings"]))
-    normalizer = Normalizer(**header["normalizer"] | {"prior": Moments(**header["normalizer"]["prior"])})
-    if reference := header["reference"]:
-        reference = Reference(**reference | {name: Profile(**reference[name]) for name in ("usual", "deviation")})
     return Model(
         settings,
-        Frontend(
-            settings, tuple(header["channels"]), Framing(**header["framing"]), normalizer, header["stuck_s"], reference
-        ),
+        stored_frontend(header, settings),
         header["lda"] and Affine(**header["lda"]),
         tuple(ActivityHmm(**hmm) for hmm in header["hmms"]),
         Mixtures(**header["mixtures"]),
@@ -78,7 +63,6 @@ def _assemble(header: dict[str, Any]) -> Model:
 def _checked(model: Model) -> Model:
     """The kernels do not check their indices, so the parts must fit before they run."""
     frontend, mixtures = model.frontend, model.mixtures
-    normalizer, framing = frontend.normalizer, frontend.framing
     width = len(frontend.channels) * len(model.settings.measures)
     stacked = frontend.stacking.near_width(width)
     states, activities = len(mixtures.sizes), len(model.hmms)
@@ -86,15 +70,9 @@ def _checked(model: Model) -> Model:
     reduced = len(model.lda.offset) if model.lda else stacked
     gaussians = mixtures.sizes.sum()
     fits = (
-        width > 0 and framing.rate_hz > 0 and 0 < framing.hop_samples <= framing.window_samples,
-        framing.window_samples <= 61 * max(framing.rate_hz, 1)
-        and framing.rate_hz <= _HIGHEST_RATE_HZ
-        and states <= MAX_STATES,
+        frontend_fits(frontend) and states <= MAX_STATES,
         all(isinstance(name, str) for name in (*frontend.channels, *(hmm.label for hmm in model.hmms))),
         mixtures.sizes.dtype.kind == "i" and all(hmm.entry.ndim == 1 for hmm in model.hmms),
-        normalizer.cell_frames > 0 and len(normalizer.log_floors) <= width,
-        normalizer.gauge.shape == normalizer.prior.mean.shape == normalizer.prior.variance.shape == (width,),
-        normalizer.covariance.shape == (width, width) and frontend.stuck_s.shape == (len(frontend.channels),),
         model.lda is None or model.lda.matrix.shape == (stacked, reduced),
         all(hmm.transitions.shape == (hmm.state_count, hmm.state_count + 1) for hmm in model.hmms),
         all(hmm.entry.any() and hmm.transitions[:, -1].any() and hmm.transitions.min() >= 0 for hmm in model.hmms),
@@ -103,10 +81,8 @@ def _checked(model: Model) -> Model:
         mixtures.weights.shape == (gaussians,) and mixtures.weights.min() > 0 and mixtures.variances.min() > 0,
         all(layer.matrix.shape == tuple(sizes[i : i + 2]) for i, layer in enumerate(model.network)),
         all(layer.offset.shape == layer.matrix.shape[1:] for layer in model.network),
-        normalizer.prior.transform is None or normalizer.prior.transform.shape == (width + 1, width),
         model.anchors.means.shape == (states, width) and model.anchors.within.shape == (width, width),
         model.anchors.shares.shape == (states,) and model.successions.shape == (activities, activities),
-        frontend.reference is None or frontend.reference.fits(len(frontend.channels)),
         model.calibration is None or model.calibration.fits(activities),
     )
     if not all(fits):

@@ -8,7 +8,8 @@ from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.graph import Graph
-from actdec.decoder.search.stream import PathStream, scored_frames
+from actdec.decoder.search.paths import PathStream
+from actdec.decoder.search.stream import scored_frames
 from actdec.frontend.moments import Moments
 from actdec.frontend.recording import Recording
 

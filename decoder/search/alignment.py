@@ -8,7 +8,7 @@ from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.events import events_of
 from actdec.decoder.search.graph import sequence_graph
-from actdec.decoder.search.stream import segment_of
+from actdec.decoder.search.segments import segment_of
 from actdec.decoder.search.subjects import search_entries
 from actdec.decoder.search.viterbi import best_path
 from actdec.frontend.errors import ActdecError, did_you_mean

@@ -14,7 +14,7 @@ from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.adaptation import adapted, path_sums
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.graph import Graph, choice_graph
-from actdec.decoder.search.stream import confidence_of
+from actdec.decoder.search.segments import confidence_of
 from actdec.decoder.search.subjects import normalization_groups
 from actdec.decoder.search.viterbi import Path, best_path
 from actdec.frontend import progress

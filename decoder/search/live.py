@@ -6,7 +6,8 @@ import numpy as np
 
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model
-from actdec.decoder.search.stream import SegmentSearch, frames_at_once
+from actdec.decoder.search.segments import SegmentSearch
+from actdec.decoder.search.stream import frames_at_once
 from actdec.frontend.channels import match_channels
 from actdec.frontend.conditioning import Conditioner
 from actdec.frontend.frames import Frames

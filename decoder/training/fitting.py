@@ -16,37 +16,24 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings
 from actdec.decoder.model.topology import MAX_STATES, ActivityHmm, first_states
 from actdec.decoder.training.examples import UNALIGNED, Examples, TrainingSet
-from actdec.decoder.training.excerpts import Excerpt, grouped
+from actdec.decoder.training.excerpts import Excerpt
 from actdec.decoder.training.flat_start import flat_start
+from actdec.decoder.training.frontend_fitting import fit_frontend
 from actdec.decoder.training.garbage import add_garbage
 from actdec.decoder.training.hybrid import fit_network
 from actdec.decoder.training.reestimation import Trained, reestimate
 from actdec.frontend.errors import ActdecError
-from actdec.frontend.health import fit_stuck_s
-from actdec.frontend.normalization import Normalizer
 from actdec.frontend.parallel import ordered_map
-from actdec.frontend.pipeline import Frontend, RawFrontend
-from actdec.frontend.profile import Reference
+from actdec.frontend.pipeline import RawFrontend
 
 log = logging.getLogger(__name__)
 
 _ALIGNING_GAUSSIANS = 2  # before LDA only the alignment matters, and larger mixtures blur it
 _RARE_EXAMPLES = 3
-_PROFILE_S = 20.0
 
 
 def prepare(raw_frontend: RawFrontend, settings: Settings, excerpts: list[Excerpt]) -> TrainingSet:
-    normalizer = Normalizer.fit(settings, raw_frontend.framing, list(grouped(excerpts, "subject").values()))
-    channels, framing = raw_frontend.channels, raw_frontend.framing
-    stuck_s = fit_stuck_s([excerpt.piece.raw for excerpt in excerpts], len(channels), framing.hop_s)
-    by_recording = grouped(excerpts, "trial")  # unless they are too short for a profile of their own
-    is_long = (
-        np.median([sum(len(piece.raw) for piece in pieces) for pieces in by_recording.values()]) * framing.hop_s
-        > _PROFILE_S
-    )
-    groups = by_recording if is_long else grouped(excerpts, "subject")
-    reference = Reference.fit(framing, len(channels), [[piece.raw for piece in pieces] for pieces in groups.values()])
-    return TrainingSet.of(Frontend(settings, raw_frontend.available, framing, normalizer, stuck_s, reference), excerpts)
+    return TrainingSet.of(fit_frontend(raw_frontend, settings, excerpts), excerpts)
 
 
 def fit_model(data: TrainingSet, settings: Settings, jobs: int) -> Model:

@@ -13,7 +13,7 @@ from actdec.decoder.scoring.measures import Tally, match_events, tally
 from actdec.decoder.search.classification import classify, trial_graph
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
-from actdec.decoder.search.stream import of_plausible_length
+from actdec.decoder.search.segments import of_plausible_length
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.excerpts import Excerpt, moments_of
 

@@ -1,0 +1,80 @@
+"""Both passes on a stream: scored frames in, final segments out."""
+
+import math
+from collections.abc import Callable
+from datetime import timedelta, tzinfo
+
+from actdec.decoder.corpus.records import Segment
+from actdec.decoder.model.model import Model, Scores
+from actdec.decoder.search.events import Event, EventBuilder
+from actdec.decoder.search.grammar import fewest_frames
+from actdec.decoder.search.paths import PathStream
+from actdec.frontend.frames import Frames
+
+OnRejected = Callable[[Segment], None]  # hears of each candidate that is left out of the result
+_LEAST_PART_S = 1.0
+
+
+class SegmentSearch:
+    def __init__(self, model: Model, zone: tzinfo | None = None, on_rejected: OnRejected | None = None) -> None:
+        self._model, self._zone, self._paths = model, zone, PathStream(model)
+        self._on_rejected = on_rejected or (lambda segment: None)
+        self._events = EventBuilder(self._paths.graph)
+        self._held: list[Event] = []
+
+    def push(self, frames: Frames, scores: Scores) -> list[Segment]:
+        model = self._model
+        events = [event for path, rows in self._paths.push(frames, scores) for event in self._events.push(path, rows)]
+        if frames.end_sample is not None:
+            events += self._events.finish()
+            self._events = EventBuilder(self._paths.graph)
+        kept = []
+        for event in self._plausible(events, frames):
+            segment = segment_of(model, event, frames, self._zone)
+            if segment.confidence is None or segment.confidence >= model.settings.min_confidence:
+                kept.append(segment)
+            else:
+                self._on_rejected(segment)
+        return kept
+
+    def _plausible(self, events: list[Event], frames: Frames) -> list[Event]:
+        """Between two dropouts there is room for only part of a set, so half of that time is long enough."""
+        model, events, self._held = self._model, self._held + events, []
+        enough = max((frames.first_frame + len(frames.values)) // 2, model.frontend.framing.count_frames(_LEAST_PART_S))
+        if frames.end_sample is not None:
+            return of_plausible_length(model, events, enough)
+        if any(enough <= event.stop - event.start < fewest_frames(model, event.label) for event in events):
+            self._held = events  # until it is known whether a dropout comes soon
+            return []
+        return of_plausible_length(model, events)
+
+
+def of_plausible_length(model: Model, events: list[Event], enough_frames: float = math.inf) -> list[Event]:
+    """The graph holds only left-right activities to their least duration, and those only roughly."""
+    longest_s, hop_s = model.settings.max_duration_s, model.frontend.framing.hop_s
+    return [
+        event
+        for event in events
+        if min(enough_frames, fewest_frames(model, event.label))
+        <= event.stop - event.start
+        <= (longest_s.of(event.label) or math.inf) / hop_s
+    ]
+
+
+def confidence_of(model: Model, event: Event) -> float | None:
+    activity = [hmm.label for hmm in model.hmms].index(event.label)
+    return model.calibration.confidence(activity, event.evidence) if model.calibration and event.evidence else None
+
+
+def segment_of(model: Model, event: Event, latest: Frames, zone: tzinfo | None) -> Segment:
+    """Place an event in time. `latest` are the newest frames of its stretch."""
+    stretch, framing = latest.stretch, model.frontend.framing
+    onset_s, end_s = framing.onset_s(stretch, event.start), framing.onset_s(stretch, event.stop)
+    if latest.end_sample is not None and event.stop == latest.first_frame + len(latest.values):
+        end_s = latest.end_sample / framing.rate_hz
+    clock = stretch.clock and stretch.clock + timedelta(seconds=onset_s - framing.onset_s(stretch, 0))
+    return Segment(
+        *(onset_s, end_s - onset_s, event.label, event.repetitions, confidence_of(model, event)),
+        clock.astimezone(zone) if clock and zone else clock,
+        tuple(framing.onset_s(stretch, frame) for frame in event.turns),
+    )
