@@ -37,10 +37,15 @@ def search_entries(
     return {entry.name: found[entry.name] for entry in entries}
 
 
-def decode_entries(model: Model, entries: Sequence[Entry], jobs: int = 1) -> dict[str, list[Segment]]:
-    return search_entries(
-        model,
-        entries,
-        lambda entry, moments: decode_recording(model, entry.recording, moments, jobs, IncidentLog(entry.name)),
-        jobs,
-    )
+def decode_entries(
+    model: Model, entries: Sequence[Entry], jobs: int = 1, rejected: dict[str, list[Segment]] | None = None
+) -> dict[str, list[Segment]]:
+    """`rejected`, if given, receives each recording's candidates that were left out."""
+
+    def decode(entry: Entry, moments: Moments) -> Iterable[Segment]:
+        left_out: list[Segment] = []
+        if rejected is not None:
+            rejected[entry.name] = left_out
+        return decode_recording(model, entry.recording, moments, jobs, IncidentLog(entry.name), left_out.append)
+
+    return search_entries(model, entries, decode, jobs)
