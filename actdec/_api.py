@@ -1,7 +1,8 @@
 """The commands' work, on arrays."""
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -102,13 +103,12 @@ class Recognizer:
         self, signal: ArrayLike, *, rate_hz: float | None = None, channels: Sequence[str] | None = None
     ) -> Segments:
         """The exercises in one signal. Its rate and channels are the model's unless given."""
-        entry = self._entry(signal, rate_hz, channels)
-        return Segments(decode_entries(self._model, [entry], self._jobs)[entry.name])
+        return self._decode(self._entry(signal, rate_hz, channels))
 
     def decode_file(self, path: str | PathLike[str], **reading: Any) -> Segments:
         """The exercises in a signal file of any length. The keywords are the reading flags, such as `rate=100`."""
         entry = Entry(open_signal(Path(path), ReadOptions(**parse_values(ReadOptions, reading))), "subject")
-        return Segments(decode_entries(self._model, [entry], self._jobs)[entry.name])
+        return self._decode(entry)
 
     def stream(self, *, rate_hz: float | None = None, channels: Sequence[str] | None = None) -> Stream:
         """A decoder that takes one signal block by block, as it is recorded."""
@@ -161,6 +161,11 @@ class Recognizer:
             raise ActdecError("this Recognizer has no model yet. Call fit, or use actdec.load.")
         return self._fitted
 
+    def _decode(self, entry: Entry) -> Segments:
+        rejected: dict[str, list[Segment]] = {}
+        found = decode_entries(self._model, [entry], self._jobs, rejected)
+        return Segments(found[entry.name], rejected=rejected[entry.name])
+
     def _entry(
         self, signal: ArrayLike, rate_hz: float | None, channels: Sequence[str] | None, name: str = "signal"
     ) -> Entry:
@@ -184,6 +189,12 @@ class Scores:
     deletions: int
     substitutions: int
     boundary_error_s: float
+    # Each of these is None where there is nothing to measure it on.
+    false_sets_per_hour: float | None = None  # in recordings whose labels are empty
+    event_f1_with_exercise: float | None = None  # in the other recordings
+    count_exact: float | None = None  # a share of the hits that have a count on both sides
+    count_within_one: float | None = None
+    count_mean_error: float | None = None  # in repetitions
 
 
 def score(reference: Labels, decoded: Labels, *, duration_s: float) -> Scores:
@@ -210,4 +221,6 @@ def cross_validate(
 
 
 def _scores_of(total: Tally) -> Scores:
-    return Scores(**{name: getattr(total, name) for name in Scores.__dataclass_fields__})
+    values = {field.name: getattr(total, field.name) for field in fields(Scores)}
+    unmeasured = {field.name for field in fields(Scores) if field.default is None and math.isnan(values[field.name])}
+    return Scores(**{name: value for name, value in values.items() if name not in unmeasured})

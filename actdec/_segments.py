@@ -1,5 +1,6 @@
 """Decoded segments as a table."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from actdec.decoder.corpus.records import Segment
@@ -17,6 +18,17 @@ _FIELDS = {
 
 class Segments(list[Segment]):
     """A list of `Segment`, which also gives the columns of segments.tsv."""
+
+    _rejected: tuple[Segment, ...] = ()
+
+    def __init__(self, segments: Iterable[Segment] = (), /, *, rejected: Iterable[Segment] = ()) -> None:
+        super().__init__(segments)
+        self._rejected = tuple(rejected)
+
+    @property
+    def rejected(self) -> "Segments":
+        """The candidates that decoding left out, as in rejected.tsv."""
+        return Segments(self._rejected)
 
     def to_dict(self) -> dict[str, list[Any]]:
         return {column: [getattr(segment, field) for segment in self] for column, field in _FIELDS.items()}

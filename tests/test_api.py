@@ -118,3 +118,16 @@ def test_a_stream_matches_a_data_frames_columns_by_name(model_file, unseen, samp
 def test_an_empty_label_is_refused(arrays):
     with pytest.raises(actdec.ActdecError, match="empty"):
         actdec.Recognizer().fit(arrays[0][:1], [pd.DataFrame({"start": [1], "end": [2], "label": [None]})], rate_hz=100)
+
+
+def test_rejected_candidates_and_false_sets(model_file, unseen, samples_of):
+    recognizer = actdec.load(model_file)
+    found = recognizer.decode(samples_of(unseen))
+    strict = recognizer.set_params(min_confidence=1).decode(samples_of(unseen))
+    assert len(strict) < len(found)
+    assert {*strict, *strict.rejected} == {*found, *found.rejected}
+    assert strict.rejected.to_dict()["label"]
+    assert actdec.score([], found, duration_s=1800).false_sets_per_hour == 2 * len(found)
+    scores = actdec.score(unseen.segments, found, duration_s=120)
+    assert scores.false_sets_per_hour is None
+    assert scores.count_within_one > 0.8

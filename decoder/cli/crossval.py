@@ -1,6 +1,6 @@
 """Train and decode fold by fold, and score the pooled result.
 
-Writes segments.tsv, folds.tsv, each fold's model and the first fold's settings.toml;
+Writes segments.tsv, rejected.tsv, folds.tsv, each fold's model and the first fold's settings.toml;
 with --test-subjects, model.actdec too.
 """
 
@@ -65,7 +65,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.test_subjects:
         save_model(outcomes[0].model, arguments.out / "model.actdec")
     decoded = pooled(outcomes)
-    write_results(arguments.out, decoded)
+    rejected = {name: own for outcome in outcomes for name, own in outcome.rejected.items()}
+    write_results(arguments.out, decoded, dict(sorted(rejected.items())))
     print_scores([entry for entry in entries if entry.name in decoded], decoded, trials=request.trials)
 
 

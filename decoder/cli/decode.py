@@ -1,8 +1,8 @@
 """Find the exercises in signal files or data directories, and write DIR/segments.tsv.
 
-Recordings that fail are listed in DIR/failed.tsv, and gaps and dead channels in DIR/incidents.tsv. Run the same
-command again to resume. With `-` as the input, rows of samples are read from standard input, and each segment is
-printed as a line of JSON once it is final.
+Rejected candidates are listed in DIR/rejected.tsv, recordings that fail in DIR/failed.tsv, and gaps, dead channels and
+time not worn in DIR/incidents.tsv. Run the same command again to resume. With `-` as the input, rows of samples are
+read from standard input, and each segment is printed as a line of JSON once it is final.
 """
 
 import argparse
@@ -22,6 +22,7 @@ from actdec.frontend.options import choice, listed
 from actdec.frontend.readers.options import ReadOptions
 
 if TYPE_CHECKING:
+    from actdec.decoder.corpus.records import Segment
     from actdec.decoder.model.model import Model
 
 log = logging.getLogger(__name__)
@@ -88,23 +89,29 @@ def _stoppable() -> Iterator[None]:
 
 
 def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
-    from actdec.decoder.corpus.results import json_line, write_results
+    from actdec.decoder.cohort.run import Cohort
+    from actdec.decoder.corpus.atomic import write_together
+    from actdec.decoder.corpus.results import json_line
     from actdec.decoder.search.stream import decode_recording
     from actdec.frontend import progress
     from actdec.frontend.intake import IncidentLog
     from actdec.frontend.readers.signals import open_signal
 
-    recording, kept = replace(open_signal("-", reading, model.frontend.framing.rate_hz), name="stdin"), []
+    name = "stdin"
+    recording = replace(open_signal("-", reading, model.frontend.framing.rate_hz), name=name)
+    kept: list[Segment] = []  # these two grow only with --out
+    rejected: list[Segment] = []
+    incidents, has_ended = IncidentLog(name), False
     try:
         with _stoppable(), progress.shown_by(None):
-            for segment in decode_recording(model, recording, None, listener=IncidentLog(recording.name)):
-                print(json_line(recording.name, segment), flush=True)
+            for segment in decode_recording(model, recording, None, 1, incidents, rejected.append if out else None):
+                print(json_line(name, segment), flush=True)
                 kept += [segment] if out else []
+        has_ended = True
     finally:  # a live stream usually ends by an interrupt
-        if out and kept:
-            write_results(out, {recording.name: kept})
-    if out and not kept:
-        write_results(out, {recording.name: []})
+        if out and (has_ended or kept or rejected):
+            result = Cohort({name: kept}, {name: incidents.incidents}, rejected={name: rejected})
+            write_together({out / file: text for file, text in result.texts().items()})
     return 0
 
 

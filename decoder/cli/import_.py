@@ -3,14 +3,18 @@
 The manifest is a CSV with the columns recording, subject, signal and labels. Paths are relative to it, and rows with
 the same recording are its sensors. A label file is a table with the columns start, end and label, in seconds, or comes
 from Audacity, ELAN, Praat, BORIS and others. For labels in the signal file, name that file in both columns.
+A label file with a header and no rows says that its recording holds no exercise; with no label file, nothing is known.
 """
 
 import argparse
+import logging
 from pathlib import Path
 
 from actdec.decoder.cli.flags import add_options, given_options
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.frontend.readers.options import ReadOptions
+
+log = logging.getLogger(__name__)
 
 EXAMPLE = "actdec import study/manifest.csv data --rate 100"
 
@@ -33,5 +37,11 @@ def run(arguments: argparse.Namespace) -> None:
     check_replaceable(arguments.data)
     entries = read_manifest(arguments.manifest, options, labelling, unlabelled=arguments.unlabelled)
     log_assumptions([entry.recording for entry in entries])
+    unknown = [entry.name for entry in entries if entry.unlabelled and not entry.segments]
+    if unknown and any(entry.has_exercise for entry in entries):
+        log.warning(
+            f"{len(unknown)} recording(s), such as {unknown[0]!r}, have no labels, so what they hold is unknown. "
+            "If that is no exercise, write `no` in the manifest's column `unlabelled`."
+        )
     write_data_dir(entries, arguments.data)
     print(f"{arguments.data}: {summarize(entries)}")

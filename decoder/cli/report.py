@@ -49,7 +49,7 @@ def read_decoded_inputs(
 
 def run(arguments: argparse.Namespace) -> None:
     from actdec.decoder.corpus.atomic import atomic_write
-    from actdec.decoder.corpus.results import read_incidents
+    from actdec.decoder.corpus.results import INCIDENTS_FILE, read_incidents, read_rejected
     from actdec.decoder.report.html import report_page
 
     out = arguments.out or arguments.decoded / "report.html"
@@ -57,7 +57,9 @@ def run(arguments: argparse.Namespace) -> None:
         raise ActdecError(f"{out}: is no page, and would be lost. Name a .html file.")
     entries, decoded = read_decoded_inputs(arguments, out)
     title = arguments.title or (entries[0].name if len(entries) == 1 else "Decoded exercises")
-    page = report_page(title, entries, decoded, read_incidents(arguments.decoded), arguments.show)
+    incidents, rejected = read_incidents(arguments.decoded), read_rejected(arguments.decoded)
+    knows_wear = (arguments.decoded / INCIDENTS_FILE).is_file()
+    page = report_page(title, entries, decoded, incidents, arguments.show, rejected, knows_wear=knows_wear)
     with atomic_write(out) as file:
         file.write(page)
     print(out)

@@ -16,7 +16,7 @@ from actdec import __version__
 from actdec.decoder.cohort.journal import Journal
 from actdec.decoder.cohort.workers import Runner
 from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, result_texts
+from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, NOT_WORN, result_texts
 from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.lda import ClassSums
@@ -31,6 +31,8 @@ from actdec.frontend.recording import Recording
 
 log = logging.getLogger(__name__)
 
+_JOURNAL_FORM = b"2"  # raised whenever a step's result gains a field, so that older ones are not recalled
+
 
 @dataclass
 class Cohort:
@@ -39,6 +41,7 @@ class Cohort:
     segments: dict[str, list[Segment]] = field(default_factory=dict)
     incidents: dict[str, list[Incident]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
+    rejected: dict[str, list[Segment]] = field(default_factory=dict)
 
     def texts(self) -> dict[str, str]:
         incidents = (
@@ -47,14 +50,14 @@ class Cohort:
             for each in own
         )
         failures = ([guarded(name), guarded(self.failures[name])] for name in sorted(self.failures))
-        return result_texts(self.segments) | {
+        return result_texts(self.segments, self.rejected) | {
             INCIDENTS_FILE: format_table(["recording", "onset", "duration", "kind", "detail"], incidents),
             FAILED_FILE: format_table(["recording", "reason"], failures),
         }
 
 
 def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runner: Runner) -> Cohort:
-    journal = Journal(directory, hashlib.sha256(__version__.encode() + model_bytes(model)).hexdigest())
+    journal = Journal(directory, hashlib.sha256(_JOURNAL_FORM + __version__.encode() + model_bytes(model)).hexdigest())
     recordings, cohort = {entry.name: entry.recording for entry in entries}, Cohort()
 
     def run_step(step: str, work: Callable[..., Any], moments: Mapping[str, Moments]) -> dict[str, Any]:
@@ -65,7 +68,7 @@ def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runne
         done = {name: found for name, key in keys.items() if (found := journal.recall(name, step, key)) is not None}
         if done and step == "segments":
             log.info("%d of %d recording(s) are already decoded", len(done), len(keys))
-            if troubled := [name for name in done if done[name]["incidents"]]:
+            if troubled := [name for name in done if any(i["kind"] != NOT_WORN for i in done[name]["incidents"])]:
                 log.warning(
                     "%d of those, such as %r, have incidents: see %s", len(troubled), troubled[0], INCIDENTS_FILE
                 )
@@ -94,14 +97,8 @@ def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runne
             moments |= dict.fromkeys((entry.name for entry in group), adapted(model, moments[group[0].name], total))
         moments = {name: moments[name] for name in sums}
     for name, result in run_step("segments", _decode, moments).items():
-        cohort.segments[name] = [
-            Segment(
-                **each
-                | {"clock": each["clock"] and datetime.fromisoformat(each["clock"])}
-                | {"repetition_onsets_s": tuple(each["repetition_onsets_s"])}
-            )
-            for each in result["segments"]
-        ]
+        cohort.segments[name] = list(map(_from_plain, result["segments"]))
+        cohort.rejected[name] = list(map(_from_plain, result["rejected"]))
         cohort.incidents[name] = [Incident(**each) for each in result["incidents"]]
     return cohort
 
@@ -116,8 +113,19 @@ def _exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: i
 
 def _decode(model: Model, recording: Recording, moments: Moments, jobs: int) -> dict[str, Any]:
     incidents = IncidentLog(recording.name)
-    segments = [
-        vars(segment) | {"clock": segment.clock and segment.clock.isoformat()}
-        for segment in decode_recording(model, recording, moments, jobs, incidents)
-    ]
-    return {"segments": segments, "incidents": [asdict(each) for each in incidents.incidents]}
+    rejected: list[Segment] = []
+    segments = list(decode_recording(model, recording, moments, jobs, incidents, rejected.append))
+    return {
+        "segments": list(map(_as_plain, segments)),
+        "rejected": list(map(_as_plain, rejected)),
+        "incidents": [asdict(each) for each in incidents.incidents],
+    }
+
+
+def _as_plain(segment: Segment) -> dict[str, Any]:
+    return vars(segment) | {"clock": segment.clock and segment.clock.isoformat()}
+
+
+def _from_plain(plain: dict[str, Any]) -> Segment:
+    clock = plain["clock"] and datetime.fromisoformat(plain["clock"])
+    return Segment(**plain | {"clock": clock, "repetition_onsets_s": tuple(plain["repetition_onsets_s"])})

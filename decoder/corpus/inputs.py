@@ -38,7 +38,7 @@ def open_inputs(
     def open_files(files: Sequence[Path]) -> list[Entry]:
         if fuse or not (files[0].is_dir() or is_manifest(files[0])):
             recording = open_sources([Source(file, options) for file in files], recording_name(files[0]))
-            return [Entry(recording, subject or str(files[0]))]
+            return [Entry(recording, subject or str(files[0]), unlabelled=True)]
         if files[0].is_dir():
             return read_data_dir(files[0])
         if labelled:

@@ -88,7 +88,7 @@ def open_entry(
         if source in sources:
             raise ActdecError(f"{row.place}: {source.path} is listed twice for {name!r}. Remove one row.")
         sources.append(source)
-    return Entry(open_sources(sources, name), _row_giving("subject", rows).name("subject"))
+    return Entry(open_sources(sources, name), _row_giving("subject", rows).name("subject"), unlabelled=True)
 
 
 def _entry(
@@ -97,15 +97,18 @@ def _entry(
     entry = open_entry(name, rows, folder, options, labelling.label_column)
     duration_s = entry.recording.measure_duration_s()
     recording = replace(entry.recording, sample_count=to_samples(duration_s, entry.recording.rate_hz))
-    by_file = {}
+    by_file, mark_count = {}, 0
     for row, source in zip(rows, sources_of(recording), strict=True):
         own = replace(labelling, **_given(LabelOptions, row))
         if _labels_itself(row, folder, own.label_column) or row.has("labels"):
             path = _find_file(row, "labels", folder) if row.has("labels") else source.path
             marks = _marks(path, source, Entry(recording, entry.subject), own)
             by_file[path] = _mended(as_segments(marks, own), own, duration_s)
+            mark_count += len(marks)
     labels = _with_counts(rows, [label for own in by_file.values() for label in own], duration_s)
-    is_unlabelled = _is_unlabelled(_row_giving("unlabelled", rows), default=unlabelled)
+    # Only an empty label file says "no exercise". No file, or one whose marks were all left out, says nothing.
+    says_nothing = not labels and (not by_file or mark_count > 0)
+    is_unlabelled = _is_unlabelled(_row_giving("unlabelled", rows), default=unlabelled or says_nothing)
     return Entry(recording, entry.subject, checked_segments(labels, duration_s), is_unlabelled), labels
 
 

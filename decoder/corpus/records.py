@@ -37,3 +37,13 @@ class Entry:
     @property
     def name(self) -> str:
         return self.recording.name
+
+    @property
+    def has_exercise(self) -> bool:
+        """Whether any is labelled."""
+        return any(segment.label != BACKGROUND for segment in self.segments)
+
+    @property
+    def holds_no_exercise(self) -> bool:
+        """Whether that is known, as of ordinary life with an empty label file."""
+        return not self.has_exercise and not self.unlabelled

@@ -1,4 +1,4 @@
-"""A folder of decoded segments: segments.tsv, and recordings.tsv with the names of all that was decoded."""
+"""A folder of decoded segments: segments.tsv, rejected.tsv, and recordings.tsv with the names of all decoded."""
 
 import json
 from bisect import bisect
@@ -15,28 +15,38 @@ from actdec.decoder.corpus.table import UNKNOWN, Row, format_table, guarded, rea
 from actdec.frontend.errors import ActdecError
 
 SEGMENTS_FILE = "segments.tsv"
+REJECTED_FILE = "rejected.tsv"
 RECORDINGS_FILE = "recordings.tsv"
 INCIDENTS_FILE = "incidents.tsv"
 FAILED_FILE = "failed.tsv"
-RESULT_FILES = (SEGMENTS_FILE, RECORDINGS_FILE, INCIDENTS_FILE, FAILED_FILE, REPETITIONS_FILE, SETS_FILE)
+RESULT_FILES = (SEGMENTS_FILE, RECORDINGS_FILE, INCIDENTS_FILE, FAILED_FILE, REPETITIONS_FILE, SETS_FILE, REJECTED_FILE)
+NOT_WORN = "not worn"
 _COLUMNS = ("recording", "onset", "duration", "label", "repetitions", "confidence", "clock")
 
-
-def write_results(directory: Path | str, segments_by_recording: Mapping[str, Iterable[Segment]]) -> None:
-    write_together({Path(directory, name): text for name, text in result_texts(segments_by_recording).items()})
+ByRecording = Mapping[str, Iterable[Segment]]
 
 
-def result_texts(segments_by_recording: Mapping[str, Iterable[Segment]]) -> dict[str, str]:
+def write_results(
+    directory: Path | str, segments_by_recording: ByRecording, rejected: ByRecording | None = None
+) -> None:
+    texts = result_texts(segments_by_recording, rejected)
+    write_together({Path(directory, name): text for name, text in texts.items()})
+
+
+def result_texts(segments_by_recording: ByRecording, rejected: ByRecording | None = None) -> dict[str, str]:
     """By file name. Background gets no row."""
-    found = [
-        (name, segment)
-        for name, segments in segments_by_recording.items()
-        for segment in segments
-        if segment.label != BACKGROUND
-    ]
-    width = len(_COLUMNS) if any(segment.clock for _, segment in found) else len(_COLUMNS) - 1
-    return set_texts(segments_by_recording) | {
-        SEGMENTS_FILE: format_table(_COLUMNS[:width], (row_of(*each)[:width] for each in found)),
+    found, left_out = (
+        [(name, segment) for name, segments in own.items() for segment in segments if segment.label != BACKGROUND]
+        for own in (segments_by_recording, rejected or {})
+    )
+    has_clock = any(segment.clock for _, segment in found + left_out)
+    columns = _COLUMNS if has_clock else _COLUMNS[:-1]
+    tables = {SEGMENTS_FILE: found} | ({} if rejected is None else {REJECTED_FILE: left_out})
+    return {
+        **set_texts(segments_by_recording),
+        **{
+            file: format_table(columns, (row_of(*each)[: len(columns)] for each in own)) for file, own in tables.items()
+        },
         RECORDINGS_FILE: format_table(_COLUMNS[:1], ([guarded(name)] for name in segments_by_recording)),
     }
 
@@ -66,12 +76,21 @@ def read_results(directory: Path | str) -> dict[str, list[Segment]]:
     return {name: sorted(segments, key=lambda segment: segment.onset_s) for name, segments in results.items()}
 
 
+def read_rejected(directory: Path | str) -> dict[str, list[Segment]]:
+    """The candidates that were left out of each recording's segments; none if the folder has no table of them."""
+    path = Path(directory, REJECTED_FILE)
+    rejected: dict[str, list[Segment]] = {}
+    for row in read_table(path, _COLUMNS[:4]) if path.is_file() else ():
+        rejected.setdefault(row.name("recording"), []).append(_segment(row))
+    return rejected
+
+
 def read_incidents(directory: Path) -> dict[str, list[tuple[float, float, str]]]:
-    """Start, end and kind of each stretch in which a recording had a gap or a faulty channel."""
+    """Start, end and kind of each stretch in which a recording had a gap or a faulty channel, or was not worn."""
     path, incidents = directory / INCIDENTS_FILE, defaultdict(list)
     for row in read_table(path, ["recording", "onset", "duration", "kind"]) if path.is_file() else ():
-        if row.text("kind") in ("gap", "missing", "stuck"):
-            what = f"{row.text('detail')} {row.text('kind')}".strip()
+        if (kind := row.text("kind")) in ("gap", NOT_WORN, "missing", "stuck"):
+            what = kind if kind in ("gap", NOT_WORN) else f"{row.text('detail')} {kind}".strip()
             incidents[row.name("recording")].append(
                 (row.number("onset"), row.number("onset") + row.number("duration"), what)
             )

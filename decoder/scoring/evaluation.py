@@ -9,7 +9,7 @@ from typing import Any
 
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import lists_recordings, read_failed, read_results
-from actdec.decoder.scoring.measures import Confusion, Tally, tally
+from actdec.decoder.scoring.measures import Confusion, CountErrors, Tally, tally
 from actdec.frontend.errors import ActdecError
 
 logger = logging.getLogger(__name__)
@@ -66,7 +66,17 @@ def plain_scores(by_subject: Mapping[str, Tally]) -> dict[str, Any]:
 def _measures(scores: Tally) -> dict[str, float | None]:
     rates = ("event_f1", "frame_f1", "accuracy", "boundary_error_s")
     counts = ("hits", "substitutions", "deletions", "insertions")
-    return {name: _number(getattr(scores, name)) for name in rates + counts}
+    false_sets = ("false_sets", "no_exercise_s", "false_sets_per_hour", "event_f1_with_exercise")
+    return {name: _number(getattr(scores, name)) for name in rates + counts + false_sets} | _counts(scores.counts)
+
+
+def _counts(errors: CountErrors) -> dict[str, float | None]:
+    return {
+        "counted_hits": errors.sets,
+        "count_exact": _number(errors.share_within(0)),
+        "count_within_one": _number(errors.share_within(1)),
+        "count_mean_error": _number(errors.mean),
+    }
 
 
 def _activity_measures(scores: Tally, label: str) -> dict[str, float | None]:
@@ -77,6 +87,7 @@ def _activity_measures(scores: Tally, label: str) -> dict[str, float | None]:
         "hits": events.correct,
         "event_f1": _number(events.f1),
         "frame_f1": _number(scores.time_of(label).f1),
+        **_counts(scores.counts_of(label)),
     }
 
 

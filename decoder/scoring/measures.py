@@ -4,10 +4,10 @@ Segments come without overlaps, in any order. A measure with nothing to measure 
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 
@@ -15,6 +15,7 @@ MIN_OVERLAP = 0.5  # the least intersection over union of two segments that are 
 _ROUNDING_S = 1e-5  # times that went through text differ by less
 
 Confusion = Mapping[tuple[str, str], float]  # by (reference label, decoded label)
+_Key = TypeVar("_Key")
 
 
 @dataclass(frozen=True)
@@ -47,18 +48,42 @@ class Detection:
 
 
 @dataclass(frozen=True)
+class CountErrors:
+    """How far counts of repetitions are from the reference's."""
+
+    sets_by_error: Mapping[int, float]  # by the absolute difference
+
+    @property
+    def sets(self) -> int:
+        return int(sum(self.sets_by_error.values()))
+
+    def share_within(self, most: int) -> float:
+        return _ratio(sum(sets for error, sets in self.sets_by_error.items() if error <= most), self.sets)
+
+    @property
+    def mean(self) -> float:
+        return _ratio(sum(error * sets for error, sets in self.sets_by_error.items()), self.sets)
+
+
+@dataclass(frozen=True)
 class Tally:
     """The sums from which every measure follows. Tallies of recordings add up to that of a corpus."""
 
     event_confusion: Confusion = field(default_factory=dict)  # BACKGROUND stands for "no segment on this side"
     time_confusion_s: Confusion = field(default_factory=dict)
     boundary_error_sum_s: float = 0.0  # over the onsets and ends of the hits
+    count_errors: Mapping[tuple[str, int], float] = field(default_factory=dict)  # hits, by (label, absolute error)
+    false_sets: int = 0  # those of the insertions that lie in recordings which hold no exercise
+    no_exercise_s: float = 0.0  # the length of those recordings
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
             _added(self.event_confusion, other.event_confusion),
             _added(self.time_confusion_s, other.time_confusion_s),
             self.boundary_error_sum_s + other.boundary_error_sum_s,
+            _added(self.count_errors, other.count_errors),
+            self.false_sets + other.false_sets,
+            self.no_exercise_s + other.no_exercise_s,
         )
 
     @property
@@ -116,6 +141,39 @@ class Tally:
         """The mean distance of a hit's onset or end from the reference's."""
         return _ratio(self.boundary_error_sum_s, 2 * self.hits)
 
+    @property
+    def false_sets_per_hour(self) -> float:
+        return _ratio(self.false_sets, self.no_exercise_s / 3600)
+
+    @property
+    def event_f1_with_exercise(self) -> float:
+        """Without the false sets, so that it does not change with the hours of ordinary life that are tested."""
+        return _ratio(2 * self.hits, self.events.reference + self.events.decoded - self.false_sets)
+
+    @property
+    def counts(self) -> CountErrors:
+        """Of the hits that have a count on both sides."""
+        return self.counts_of(*self.activities)
+
+    def counts_of(self, *labels: str) -> CountErrors:
+        sets_by_error: dict[int, float] = defaultdict(float)
+        for (label, error), sets in self.count_errors.items():
+            if label in labels:
+                sets_by_error[error] += sets
+        return CountErrors(dict(sets_by_error))
+
+    @property
+    def count_exact(self) -> float:
+        return self.counts.share_within(0)
+
+    @property
+    def count_within_one(self) -> float:
+        return self.counts.share_within(1)
+
+    @property
+    def count_mean_error(self) -> float:
+        return self.counts.mean
+
 
 class _Piece(NamedTuple):
     """A stretch in which neither side changes. None is time that no segment covers."""
@@ -155,9 +213,16 @@ def tally(
         ):
             events[BACKGROUND, segment.label] += 1
 
-    hits = ((reference[i], decoded[j]) for i, j in pairs.items() if reference[i].label == decoded[j].label)
+    hits = [(reference[i], decoded[j]) for i, j in pairs.items() if reference[i].label == decoded[j].label]
     error_s = sum(abs(true.onset_s - found.onset_s) + abs(true.end_s - found.end_s) for true, found in hits)
-    return Tally(dict(events), dict(time_s), error_s)
+    count_errors = Counter(
+        (true.label, abs(found.repetitions - true.repetitions))
+        for true, found in hits
+        if true.repetitions is not None and found.repetitions is not None
+    )
+    holds_no_exercise = not unlabelled and all(segment.label == BACKGROUND for segment in reference)
+    false_sets, no_exercise_s = (sum(events.values()), duration_s) if holds_no_exercise else (0, 0.0)
+    return Tally(dict(events), dict(time_s), error_s, dict(count_errors), false_sets, no_exercise_s)
 
 
 def match_events(reference: Sequence[Segment], decoded: Sequence[Segment]) -> list[tuple[int, int]]:
@@ -221,7 +286,7 @@ def _label(segments: Sequence[Segment], index: int | None) -> str:
     return BACKGROUND if index is None else segments[index].label
 
 
-def _added(first: Confusion, second: Confusion) -> Confusion:
+def _added(first: Mapping[_Key, float], second: Mapping[_Key, float]) -> Mapping[_Key, float]:
     return {**first, **{pair: first.get(pair, 0) + amount for pair, amount in second.items()}}
 
 

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.scoring.evaluation import pooled
 from actdec.decoder.scoring.folds import natural_order
-from actdec.decoder.scoring.measures import Tally
+from actdec.decoder.scoring.measures import CountErrors, Tally
 
+ALL = "All"
 # An underscore inside a word is plain text to Markdown already, and SIT_TO_STAND reads better without backslashes.
 _MARKUP = re.compile(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_|_(?![^\W_])")
 
@@ -21,9 +22,13 @@ def score_tables(by_subject: Mapping[str, Tally], *, trials: bool = False) -> st
         "Confusion (rows: reference, columns: decoded)": confusion_table(total),
         "By activity": activity_table(total, trials=trials),
         "By subject": summary_table(subjects, "Subject", trials=trials),
+        "Counts of the hits": "" if trials else count_table(counts_by_activity(total), "Activity"),
+        "False sets": "" if trials else false_set_table([*subjects.items(), (ALL, total)], "Subject"),
         "Summary": summary_table({str(len(subjects)): total}, "Subjects", trials=trials),
     }
-    return "\n\n".join(f"### {title}\n\n{table}" for title, table in sections.items())
+    if sections["False sets"] and total.events.reference:
+        sections["False sets"] += f"\n\n{false_set_note(total)}"
+    return "\n\n".join(f"### {title}\n\n{table}" for title, table in sections.items() if table)
 
 
 def summary_table(tallies: Mapping[str, Tally], heading: str, *, trials: bool = False) -> str:
@@ -44,6 +49,56 @@ def summary_cells(scores: Tally, *, trials: bool = False) -> dict[str, object]:
         "Insertions": scores.insertions,
         "Boundary error (s)": decimal(scores.boundary_error_s),
     }
+
+
+def counts_by_activity(scores: Tally) -> list[tuple[str, CountErrors]]:
+    return [*((label, scores.counts_of(label)) for label in scores.activities), (ALL, scores.counts)]
+
+
+def count_table(rows: Iterable[tuple[str, CountErrors]], heading: str) -> str:
+    """Empty if nothing was counted."""
+    return _table_of(count_rows(rows, heading))
+
+
+def count_rows(rows: Iterable[tuple[str, CountErrors]], heading: str) -> list[dict[str, object]]:
+    return [
+        {
+            heading: name,
+            "Counted hits": errors.sets,
+            "Exact": percent(errors.share_within(0)),
+            "Within one": percent(errors.share_within(1)),
+            "Mean error": f"{errors.mean:.2f}",
+        }
+        for name, errors in rows
+        if errors.sets
+    ]
+
+
+def false_set_table(rows: Iterable[tuple[str, Tally]], heading: str) -> str:
+    """Empty if no recording is known to hold no exercise."""
+    return _table_of(false_set_rows(rows, heading))
+
+
+def false_set_rows(rows: Iterable[tuple[str, Tally]], heading: str) -> list[dict[str, object]]:
+    return [
+        {
+            heading: name,
+            "Hours with no exercise": f"{scores.no_exercise_s / 3600:.2f}",
+            "False sets": scores.false_sets,
+            "False sets an hour": decimal(scores.false_sets_per_hour),
+        }
+        for name, scores in rows
+        if scores.no_exercise_s
+    ]
+
+
+def false_set_note(scores: Tally) -> str:
+    f1 = decimal(scores.event_f1_with_exercise)
+    return f"False sets also count as insertions. In the recordings with exercise alone, event F1 is {f1}."
+
+
+def _table_of(rows: Sequence[Mapping[str, object]]) -> str:
+    return markdown_table(list(rows[0]), [list(row.values()) for row in rows]) if rows else ""
 
 
 def activity_table(scores: Tally, *, trials: bool = False) -> str:

@@ -1,14 +1,14 @@
 """Cross-validation: every recording or trial is decoded by a model that has not seen it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.model import Model
 from actdec.decoder.scoring import evaluation
-from actdec.decoder.scoring.folds import random_folds, subject_folds
+from actdec.decoder.scoring.folds import natural_order, random_folds, subject_folds
 from actdec.decoder.search.classification import classify_entries
 from actdec.decoder.search.subjects import decode_entries
 from actdec.decoder.training.config import Request
@@ -29,11 +29,23 @@ class Outcome:
     fold: Fold
     model: Model
     decoded: dict[str, list[Segment]]
+    rejected: dict[str, list[Segment]] = field(default_factory=dict)
 
 
 def folds_by_subject(entries: Sequence[Entry], count: int, seed: int) -> list[Fold]:
-    subjects = [entry.subject for entry in entries]
-    return [fold_of_subjects(entries, {subjects[i] for i in test}) for test in subject_folds(subjects, count, seed)]
+    """Subjects with no labelled exercise are dealt out afterwards, so that adding them moves nobody else."""
+    subjects = sorted({entry.subject for entry in entries if entry.has_exercise})
+    others = sorted({entry.subject for entry in entries} - set(subjects), key=natural_order)
+    if others and len(subjects) < 2:
+        raise ActdecError(
+            "cross-validation by subject needs two subjects or more with labelled exercise, "
+            f"and the data has {len(subjects)}. Check the manifest's columns subject and labels."
+        )
+    tests = subject_folds(subjects, count, seed)
+    return [
+        fold_of_subjects(entries, {*(subjects[i] for i in test), *others[number :: len(tests)]})
+        for number, test in enumerate(tests)
+    ]
 
 
 def fold_of_subjects(entries: Sequence[Entry], test_subjects: set[str], flag: str = "--test-subjects") -> Fold:
@@ -43,7 +55,10 @@ def fold_of_subjects(entries: Sequence[Entry], test_subjects: set[str], flag: st
     if len(test_subjects) == len(known):
         raise ActdecError("every subject would be tested, which leaves none to train on. Keep or add one.")
     test = [entry for entry in entries if entry.subject in test_subjects]
-    return Fold([entry for entry in entries if entry.subject not in test_subjects], test)
+    train = [entry for entry in entries if entry.subject not in test_subjects]
+    if any(entry.has_exercise for entry in test) and not any(entry.has_exercise for entry in train):
+        raise ActdecError(f"{flag}: leaves no subject with labelled exercise to train on. Keep or add one.")
+    return Fold(train, test)
 
 
 def without_activities(fold: Fold, labels: set[str]) -> Fold:
@@ -61,7 +76,7 @@ def without_activities(fold: Fold, labels: set[str]) -> Fold:
                 kept.append(Segment(a.end_s, b.onset_s - a.end_s, BACKGROUND))
         return replace(entry, segments=tuple(sorted(kept, key=lambda segment: segment.onset_s)), unlabelled=True)
 
-    return Fold([entry for entry in map(hidden, fold.train) if entry.segments], fold.test)
+    return Fold([entry for entry in map(hidden, fold.train) if entry.segments or entry.holds_no_exercise], fold.test)
 
 
 def folds_of_trials(entries: Sequence[Entry], count: int, seed: int) -> list[Fold]:
@@ -82,8 +97,10 @@ def run_folds(folds: Sequence[Fold], request: Request, jobs: int) -> list[Outcom
 
     def run(fold: Fold) -> Outcome:
         model = train_model(fold.train, request, jobs_in_fold, cache)
-        decoded = classify_entries(model, fold.test) if request.trials else decode_entries(model, fold.test)
-        return Outcome(fold, model, decoded)
+        if request.trials:
+            return Outcome(fold, model, classify_entries(model, fold.test))
+        rejected: dict[str, list[Segment]] = {}
+        return Outcome(fold, model, decode_entries(model, fold.test, rejected=rejected), rejected)
 
     with single_threaded_blas():  # throughout, so that its thread count never changes under a running fold
         return progress.collect(ordered_map(run, folds, jobs), "Cross-validating", len(folds))

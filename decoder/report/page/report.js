@@ -24,7 +24,7 @@ for (const swatch of document.querySelectorAll(".swatch")) swatch.style.backgrou
 const plotWidth = () => canvas.clientWidth - MARGIN;
 const xOf = (time) => MARGIN + ((time - view.from) / (view.to - view.from)) * plotWidth();
 const timeAt = (x) => view.from + ((x - MARGIN) / plotWidth()) * (view.to - view.from);
-const tracks = () => (view.recording.reference.length ? ["reference", "decoded"] : ["decoded"]);
+const tracks = () => [view.recording.reference.length && "reference", "decoded", byId("show-rejected").checked && "rejected"].filter(Boolean);
 const trackTop = (index) => OVERVIEW + AXIS + index * (TRACK + SPACE);
 
 // The recording's own wall clock, held as if it were UTC so that the reader's time zone changes nothing.
@@ -113,7 +113,7 @@ function drawLane(channel, top) {
 }
 
 function draw() {
-  const { channels, gaps, incidents } = view.recording, lanesTop = trackTop(tracks().length);
+  const { channels, gaps, incidents, notWorn } = view.recording, lanesTop = trackTop(tracks().length);
   const height = lanesTop + channels.length * (LANE + SPACE), ratio = devicePixelRatio;
   canvas.style.height = `${height}px`;
   Object.assign(canvas, { width: canvas.clientWidth * ratio, height: height * ratio });
@@ -122,6 +122,10 @@ function draw() {
   drawOverview();
   drawAxis(height);
   for (const [from, to] of [...gaps, ...incidents]) fillSpan(from, to, trackTop(0), height, "#8b959e55");
+  for (const [from, to] of notWorn) {
+    const span = fillSpan(from, to, trackTop(0), height, "#efe3c4");
+    if (span && span[1] - span[0] > 70) write("not worn", (span[0] + span[1]) / 2, trackTop(0) + 15, "center");
+  }
   tracks().forEach((name, index) => drawTrack(name, trackTop(index)));
   channels.forEach((channel, index) => drawLane(channel, lanesTop + index * (LANE + SPACE)));
   const step = view.to - view.from < 20 ? 0.1 : 1;
@@ -163,7 +167,7 @@ function segmentAt({ offsetX, offsetY }) {
 
 function describe(event) {
   const segment = segmentAt(event), time = timeAt(event.offsetX);
-  if (!segment) return [...view.recording.incidents, ...view.recording.gaps].filter(([from, to]) => from <= time && time <= to).map((each) => each[2] ?? "gap")[0];
+  if (!segment) return [...view.recording.notWorn, ...view.recording.incidents, ...view.recording.gaps].filter(([from, to]) => from <= time && time <= to).map((each) => each[2] ?? "gap")[0];
   const [from, to, label, isError, count, confidence, clock] = segment;
   const facts = [`${clock ?? spell(from, 0.1)}, for ${(to - from).toFixed(1)} s`, count > 1 && `${count} repetitions`];
   return [labels[label][0], ...facts, confidence !== null && `confidence ${confidence}`, isError && "no match"].filter(Boolean).join("\n");
@@ -191,6 +195,7 @@ canvas.onkeydown = ({ key }) => {
 byId("zoom-in").onclick = () => zoom(1 / 3);
 byId("zoom-out").onclick = () => zoom(3);
 byId("zoom-all").onclick = () => show(0, view.recording.duration);
+byId("show-rejected").onchange = draw;
 byId("recording").onchange = (event) => select(event.target.selectedIndex);
 byId("recording").hidden = recordings.length < 2;
 

@@ -213,3 +213,27 @@ def test_a_failure_is_told_by_later_commands(run, days, model_file, table):
 
 def test_reading_flags_are_not_ignored_for_a_data_directory(run, model_file, data_dir):
     assert "actdec import" in run("decode", model_file, data_dir, "--out", "out", "--scale", 2, status=1).err
+
+
+def test_rejected_candidates_have_their_own_table(run, days, model_file, decoded_names, table):
+    run("decode", model_file, "a.csv", "--out", "all")
+    rows = table("all/segments.tsv")
+    threshold = np.median([float(row["confidence"]) for row in rows]) + 1e-4
+    candidates = sorted(rows + table("all/rejected.tsv"), key=lambda row: float(row["onset"]))
+    for _ in range(2):  # the second run resumes
+        run("decode", model_file, "a.csv", "--out", "out", "--min-confidence", min(threshold, 1))
+        kept, rejected = table("out/segments.tsv"), table("out/rejected.tsv")
+        assert len(kept) < len(rows)
+        assert sorted(kept + rejected, key=lambda row: float(row["onset"])) == candidates
+    assert decoded_names == ["a", "a"]
+
+    command = [sys.executable, "-m", "actdec", "decode", model_file, "-", "--out", "live", "--min-confidence", "1"]
+    subprocess.run(command, input=Path("a.csv").read_text(), capture_output=True, text=True, check=True)
+    assert {row["onset"] for row in rejected} <= {row["onset"] for row in table("live/rejected.tsv")}
+
+    run("report", "a.csv", "out")
+    page = Path("out/report.html").read_text("utf-8")
+    assert f"rejected candidates ({len(rejected)})" in page
+    assert "false sets" not in page.lower()  # nothing is known of a bare signal file
+    Path("out/rejected.tsv").unlink()
+    run("report", "a.csv", "out")

@@ -45,3 +45,23 @@ def test_recordings_without_a_reference_are_named(score, tmp_path):
     assert "'other'" in score().err
     write_results(tmp_path / "out", {"other": []})
     assert "none of its recordings" in score(status=1).err
+
+
+def test_false_sets_and_counts(score, tmp_path, capsys):
+    (tmp_path / "labels.csv").write_text("start,end,label,repetitions\n1,3,jump,5\n")
+    (tmp_path / "none.csv").write_text("start,end,label\n")
+    rows = "day1,1,signal.npy,labels.csv,10\nshift,nurse,signal.npy,none.csv,10\nunknown,2,signal.npy,,10\n"
+    (tmp_path / "manifest.csv").write_text(f"recording,subject,signal,labels,rate\n{rows}")
+    main(["import", str(tmp_path / "manifest.csv"), str(tmp_path / "data")])
+    assert "'unknown', have no labels" in capsys.readouterr().err
+    write_results(tmp_path / "out", {name: [Segment(1, 2, "jump", 4)] for name in ("day1", "shift", "unknown")})
+    scores = json.loads(score("--json").out)
+    assert (scores["false_sets_per_hour"], scores["event_f1_with_exercise"]) == (360, 1)
+    assert (scores["count_exact"], scores["activities"]["jump"]["count_within_one"]) == (0, 1)
+    assert scores["subjects"]["2"]["false_sets_per_hour"] is scores["subjects"]["nurse"]["count_exact"] is None
+    printed = score().out.replace(" ", "")
+    assert "|nurse|0.00|1|360.000|" in printed
+    assert "|All|1|0.0%|100.0%|1.00|" in printed
+
+    write_results(tmp_path / "out", {"shift": []})
+    assert "|All|0.00|0|0.000|" in score("--timeline").out.replace(" ", "")

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from actdec.decoder.corpus.datadir import read_data_dir, write_data_dir
 from actdec.decoder.corpus.manifest import read_manifest
 from actdec.decoder.corpus.records import Segment
 from actdec.frontend.errors import ActdecError
@@ -59,3 +60,21 @@ def test_a_bad_label_is_named_by_file_and_line(read, row, cause):
 def test_a_bad_row_is_named_by_file_and_line(read, row, cause):
     with pytest.raises(ActdecError, match=f"manifest.csv, line 3.*{cause}"):
         read(f"{LABELLED}{row}\n", "start,end,label\n")
+
+
+@pytest.mark.parametrize(
+    ("cells", "labels", "holds_no_exercise"),
+    [
+        ("labels.csv,", "start,end,label\n", True),
+        ("labels.csv,", "start,end,label,repetitions", True),
+        ("labels.csv,yes", "start,end,label\n", False),
+        ("labels.csv,", "start,end,label\n2,2,squat\n", False),
+        (",", "", False),
+        (",no", "", True),
+    ],
+)
+def test_only_the_user_can_say_that_a_recording_holds_no_exercise(read, tmp_path, cells, labels, holds_no_exercise):
+    entries = read(f"recording,subject,signal,labels,unlabelled\nr,s,acc.csv,{cells}\n", labels)
+    write_data_dir(entries, tmp_path / "data")
+    (entry,) = read_data_dir(tmp_path / "data")
+    assert (entry.subject, entry.segments, entry.holds_no_exercise) == ("s", (), holds_no_exercise)

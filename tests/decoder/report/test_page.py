@@ -3,7 +3,8 @@
 import json
 import shutil
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.report.diary import diary
 from actdec.decoder.report.envelope import signal_envelope
 from actdec.decoder.report.html import report_page
+from actdec.decoder.report.wear import Recorded, worn_s_by_day
 from actdec.frontend.recording import Block, Recording
 
 HOSTILE = '</script><script>window.ran = 1</script><img src="x" onerror="window.ran = 1">'
@@ -66,7 +68,9 @@ def shown(canvas):
 def colours(browser):
     return set(
         browser.execute_script(
-            "const c = document.getElementById('canvas'), d = c.getContext('2d').getImageData(0, 0, c.width, c.height);"
+            "const c = document.getElementById('canvas');"
+            "const pen = new OffscreenCanvas(c.width, c.height).getContext('2d');"
+            "pen.drawImage(c, 0, 0); const d = pen.getImageData(0, 0, c.width, c.height);"
             "return [...new Set(new Uint32Array(d.data.buffer))].map(v => v & 0xffffff)"
         )
     )
@@ -117,6 +121,31 @@ def test_the_diary_parts_at_midnight():
         "2024-03-02": 8 * 720,
     }
     assert {row.tempo_per_min for row in rows} == {12}
+
+
+def test_wear_false_sets_and_the_switch_for_rejected_candidates(browser, visit):
+    entry, decoded = a_day()
+    found, rejected = decoded["day"][:6], [Segment(20_000, 3000, HOSTILE, 3, 0.1)]
+    incidents = [(7200, 14400, "not worn"), (18000, 21600, "gap"), (30000, 40000, "a stuck")]
+    visit(report_page("day", [entry], {"day": found}, {"day": incidents}, rejected={"day": rejected}))
+    days = browser.find_element("id", "diary").text.splitlines()[1:]
+    assert days[0].startswith("2024-03-01 13.0 h exercise 0")
+    assert days[1:] == ["2024-03-02 8.0 h No exercise was found."]
+    assert browser.find_element("id", "false-sets").text.endswith("All 24.00 6 0.250")
+    before = colours(browser)
+    browser.find_element("id", "show-rejected").click()
+    assert 0xC4E3EF in before
+    assert 0xB27200 in colours(browser) - before
+
+
+def test_wear_parts_at_local_midnight_and_follows_the_clock():
+    recording = replace(a_day()[0].recording, zone=ZoneInfo("Europe/Berlin"))
+    start = datetime(2024, 3, 30, 21, tzinfo=UTC)  # 22:00 there, before a day of 23 hours
+    recorded = [Recorded(0, 26 * 3600, start), Recorded(26 * 3600, 28 * 3600, start + timedelta(days=9, hours=-9))]
+    off_s = [(3600 * start_h, 3600 * end_h) for start_h, end_h in [(1, 4), (2, 3), (3, 5), (25.5, 27)]]
+    worn_h = {day: time_s / 3600 for day, time_s in worn_s_by_day(recording, recorded, off_s).items()}
+    assert worn_h == {"2024-03-30": 1, "2024-03-31": 20, "2024-04-01": 0.5, "2024-04-08": 1}
+    assert worn_s_by_day(recording, [Recorded(0, 100, None)], [(90, 200)]) == {"day": 90}
 
 
 def test_the_envelope_is_the_same_whether_or_not_the_length_is_known():

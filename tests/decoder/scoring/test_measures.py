@@ -91,3 +91,19 @@ def test_time_past_the_end_is_not_scored():
 def test_nothing_to_measure_is_not_a_score():
     assert math.isnan(Tally().event_f1)
     assert tally([Segment(0, 1, "a")], [], 2).event_f1 == 0
+
+
+def test_counts_are_judged_on_the_hits_that_have_them():
+    counts = [(10, 10), (10, 9), (5, 9), (None, 3), (8, None)]
+    true, found = ([Segment(10 * i, 8, "ab"[i > 1], pair[side]) for i, pair in enumerate(counts)] for side in (0, 1))
+    scores = tally([*true, Segment(60, 8, "a", 10)], [*found, Segment(60, 8, "b", 10)], 70)
+    assert (scores.count_exact, scores.count_within_one, scores.count_mean_error) == (1 / 3, 2 / 3, 5 / 3)
+    assert ((scores + scores).counts.sets, (scores + scores).counts_of("b").mean) == (6, 4)
+
+
+def test_false_sets_are_those_where_no_exercise_is_known_to_be():
+    found = [Segment(0, 10, "a"), Segment(20, 10, "a"), Segment(40, 10, BACKGROUND)]
+    workout, unknown = tally(found[:1], found, 3600), tally([], found, 3600, unlabelled=True)
+    total = workout + unknown + tally([], found, 3600) + tally([Segment(0, 5, BACKGROUND)], found[1:], 1800)
+    assert (total.false_sets, total.false_sets_per_hour, total.insertions) == (3, 2, 4)
+    assert total.event_f1 < total.event_f1_with_exercise == workout.event_f1
