@@ -4,7 +4,7 @@ import hashlib
 import logging
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, astuple, dataclass, field
+from dataclasses import asdict, astuple, dataclass, field, replace
 from datetime import datetime
 from functools import partial, reduce
 from pathlib import Path
@@ -128,4 +128,4 @@ def _as_plain(segment: Segment) -> dict[str, Any]:
 
 def _from_plain(plain: dict[str, Any]) -> Segment:
     clock = plain["clock"] and datetime.fromisoformat(plain["clock"])
-    return Segment(**plain | {"clock": clock, "repetition_onsets_s": tuple(plain["repetition_onsets_s"])})
+    return replace(Segment(**plain), clock=clock, repetition_onsets_s=tuple(plain["repetition_onsets_s"]))

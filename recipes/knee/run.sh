@@ -29,14 +29,13 @@ test_system decode "Best system" "${best_flags[@]}"
 stage 6 "The forest baseline"
 test_forest decode
 
-stage 7 "Unknown movement, and ten hours of rest"
+stage 7 "Unknown movement"
 jumps=$(sed -n 's/^[^ ]* \(jump.*\)/\1/p' "$work/data/text" | sort -u | paste -sd, -)
 if [ -n "$jumps" ]; then
   on_unseen_subjects no_jumps --without "$jumps"
   report_section no_jumps.md "$steps/confidence.py" "$work/data" "$work/no_jumps" --without "$jumps" \
     --title "Unknown movement (no flags)"
 fi
-report_section rest.md "$steps/rest.py" "$work/data" "$work/auto" "$work/decode"
 
 stage 8 "Score"
 report_section confidence.md "$steps/confidence.py" "$work/data" "$work/decode"

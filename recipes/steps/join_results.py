@@ -5,9 +5,13 @@ from pathlib import Path
 
 from steps.script import plain_messages
 
-from actdec.decoder.corpus.results import read_results, write_results
+from actdec.decoder.corpus.results import read_rejected, read_results, write_results
 
 if __name__ == "__main__":
     out, *folders = map(Path, sys.argv[1:])
     with plain_messages():
-        write_results(out, {name: segments for folder in folders for name, segments in read_results(folder).items()})
+        decoded, rejected = (
+            {name: segments for folder in folders for name, segments in read(folder).items()}
+            for read in (read_results, read_rejected)
+        )
+        write_results(out, decoded, rejected)

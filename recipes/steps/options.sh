@@ -26,7 +26,7 @@ EOF
 
 read_options() {
   local flag value
-  corpus='' unknown='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' jobs='' trials=''
+  corpus='' unknown='' life='' watch_life='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' jobs='' trials=''
   best_config=$recipe/conf/best.toml
   best_flags=()
   shown_command=("recipes/$(basename "$recipe")/run.sh") # for RESULTS.md, so without this machine's paths
@@ -61,6 +61,11 @@ take_option() {
   case $1 in
     --corpus) corpus=$(absolute "$2") ;;
     --unknown) unknown=$(absolute "$2") && shown_command+=("$1" DIR) ;;
+    --life | --watch-life)
+      grep -q -e "^#.*$1 DIR" "$0" || fail "this recipe takes no $1. See --help."
+      if [ "$1" = --life ]; then life=$(absolute "$2"); else watch_life=$(absolute "$2"); fi
+      shown_command+=("$1" DIR)
+      ;;
     --work) work=$2 ;;
     --stage) redo_from=$2 ;;
     --stop-stage) stop_stage=$2 ;;

@@ -5,8 +5,9 @@
 set -euo pipefail
 recipe=$(CDPATH='' cd "$(dirname "$0")" && pwd -P)
 steps=$(CDPATH='' cd "$(dirname "${BASH_SOURCE[0]}")" && pwd -P)
-tested=()   # the folder of every system made so far
-reported=() # what goes into RESULTS.md, as arguments of results.py
+tested=()         # the folder of every system made so far
+reported=()       # what goes into RESULTS.md, as arguments of results.py
+false_set_rows=() # as arguments of false_sets.py
 
 # shellcheck source=../path.sh
 . "$steps/../path.sh"
@@ -18,17 +19,22 @@ read_options "$@"
 
 # require_corpus PATTERN: stop, with the recipe's help on its corpus, unless something in --corpus matches.
 require_corpus() {
-  local problem=''
   [ -n "$corpus" ] || corpus=$(cat "$work/stamps/last-corpus" 2>/dev/null || true)
-  if [ -z "$corpus" ]; then
-    problem="this recipe needs --corpus DIR."
-  elif [ ! -d "$corpus" ]; then
-    problem="--corpus: $corpus is not a folder."
-  elif ! (cd "$corpus" && compgen -G "$1" >/dev/null); then
-    problem="--corpus: $corpus holds no $1."
+  require_files --corpus "$corpus" "$1"
+  corpus=$(cd "$corpus" && pwd -P)
+}
+
+# require_files FLAG DIR PATTERN: the same, for the folder of any flag.
+require_files() {
+  local problem=''
+  if [ -z "$2" ]; then
+    problem="this recipe needs $1 DIR."
+  elif [ ! -d "$2" ]; then
+    problem="$1: $2 is not a folder."
+  elif ! (cd "$2" && compgen -G "$3" >/dev/null); then
+    problem="$1: $2 holds no $3."
   fi
   [ -z "$problem" ] || fail "$problem"$'\n\n'"$(cat "$recipe/local/corpus.txt")"
-  corpus=$(cd "$corpus" && pwd -P)
 }
 
 # set_up [EXTRA]: install actdec if need be, check the training flags, and take WORK for this run.
@@ -59,6 +65,12 @@ to_file() { "${@:2}" >"$1"; }
 import_manifest() {
   step data actdec import "$@" "$work/data"
   check_flags "$work/data"
+}
+
+# import_other NAME SCRIPT ARGUMENT...: a further corpus, which the script prepares -> WORK/NAME_data
+import_other() {
+  step "$1_prepared" run_script "$2" "$work/$1_prepared" "${@:3}"
+  step "$1_data" actdec import "$work/$1_prepared/manifest.csv" "$work/$1_data"
 }
 
 # crossval NAME FLAG... -> WORK/NAME
@@ -98,6 +110,22 @@ test_system() {
 test_forest() {
   step forest run_script "$steps/forest.py" "$work/data" "$work/$1" "$work/forest" ${jobs:+"--jobs=$jobs"}
   report forest "Forest baseline"
+}
+
+# test_false_sets SYSTEM OTHER TITLE: decode a further corpus that holds no exercise -> WORK/SYSTEM_on_OTHER
+test_false_sets() {
+  step "$1_on_$2" run_script "$steps/decode_dealt.py" "$work/$1_on_$2" "$work/$2_data" "$work/$1" ${jobs:+"--jobs=$jobs"}
+  note_false_sets "$1_on_$2" "$2_data" "$3"
+}
+
+# note_false_sets DECODED DATA TITLE: a row in the table of false sets.
+note_false_sets() {
+  false_set_rows+=(--row "$work/$1" "$work/$2" "$3")
+}
+
+# The rows noted so far, if any, as a section of RESULTS.md.
+report_false_sets() {
+  [ -z "${false_set_rows[*]+any}" ] || report_section false_sets.md "$steps/false_sets.py" "${false_set_rows[@]}"
 }
 
 # show_scores NAME [FLAG...]

@@ -22,12 +22,21 @@ from actdec.decoder.scoring.bootstrap import DRAWS, difference_interval
 from actdec.decoder.scoring.evaluation import evaluate, pooled, read_decoded
 from actdec.decoder.scoring.folds import natural_order
 from actdec.decoder.scoring.measures import Tally
-from actdec.decoder.scoring.tables import as_text, markdown_table, score_tables, summary_table
+from actdec.decoder.scoring.tables import (
+    as_text,
+    count_table,
+    false_set_table,
+    markdown_table,
+    score_tables,
+    summary_table,
+)
 
 EVENT_MEASURES = """\
 A decoded segment is a hit if it has a reference segment's label and an intersection over union with it of at least
 0.5. Event F1 pools the hits of all activities. Frame F1 is the macro average over the activities and the background
 (if the reference has any), over all test time."""
+COUNT_MEASURES = "Counts are judged on the hits. The mean error is in repetitions, whether too many or too few."
+FALSE_SET_MEASURES = "A false set is a segment in a recording that holds no exercise. It is also an insertion above."
 TRIAL_MEASURES = "Accuracy is the share of all test trials that get their reference label."
 USE_OF_TEST_SIGNAL = {
     "subject": " Each test subject's unlabelled signal is used to normalise that subject's features.",
@@ -108,7 +117,13 @@ def write_section(make: Callable[..., str], words: Sequence[str]) -> None:
 
 def comparison(systems: Sequence[System], trials: bool) -> str:
     table = summary_table({system.title: pooled(system.by_subject) for system in systems}, "System", trials=trials)
-    return table + "\n\n" + "\n".join(f"- {system.title}: {system.describe_test()}" for system in systems)
+    parts = [table, "\n".join(f"- {system.title}: {system.describe_test()}" for system in systems)]
+    totals = [] if trials else [(system.title, pooled(system.by_subject)) for system in systems]
+    if counts := count_table([(title, total.counts) for title, total in totals], "System"):
+        parts += [COUNT_MEASURES, counts]
+    if false_sets := false_set_table(totals, "System"):
+        parts += [FALSE_SET_MEASURES, false_sets]
+    return "\n\n".join(parts)
 
 
 def differences(systems: Sequence[System], trials: bool) -> str:

@@ -20,7 +20,7 @@ def as_wristband(acceleration_g: np.ndarray, rate_hz: float) -> np.ndarray:
 
 
 def facing_like_gym(acceleration_g: np.ndarray) -> np.ndarray:
-    """A band can be put on either way round. In the gym corpus, x points along the forearm so that its mean is positive."""
+    """A band can be put on either way round. In the gym corpus, x lies along the forearm, with a positive mean."""
     return acceleration_g * [-1, -1, 1] if acceleration_g[:, 0].mean() < 0 else acceleration_g
 
 

@@ -139,8 +139,67 @@ def test_hapt_joins_the_sensors_and_counts_samples_from_one(run, recipes, home):
     assert "labels.txt, line 7" in run(recipes / "hapt/run.sh", "--stop-stage", "1", ok=False)
 
 
+def write_watch_life(folder):
+    """Two activities of 90 s each, with a jump of the clock between them."""
+    values = np.random.default_rng(0).normal(3, 1, (3600, 3))
+    rows = (
+        f"1600,{'AB'[n // 1800]},{(n + n // 1800 * 9000) * 50_000_000},{x},{y},{z};"
+        for n, (x, y, z) in enumerate(values)
+    )
+    text = "\n".join(rows)
+    for sensor in ("accel", "gyro"):
+        (folder / sensor).mkdir(parents=True)
+        (folder / sensor / f"data_1600_{sensor}_watch.txt").write_text(text)
+
+
+def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
+    rng = np.random.default_rng(0)
+    for subject in SUBJECTS:
+        (folder := home / f"corpus/Subject{subject}").mkdir(parents=True)
+        now = 0
+        for number, count in enumerate([10, 10, 7, 10, 4, 10, 1]):
+            stem, wave = f"Subject{subject}_2019_segment{number:02}", 6 * np.sin(np.arange(80 * count) * np.pi / 40)
+            for kind, movement in (("rest", np.zeros(640)), (f"{number % 2:02}", wave)):
+                samples = rng.normal([7, 0, 0], 0.3, (len(movement), 3)) + np.outer(movement, np.eye(3)[number % 2])
+                stamps_ms, now = 12.5 * (now + np.arange(len(samples))), now + len(samples)
+                np.savetxt(folder / f"{stem}_{kind}.csv", np.c_[0 * stamps_ms, stamps_ms, samples], "%.2f", ",")
+            (folder / f"{stem}_{kind}.info").write_text(f"170,60\n{kind},{('SQUAT', 'CURL')[number % 2]},{count}\n")
+    for nurse in ("5C", "6B"):
+        (folder := home / f"shifts/{nurse}/{nurse}_1").mkdir(parents=True)
+        rows = np.vstack([[1.6e9] * 3, [32] * 3, rng.normal([-45, 0, 0], 2, (32 * 72, 3))])
+        np.savetxt(folder / "ACC.csv", rows, "%d", ",")
+    write_watch_life(home / "watch")
+    words = [recipes / "gym/run.sh", "--corpus", "corpus", "--test-subjects", "2", "--jobs", "1", *QUICK]
+    assert "--life: " in run(*words, "--life", "watch", ok=False)
+    run(*words, "--life", "shifts", "--watch-life", "watch", "--emissions", "gmm", "--confidence", "none")
+
+    work = home / "work/gym"
+    entry = read_data_dir(work / "data")[0]
+    assert [segment.repetitions for segment in entry.segments] == [10, 10, 7, 10, 4, 10]
+    assert spans_of(entry)[:2] == [("SQUAT", 256, 576), ("CURL", 832, 1152)]
+    assert read_data_dir(work / "life_data")[0].recording.read_samples()[:, 0].mean() > 0.6
+    assert [table(work / name / "folds.tsv")[0]["subjects"] for name in ("decode", "with_life")] == ["2", "nurse_5C,2"]
+    assert (work / "decode/rejected.tsv").is_file()
+    results = re.sub(" +", " ", (work / "RESULTS.md").read_text())
+    for expected in (
+        "| Always 10, all sets | 6 | 66.7% | 66.7% | 1.50 |",
+        "| Trained on gym alone, tested on shifts | 0.04 | 0 |",
+        "| Trained with other nurses' shifts, tested on shifts | 0.02 | 0 |",
+        "| Trained with shifts, tested on watch-life | 0.05 |",
+        "| Trained on gym alone, cut to 5 repetitions | 5 | 100.0% | 100.0% | 100.0% |",
+        "| Trained with shifts, 0.6 times the tempo | 6 |",
+    ):
+        assert expected in results
+
+
+def test_a_recipe_refuses_a_corpus_that_it_would_not_use(run, recipes):
+    assert "takes no --life" in run(recipes / "hapt/run.sh", "--life", ".", ok=False)
+
+
 def test_shoulder_splices_every_set_and_never_one_exercise_twice_in_a_row(run, recipes, home):
-    output = run(recipes / "shoulder/run.sh", "--test-subjects", "2", *QUICK)
+    write_watch_life(home / "watch")
+    output = run(recipes / "shoulder/run.sh", "--test-subjects", "2", "--life", "watch", *QUICK)
+    assert re.search(r"tested on watch-life \| +0\.05 \|", output)
     assert re.search(r"subject02_spliced .*\n  reference [A-G].*\n  decoded ", output)
     assert "Event F1" in output
     entries = read_data_dir(home / "work/shoulder/data")

@@ -28,6 +28,8 @@ def place_in_session(path: Path) -> tuple[int, bool]:
 def prepare_session(out: Path, name: str, paths: list[Path]) -> dict[str, object]:
     parts = [read_part(path) for path in paths]
     rows = np.concatenate(parts)
+    if len(rows) < 2 or not np.ptp(rows[:, 0]):
+        raise ActdecError(f"{paths[0]}: its session holds no samples. Fetch its files again.")
     # The stamps are times of arrival, which come in bursts. The samples themselves are even.
     rate_hz = 1000 * (len(rows) - 1) / np.ptp(rows[:, 0])
     edges_s = np.cumsum([0, *map(len, parts)]) / rate_hz
@@ -46,7 +48,8 @@ def read_part(path: Path) -> np.ndarray:
     """Unix ms, x, y and z."""
     try:
         schema = dict.fromkeys(("sensor", "ms", "x", "y", "z"), pl.Float64)
-        return pl.read_csv(path, has_header=False, schema=schema, raise_if_empty=False).drop_nulls().to_numpy()[:, 1:]
+        table = pl.read_csv(path.read_bytes(), has_header=False, schema=schema, raise_if_empty=False)
+        return table.drop_nulls().to_numpy()[:, 1:]
     except pl.exceptions.PolarsError:
         raise ActdecError(f"{path}: expected rows of sensor, Unix ms, x, y and z. Fetch the file again.") from None
 

@@ -15,7 +15,8 @@ def prepare(out: Path, corpus: Path) -> None:
     rows = []
     for path in sorted(corpus.glob("*/*/ACC.csv")):
         try:
-            table = pl.read_csv(path, has_header=False, schema=dict.fromkeys(CHANNELS, pl.Float64), skip_rows=1)
+            schema = dict.fromkeys(CHANNELS, pl.Float64)
+            table = pl.read_csv(path.read_bytes(), has_header=False, schema=schema, skip_rows=1)
             (rates_hz, *_), counts = table.head(1).rows(), table[1:].drop_nulls().to_numpy()
         except (pl.exceptions.PolarsError, ValueError):
             rates_hz = ()

@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# Find and count the sets of 15 exercises in whole gym sessions from a wristband, and invent none in ordinary life.
+#
+# usage: recipes/gym/run.sh --corpus DIR [--life DIR] [--watch-life DIR] [options]
+#   --life DIR         nurses' shifts, as NURSE/SHIFT/ACC.csv
+#   --watch-life DIR   WISDM's everyday activities, as accel/data_SUBJECT_accel_watch.txt
+
+# shellcheck source=../steps/recipe.sh
+. "$(dirname "$0")/../steps/recipe.sh"
+require_corpus 'Subject*/*_segment*.csv'
+[ -z "$life" ] || require_files --life "$life" '*/*/ACC.csv'
+[ -z "$watch_life" ] || require_files --watch-life "$watch_life" 'accel/data_*_accel_watch.txt'
+set_up
+
+stage 0 "Join each session into one recording, as a wristband would have made it"
+prepare_corpus
+
+stage 1 "Import"
+import_manifest "$work/prepared/manifest.csv"
+[ -z "$life" ] || import_other life "$recipe/local/workdays.py" "$life"
+[ -z "$watch_life" ] || import_other watch_life "$steps/watch_life.py" "$watch_life" wristband
+
+stage 2 "Train, and decode unseen subjects"
+test_system decode "Best system" "${best_flags[@]}"
+report_section counts.md "$recipe/local/counts.py" "$work/data" "$work/decode"
+
+stage 3 "False sets in ordinary life, when trained on gym alone"
+[ -z "$life" ] || test_false_sets decode life "Trained on gym alone, tested on shifts"
+[ -z "$watch_life" ] || test_false_sets decode watch_life "Trained on gym alone, tested on watch-life"
+
+stage 4 "With --life, train with other nurses' shifts as well"
+if [ -n "$life" ]; then
+  step joined_data run_script "$steps/join_data.py" "$work/joined_data" "$work/data" "$work/life_data"
+  every_other_nurse=$(sed 1d "$work/life_prepared/manifest.csv" | cut -d, -f2 | LC_ALL=C sort -u | sed -n 'p;n' | paste -sd, -)
+  step with_life actdec crossval "$work/joined_data" --out "$work/with_life" ${jobs:+"--jobs=$jobs"} \
+    ${test_subjects:+"--test-subjects=$test_subjects,$every_other_nurse"} ${folds:+"--folds=$folds"} "${best_flags[@]}"
+  note_false_sets with_life joined_data "Trained with other nurses' shifts, tested on shifts"
+  [ -z "$watch_life" ] || test_false_sets with_life watch_life "Trained with shifts, tested on watch-life"
+fi
+report_false_sets
+
+stage 5 "Short, slow and fast sets"
+systems=("$work/decode")
+[ -z "$life" ] || systems+=("$work/with_life")
+report_section altered.md "$recipe/local/altered.py" "$work/data" "${systems[@]}"
+
+stage 6 "The forest baseline"
+test_forest decode
+
+stage 7 "Score"
+show_scores decode
+write_results
+write_report decode

@@ -1,0 +1,37 @@
+"""Decode people whom no fold has seen. They are dealt out over the folds' models, so each is decoded only once."""
+
+import argparse
+from pathlib import Path
+
+from steps.results import fold_models
+from steps.script import plain_messages
+
+from actdec.decoder.corpus.datadir import read_data_dir
+from actdec.decoder.corpus.records import Segment
+from actdec.decoder.corpus.results import write_results
+from actdec.decoder.scoring.folds import natural_order
+from actdec.decoder.search.subjects import decode_entries
+from actdec.frontend.parallel import usable_cores
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("system", type=Path, help="the output of `actdec crossval`")
+    parser.add_argument("--jobs", type=int, default=usable_cores())
+    arguments = parser.parse_args()
+
+    entries, folds = read_data_dir(arguments.data), fold_models(arguments.system)
+    subjects = sorted({entry.subject for entry in entries}, key=natural_order)
+    decoded: dict[str, list[Segment]] = {}
+    rejected: dict[str, list[Segment]] = {}
+    for number, (model, _) in enumerate(folds):
+        own = [entry for entry in entries if entry.subject in subjects[number :: len(folds)]]
+        decoded |= decode_entries(model, own, arguments.jobs, rejected)
+    write_results(arguments.out, decoded, rejected)
+
+
+if __name__ == "__main__":
+    with plain_messages():
+        main()
