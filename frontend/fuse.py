@@ -10,12 +10,12 @@ import numpy as np
 
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.names import are_default, default_names, repeated
+from actdec.frontend.quality.incidents import MOMENT_S
 from actdec.frontend.recording import Block, Recording, block_length, to_samples
 from actdec.frontend.resample import resample
 
 logger = logging.getLogger(__name__)
 
-_NOTABLE_ABSENCE_S = 1.0
 _LONGEST_DELAY_S = 86400.0
 _LONGEST_UNDATED_DELAY_S = 300.0  # further apart, they are more likely the uptimes of different devices
 _SENSOR_KIND = re.compile(r"acc|gyr|mag|emg|gravity|orientation|euler|quat|baro|gonio")
@@ -82,10 +82,11 @@ class FusedBlocks:
             samples = np.hstack([sensor.take(start, min(stop - start, length)) for sensor in sensors])
             yield Block(start, samples, self.start_time and origin and origin + timedelta(seconds=start / self.rate_hz))
         for part, sensor in zip(self.parts, sensors, strict=True):
-            if (absent_s := sensor.absent_count / self.rate_hz) > _NOTABLE_ABSENCE_S:
+            if (absent_s := sensor.absent_count / self.rate_hz) > MOMENT_S:
                 logger.warning(
                     f"{part.origin}: has no samples for {absent_s:.1f} s in which other sensors have. "
-                    "Check that the files belong together, and their rates."
+                    "Check that the files belong together, and their rates.",
+                    extra={"topic": "absent sensor", "recording": part.origin},
                 )
 
 
@@ -131,7 +132,8 @@ def _common_start(recordings: Sequence[Recording]) -> tuple[datetime | None, lis
         if sum(bool(recording.start_time or recording.first_stamp_s) for recording in recordings) > 1:
             logger.warning(
                 f"{', '.join(recording.origin for recording in recordings)}: their clocks cannot be compared, so the "
-                "sensors are taken to start together. If they do not, give each its --start-time."
+                "sensors are taken to start together. If they do not, give each its --start-time.",
+                extra={"topic": "clocks apart", "recording": recordings[0].origin},
             )
         return None, [0.0] * len(recordings)
     if len({start.tzinfo is None for start in starts}) > 1:

@@ -8,11 +8,14 @@ import numpy as np
 
 from actdec.frontend.conditioning import Plan
 from actdec.frontend.frames import Frames, Framing, Stretch
-from actdec.frontend.intake import Intake, Listener
+from actdec.frontend.intake import Checks, Intake, Listener
 from actdec.frontend.moments import Moments
 from actdec.frontend.normalization import Normalizer, Piece, Scaler
 from actdec.frontend.parallel import ahead
-from actdec.frontend.profile import Reference
+from actdec.frontend.quality.health import ChannelWatch
+from actdec.frontend.quality.movement import MovementMeter
+from actdec.frontend.quality.reference import Reference
+from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 from actdec.frontend.settings import FrontendSettings
 from actdec.frontend.stacking import Stacker, Stacking
@@ -35,12 +38,14 @@ class RawFrontend:
         """Those of a frame. A recording must have `plan.inputs`."""
         return self.plan.channels
 
-    def intake(self, listener: Listener | None = None) -> Intake:
-        return Intake(self.framing, self.settings.measures, self.channels, None, listener)
+    def intake(self, listener: Listener | None = None, wear: WearWatch | None = None) -> Intake:
+        return Intake(self.framing, self.settings.measures, self.channels, listener)
 
-    def raw_frames(self, recording: Recording, listener: Listener | None = None, jobs: int = 1) -> Iterator[Frames]:
+    def raw_frames(
+        self, recording: Recording, listener: Listener | None = None, jobs: int = 1, wear: WearWatch | None = None
+    ) -> Iterator[Frames]:
         blocks = self.plan.apply(recording).blocks()
-        return ahead(self.intake(listener).run(ahead(blocks, jobs)), jobs)
+        return ahead(self.intake(listener, wear).run(ahead(blocks, jobs)), jobs)
 
 
 @dataclass(frozen=True)
@@ -48,13 +53,20 @@ class Frontend(RawFrontend):
     normalizer: Normalizer
     stuck_s: np.ndarray  # see fit_stuck_s
     reference: Reference | None  # what the training channels looked like
+    spreads: np.ndarray  # of each channel's samples in training
+    decodes_as_format_1: bool = False  # a long hold of one value is left out even at rest, and time not worn is decoded
 
     @cached_property
     def stacking(self) -> Stacking:
         return Stacking.of(self.settings)
 
-    def intake(self, listener: Listener | None = None) -> Intake:
-        return Intake(self.framing, self.settings.measures, self.channels, self.stuck_s, listener, self.reference)
+    def intake(self, listener: Listener | None = None, wear: WearWatch | None = None) -> Intake:
+        """`wear`, if given, learns of the time not worn before the frames of that time come out."""
+        rate_hz = self.framing.rate_hz
+        movement = MovementMeter(self.spreads, rate_hz)
+        channels = ChannelWatch(self.stuck_s, rate_hz, movement.cell_s, blanks_any_hold=self.decodes_as_format_1)
+        checks = Checks(movement, channels, wear or WearWatch(rate_hz), self.reference)
+        return Intake(self.framing, self.settings.measures, self.channels, listener, checks)
 
     def totals(self, recording: Recording, jobs: int = 1) -> np.ndarray:
         frames = self.raw_frames(recording, jobs=jobs)

@@ -4,8 +4,12 @@ import logging
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from numbers import Real
 
+from actdec.decoder.corpus.findings import with_count
 from actdec.frontend import progress
+
+_LIVE_RECORDING = "stdin"  # its warnings cannot wait for the end
 
 
 def error_text(error: Exception) -> str:
@@ -15,21 +19,42 @@ def error_text(error: Exception) -> str:
     return f"{place}{error.strerror or error}."
 
 
-class _OncePerMessage(logging.Handler):
-    """Folds and passes repeat the same work; their warnings need to be read once."""
+class _OncePerFinding(logging.Handler):
+    """Recordings, folds and passes repeat the same work; their warnings need to be read once.
 
-    def __init__(self) -> None:
+    Those that name a `topic` and a `recording` are counted, and printed when the command ends.
+    """
+
+    def __init__(self, *, quiet: bool) -> None:
         super().__init__()
-        self._warned: set[str] = set()
+        self._quiet = quiet
+        self._warned: set[object] = set()
+        self._by_topic: dict[str, dict[str, str]] = {}  # each message's recording
 
     def emit(self, record: logging.LogRecord) -> None:
-        message = record.getMessage()
-        if record.levelno >= logging.WARNING:
-            if message in self._warned:
-                return
-            self._warned.add(message)
-            message = f"actdec: {record.levelname.lower()}: {message}"
-        print(message, file=sys.stderr, flush=True)  # looked up each time: a progress bar redirects it
+        message, about = record.getMessage(), vars(record)
+        if "topic" in about and about["recording"] != _LIVE_RECORDING:
+            self._by_topic.setdefault(about["topic"], {})[message] = about["recording"]
+        elif record.levelno < logging.WARNING:
+            if not self._quiet:
+                _show(message)
+        elif (finding := _without_figures(record)) not in self._warned:
+            self._warned.add(finding)
+            _show(f"actdec: {record.levelname.lower()}: {message}")
+
+    def show_counted(self) -> None:
+        for found in self._by_topic.values():
+            messages = sorted(found, key=found.__getitem__)  # threads finish in any order
+            _show(f"actdec: warning: {with_count(messages[0], [found[message] for message in messages])}")
+
+
+def _without_figures(record: logging.LogRecord) -> object:
+    """A count or a duration differs from fold to fold."""
+    return record.msg, tuple(str(each) for each in record.args or () if not isinstance(each, Real))
+
+
+def _show(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)  # looked up each time: a progress bar redirects it
 
 
 @contextmanager
@@ -45,11 +70,12 @@ def _progress_bar(description: str, total: float | None) -> Iterator[progress.Ad
 
 @contextmanager
 def show_messages(*, quiet: bool) -> Iterator[None]:
-    logger, handler = logging.getLogger("actdec"), _OncePerMessage()
+    logger, handler = logging.getLogger("actdec"), _OncePerFinding(quiet=quiet)
     with ExitStack() as stack:
+        stack.callback(handler.show_counted)
         stack.callback(logger.setLevel, logger.level)
         stack.callback(logger.removeHandler, handler)
-        logger.setLevel(logging.WARNING if quiet else logging.INFO)
+        logger.setLevel(logging.INFO)  # even if quiet: the repeats of a finding are counted
         logger.addHandler(handler)
         if sys.stderr.isatty() and not quiet:
             stack.enter_context(progress.shown_by(_progress_bar))

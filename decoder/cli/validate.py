@@ -14,15 +14,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from actdec.decoder.corpus.comparison import compare_subjects
     from actdec.decoder.corpus.datadir import read_data_dir
+    from actdec.decoder.corpus.findings import said_once
     from actdec.decoder.corpus.summary import counted, summarize
     from actdec.decoder.corpus.validation import validate
     from actdec.decoder.model.file import load_model
 
     entries = read_data_dir(arguments.data)
     frontend = load_model(arguments.model).frontend if arguments.model else None
-    findings = validate(entries, frontend.plan.inputs if frontend else None) + (
-        compare_subjects(entries, frontend) if entries else []
-    )
+    findings = validate(entries, frontend.plan.inputs if frontend else None)
+    findings = said_once(findings + (compare_subjects(entries, frontend) if entries else []))
     print(f"{arguments.data}: {summarize(entries)}")
     for finding in findings:
         print(f"{'error' if finding.is_error else 'warning'}: {finding.message}")

@@ -1,54 +1,98 @@
-"""Finding subjects whose channels are unlike a model's training data, or unlike the other subjects'."""
+"""Finding subjects whose channels are unlike a model's training data, or unlike the others' in the same activity."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from actdec.decoder.corpus.records import Entry
-from actdec.decoder.corpus.validation import Finding
+from actdec.decoder.corpus.findings import Finding
+from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.frames import Framing
-from actdec.frontend.mismatch import find_mismatches
 from actdec.frontend.pipeline import Frontend, RawFrontend
-from actdec.frontend.profile import Reference, sums_of
+from actdec.frontend.quality.incidents import topic_of
+from actdec.frontend.quality.mismatch import find_mismatches
+from actdec.frontend.quality.profile import GlimpseCutter, GlimpseSample, Profiles, evenly
+from actdec.frontend.quality.reference import MOST_GLIMPSES, Reference
 from actdec.frontend.settings import FrontendSettings
 
-_SETTINGS = FrontendSettings(window_ms=80, overlap_ms=40, features=("mean",))
+_WINDOW_MS = 80.0
 _FEWEST_SUBJECTS = 3
-_PART_S = 60.0
-_KEPT_S = 3600.0  # of each subject, the liveliest
+_SUBJECT_GLIMPSES = 128
+_FEWEST_LIKES = 8  # glimpses of an activity, by other subjects
+_ANYTHING = ""  # the label of ordinary life, and of unlabelled time
+
+
+class _Shown(NamedTuple):
+    """A sample of what one subject did."""
+
+    glimpses: np.ndarray
+    labels: np.ndarray
 
 
 def compare_subjects(entries: Sequence[Entry], frontend: Frontend | None = None) -> list[Finding]:
     first = entries[0].recording
-    reader = frontend or RawFrontend(_SETTINGS, first.channels, Framing.of(_SETTINGS, first.rate_hz))
-    frames = _frames_by_subject(entries, reader)
-    reference = frontend.reference if frontend else None
-    if not frontend and len(frames) >= _FEWEST_SUBJECTS:
-        reference = Reference.fit(reader.framing, len(reader.channels), list(frames.values()))
-        reference = reference and replace(reference, seen=reference.seen[:0])  # or each would be like itself
+    # Without a model's checks, which would blank a dead channel before it is compared.
+    if frontend:
+        reader = RawFrontend(frontend.settings, frontend.available, frontend.framing)
+    else:
+        window_ms = max(_WINDOW_MS, 1000 / first.rate_hz)
+        settings = FrontendSettings(window_ms=window_ms, overlap_ms=window_ms / 2, features=("mean",))
+        reader = RawFrontend(settings, first.channels, Framing.of(settings, first.rate_hz))
+    by_subject: dict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        by_subject[entry.subject].append(entry)
+    shown = {subject: sample for subject, own in by_subject.items() if (sample := _sample_of(own, reader))}
+    if not frontend:
+        found, what = _among_themselves(shown, reader.channels), "the others"
+    elif reference := frontend.reference:
+        found = ((name, find_mismatches(reference, own.glimpses, reader.channels)) for name, own in shown.items())
+        what = "the training data"
+    else:
+        return []
     return [
-        Finding(f"subject {subject} is unlike {'the training data' if frontend else 'the others'}: {finding}.")
-        for subject, parts in frames.items()
-        if reference
-        for finding in find_mismatches(reference, sums_of(reader.framing, reference.variances, parts), reader.channels)
+        Finding(f"subject {subject} is unlike {what}: {finding}.", topic=topic_of(finding), place=f"subject {subject}")
+        for subject, findings in found
+        for finding in findings
     ]
 
 
-def _frames_by_subject(entries: Sequence[Entry], reader: RawFrontend) -> dict[str, list[np.ndarray]]:
-    frames: dict[str, list[np.ndarray]] = defaultdict(list)
-    part_frames, kept_frames = map(reader.framing.count_frames, (_PART_S, _KEPT_S))
+def _among_themselves(shown: dict[str, _Shown], channels: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
+    if len(shown) < _FEWEST_SUBJECTS:
+        return
+    kinds = [(subject, label) for subject, own in shown.items() for label in own.labels]
+    kept = evenly(kinds, 4 * MOST_GLIMPSES)
+    seen = Profiles.of(np.concatenate([own.glimpses for own in shown.values()])[kept])
+    subjects, labels = np.array(kinds)[kept].T
+    for subject, own in shown.items():
+        others = subjects != subject
+        reference = Reference.of(Profiles(*(field[others] for field in vars(seen).values())))
+        likes = own.labels[:, None] == labels[others]
+        is_known = (own.labels != _ANYTHING) & (likes.sum(axis=1) >= _FEWEST_LIKES)
+        if 2 * is_known.sum() >= (own.labels != _ANYTHING).sum() > 0:
+            yield subject, find_mismatches(reference, own.glimpses[is_known], channels, likes[is_known])
+        else:
+            yield subject, find_mismatches(reference, own.glimpses, channels)
+
+
+def _sample_of(entries: Sequence[Entry], reader: RawFrontend) -> _Shown | None:
+    samples: dict[str, GlimpseSample] = defaultdict(GlimpseSample)
     for entry in entries:
-        own = frames[entry.subject]
+        cutter = GlimpseCutter(reader.framing, len(reader.channels))
         with suppress(ActdecError):  # `validate` reports it
-            for raw in reader.raw_frames(entry.recording):
-                own += [
-                    part.values[:, : len(reader.channels)].copy() for part in raw.split(part_frames) if len(part.values)
-                ]
-                if sum(map(len, own)) > 2 * kept_frames:
-                    own.sort(key=lambda part: -np.log(np.nan_to_num(part.var(axis=0)) + 1e-30).sum())
-                    del own[np.searchsorted(np.cumsum(list(map(len, own))), kept_frames) :]
-    return {subject: own for subject, own in frames.items() if own}
+            for glimpses, times_s in map(cutter.push, reader.raw_frames(entry.recording)):
+                labels = _labels_at(entry, times_s)
+                for label in dict.fromkeys(labels):
+                    samples[label].add(glimpses[labels == label])
+    kept = [(label, glimpse) for label, sample in samples.items() for glimpse in sample.glimpses()]
+    chosen = [kept[index] for index in evenly([label for label, _ in kept], _SUBJECT_GLIMPSES)]
+    return _Shown(np.array([each for _, each in chosen]), np.array([label for label, _ in chosen])) if chosen else None
+
+
+def _labels_at(entry: Entry, times_s: np.ndarray) -> np.ndarray:
+    labels = np.full(len(times_s), BACKGROUND if entry.segments and not entry.unlabelled else _ANYTHING, object)
+    for segment in entry.segments:
+        labels[(times_s >= segment.onset_s) & (times_s < segment.end_s)] = segment.label
+    return labels

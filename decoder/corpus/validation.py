@@ -1,26 +1,24 @@
 """Finding what would spoil training, by reading every signal of a corpus."""
 
+import math
+import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from actdec.decoder.corpus.findings import Finding
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.frontend import progress
 from actdec.frontend.channels import match_channels
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.names import folded
+from actdec.frontend.quality.incidents import MOMENT_S, topic_of
 from actdec.frontend.recording import Recording
-from actdec.frontend.resample import same_rate
+from actdec.frontend.windows import LONGEST_BRIDGE_S
 
 _RARE_SEGMENT_COUNT = 3  # an activity with fewer is rare
-
-
-@dataclass(frozen=True)
-class Finding:
-    message: str
-    is_error: bool = False
+_RATE_TOLERANCE = 0.1  # the rate that a clock shows wanders from file to file
 
 
 def validate(entries: Sequence[Entry], channels: Sequence[str] | None = None) -> list[Finding]:
@@ -38,7 +36,7 @@ def validate(entries: Sequence[Entry], channels: Sequence[str] | None = None) ->
 
 def _differences(recordings: Sequence[Recording], channels: Sequence[str] | None) -> Iterator[Finding]:
     channels = channels or Counter(recording.channels for recording in recordings).most_common(1)[0][0]
-    rate_hz = Counter(recording.rate_hz for recording in recordings).most_common(1)[0][0]
+    rate_hz = statistics.median_high(recording.rate_hz for recording in recordings)
     for recording in recordings:
         try:
             used = match_channels(recording.channels, channels, recording.name)
@@ -46,42 +44,51 @@ def _differences(recordings: Sequence[Recording], channels: Sequence[str] | None
             yield Finding(str(error), is_error=True)
         else:
             if extra := [name for index, name in enumerate(recording.channels) if index not in used]:
-                yield Finding(f"{recording.name}: has channels that most recordings lack: {', '.join(extra)}.")
-        if not same_rate(recording.rate_hz, rate_hz):
-            yield Finding(
-                f"{recording.name}: is at {recording.rate_hz:g} Hz, but most recordings are at {rate_hz:g} Hz. "
-                "It will be resampled; check that its rate is right."
+                yield _about(recording, f"has channels that most recordings lack: {', '.join(extra)}.")
+        if not math.isclose(recording.rate_hz, rate_hz, rel_tol=_RATE_TOLERANCE):
+            yield _about(
+                recording,
+                f"is at {recording.rate_hz:g} Hz, but most recordings are near {rate_hz:g} Hz. "
+                "It will be resampled; check that its rate is right.",
             )
 
 
 def _signal_findings(recording: Recording) -> list[Finding]:
     names = np.array(recording.channels)
     lowest, highest = np.full(len(names), np.inf), np.full(len(names), -np.inf)
-    missing = np.zeros(len(names), np.int64)
+    missing, leading, trailing = np.zeros((3, len(names)), np.int64)
     row_count = end = 0
     try:
         for block in recording.blocks():
             lowest = np.fmin(lowest, np.fmin.reduce(block.samples, initial=np.inf))
             highest = np.fmax(highest, np.fmax.reduce(block.samples, initial=-np.inf))
             if (is_missing := np.isnan(block.samples)).any():
+                leading += (leading == row_count) * np.logical_and.accumulate(is_missing).sum(axis=0)
+                trailing = trailing * is_missing.all(axis=0) + np.logical_and.accumulate(is_missing[::-1]).sum(axis=0)
                 missing += is_missing.sum(axis=0)
+            elif len(block.samples):
+                trailing[:] = 0
             row_count, end = row_count + len(block.samples), block.start_sample + len(block.samples)
     except ActdecError as error:
         return [Finding(str(error), is_error=True)]
 
-    findings, name = [], recording.name
+    findings = []
     if (empty := missing == row_count).any():
-        findings.append(
-            Finding(f"{name}: has no values in {', '.join(names[empty])}. Check the sensor.", is_error=True)
-        )
+        findings.append(_about(recording, f"has no values in {', '.join(names[empty])}. Check the sensor.", True))
+    for at_an_end in (leading, trailing):
+        missing -= at_an_end * (at_an_end <= MOMENT_S * recording.rate_hz)
     if (partly := (missing > 0) & ~empty).any():
         longest_s = missing[partly].max() / recording.rate_hz
-        findings.append(Finding(f"{name}: up to {longest_s:g} s are missing (NaN) in {', '.join(names[partly])}."))
+        findings.append(_about(recording, f"up to {longest_s:g} s are missing (NaN) in {', '.join(names[partly])}."))
     if (constant := lowest == highest).any():
-        findings.append(Finding(f"{name}: is constant in {', '.join(names[constant])}. Check the sensor."))
-    if end > row_count:
-        findings.append(Finding(f"{name}: its clock has gaps of {(end - row_count) / recording.rate_hz:g} s in all."))
+        findings.append(_about(recording, f"is constant in {', '.join(names[constant])}. Check the sensor."))
+    if (gaps_s := (end - row_count) / recording.rate_hz) > LONGEST_BRIDGE_S:
+        findings.append(_about(recording, f"its clock has gaps of {gaps_s:g} s in all."))
     return findings
+
+
+def _about(recording: Recording, finding: str, is_error: bool = False) -> Finding:
+    return Finding(f"{recording.name}: {finding}", is_error, topic_of(finding), recording.name)
 
 
 def _label_findings(entries: Sequence[Entry]) -> Iterator[Finding]:

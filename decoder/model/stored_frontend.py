@@ -3,11 +3,13 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from actdec.frontend.frames import Framing
 from actdec.frontend.moments import Moments
 from actdec.frontend.normalization import Normalizer
 from actdec.frontend.pipeline import Frontend
-from actdec.frontend.profile import Profile, Reference
+from actdec.frontend.quality.reference import Reference
 from actdec.frontend.settings import FrontendSettings
 
 _HIGHEST_RATE_HZ = 1e6
@@ -20,15 +22,35 @@ def frontend_header(frontend: Frontend) -> dict[str, Any]:
         "normalizer": asdict(frontend.normalizer),
         "stuck_s": frontend.stuck_s,
         "reference": frontend.reference and asdict(frontend.reference),
+        "spreads": frontend.spreads,
+        "decodes_as_format_1": frontend.decodes_as_format_1,
     }
 
 
 def stored_frontend(header: dict[str, Any], settings: FrontendSettings) -> Frontend:
     normalizer = Normalizer(**header["normalizer"] | {"prior": Moments(**header["normalizer"]["prior"])})
+    if "spreads" not in header:
+        header = header | _from_format_1(header, normalizer, len(settings.measures))
+    return Frontend(
+        settings,
+        tuple(header["channels"]),
+        Framing(**header["framing"]),
+        normalizer,
+        header["stuck_s"],
+        header["reference"] and Reference(**header["reference"]),
+        header["spreads"],
+        bool(header["decodes_as_format_1"]),
+    )
+
+
+def _from_format_1(header: dict[str, Any], normalizer: Normalizer, measure_count: int) -> dict[str, Any]:
+    """It has a level and a spread for each whole recording, which stand in for glimpses."""
     if reference := header["reference"]:
-        reference = Reference(**reference | {name: Profile(**reference[name]) for name in ("usual", "deviation")})
-    framing = Framing(**header["framing"])
-    return Frontend(settings, tuple(header["channels"]), framing, normalizer, header["stuck_s"], reference)
+        levels, log_spreads = reference["seen"].transpose(1, 0, 2)
+        no_pairs = {"correlations": np.empty((len(levels), 0)), "pairs": np.empty((0, 2), int)}
+        reference = {"levels": levels, "spreads": np.exp(log_spreads), **no_pairs}
+    spreads = normalizer.prior.variance.reshape(measure_count, -1)[0] ** 0.5
+    return {"reference": reference, "spreads": spreads, "decodes_as_format_1": True}
 
 
 def frontend_fits(frontend: Frontend) -> bool:
@@ -39,7 +61,8 @@ def frontend_fits(frontend: Frontend) -> bool:
         0 < framing.hop_samples <= framing.window_samples <= 61 * max(framing.rate_hz, 1),
         normalizer.cell_frames > 0 and len(normalizer.log_floors) <= width,
         normalizer.gauge.shape == normalizer.prior.mean.shape == normalizer.prior.variance.shape == (width,),
-        normalizer.covariance.shape == (width, width) and frontend.stuck_s.shape == (len(frontend.channels),),
+        normalizer.covariance.shape == (width, width)
+        and frontend.stuck_s.shape == frontend.spreads.shape == (len(frontend.channels),),
         normalizer.prior.transform is None or normalizer.prior.transform.shape == (width + 1, width),
         frontend.reference is None or frontend.reference.fits(len(frontend.channels)),
     )

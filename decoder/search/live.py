@@ -8,6 +8,7 @@ from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.segments import SegmentSearch
 from actdec.decoder.search.stream import frames_at_once
+from actdec.decoder.search.worn import WornOnly
 from actdec.frontend.channels import match_channels
 from actdec.frontend.conditioning import Conditioner
 from actdec.frontend.frames import Frames
@@ -23,7 +24,8 @@ class LiveDecoder:
         self._columns = np.array(match_channels(channels, model.frontend.plan.inputs, "stream"))
         self._resampler = Resampler(rate_hz, model.frontend.framing.rate_hz)
         self._conditioner = Conditioner(model.frontend.plan)
-        self._intake = model.frontend.intake(IncidentLog("stream"))
+        self._worn = WornOnly(model)
+        self._intake = model.frontend.intake(IncidentLog("stream"), self._worn.watch)
         self._features = FeatureStream(model.frontend, None)
         self._search = SegmentSearch(model)
 
@@ -42,6 +44,6 @@ class LiveDecoder:
 
     def _decode(self, raw: list[Frames]) -> list[Segment]:
         features = (self._features.push(part) for frames in raw for part in frames.split(frames_at_once(self._model)))
-        return [
+        return self._worn.push(
             segment for frames in features for segment in self._search.push(frames, self._model.score(frames.values))
-        ]
+        )

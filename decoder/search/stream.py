@@ -5,21 +5,28 @@ from collections.abc import Iterator
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.segments import OnRejected, SegmentSearch
+from actdec.decoder.search.worn import WornOnly
 from actdec.frontend import progress
 from actdec.frontend.frames import Frames
 from actdec.frontend.intake import Listener
 from actdec.frontend.moments import Moments
 from actdec.frontend.parallel import ahead, ordered_map
 from actdec.frontend.pipeline import FeatureStream
+from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 
 _VALUES_AT_ONCE = 1 << 20
 
 
 def scored_frames(
-    model: Model, recording: Recording, moments: Moments | None, jobs: int = 1, listener: Listener | None = None
+    model: Model,
+    recording: Recording,
+    moments: Moments | None,
+    jobs: int = 1,
+    listener: Listener | None = None,
+    wear: WearWatch | None = None,
 ) -> Iterator[tuple[Frames, Scores]]:
-    raw_frames, most = model.frontend.raw_frames(recording, listener, jobs), frames_at_once(model)
+    raw_frames, most = model.frontend.raw_frames(recording, listener, jobs, wear), frames_at_once(model)
     raw = (part for frames in raw_frames for part in frames.split(most))
     features = ahead(map(FeatureStream(model.frontend, moments).push, raw), jobs)
     return ordered_map(lambda frames: (frames, model.score(frames.values)), features, jobs)
@@ -39,11 +46,12 @@ def decode_recording(
     on_rejected: OnRejected | None = None,
 ) -> Iterator[Segment]:
     """Without `moments`, a model that normalises by subject does so by what the stream has shown so far."""
-    search, done_s = SegmentSearch(model, recording.zone, on_rejected), 0.0
+    search, worn, done_s = SegmentSearch(model, recording.zone, on_rejected), WornOnly(model), 0.0
     total_s = recording.sample_count and recording.sample_count / recording.rate_hz
     with progress.task(f"Decoding {recording.name}", total_s) as advance:
-        for frames, scores in scored_frames(model, recording, moments, jobs, listener):
-            yield from search.push(frames, scores)
+        for frames, scores in scored_frames(model, recording, moments, jobs, listener, worn.watch):
+            yield from worn.push(search.push(frames, scores))
             now_s = model.frontend.framing.onset_s(frames.stretch, frames.first_frame)
             advance(now_s - done_s)
             done_s = now_s
+    yield from worn.push([])

@@ -2,25 +2,52 @@
 
 import numpy as np
 
+from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.settings import Settings
 from actdec.decoder.training.excerpts import Excerpt, grouped
-from actdec.frontend.health import fit_stuck_s
+from actdec.frontend.frames import Framing
+from actdec.frontend.moments import plain_moments
 from actdec.frontend.normalization import Normalizer
 from actdec.frontend.pipeline import Frontend, RawFrontend
-from actdec.frontend.profile import Reference
-
-_PROFILE_S = 20.0
+from actdec.frontend.quality.health import fit_stuck_s
+from actdec.frontend.quality.profile import Profiles, cut_glimpses, evenly
+from actdec.frontend.quality.reference import MOST_GLIMPSES, Reference
 
 
 def fit_frontend(raw_frontend: RawFrontend, settings: Settings, excerpts: list[Excerpt]) -> Frontend:
-    normalizer = Normalizer.fit(settings, raw_frontend.framing, list(grouped(excerpts, "subject").values()))
-    channels, framing = raw_frontend.channels, raw_frontend.framing
-    stuck_s = fit_stuck_s([excerpt.piece.raw for excerpt in excerpts], len(channels), framing.hop_s)
-    by_recording = grouped(excerpts, "trial")  # unless they are too short for a profile of their own
-    is_long = (
-        np.median([sum(len(piece.raw) for piece in pieces) for pieces in by_recording.values()]) * framing.hop_s
-        > _PROFILE_S
+    channel_count, framing = len(raw_frontend.channels), raw_frontend.framing
+    normalizer = Normalizer.fit(settings, framing, list(grouped(excerpts, "subject").values()))
+    # However many days of ordinary life there are, it is exercise that shows how far and how often a channel moves.
+    exercised = [excerpt.piece.raw for excerpt in excerpts if excerpt.events] or [each.piece.raw for each in excerpts]
+    return Frontend(
+        settings,
+        raw_frontend.available,
+        framing,
+        normalizer,
+        fit_stuck_s(exercised, channel_count, framing.hop_s),
+        _fit_reference(excerpts, framing, channel_count),
+        _sample_spreads(exercised, settings.measures),
     )
-    groups = by_recording if is_long else grouped(excerpts, "subject")
-    reference = Reference.fit(framing, len(channels), [[piece.raw for piece in pieces] for pieces in groups.values()])
-    return Frontend(settings, raw_frontend.available, framing, normalizer, stuck_s, reference)
+
+
+def _sample_spreads(raw_parts: list[np.ndarray], measures: tuple[str, ...]) -> np.ndarray:
+    """A channel varies from window to window, and within a window."""
+    moments = plain_moments(raw_parts)
+    means, variances = (each.reshape(len(measures), -1) for each in (moments.mean, moments.variance))
+    is_spread = np.array([[measure.startswith("log")] for measure in measures])  # logs are not yet taken
+    return np.sqrt((variances + is_spread * means**2).max(axis=0))
+
+
+def _fit_reference(excerpts: list[Excerpt], framing: Framing, channel_count: int) -> Reference | None:
+    """Each subject's every activity gets the same share of the glimpses, and so does their other time."""
+    glimpses: list[np.ndarray] = []
+    kinds: list[object] = []
+    for excerpt in excerpts:
+        own, middles = cut_glimpses(framing, channel_count, excerpt.piece.raw)
+        labels = np.full(len(own), BACKGROUND, object)
+        for event in excerpt.events:
+            labels[(middles >= event.start) & (middles < event.stop)] = event.label
+        glimpses += list(own)
+        kinds += [(excerpt.subject, excerpt.is_mirrored, label) for label in labels]
+    chosen = [glimpses[index] for index in evenly(kinds, MOST_GLIMPSES)]
+    return Reference.of(Profiles.of(np.array(chosen))) if chosen else None

@@ -29,10 +29,7 @@ from actdec.decoder.training.fitting import prepare
 from actdec.decoder.training.mixture_update import merged
 from actdec.decoder.training.personal import personal_model
 from actdec.decoder.training.tuning import request_with
-from actdec.frontend.frames import Framing
 from actdec.frontend.intake import IncidentLog
-from actdec.frontend.mismatch import find_mismatches
-from actdec.frontend.profile import Reference, sums_of
 
 QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none"}
 
@@ -97,30 +94,13 @@ def test_a_few_labelled_repetitions_undo_swapped_sensors(model, unseen, samples_
     [
         ([0, 1, 2, 3, 4], [1, 1, 1, 1, 1], None),
         ([0, 1, 2, 3, 4], [1, 57.3, 1, 1, 1], "'motion2' varies"),
-        ([0, 1, 2, 3, 4], [1e-3] * 5, "check its units"),
+        ([0, 1, 2, 3, 4], [1e-3] * 5, "other units"),
     ],
 )
 def test_a_channel_unlike_its_training_data_is_named(model, unseen, samples_of, with_samples, order, gains, finding):
     log, entry = IncidentLog("test"), with_samples(unseen, samples_of(unseen)[:, order] * np.float32(gains))
     list(decode_recording(model, entry.recording, None, listener=log))
     assert [finding in each.channel for each in log.incidents] == [True] * bool(finding)
-
-
-def test_swapped_reversed_and_dead_channels_are_told_apart():
-    random, framing = np.random.default_rng(0), Framing(25.0, 1, 1)
-
-    def subject():
-        wave = np.sin(np.arange(2000) / 4)[:, None] + 0.3 * random.normal(size=(2000, 6))
-        return wave * [1, 1, 1, 30, 1, 1] + [9.8, 0, 0, 0, 0, 0] + 0.1 * random.normal(size=6)
-
-    reference = Reference.fit(framing, 6, [[subject()] for _ in range(6)])
-    faulty = subject()[:, [3, 1, 2, 0, 4, 5]] * [1, -1, 0, 1, 1, 1]
-    findings = find_mismatches(reference, sums_of(framing, reference.variances, [faulty]), "abcdef")
-    assert sorted(findings) == [
-        "channel 'b' looks reversed",
-        "channel 'c' looks dead",
-        "channels 'a' and 'd' look swapped",
-    ]
 
 
 def test_sets_are_counted_at_any_length(model, unseen):

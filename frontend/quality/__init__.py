@@ -1,0 +1,1 @@
+"""Whether a signal can be trusted: faulty channels, time not worn, and likeness to the training data."""

@@ -1,0 +1,69 @@
+"""What happened to a recording, and the warnings about it."""
+
+import logging
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+log = logging.getLogger(__name__)
+
+GAP, CLOCK_JUMP, UNLIKE, NOT_WORN = "gap", "clock jump", "unlike training", "not worn"
+MISSING, STUCK = "missing", "stuck"
+MOMENT_S = 1.5  # sensors that start or stop no further apart are not missing
+_FIGURE = re.compile(r"(?<= )-?\d[\d.e+-]*")
+
+
+def topic_of(finding: str) -> str:
+    """What findings of one kind, about the same channels, have in common."""
+    return _FIGURE.sub("", finding)
+
+
+@dataclass(frozen=True)
+class Incident:
+    kind: str  # gap, clock jump, missing, stuck, unlike training or not worn
+    onset_s: float
+    end_s: float
+    channel: str = ""  # for a channel that is unlike its training data, the whole finding
+
+    def describe(self) -> str:
+        if self.kind == UNLIKE:
+            return f"unlike the training data: {self.channel}."
+        if self.kind == GAP:
+            return f"no usable samples from {self.onset_s:.2f} to {self.end_s:.2f} s; either side is decoded by itself"
+        if self.kind == CLOCK_JUMP:
+            return f"the clock jumps at {self.onset_s:.2f} s; onsets run on, and clock times follow the file"
+        if self.kind == NOT_WORN:
+            return f"not worn from {self.onset_s:.0f} s"
+        return f"channel {self.channel!r} is {self.kind} from {self.onset_s:.2f} s; carrying on with the others"
+
+
+# Hears of an incident as soon as it is noticed, and again, with the same onset, whenever it has grown.
+Listener = Callable[[Incident], None]
+
+
+class IncidentLog:
+    """A listener that keeps each incident at its full length, and warns of the first of each fault.
+
+    A warning carries its `topic` and `recording`, by which the commands say it once with a count.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._latest: dict[tuple[float, str, str], Incident] = {}
+        self._topics: set[str] = set()
+
+    def __call__(self, incident: Incident) -> None:
+        key, topic = (
+            (incident.onset_s, incident.kind, incident.channel),
+            f"{incident.kind} {topic_of(incident.channel)}",
+        )
+        if key not in self._latest and incident.kind != NOT_WORN:
+            about = {"topic": topic, "recording": self._name}
+            level = logging.INFO if topic in self._topics else logging.WARNING
+            log.log(level, "%s: %s", self._name, incident.describe(), extra=about)
+            self._topics.add(topic)
+        self._latest[key] = incident
+
+    @property
+    def incidents(self) -> list[Incident]:
+        return [self._latest[key] for key in sorted(self._latest)]

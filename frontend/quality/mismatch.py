@@ -1,0 +1,85 @@
+"""Names what is wrong with channels that are unlike a reference: dead, swapped, reversed, offset or in other units.
+
+Merely being unlike the reference is no fault: ordinary life is, and one exercise is unlike the mix of all. So each
+glimpse is held against the nearest of the reference's, and a fault is named only if undoing it brings most of them much
+nearer.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from actdec.frontend.quality.profile import Profiles, liveliness
+from actdec.frontend.quality.reference import Reference, distances
+from actdec.frontend.quality.repairs import Repair, repairs
+
+_FEWEST_GLIMPSES = 6
+_LEAST_LIVELINESS_SHARE = 0.25  # of the lively glimpses'
+_DEAD_RATIO = 1e-4
+_MOST_FAULTS = 8
+_LEAST_GAIN = 1.5  # how much nearer a repair must bring the glimpses, in squared deviations
+_LEAST_SHARE, _LEAST_SYMMETRY_SHARE = 0.8, 0.62  # of the glimpses, that it must bring nearer
+# A few unknown movements may gain this much by chance. The more there are, the less they do.
+_CHANCE_GAIN, _CHANCE_SYMMETRY_GAIN, _FEW_MOVEMENTS = 5.0, 14.0, 7
+_SAME_MOVEMENT = 1.0  # squared deviations a coordinate
+
+
+def find_mismatches(
+    reference: Reference, glimpses: np.ndarray, channels: Sequence[str], comparable: np.ndarray | None = None
+) -> list[str]:
+    """A sentence for each finding. Given labels, `comparable` marks each glimpse's likes in the reference."""
+    if len(glimpses) < _FEWEST_GLIMPSES:
+        return []
+    used = _telling(glimpses, reference)
+    if used.sum() < _FEWEST_GLIMPSES:
+        return []
+    own = Profiles.of(glimpses[used])
+    allowed = np.ones((len(own.levels), len(reference.levels)), bool) if comparable is None else comparable[used]
+    dead = _dead_channels(own, reference)
+    findings, settled = [f"channel {channels[channel]!r} looks dead" for channel in dead], set(dead)
+    for _ in range(_MOST_FAULTS):
+        doubt = min(1, _FEW_MOVEMENTS / _count_movements(reference.points_of(own))) ** 2 if comparable is None else 0
+        candidates = repairs(own, reference, np.flatnonzero(allowed.any(axis=0)), channels)
+        untouched = (repair for repair in candidates if settled.isdisjoint(repair.channels))
+        if not (best := _best_repair(own, reference, allowed, untouched, doubt)):
+            break
+        own, findings, settled = best.repaired, [*findings, best.finding], settled | set(best.channels)
+    return findings
+
+
+def _telling(glimpses: np.ndarray, reference: Reference) -> np.ndarray:
+    """Rest says little about a sensor. But in units that are too small, everything looks like rest."""
+    scores, moving = liveliness(glimpses), reference.are_moving(glimpses.std(axis=1))
+    moving |= moving.sum() < _FEWEST_GLIMPSES
+    return moving & (scores >= np.percentile(scores[moving], 75) + np.log(_LEAST_LIVELINESS_SHARE))
+
+
+def _dead_channels(own: Profiles, reference: Reference) -> list[int]:
+    """Those that never vary, although others do: a coarse sensor on a still limb does not vary either."""
+    is_flat = (reference.usual_spreads > 0) & (reference.shares(own.spreads).max(axis=0) < _DEAD_RATIO)
+    return np.flatnonzero(is_flat).tolist() if reference.are_moving(own.spreads).sum() >= _FEWEST_GLIMPSES else []
+
+
+def _count_movements(points: np.ndarray) -> float:
+    """Glimpses that are alike count as one between them."""
+    return float((1 / (distances(points, points) <= _SAME_MOVEMENT * len(points)).sum(axis=1)).sum())
+
+
+def _best_repair(
+    own: Profiles, reference: Reference, allowed: np.ndarray, candidates: Iterable[Repair], doubt: float
+) -> Repair | None:
+    points = reference.points_of(own)
+    costs = np.where(allowed, distances(points, reference.points), np.float32(np.inf))
+    nearest, best, best_surplus = costs.min(axis=1), None, 0.0
+    for repair in candidates:
+        moved = reference.points_of(repair.repaired)
+        changed = (moved != points).any(axis=1)
+        seen = reference.points[changed]
+        gains = nearest - (costs - distances(points[changed], seen) + distances(moved[changed], seen)).min(axis=1)
+        by_chance = doubt * (_CHANCE_SYMMETRY_GAIN if repair.is_symmetry else _CHANCE_GAIN)
+        least_share = _LEAST_SYMMETRY_SHARE if repair.is_symmetry else _LEAST_SHARE
+        is_credible = gains.mean() > by_chance and (gains > 0).mean() >= least_share
+        surplus = gains.mean() - (0 if repair.is_evident else _LEAST_GAIN * len(repair.channels) ** 0.5)
+        if surplus > best_surplus and (is_credible or repair.is_evident):
+            best, best_surplus = repair, surplus
+    return best

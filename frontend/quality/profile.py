@@ -1,0 +1,101 @@
+"""Glimpses of two seconds, and their profiles: each channel's level and spread, and how the channels go together."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from actdec.frontend.frames import Frames, Framing
+
+_GLIMPSE_S = 2.0
+_FINEST_STEP_S = 0.04
+_MOST_SAMPLED = 128
+
+
+def _glimpse_shape(framing: Framing) -> tuple[int, int]:
+    """How many frames a glimpse holds, and how many frames apart they lie."""
+    step = framing.count_frames(_FINEST_STEP_S)
+    return max(4, framing.count_frames(_GLIMPSE_S) // step), step
+
+
+def cut_glimpses(framing: Framing, channel_count: int, raw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The glimpses in which no value is missing, (glimpses, frames, channels), and the middle frame of each."""
+    length, step = _glimpse_shape(framing)
+    count = len(raw) // (length * step)
+    glimpses = raw[: count * length * step : step, :channel_count].reshape(count, length, channel_count)
+    whole = np.flatnonzero(np.isfinite(glimpses.sum(axis=(1, 2))))
+    return glimpses[whole], whole * length * step + length * step // 2
+
+
+def liveliness(glimpses: np.ndarray) -> np.ndarray:
+    """The mean log spread: no change of units changes its order."""
+    offsets = glimpses - glimpses[:, :1]  # so that a constant channel has no spread at all
+    variances = np.einsum("gtc,gtc->gc", offsets, offsets) / offsets.shape[1] - offsets.mean(axis=1) ** 2
+    return np.log(np.maximum(variances, 1e-30)).mean(axis=1) / 2
+
+
+class GlimpseCutter:
+    """The same glimpses, however the stream is cut."""
+
+    def __init__(self, framing: Framing, channel_count: int) -> None:
+        self._framing, self._frames_each = framing, math.prod(_glimpse_shape(framing))
+        self._held = np.empty((0, channel_count), np.float32)
+
+    def push(self, frames: Frames) -> tuple[np.ndarray, np.ndarray]:
+        """The glimpses that are complete, and the time of each."""
+        first_frame, width = frames.first_frame - len(self._held), self._held.shape[1]
+        raw = np.concatenate([self._held, frames.values[:, :width]])
+        self._held = raw[len(raw) - len(raw) % self._frames_each :] if frames.end_sample is None else raw[:0]
+        glimpses, middles = cut_glimpses(self._framing, width, raw)
+        return glimpses, self._framing.onset_s(frames.stretch, first_frame) + middles * self._framing.hop_s
+
+
+class GlimpseSample:
+    """A stream's liveliest glimpse in each of a bounded number of equal spans, so that hours of rest change little."""
+
+    def __init__(self) -> None:
+        self._best: dict[int, tuple[float, np.ndarray]] = {}
+        self._count, self._span = 0, 1
+
+    def add(self, glimpses: np.ndarray) -> None:
+        for score, glimpse in zip(liveliness(glimpses).tolist(), glimpses, strict=True):
+            if self._count == self._span * _MOST_SAMPLED:
+                earlier, self._best, self._span = self._best, {}, 2 * self._span
+                for place, best in earlier.items():
+                    self._offer(place // 2, *best)
+            self._offer(self._count // self._span, score, glimpse)
+            self._count += 1
+
+    def glimpses(self) -> np.ndarray:
+        return np.array([glimpse for _, glimpse in self._best.values()])
+
+    def _offer(self, place: int, score: float, glimpse: np.ndarray) -> None:
+        if place not in self._best or score > self._best[place][0]:
+            self._best[place] = (score, glimpse.copy())
+
+
+def evenly(kinds: Sequence[object], count: int) -> np.ndarray:
+    """The indices of at most `count` items: as many of one kind as of another, where there are enough."""
+    seen: Counter[object] = Counter()
+    order, ranks = np.random.default_rng(0).permutation(len(kinds)), []
+    for index in order:
+        seen[kinds[index]] += 1
+        ranks.append(seen[kinds[index]])
+    return np.sort(order[np.argsort(ranks, kind="stable")[:count]])
+
+
+@dataclass(frozen=True)
+class Profiles:
+    levels: np.ndarray  # (glimpses, channels)
+    spreads: np.ndarray  # (glimpses, channels)
+    correlations: np.ndarray  # (glimpses, channels, channels)
+
+    @classmethod
+    def of(cls, glimpses: np.ndarray) -> "Profiles":
+        levels = glimpses.mean(axis=1, dtype=float)
+        spreads = np.where(np.ptp(glimpses, axis=1) > 0, glimpses.std(axis=1, dtype=float), 0)
+        units = (glimpses - levels[:, None]) / np.where(spreads > 0, spreads, np.inf)[:, None]
+        correlations = units.transpose(0, 2, 1) @ units / glimpses.shape[1]
+        return cls(*(field.astype(np.float32) for field in (levels, spreads, correlations)))

@@ -1,0 +1,120 @@
+"""The faults that a channel may have, each with the profiles as they would be without it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from actdec.frontend.quality.profile import Profiles
+from actdec.frontend.quality.reference import Reference
+
+_UNITS_RATIO = 4.0  # people and exercises differ by less; the closest units, g and m/s2, by more
+_BELOW_REST_RATIO = 0.005
+_AXES = 3  # neighbouring channels that may be one sensor, and share their units
+_SWAP_GAIN = 4.0  # squared deviations, of the channels' middle levels and spreads
+
+
+class Repair(NamedTuple):
+    finding: str
+    channels: list[int]
+    repaired: Profiles
+    is_symmetry: bool = False  # then it may also turn one healthy movement into another
+    is_evident: bool = False  # no movement could explain it
+
+
+def repairs(own: Profiles, reference: Reference, alike: np.ndarray, names: Sequence[str]) -> Iterator[Repair]:
+    """`alike` are the rows of the reference from which to take what is usual."""
+    levels, spreads = reference.levels[alike], reference.spreads[alike]
+    is_moving = 2 * reference.are_moving(own.spreads).sum() > len(own.spreads)
+    yield from _of_units(own, levels, spreads, names, is_moving)
+    if is_moving:  # a device at rest may lie in any way
+        yield from _of_reversals(own, names)
+        yield from _of_offsets(own, levels, reference.usual_spreads, names)
+        yield from _of_swaps(own, reference, alike, names)
+
+
+def _of_reversals(own: Profiles, names: Sequence[str]) -> Iterator[Repair]:
+    for i, name in enumerate(names):
+        yield Repair(f"channel {name!r} looks reversed", [i], _scaled(own, [i], -1.0), True)
+        for j in range(i + 1, min(i + _AXES, len(names))):  # a sensor that is worn the other way round
+            yield Repair(f"channels {name!r} and {names[j]!r} look reversed", [i, j], _scaled(own, [i, j], -1.0), True)
+
+
+def _of_units(
+    own: Profiles, levels: np.ndarray, spreads: np.ndarray, names: Sequence[str], is_moving: bool
+) -> Iterator[Repair]:
+    width = len(names)
+    variances = [each.astype(float) ** 2 for each in (own.spreads, spreads)]
+    powers = [
+        variance + each.astype(float) ** 2 for variance, each in zip(variances, (own.levels, levels), strict=True)
+    ]
+    for (own_squares, squares), keeps_level in ((powers, False), (variances, True)):  # counts from an ADC keep theirs
+        each_ratio = np.array([_ratio(own_squares[:, [c]], squares[:, [c]]) for c in range(width)])
+        for group in _sensors(width):
+            ratio = _ratio(own_squares[:, group], squares[:, group])
+            is_shared = (np.log(each_ratio[group]) * np.sign(np.log(ratio)) > np.log(_UNITS_RATIO) / 4).all()
+            if max(ratio, 1 / ratio) <= _UNITS_RATIO or not is_shared:
+                continue
+            is_evident = not keeps_level and _is_steady(squares[:, group])
+            # Otherwise little movement is only rest.
+            if is_moving or is_evident or (not keeps_level and len(group) > 1 and ratio < _BELOW_REST_RATIO):
+                repaired = _scaled(own, group, 1 / ratio)
+                repaired = replace(repaired, levels=own.levels) if keeps_level else repaired
+                finding = _units_finding([names[channel] for channel in group], ratio)
+                yield Repair(finding, group, repaired, is_evident=is_evident)
+
+
+def _is_steady(powers: np.ndarray) -> bool:
+    """Whether a sensor's magnitude is much the same whatever the wearer does, as gravity makes an accelerometer's."""
+    low, high = np.percentile(powers.sum(axis=1), [5, 95]) ** 0.5
+    return powers.shape[1] >= _AXES and bool(high < _UNITS_RATIO * low)
+
+
+def _sensors(width: int) -> Iterator[list[int]]:
+    for size in sorted({1, min(_AXES, width), width}):
+        yield from (list(range(first, first + size)) for first in range(width - size + 1))
+
+
+def _units_finding(names: list[str], ratio: float) -> str:
+    listed = ", ".join(map(repr, names)) if len(names) <= _AXES else f"{names[0]!r} to {names[-1]!r}"
+    subject = f"channel {listed} varies" if len(names) == 1 else f"channels {listed} vary"
+    return f"{subject} {float(f'{ratio:.2g}'):g} times as much as usual: other units (see --scale), or a faulty sensor"
+
+
+def _of_offsets(own: Profiles, levels: np.ndarray, spreads: np.ndarray, names: Sequence[str]) -> Iterator[Repair]:
+    found, (low, usual, high) = np.median(own.levels, axis=0), np.percentile(levels, [1, 50, 99], axis=0)
+    # Only far beyond all that was seen: within it, the level is a matter of posture.
+    margins = np.maximum(3 * spreads, high - low)
+    for channel in np.flatnonzero((found < low - margins) | (found > high + margins)).tolist():
+        shift = (np.arange(len(names)) == channel) * (usual - found)
+        finding = f"channel {names[channel]!r} lies around {found[channel]:.4g}, not {usual[channel]:.4g}"
+        yield Repair(f"{finding}: tilted or offset", [channel], replace(own, levels=own.levels + shift))
+
+
+def _of_swaps(own: Profiles, reference: Reference, alike: np.ndarray, names: Sequence[str]) -> Iterator[Repair]:
+    width = len(names)
+    levels, spreads = np.median(own.levels, axis=0), np.median(own.spreads, axis=0)
+    # Glimpse i of these has the middle of channel i in every channel.
+    as_each = Profiles(np.tile(levels[:, None], width), np.tile(spreads[:, None], width), np.zeros((width,) * 3))
+    gaps = reference.points_of(as_each) - np.median(reference.points[:, alike], axis=1)[:, None]
+    costs = gaps[:width] ** 2 + gaps[width : 2 * width] ** 2
+    for i, j in combinations(range(width), 2):
+        if costs[i, i] + costs[j, j] > max(_SWAP_GAIN, 2 * (costs[i, j] + costs[j, i])):
+            order = np.arange(width)
+            order[[i, j]] = j, i
+            swapped = Profiles(own.levels[:, order], own.spreads[:, order], own.correlations[:, order][:, :, order])
+            yield Repair(f"channels {names[i]!r} and {names[j]!r} look swapped", [i, j], swapped, True)
+
+
+def _scaled(own: Profiles, group: list[int], gain: float) -> Profiles:
+    gains = np.ones(own.levels.shape[1], np.float32)
+    gains[group] = gain
+    correlations = own.correlations * np.sign(np.outer(gains, gains)) if gain < 0 else own.correlations
+    return Profiles(own.levels * gains, own.spreads * abs(gains), correlations)
+
+
+def _ratio(own_squares: np.ndarray, usual_squares: np.ndarray) -> float:
+    own, usual = (float(np.median(squares.sum(axis=1))) for squares in (own_squares, usual_squares))
+    return (own / usual) ** 0.5 if own and usual else 1.0
