@@ -77,7 +77,7 @@ def _signal_findings(recording: Recording) -> list[Finding]:
         findings.append(_about(recording, f"has no values in {', '.join(names[empty])}. Check the sensor.", True))
     for at_an_end in (leading, trailing):
         missing -= at_an_end * (at_an_end <= MOMENT_S * recording.rate_hz)
-    if (partly := (missing > 0) & ~empty).any():
+    if (partly := (missing > LONGEST_BRIDGE_S * recording.rate_hz) & ~empty).any():
         longest_s = missing[partly].max() / recording.rate_hz
         findings.append(_about(recording, f"up to {longest_s:g} s are missing (NaN) in {', '.join(names[partly])}."))
     if (constant := lowest == highest).any():

@@ -9,10 +9,12 @@ from actdec.frontend.frames import Framing
 from actdec.frontend.moments import Moments
 from actdec.frontend.normalization import Normalizer
 from actdec.frontend.pipeline import Frontend
+from actdec.frontend.quality.profile import Profiles
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.settings import FrontendSettings
 
 _HIGHEST_RATE_HZ = 1e6
+_VIGOURS = (1.0, 0.4)
 
 
 def frontend_header(frontend: Frontend) -> dict[str, Any]:
@@ -44,11 +46,12 @@ def stored_frontend(header: dict[str, Any], settings: FrontendSettings) -> Front
 
 
 def _from_format_1(header: dict[str, Any], normalizer: Normalizer, measure_count: int) -> dict[str, Any]:
-    """It has a level and a spread for each whole recording, which stand in for glimpses."""
+    """It has a level and a spread for each whole recording. As they are, and calmer, they stand in for glimpses."""
     if reference := header["reference"]:
         levels, log_spreads = reference["seen"].transpose(1, 0, 2)
-        no_pairs = {"correlations": np.empty((len(levels), 0)), "pairs": np.empty((0, 2), int)}
-        reference = {"levels": levels, "spreads": np.exp(log_spreads), **no_pairs}
+        levels, spreads = np.tile(levels, (len(_VIGOURS), 1)), np.kron(np.c_[list(_VIGOURS)], np.exp(log_spreads))
+        correlations = np.tile(reference["usual"]["correlation"], (len(levels), 1, 1))
+        reference = asdict(Reference.of(Profiles(levels, spreads, correlations)))
     spreads = normalizer.prior.variance.reshape(measure_count, -1)[0] ** 0.5
     return {"reference": reference, "spreads": spreads, "decodes_as_format_1": True}
 

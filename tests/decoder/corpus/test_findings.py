@@ -97,8 +97,8 @@ def test_validate_counts_a_finding_and_ignores_ragged_ends(healthy):
         return change
 
     ragged = bout(6, "row", lacking(slice(0, 15), slice(1980, 2000)))
-    (message,) = messages([*healthy, ragged, *(bout(n, "row", lacking(slice(500, 500 + n))) for n in (7, 8, 9))])
-    assert message.startswith("row7: up to 0.14 s are missing")
+    (message,) = messages([*healthy, ragged, *(bout(n, "row", lacking(slice(500, 500 + 10 * n))) for n in (7, 8, 9))])
+    assert message.startswith("row7: up to 1.4 s are missing")
     assert message.endswith("Found 3 times, also in row8, row9.")
 
 
