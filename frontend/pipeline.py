@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from actdec.frontend.conditioning import Plan
-from actdec.frontend.frames import Frames, Framing, Stretch
+from actdec.frontend.frames import Frames, Framing
 from actdec.frontend.intake import Checks, Intake, Listener
 from actdec.frontend.moments import Moments
-from actdec.frontend.normalization import Normalizer, Piece, Scaler
+from actdec.frontend.normalization import Normalizer, Piece
 from actdec.frontend.parallel import ahead
 from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.movement import MovementMeter
@@ -18,7 +18,7 @@ from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 from actdec.frontend.settings import FrontendSettings
-from actdec.frontend.stacking import Stacker, Stacking
+from actdec.frontend.stacking import Stacking
 
 
 @dataclass(frozen=True)
@@ -80,18 +80,3 @@ class Frontend(RawFrontend):
 
     def normalize(self, raw: np.ndarray, moments: Moments) -> np.ndarray:
         return self.normalizer.scale(self.normalizer.take_logs(raw), moments)
-
-    def features(self, raw: np.ndarray, moments: Moments) -> np.ndarray:
-        """The features of a whole stretch of raw frames: a stream that ends."""
-        return FeatureStream(self, moments).push(Frames(Stretch(0), 0, raw, end_sample=0)).values
-
-
-class FeatureStream:
-    """Raw frames in, normalised and stacked frames out."""
-
-    def __init__(self, frontend: Frontend, moments: Moments | None) -> None:
-        self._scaler = Scaler(frontend.normalizer, moments)
-        self._stacker = Stacker(frontend.stacking)
-
-    def push(self, raw: Frames) -> Frames:
-        return self._stacker.push(self._scaler.push(raw))

@@ -75,11 +75,11 @@ class FrontendSettings(Conditioning):
         "per channel and window: mean, rms, logstd (log deviation), logdiff (log mean absolute difference), "
         "delta (the slope of the others)",
     )
-    context: int = option(0, integer(0, 32), "N", "stack N frames on either side of each frame")
-    context_step: int = option(1, integer(1, 1000), "N", "spacing of the stacked frames")
-    surround: int = option(
-        0, integer(0, 16), "N", "for hybrid emissions, also summarise N long spans on either side of each frame"
+    context: int = option(
+        0, integer(0, 32), "N", "for LDA and the mixtures, stack N frames on either side of each frame"
     )
+    context_step: int = option(1, integer(1, 1000), "N", "spacing of the stacked frames")
+    surround: int = option(0, integer(0, 16), "N", "another way to give --reach-s: N spans of --surround-step frames")
     surround_step: int = option(25, integer(2, 1000), "N", "frames in each such span")
     normalize: str = option(
         "subject",

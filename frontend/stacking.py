@@ -1,11 +1,10 @@
 """Gives each frame its deltas and its neighbours."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numba
 import numpy as np
 
-from actdec.frontend.frames import Frames
 from actdec.frontend.settings import DELTA, FrontendSettings
 
 _LEAST_DEVIATION = 0.03
@@ -14,7 +13,10 @@ _USUAL_LOG_DEVIATION = -1.5
 
 @dataclass(frozen=True)
 class Stacking:
-    """A feature vector is its near part, from `stack`, and then a row of `summarize` for each far offset."""
+    """A feature vector is its near part, from `stack`, and then a row of `summarize` for each far offset.
+
+    Only the perceptrons of format 1 have far offsets.
+    """
 
     offsets: tuple[int, ...]  # in frames
     deltas: bool
@@ -41,16 +43,17 @@ class Stacking:
     def width(self, frame_width: int) -> int:
         return self.near_width(frame_width) + len(self.far_offsets) * (frame_width + frame_width // self.measure_count)
 
-    def own_columns(self, frame_width: int) -> slice:
-        """Where a feature vector holds its own frame."""
-        start = len(self.offsets) // 2 * frame_width * (1 + self.deltas)
-        return slice(start, start + frame_width)
-
     def summarize(self, padded: np.ndarray) -> np.ndarray:
         """Over the span around each frame: every dimension's mean, then each channel's log deviation."""
         return _summarize(padded, self.span_frames, padded.shape[1] // self.measure_count)
 
-    def features(self, padded: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    def features(self, frames: np.ndarray, own: slice) -> np.ndarray:
+        """Of the rows `own`. The first and last of `frames` stand in for any neighbours that those lack."""
+        if not self.reach:
+            return frames[own]
+        if not len(frames):
+            return np.empty((0, self.width(frames.shape[1])), np.float32)
+        padded, rows = self.pad(frames), self.reach + np.arange(*own.indices(len(frames)))
         near = self.stack(padded, rows)
         if not self.far_offsets:
             return near
@@ -69,30 +72,6 @@ class Stacking:
             slopes = (padded.take(around + 1, axis=0) - padded.take(around - 1, axis=0)) / 2
             stacked = np.concatenate([stacked, slopes], axis=2)
         return stacked.reshape(len(rows), self.near_width(padded.shape[1]))
-
-
-class Stacker:
-    """Stacks a stream. Its output lags by the reach until the stretch ends."""
-
-    def __init__(self, stacking: Stacking) -> None:
-        self._stacking = stacking
-        self._held: list[np.ndarray] = []
-        self._next_frame = 0
-
-    def push(self, frames: Frames) -> Frames:
-        reach = self._stacking.reach
-        if reach == 0:
-            return frames
-        lead_in = self._held or [np.repeat(frames.values[:1], reach, axis=0)]
-        padded = np.concatenate([*lead_in, frames.values])
-        ends = frames.end_sample is not None
-        if ends:
-            padded = np.concatenate([padded, np.repeat(padded[-1:], reach, axis=0)])
-        rows = np.arange(reach, len(padded) - reach)
-        stacked = replace(frames, first_frame=self._next_frame, values=self._stacking.features(padded, rows))
-        self._held = [padded[len(rows) :].copy()] if len(padded) and not ends else []
-        self._next_frame = 0 if ends else self._next_frame + len(rows)
-        return stacked
 
 
 @numba.njit(cache=True, nogil=True)

@@ -16,9 +16,9 @@ class Affine:
     def apply(self, frames: np.ndarray) -> np.ndarray:
         """Columns of `frames` beyond the inputs are ignored."""
         mapped = np.empty((len(frames), len(self.offset)), np.float32)
-        apply_affine(np.ascontiguousarray(frames, np.float32), self._panels, mapped)
+        apply_affine(np.ascontiguousarray(frames, np.float32), self.panels, mapped)
         return mapped
 
     @cached_property
-    def _panels(self) -> np.ndarray:
+    def panels(self) -> np.ndarray:
         return pack_panels(np.column_stack([self.matrix.T, self.offset]))

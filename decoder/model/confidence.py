@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-_CUE_COUNT = 4
+_CUE_COUNTS = (4, 6)  # without a second pass, and with one
 _LIMIT = 6.0  # in deviations
 
 
 class Evidence(NamedTuple):
     frames: int
     lead: float  # of the path's state over the best state of any other activity: its mean, squashed to -1 to 1
-    likelihood: float  # the mean, under the path's mixtures
+    likelihood: float  # the mean, under the path's states
+    margin: float = 0.0  # of its activity over the next best, by both passes
+    odds: float = 0.0  # the log odds that it is an exercise at all, by both passes
 
 
 @dataclass(frozen=True)
@@ -28,11 +30,16 @@ class Calibration:
         length, likelihood = ((math.log(evidence.frames), evidence.likelihood) - self.usual[activity]) / self.spread[
             activity
         ]
-        return np.array([1.0, 4 * evidence.lead - 2, -min(abs(length), _LIMIT), max(min(likelihood, 0), -_LIMIT)])
+        first_pass = [1.0, 4 * evidence.lead - 2, -min(abs(length), _LIMIT), max(min(likelihood, 0), -_LIMIT)]
+        second_pass = [4 * math.tanh(evidence.margin / 8) - 2, 4 * math.tanh((evidence.odds - 4) / 8) - 2]
+        return np.array([*first_pass, *second_pass][: len(self.weights)])
 
     def confidence(self, activity: int, evidence: Evidence) -> float:
         return 0.5 + 0.5 * math.tanh(self.weights @ self.cues(activity, evidence) / 2)
 
     def fits(self, hmm_count: int) -> bool:
-        shapes = (self.usual.shape, self.spread.shape, self.weights.shape)
-        return shapes == ((hmm_count, 2), (hmm_count, 2), (_CUE_COUNT,)) and bool(self.spread.min() > 0)
+        return (
+            self.usual.shape == self.spread.shape == (hmm_count, 2)
+            and self.weights.shape in [(count,) for count in _CUE_COUNTS]
+            and bool(self.spread.min() > 0)
+        )

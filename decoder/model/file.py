@@ -9,11 +9,15 @@ from actdec.decoder.corpus.atomic import atomic_write
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
+from actdec.decoder.model.judge import Judge
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.model import Model
+from actdec.decoder.model.network import Network
 from actdec.decoder.model.settings import Settings
 from actdec.decoder.model.stored_frontend import frontend_fits, frontend_header, stored_frontend
 from actdec.decoder.model.topology import MAX_STATES, ActivityHmm
+from actdec.decoder.model.traits import trait_count
+from actdec.decoder.model.triads import NO_TRIADS, Triads
 from actdec.frontend.options import parse_values
 
 FORMAT_VERSION = 2
@@ -33,7 +37,10 @@ def model_bytes(model: Model) -> bytes:
         "lda": model.lda and asdict(model.lda),
         "hmms": [asdict(hmm) for hmm in model.hmms],
         "mixtures": asdict(model.mixtures),
-        "network": [asdict(layer) for layer in model.network],
+        "network": [asdict(layer) for layer in model.perceptron],
+        "triads": asdict(model.triads),
+        "convolution": model.network and asdict(model.network),
+        "judge": model.judge and asdict(model.judge),
         "anchors": asdict(model.anchors),
         "successions": model.successions,
         "calibration": model.calibration and asdict(model.calibration),
@@ -55,9 +62,20 @@ def _assemble(header: dict[str, Any]) -> Model:
         Mixtures(**header["mixtures"]),
         Anchors(**header["anchors"]),
         header["successions"],
-        tuple(Affine(**layer) for layer in header["network"]),
+        Triads(**header["triads"]) if "triads" in header else NO_TRIADS,
+        _network(**header["convolution"]) if header.get("convolution") else None,
+        Judge(_layers(header["judge"]["layers"]), header["judge"]["say"]) if header.get("judge") else None,
         header["calibration"] and Calibration(**header["calibration"]),
+        _layers(header["network"]),
     )
+
+
+def _layers(stored: list[dict[str, Any]]) -> tuple[Affine, ...]:
+    return tuple(Affine(**layer) for layer in stored)
+
+
+def _network(stride: int, first: dict[str, Any], blocks: list[Any], taps: Any, last: dict[str, Any]) -> Network:
+    return Network(stride, Affine(**first), _layers(blocks), taps, Affine(**last))
 
 
 def _checked(model: Model) -> Model:
@@ -66,7 +84,7 @@ def _checked(model: Model) -> Model:
     width = len(frontend.channels) * len(model.settings.measures)
     stacked = frontend.stacking.near_width(width)
     states, activities = len(mixtures.sizes), len(model.hmms)
-    sizes = [frontend.stacking.width(width), *(len(layer.offset) for layer in model.network[:-1]), states]
+    sizes = [frontend.stacking.width(width), *(len(layer.offset) for layer in model.perceptron[:-1]), states]
     reduced = len(model.lda.offset) if model.lda else stacked
     gaussians = mixtures.sizes.sum()
     fits = (
@@ -79,10 +97,15 @@ def _checked(model: Model) -> Model:
         mixtures.sizes.shape == (sum(hmm.state_count for hmm in model.hmms),) and mixtures.sizes.min() > 0,
         mixtures.means.shape == mixtures.variances.shape == (gaussians, reduced),
         mixtures.weights.shape == (gaussians,) and mixtures.weights.min() > 0 and mixtures.variances.min() > 0,
-        all(layer.matrix.shape == tuple(sizes[i : i + 2]) for i, layer in enumerate(model.network)),
-        all(layer.offset.shape == layer.matrix.shape[1:] for layer in model.network),
+        all(layer.matrix.shape == tuple(sizes[i : i + 2]) for i, layer in enumerate(model.perceptron)),
+        all(layer.offset.shape == layer.matrix.shape[1:] for layer in model.perceptron),
         model.anchors.means.shape == (states, width) and model.anchors.within.shape == (width, width),
         model.anchors.shares.shape == (states,) and model.successions.shape == (activities, activities),
+        model.triads.fits(width),
+        model.network is None or model.network.fits(width + len(model.triads), states),
+        model.judge is None
+        or model.judge.fits(trait_count(width, len(frontend.channels), len(model.triads)), activities),
+        model.judge is None or len(model.labels) == activities - 1,
         model.calibration is None or model.calibration.fits(activities),
     )
     if not all(fits):

@@ -11,26 +11,26 @@ import numpy as np
 
 from actdec.frontend.lanes import LANES, add_to_exponent, exponent_gap, load, maximum, spread, store
 
-_PANEL_ROWS = 6  # six running sums of sixteen lanes fill the registers of AVX2
+PANEL_ROWS = 6  # six running sums of sixteen lanes fill the registers of AVX2
 _LOG_2 = np.log(2)
 _ROUNDER = 1.5 * 2**23  # adding it to a float32 leaves the nearest integer in the low bits
 
 
 def pack_panels(matrix: np.ndarray) -> np.ndarray:
     """(outputs, inputs + 1), the last column a constant -> (panels, inputs + 1, 6), in the order of use."""
-    padded = np.pad(matrix.astype(np.float32), ((0, -len(matrix) % _PANEL_ROWS), (0, 0)))
-    return np.ascontiguousarray(padded.reshape(-1, _PANEL_ROWS, matrix.shape[1]).transpose(0, 2, 1))
+    padded = np.pad(matrix.astype(np.float32), ((0, -len(matrix) % PANEL_ROWS), (0, 0)))
+    return np.ascontiguousarray(padded.reshape(-1, PANEL_ROWS, matrix.shape[1]).transpose(0, 2, 1))
 
 
 @numba.njit(cache=True, nogil=True)
 def apply_affine(frames: np.ndarray, panels: np.ndarray, out: np.ndarray) -> None:
     """out[t] = matrix . [frames[t], 1]"""
     inputs = np.zeros((panels.shape[1] - 1, LANES), np.float32)
-    products = np.empty((len(panels) * _PANEL_ROWS, LANES), np.float32)
+    products = np.empty((len(panels) * PANEL_ROWS, LANES), np.float32)
     for first in range(0, len(frames), LANES):
-        _to_lanes(frames, first, len(inputs), inputs)
-        _multiply(panels, inputs, products)
-        _from_lanes(products, out, first)
+        to_lanes(frames, first, len(inputs), inputs)
+        multiply(panels, inputs, products)
+        from_lanes(products, out, first)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -38,14 +38,14 @@ def score_mixtures(frames: np.ndarray, panels: np.ndarray, bounds: np.ndarray, s
     """scores[t, s] = log of the sum, over g from bounds[s] to bounds[s + 1], of 2 ** (matrix[g] . [x, x², 1])"""
     dimensions, state_count = frames.shape[1], len(bounds) - 1
     expanded = np.zeros((2 * dimensions, LANES), np.float32)
-    products = np.empty((len(panels) * _PANEL_ROWS, LANES), np.float32)
+    products = np.empty((len(panels) * PANEL_ROWS, LANES), np.float32)
     peaks, totals = np.empty((state_count, LANES), np.float32), np.empty((state_count, LANES), np.float32)
     for first in range(0, len(frames), LANES):
-        _to_lanes(frames, first, dimensions, expanded)
+        to_lanes(frames, first, dimensions, expanded)
         for d in range(dimensions):
             values = load(expanded, d * LANES)
             store(expanded, (dimensions + d) * LANES, values * values)
-        _multiply(panels, expanded, products)
+        multiply(panels, expanded, products)
         # Three short loops, not one long one: the processor then overlaps one state's work with the next's.
         for state in range(state_count):
             peak = load(products, bounds[state] * LANES)
@@ -60,11 +60,11 @@ def score_mixtures(frames: np.ndarray, panels: np.ndarray, bounds: np.ndarray, s
             store(totals, state * LANES, total)
         for index in range(0, state_count * LANES, LANES):
             store(totals, index, (load(peaks, index) + _log2(load(totals, index))) * _LOG_2)
-        _from_lanes(totals, scores, first)
+        from_lanes(totals, scores, first)
 
 
 @numba.njit(inline="always")
-def _multiply(panels: np.ndarray, inputs: np.ndarray, products: np.ndarray) -> None:
+def multiply(panels: np.ndarray, inputs: np.ndarray, products: np.ndarray) -> None:
     count = np.uint64(len(inputs))
     for p in range(len(panels)):
         a, b, c = spread(panels[p, count, 0]), spread(panels[p, count, 1]), spread(panels[p, count, 2])
@@ -74,11 +74,11 @@ def _multiply(panels: np.ndarray, inputs: np.ndarray, products: np.ndarray) -> N
             a, b, c = a + x * panels[p, k, 0], b + x * panels[p, k, 1], c + x * panels[p, k, 2]
             d, e, f = d + x * panels[p, k, 3], e + x * panels[p, k, 4], f + x * panels[p, k, 5]
         for row, sums in enumerate((a, b, c, d, e, f)):
-            store(products, (p * _PANEL_ROWS + row) * LANES, sums)
+            store(products, (p * PANEL_ROWS + row) * LANES, sums)
 
 
 @numba.njit(inline="always")
-def _to_lanes(frames: np.ndarray, first: int, dimensions: int, lanes: np.ndarray) -> None:
+def to_lanes(frames: np.ndarray, first: int, dimensions: int, lanes: np.ndarray) -> None:
     for t in range(min(LANES, len(frames) - first)):
         row = np.uint64(first + t)  # an unsigned index needs no check for wrapping
         for d in range(dimensions):
@@ -86,7 +86,7 @@ def _to_lanes(frames: np.ndarray, first: int, dimensions: int, lanes: np.ndarray
 
 
 @numba.njit(inline="always")
-def _from_lanes(lanes: np.ndarray, frames: np.ndarray, first: int) -> None:
+def from_lanes(lanes: np.ndarray, frames: np.ndarray, first: int) -> None:
     for t in range(min(LANES, len(frames) - first)):
         row = np.uint64(first + t)
         for d in range(frames.shape[1]):

@@ -1,6 +1,6 @@
 """A trained model: everything between a recording and its state scores."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,15 +10,21 @@ from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
+from actdec.decoder.model.judge import Judge
 from actdec.decoder.model.mixtures import Mixtures
+from actdec.decoder.model.network import Network
 from actdec.decoder.model.settings import Settings, settings_from
 from actdec.decoder.model.topology import ActivityHmm
+from actdec.decoder.model.triads import NO_TRIADS, Triads
 from actdec.frontend.errors import ActdecError
-from actdec.frontend.pipeline import FeatureStream, Frontend
+from actdec.frontend.features.context import ContextStream, Reach
+from actdec.frontend.normalization import Scaler
+from actdec.frontend.pipeline import Frontend
 from actdec.frontend.recording import Recording
 
-_MIXTURE_WEIGHT = 0.1  # beside the network: the two make different errors
+_MIXTURE_WEIGHT = 0.1  # beside the perceptron: the two make different errors
 _MIXTURE_RANGE = 25.0  # far from their training data the mixtures are confidently wrong, and must not outvote it
+_PROJECTED_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
@@ -26,14 +32,20 @@ class Scores:
     """A row for each frame. The search sees only `states`."""
 
     states: np.ndarray
-    likelihoods: np.ndarray  # of the mixtures alone, for the confidence
+    likelihoods: np.ndarray  # for the confidence: the same, but in format 1 those of the mixtures alone
     frames: np.ndarray  # normalised and not stacked, to count repetitions and to adapt by
 
     def __len__(self) -> int:
         return len(self.states)
 
-    def __getitem__(self, rows: slice) -> "Scores":
+    def __getitem__(self, rows: slice | np.ndarray) -> "Scores":
         return Scores(self.states[rows], self.likelihoods[rows], self.frames[rows])
+
+    @classmethod
+    def joined(cls, parts: Sequence["Scores"]) -> "Scores":
+        if len(parts) == 1:
+            return parts[0]
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))
 
 
 @dataclass(frozen=True)
@@ -45,8 +57,11 @@ class Model:
     mixtures: Mixtures  # the states of every HMM, in order
     anchors: Anchors
     successions: np.ndarray  # (hmms, hmms): how often, in training, the column's activity followed the row's
-    network: tuple[Affine, ...] = ()  # layers with ReLU between them, from features to states
+    triads: Triads = NO_TRIADS
+    network: Network | None = None  # with one, the mixtures serve only in training
+    judge: Judge | None = None
     calibration: Calibration | None = None
+    perceptron: tuple[Affine, ...] = ()  # format 1's network: layers with ReLU between them, from features to states
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -60,24 +75,41 @@ class Model:
         )
         if settings.min_confidence and not self.calibration:
             raise ActdecError("--min-confidence: this model gives no confidence. Train it without --confidence none.")
+        if not self.judge and (settings.second_pass == "on" or settings.min_odds is not None):
+            raise ActdecError("this model has no second pass. Train it again, with --second-pass on.")
         return replace(self, settings=settings)
 
-    def project(self, features: np.ndarray) -> np.ndarray:
-        """The frames that the mixtures score."""
-        return self.lda.apply(features) if self.lda else features[:, : self.mixtures.means.shape[1]]
+    @property
+    def reach(self) -> Reach:
+        if self.network:
+            return Reach(self.network.frames_before, self.network.frames_after, self.network.stride)
+        return Reach(self.frontend.stacking.reach, self.frontend.stacking.reach)
 
     def project_recording(self, recording: Recording) -> np.ndarray:
-        """Those of a whole recording, normalised by itself."""
-        features = FeatureStream(self.frontend, self.frontend.measure([recording]))
-        return np.concatenate([self.project(features.push(raw).values) for raw in self.frontend.raw_frames(recording)])
+        """The frames that the mixtures score, of a whole recording that is normalised by itself."""
+        scaler, reach = (
+            Scaler(self.frontend.normalizer, self.frontend.measure([recording])),
+            self.frontend.stacking.reach,
+        )
+        context = ContextStream(Reach(reach, reach), 1, _PROJECTED_AT_ONCE)
+        parts = (part for raw in self.frontend.raw_frames(recording) for part in context.push(scaler.push(raw)))
+        return np.concatenate([self._projected(self.frontend.stacking.features(p.around, p.own)) for p in parts])
 
-    def score(self, features: np.ndarray) -> Scores:
-        likelihoods = self.mixtures.score(self.project(features))
-        own = features[:, self.frontend.stacking.own_columns(len(self.anchors.within))]
-        if not self.network:
-            return Scores(likelihoods, likelihoods, own)
-        for layer in self.network[:-1]:
+    def score(self, frames: np.ndarray, own: slice = slice(None)) -> Scores:
+        """Of the rows `own` of normalised frames. The others are their context, beyond which the stretch ends."""
+        if self.network:
+            states = self.network.score(self.triads.with_lengths(frames))[own]
+            return Scores(states, states, frames[own])
+        features = self.frontend.stacking.features(frames, own)
+        likelihoods = self.mixtures.score(self._projected(features))
+        if not self.perceptron:
+            return Scores(likelihoods, likelihoods, frames[own])
+        for layer in self.perceptron[:-1]:
             features = np.maximum(layer.apply(features), 0)
         # No softmax: it would subtract the same from every state of a frame.
         bounded = np.maximum(likelihoods, likelihoods.max(axis=1, keepdims=True) - np.float32(_MIXTURE_RANGE))
-        return Scores(self.network[-1].apply(features) + np.float32(_MIXTURE_WEIGHT) * bounded, likelihoods, own)
+        states = self.perceptron[-1].apply(features) + np.float32(_MIXTURE_WEIGHT) * bounded
+        return Scores(states, likelihoods, frames[own])
+
+    def _projected(self, features: np.ndarray) -> np.ndarray:
+        return self.lda.apply(features) if self.lda else features[:, : self.mixtures.means.shape[1]]

@@ -81,6 +81,18 @@ class SearchSettings:
         0.0, 0.0, number(0), "S", "leave out segments that are longer; 0 for no limit"
     )
     min_confidence: float = option(0.0, number(0, 1), "P", "leave out segments with a lower confidence")
+    second_pass: str = option(
+        "off",
+        choice("on", "off"),
+        "on|off",
+        "judge each whole candidate, and keep, rename or reject it; the preset auto turns it on",
+    )
+    min_odds: float | None = option(
+        None,
+        number(-1000, 1000),
+        "X",
+        "the second pass rejects a candidate whose log odds of being an exercise are lower; tuned if not given",
+    )
     order: tuple[str, ...] = option(
         (ANY_ORDER,),
         listed(),
@@ -89,7 +101,11 @@ class SearchSettings:
         "activities of your protocol, each of which may repeat",
     )
     adapt: int = option(
-        0, integer(0, 10), "N", "passes that adapt the features to each subject's exercises, without labels; not live"
+        0,
+        integer(0, 10),
+        "N",
+        "passes that adapt the features to each subject's exercises, without labels; not live. "
+        "The preset auto chooses them on held-out training subjects",
     )
 
     def check_labels(self, labels: Iterable[str]) -> None:
@@ -123,15 +139,24 @@ class Settings(SearchSettings, FrontendSettings):
         0.0, number(0, 1000), "X", "merge Gaussians that gain less than X times the BIC's price for their parameters"
     )
     emissions: str = option(
-        "gmm", choice("gmm", "hybrid"), "KIND", "gmm, or hybrid: a neural network trained on the mixtures' alignment"
+        "gmm",
+        choice("gmm", "hybrid"),
+        "KIND",
+        "gmm, or hybrid: a convolutional network trained on the mixtures' alignment",
     )
-    hidden: tuple[int, ...] = option((128,), listed(integer(1, 4096)), "N,N", "sizes of the network's hidden layers")
-    examples: int = option(300_000, integer(1000, 10**9), "N", "augmented frames on which the network is trained")
+    network_width: int = option(64, integer(4, 512), "N", "units in each of the network's layers")
+    reach_s: float = option(4.0, number(0, 120), "S", "about how far the network sees on either side of a frame")
+    look_ahead_s: float | None = option(
+        None, number(0, 120), "S", "the most that it sees ahead; less makes a live stream quicker (default: its reach)"
+    )
+    hidden: tuple[int, ...] = option(
+        (128,), listed(integer(1, 4096)), "N,N", "another way to give --network-width: 128 is 64, and 256,128 is 111"
+    )
+    examples: int = option(
+        300_000, integer(1000, 10**9), "N", "how long the network is trained, in augmented runs of about 30 frames"
+    )
     augment: float = option(
-        1.0,
-        number(0, 4),
-        "X",
-        "strength of the random sensor rotation, offset, gain, dropout and tempo of those frames",
+        1.0, number(0, 4), "X", "strength of the random sensor rotation, offset, gain, dropout and tempo in training"
     )
     mirror: tuple[str, ...] = option(
         (), listed(), "A,B*,...", "channels whose sign changes on the other arm or leg; both sides are then learned"

@@ -1,5 +1,6 @@
 """Adapting the features to a subject, from what the search finds. Background does not count, so nor does rest."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
+from actdec.decoder.search.events import Event
 from actdec.decoder.search.graph import Graph
 from actdec.decoder.search.paths import PathStream
+from actdec.decoder.search.segments import EventSearch
 from actdec.decoder.search.stream import scored_frames
 from actdec.frontend.moments import Moments
 from actdec.frontend.recording import Recording
@@ -18,6 +21,11 @@ _PRIOR_S = 15.0  # the transform leans towards no change, as if so much of the t
 
 def exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: int = 1) -> ClassSums:
     """The sums, by state, of the frames that are decoded as an activity."""
+    if model.judge:
+        search, scored_parts = EventSearch(model), scored_frames(model, recording, moments, jobs)
+        return event_sums(
+            model, (event for scored in scored_parts for event in search.push(*scored)), model.settings.min_odds
+        )
     paths = PathStream(model)
     is_activity = np.array([hmm.label != BACKGROUND for hmm in model.hmms])[paths.graph.activities]
 
@@ -26,6 +34,16 @@ def exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: in
         for path, rows in paths.push(*scored):
             kept = is_activity[path.nodes]
             sums += path_sums(model, paths.graph, path.nodes[kept], rows.frames[kept])
+    return sums
+
+
+def event_sums(model: Model, events: Iterable[Event], min_odds: float | None) -> ClassSums:
+    """Only of events that are more likely exercise than not, or a day's false sets would pull it their way."""
+    sums, least_odds = no_sums(model), min(min_odds or 0.0, 0.0)
+    for event in events:
+        assert event.scores and event.states is not None and event.evidence
+        if event.evidence.odds >= least_odds:
+            sums += ClassSums.of(event.scores.frames.astype(float), event.states, len(model.anchors.means))
     return sums
 
 

@@ -13,7 +13,7 @@ from actdec.decoder.search.subjects import search_entries
 from actdec.decoder.search.viterbi import best_path
 from actdec.frontend.errors import ActdecError, did_you_mean
 from actdec.frontend.moments import Moments
-from actdec.frontend.pipeline import FeatureStream
+from actdec.frontend.normalization import Scaler
 
 _MOST_CELLS = 500_000_000  # frames times nodes: survivors in different places of the list never merge
 
@@ -32,8 +32,8 @@ def _align(model: Model, entry: Entry, moments: Moments) -> list[Segment]:
     if not labels:
         return []
     graph = sequence_graph(model.hmms, labels)
-    features, parts = FeatureStream(model.frontend, moments), []
-    for frames in map(features.push, model.frontend.raw_frames(entry.recording)):
+    scaler, parts = Scaler(model.frontend.normalizer, moments), []
+    for frames in map(scaler.push, model.frontend.raw_frames(entry.recording)):
         parts.append(frames)
         if frames.stretch != parts[0].stretch:
             raise ActdecError(

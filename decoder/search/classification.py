@@ -51,12 +51,12 @@ def classify_entries(model: Model, entries: Sequence[Entry]) -> dict[str, list[S
             trials = [(entry.name, *trial) for entry in group for trial in cut_trials(frontend, entry)]
             moments = frontend.normalizer.measure(Piece(raw) for _, _, raw in trials)
             for _ in range(model.settings.adapt if trials else 0):
-                sums = (_trial_sums(model, graph, frontend.features(raw, moments)) for _, _, raw in trials)
+                sums = (_trial_sums(model, graph, frontend.normalize(raw, moments)) for _, _, raw in trials)
                 moments = adapted(model, moments, reduce(operator.add, sums))
             for name, segment, raw in trials:
                 if model.settings.normalize == "trial":
                     moments = frontend.normalizer.measure([Piece(raw)])
-                event = classify(model, graph, frontend.features(raw, moments))
+                event = classify(model, graph, frontend.normalize(raw, moments))
                 confidence = confidence_of(model, event)
                 if confidence is None or confidence >= model.settings.min_confidence:
                     found[name].append(
@@ -66,22 +66,21 @@ def classify_entries(model: Model, entries: Sequence[Entry]) -> dict[str, list[S
     return found
 
 
-def classify(model: Model, graph: Graph, features: np.ndarray) -> Event:
-    (event,) = events_of(graph, *_search(model, graph, features))
+def classify(model: Model, graph: Graph, frames: np.ndarray) -> Event:
+    (event,) = events_of(graph, *_search(model, graph, frames))
     return event
 
 
-def _trial_sums(model: Model, graph: Graph, features: np.ndarray) -> ClassSums:
-    path, scores = _search(model, graph, features)
+def _trial_sums(model: Model, graph: Graph, frames: np.ndarray) -> ClassSums:
+    path, scores = _search(model, graph, frames)
     return path_sums(model, graph, path.nodes, scores.frames)
 
 
-def _search(model: Model, graph: Graph, features: np.ndarray) -> tuple[Path, Scores]:
+def _search(model: Model, graph: Graph, frames: np.ndarray) -> tuple[Path, Scores]:
     """A trial with fewer frames than some activity has states is stretched, so that every activity can compete."""
-    needed = max(hmm.fewest_frames for hmm in model.hmms)
-    if len(features) < needed:
-        features = features[np.arange(needed) * len(features) // needed]
-    scores = model.score(features)
+    needed, scores = max(hmm.fewest_frames for hmm in model.hmms), model.score(frames)
+    if len(scores) < needed:
+        scores = scores[np.arange(needed) * len(scores) // needed]
     path = best_path(graph, scores.states, model.settings.score_scale or 1.0)
     assert path is not None
     return path, scores

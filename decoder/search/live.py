@@ -7,13 +7,12 @@ import numpy as np
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.segments import SegmentSearch
-from actdec.decoder.search.stream import frames_at_once
+from actdec.decoder.search.stream import FrameStream
 from actdec.decoder.search.worn import WornOnly
 from actdec.frontend.channels import match_channels
 from actdec.frontend.conditioning import Conditioner
 from actdec.frontend.frames import Frames
 from actdec.frontend.intake import IncidentLog
-from actdec.frontend.pipeline import FeatureStream
 from actdec.frontend.recording import Block
 from actdec.frontend.resample import Resampler
 
@@ -26,7 +25,7 @@ class LiveDecoder:
         self._conditioner = Conditioner(model.frontend.plan)
         self._worn = WornOnly(model)
         self._intake = model.frontend.intake(IncidentLog("stream"), self._worn.watch)
-        self._features = FeatureStream(model.frontend, None)
+        self._frames = FrameStream(model, None)
         self._search = SegmentSearch(model)
 
     def push(self, block: Block) -> list[Segment]:
@@ -43,7 +42,6 @@ class LiveDecoder:
         return [frames for part in conditioned for frames in self._intake.push(part)]
 
     def _decode(self, raw: list[Frames]) -> list[Segment]:
-        features = (self._features.push(part) for frames in raw for part in frames.split(frames_at_once(self._model)))
-        return self._worn.push(
-            segment for frames in features for segment in self._search.push(frames, self._model.score(frames.values))
-        )
+        parts = (part for frames in raw for part in self._frames.push(frames))
+        scored = ((part.frames, self._model.score(part.around, part.own)) for part in parts)
+        return self._worn.push(segment for each in scored for segment in self._search.push(*each))

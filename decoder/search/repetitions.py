@@ -5,7 +5,6 @@ import numpy as np
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.frontend.rhythm import find_rhythm, phase_turns
 
-MOST_RHYTHM_FRAMES = 10_000  # a longer segment is not kept in memory, and is counted by its states
 _LEAST_STRENGTH = 0.3
 _SMOOTHING_CYCLES = 0.1  # noise from frame to frame would make a clear rhythm look weak
 _TEMPO_RANGE = 1.7  # of the trained tempo, either way; a rhythm outside it is a half or a double

@@ -9,33 +9,28 @@ from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.events import Event, EventBuilder
 from actdec.decoder.search.grammar import fewest_frames
 from actdec.decoder.search.paths import PathStream
+from actdec.decoder.search.second_pass import SecondPass, is_rejected
 from actdec.frontend.frames import Frames
 
 OnRejected = Callable[[Segment], None]  # hears of each candidate that is left out of the result
 _LEAST_PART_S = 1.0
 
 
-class SegmentSearch:
-    def __init__(self, model: Model, zone: tzinfo | None = None, on_rejected: OnRejected | None = None) -> None:
-        self._model, self._zone, self._paths = model, zone, PathStream(model)
-        self._on_rejected = on_rejected or (lambda segment: None)
-        self._events = EventBuilder(self._paths.graph)
+class EventSearch:
+    """Gives the candidates of a plausible length, with the second pass's evidence."""
+
+    def __init__(self, model: Model, *, keeps_scores: bool = False) -> None:
+        self._keeps_scores = keeps_scores or bool(model.judge)
+        self._model, self._paths, self._second_pass = model, PathStream(model), SecondPass(model)
+        self._events = EventBuilder(self._paths.graph, keeps_scores=self._keeps_scores)
         self._held: list[Event] = []
 
-    def push(self, frames: Frames, scores: Scores) -> list[Segment]:
-        model = self._model
+    def push(self, frames: Frames, scores: Scores) -> list[Event]:
         events = [event for path, rows in self._paths.push(frames, scores) for event in self._events.push(path, rows)]
         if frames.end_sample is not None:
             events += self._events.finish()
-            self._events = EventBuilder(self._paths.graph)
-        kept = []
-        for event in self._plausible(events, frames):
-            segment = segment_of(model, event, frames, self._zone)
-            if segment.confidence is None or segment.confidence >= model.settings.min_confidence:
-                kept.append(segment)
-            else:
-                self._on_rejected(segment)
-        return kept
+            self._events = EventBuilder(self._paths.graph, keeps_scores=self._keeps_scores)
+        return self._plausible(self._second_pass.push(events), frames)
 
     def _plausible(self, events: list[Event], frames: Frames) -> list[Event]:
         """Between two dropouts there is room for only part of a set, so half of that time is long enough."""
@@ -47,6 +42,23 @@ class SegmentSearch:
             self._held = events  # until it is known whether a dropout comes soon
             return []
         return of_plausible_length(model, events)
+
+
+class SegmentSearch:
+    def __init__(self, model: Model, zone: tzinfo | None = None, on_rejected: OnRejected | None = None) -> None:
+        self._model, self._zone, self._events = model, zone, EventSearch(model)
+        self._on_rejected = on_rejected or (lambda segment: None)
+
+    def push(self, frames: Frames, scores: Scores) -> list[Segment]:
+        model, kept = self._model, []
+        for event in self._events.push(frames, scores):
+            segment = segment_of(model, event, frames, self._zone)
+            is_unsure = segment.confidence is not None and segment.confidence < model.settings.min_confidence
+            if is_unsure or is_rejected(model, event):
+                self._on_rejected(segment)
+            else:
+                kept.append(segment)
+        return kept
 
 
 def of_plausible_length(model: Model, events: list[Event], enough_frames: float = math.inf) -> list[Event]:

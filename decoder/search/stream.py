@@ -7,15 +7,31 @@ from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.segments import OnRejected, SegmentSearch
 from actdec.decoder.search.worn import WornOnly
 from actdec.frontend import progress
+from actdec.frontend.features.context import ContextStream, InContext
 from actdec.frontend.frames import Frames
 from actdec.frontend.intake import Listener
 from actdec.frontend.moments import Moments
+from actdec.frontend.normalization import Scaler
 from actdec.frontend.parallel import ahead, ordered_map
-from actdec.frontend.pipeline import FeatureStream
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 
 _VALUES_AT_ONCE = 1 << 20
+
+
+class FrameStream:
+    """Raw frames in; normalised frames out, each part with the context that its scores need."""
+
+    def __init__(self, model: Model, moments: Moments | None) -> None:
+        """Without `moments` the stream is live: it is normalised by its past, and its frames do not wait for more."""
+        width = len(model.anchors.within)
+        width = (width if model.network else model.frontend.stacking.width(width)) + len(model.anchors.means)
+        most_frames = max(256, _VALUES_AT_ONCE // width)
+        self._scaler = Scaler(model.frontend.normalizer, moments)
+        self._context = ContextStream(model.reach, most_frames * 2 // 3 if moments else 1, most_frames)
+
+    def push(self, raw: Frames) -> list[InContext]:
+        return self._context.push(self._scaler.push(raw))
 
 
 def scored_frames(
@@ -26,15 +42,9 @@ def scored_frames(
     listener: Listener | None = None,
     wear: WearWatch | None = None,
 ) -> Iterator[tuple[Frames, Scores]]:
-    raw_frames, most = model.frontend.raw_frames(recording, listener, jobs, wear), frames_at_once(model)
-    raw = (part for frames in raw_frames for part in frames.split(most))
-    features = ahead(map(FeatureStream(model.frontend, moments).push, raw), jobs)
-    return ordered_map(lambda frames: (frames, model.score(frames.values)), features, jobs)
-
-
-def frames_at_once(model: Model) -> int:
-    width = model.frontend.stacking.width(len(model.anchors.within)) + len(model.anchors.means)
-    return max(256, _VALUES_AT_ONCE // width)
+    raw_frames, stream = model.frontend.raw_frames(recording, listener, jobs, wear), FrameStream(model, moments)
+    parts = ahead((part for raw in raw_frames for part in stream.push(raw)), jobs)
+    return ordered_map(lambda part: (part.frames, model.score(part.around, part.own)), parts, jobs)
 
 
 def decode_recording(

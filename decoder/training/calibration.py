@@ -1,24 +1,31 @@
 """Fits the confidence to how often held-out segments were right."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from actdec.decoder.model.confidence import Calibration
+from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.events import Event
 
 # With few errors to learn from, the weights stay near these, in which every cue counts.
-_PRIOR_WEIGHTS = np.array([2.5, 2.0, 0.5, 0.7])
+_FIRST_PASS_WEIGHTS = np.array([2.5, 2.0, 0.5, 0.7])
+_BOTH_PASSES_WEIGHTS = np.array([2.5, 0.7, 0.4, 0.3, 0.7, 0.7])
+_ANY_LENGTH = 1e6  # as a spread: a set that is stopped early is no less sure for that
 _PRIOR_STRENGTH = 2.0
 _LEAST_SPREAD = np.array([0.25, 1.0])
 _POOLED_SEGMENTS = 5  # an activity's spread leans on that of all, as if it had so many more segments
 
 
-def fit_calibration(labels: list[str], judged: list[tuple[Event, bool]]) -> Calibration | None:
-    """`judged` holds decoded events, and whether each was right. `labels` are those of the model's HMMs."""
+def fit_calibration(
+    hmms: Sequence[ActivityHmm], judged: list[tuple[Event, bool]], has_second_pass: bool
+) -> Calibration | None:
+    """`judged` holds decoded events, and whether each was right."""
     from scipy.optimize import minimize
     from scipy.special import expit
 
+    labels, prior = [hmm.label for hmm in hmms], _BOTH_PASSES_WEIGHTS if has_second_pass else _FIRST_PASS_WEIGHTS
     found = [(labels.index(event.label), event.evidence) for event, _ in judged if event.evidence]
     right = np.array([is_right for _, is_right in judged], bool)
     if not right.any():
@@ -30,13 +37,14 @@ def fit_calibration(labels: list[str], judged: list[tuple[Event, bool]]) -> Cali
     pooled = np.mean((values - usual[activities])[right] ** 2, axis=0)
     squares = [((own - centre) ** 2).sum(axis=0) for own, centre in zip(each, usual, strict=True)]
     spread = np.sqrt((squares + _POOLED_SEGMENTS * pooled) / [[len(own) + _POOLED_SEGMENTS] for own in each])
-    calibration = Calibration(usual, np.maximum(spread, _LEAST_SPREAD), _PRIOR_WEIGHTS)
+    spread[[hmm.sustained for hmm in hmms], 0] = _ANY_LENGTH
+    calibration = Calibration(usual, np.maximum(spread, _LEAST_SPREAD), prior)
     cues = np.array([calibration.cues(*pair) for pair in found])
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        odds, pull = cues @ weights, _PRIOR_STRENGTH * (weights - _PRIOR_WEIGHTS)
-        value = np.logaddexp(0, odds).sum() - odds @ right + pull @ (weights - _PRIOR_WEIGHTS) / 2
+        odds, pull = cues @ weights, _PRIOR_STRENGTH * (weights - prior)
+        value = np.logaddexp(0, odds).sum() - odds @ right + pull @ (weights - prior) / 2
         return value, cues.T @ (expit(odds) - right) + pull
 
-    bounds = [(None, None), *[(0.0, None)] * (len(_PRIOR_WEIGHTS) - 1)]
-    return replace(calibration, weights=minimize(loss, _PRIOR_WEIGHTS, jac=True, bounds=bounds).x)
+    bounds = [(None, None), *[(0.0, None)] * (len(prior) - 1)]
+    return replace(calibration, weights=minimize(loss, prior, jac=True, bounds=bounds).x)

@@ -37,6 +37,12 @@ class Request:
     def seed(self) -> int:
         return self.given.get("seed", Settings.seed)
 
+    @property
+    def needs_no_tuning(self) -> bool:
+        """Whether nothing is left that models of half the subjects would have to settle."""
+        is_settled = self.trials or {"score_scale", "entry_penalty"} <= set(self.given)
+        return is_settled and self.given.get("confidence") == "none"
+
 
 def make_request(configs: Iterable[Path], flags: Mapping[str, Any], *, trials: bool = False) -> Request:
     given = merge_layers(*map(_read_config, configs), parse_values(TrainingOptions, flags))

@@ -95,15 +95,16 @@ def run_folds(folds: Sequence[Fold], request: Request, jobs: int) -> list[Outcom
     cache: ExcerptCache = {}
     jobs_in_fold = max(1, jobs // len(folds))
 
-    def run(fold: Fold) -> Outcome:
-        model = train_model(fold.train, request, jobs_in_fold, cache)
+    def run(fold: Fold, advance: progress.Advance) -> Outcome:
+        model = train_model(fold.train, request, jobs_in_fold, cache, advance)
         if request.trials:
             return Outcome(fold, model, classify_entries(model, fold.test))
         rejected: dict[str, list[Segment]] = {}
         return Outcome(fold, model, decode_entries(model, fold.test, rejected=rejected), rejected)
 
-    with single_threaded_blas():  # throughout, so that its thread count never changes under a running fold
-        return progress.collect(ordered_map(run, folds, jobs), "Cross-validating", len(folds))
+    # BLAS is held throughout, so that its thread count never changes under a running fold.
+    with single_threaded_blas(), progress.task("Cross-validating", len(folds)) as advance:
+        return list(ordered_map(lambda fold: run(fold, advance), folds, jobs))
 
 
 def pooled(outcomes: Sequence[Outcome]) -> dict[str, list[Segment]]:

@@ -10,11 +10,13 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.lda import ClassSums
+from actdec.decoder.model.triads import Triads
 from actdec.decoder.training.excerpts import Excerpt, moments_of
 from actdec.frontend.pipeline import Frontend
 
 UNALIGNED = -1  # in place of a state, for padding and unlabelled frames
 _CHUNK_FRAMES = 4096
+_SAMPLE_FRAMES = 20_000
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,11 @@ class Examples:
     rows: np.ndarray  # into TrainingSet.padded
     bounds: np.ndarray  # example i is rows[bounds[i]:bounds[i + 1]]
     repetitions: tuple[int | None, ...]
+
+    def spans(self) -> list[tuple[int, int]]:
+        """Each example's first row, and the row after its last."""
+        starts, lasts = self.rows[self.bounds[:-1]], self.rows[self.bounds[1:] - 1]
+        return list(zip(starts.tolist(), (lasts + 1).tolist(), strict=True))
 
     def split(self, per_row: np.ndarray) -> list[np.ndarray]:
         return np.split(per_row, self.bounds[1:-1])
@@ -40,9 +47,10 @@ class TrainingSet:
     excerpt_bounds: np.ndarray  # excerpt i has the rows of `padded` from [i] up to [i + 1]
     subjects: np.ndarray  # a number for each excerpt's subject
     successions: Counter[tuple[str, str]]  # how often one activity follows another
+    triads: Triads
 
     @classmethod
-    def of(cls, frontend: Frontend, excerpts: list[Excerpt]) -> "TrainingSet":
+    def of(cls, frontend: Frontend, excerpts: list[Excerpt], triads: Triads | None = None) -> "TrainingSet":
         stacking = frontend.stacking
         offsets = np.cumsum([0, *(len(excerpt.piece.raw) + 2 * stacking.reach for excerpt in excerpts)])
         padded = np.empty((offsets[-1], excerpts[0].piece.raw.shape[1]), np.float32)
@@ -57,9 +65,14 @@ class TrainingSet:
             each, repetitions = zip(*spans[label], strict=True)
             activities.append(Examples(label, np.concatenate(each), np.cumsum([0, *map(len, each)]), repetitions))
         subjects = np.unique([excerpt.subject for excerpt in excerpts], return_inverse=True)[1]
-        in_order = ([event.label for event in excerpt.events if event.label != BACKGROUND] for excerpt in excerpts)
-        successions = Counter(pair for labels in in_order for pair in pairwise(labels))
-        return cls(frontend, padded, tuple(activities), offsets, subjects, successions)
+        if triads is None:
+            triads = Triads.fit(frontend, padded[:: 1 + len(padded) // _SAMPLE_FRAMES])
+        return cls(frontend, padded, tuple(activities), offsets, subjects, _successions(excerpts), triads)
+
+    def movement(self, frames: np.ndarray) -> float:
+        """How much the channels change from frame to frame; never quite 0."""
+        own = frames[:, : len(self.frontend.channels)]
+        return float(np.abs(own[2:] - own[:-2]).sum()) / own.size + 0.01
 
     def between_subjects(self, states: np.ndarray) -> np.ndarray:
         """The covariance of the subjects' steady offsets from the means of the states that they were in."""
@@ -77,3 +90,12 @@ class TrainingSet:
         for start in range(0, len(examples.rows), _CHUNK_FRAMES):
             chunk = slice(start, start + _CHUNK_FRAMES)
             yield chunk, self.frontend.stacking.stack(self.padded, examples.rows[chunk])
+
+
+def _successions(excerpts: list[Excerpt]) -> Counter[tuple[str, str]]:
+    """Through each whole recording: a long rest parts its excerpts, but not its activities."""
+    by_recording: dict[object, list[str]] = {}
+    for excerpt in excerpts:
+        labels = by_recording.setdefault((excerpt.trial, excerpt.is_mirrored), [])
+        labels += [event.label for event in excerpt.events if event.label != BACKGROUND]
+    return Counter(pair for labels in by_recording.values() for pair in pairwise(labels))

@@ -20,11 +20,12 @@ from actdec.decoder.training.excerpts import Excerpt
 from actdec.decoder.training.flat_start import flat_start
 from actdec.decoder.training.frontend_fitting import fit_frontend
 from actdec.decoder.training.garbage import add_garbage
-from actdec.decoder.training.hybrid import fit_network
+from actdec.decoder.training.network.fitting import fit_network
 from actdec.decoder.training.reestimation import Trained, reestimate
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.parallel import ordered_map
 from actdec.frontend.pipeline import RawFrontend
+from actdec.frontend.progress import Advance
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +37,8 @@ def prepare(raw_frontend: RawFrontend, settings: Settings, excerpts: list[Excerp
     return TrainingSet.of(fit_frontend(raw_frontend, settings, excerpts), excerpts)
 
 
-def fit_model(data: TrainingSet, settings: Settings, jobs: int) -> Model:
+def fit_model(data: TrainingSet, settings: Settings, jobs: int, advance: Advance = lambda share: None) -> Model:
+    """The first pass. `advance` is told of each share of the work."""
     indices = range(len(data.activities))
     if (state_count := sum(settings.states.of(each.label) for each in data.activities)) >= MAX_STATES:
         raise ActdecError(
@@ -69,17 +71,18 @@ def fit_model(data: TrainingSet, settings: Settings, jobs: int) -> Model:
     states = np.full(len(data.padded), UNALIGNED)
     for examples, first, each in zip(data.activities, first_states(hmms), trained, strict=False):
         states[examples.rows] = first + each.states
-    if settings.garbage:
+    if settings.garbage or (settings.second_pass == "on" and all(hmm.label != BACKGROUND for hmm in hmms)):
         hmms, mixtures, states = add_garbage(data, settings, lda, hmms, mixtures, states)
     aligned = states != UNALIGNED
     anchors = Anchors.of(ClassSums.of(data.padded[aligned], states[aligned], len(mixtures.sizes)))
     between = data.between_subjects(states)
     anchors = replace(anchors, within=anchors.within - between)
     successions = np.array([[data.successions[last.label, then.label] for then in hmms] for last in hmms])
-    network = (
-        fit_network(data, settings, hmms, states, np.sqrt(np.diag(between))) if settings.emissions == "hybrid" else ()
-    )
-    return Model(settings, data.frontend, lda, hmms, mixtures, anchors, successions, network)
+    model = Model(settings, data.frontend, lda, hmms, mixtures, anchors, successions, data.triads)
+    if settings.emissions == "gmm":
+        advance(1.0)
+        return model
+    return replace(model, network=fit_network(data, settings, hmms, states, between, advance))
 
 
 def _flat_hmm(examples: Examples, settings: Settings) -> ActivityHmm:

@@ -1,128 +1,147 @@
-"""Chooses the score scale and the entry penalty, on training subjects whom the judging model has not seen."""
+"""Chooses how a model decodes, on training subjects whom the judging models have not seen."""
 
 import itertools
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from actdec.decoder.corpus.records import BACKGROUND, Segment
+from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings
-from actdec.decoder.scoring.measures import Tally, match_events, tally
+from actdec.decoder.scoring.measures import Tally
 from actdec.decoder.search.classification import classify, trial_graph
-from actdec.decoder.search.events import Event, events_of
-from actdec.decoder.search.grammar import model_graph
-from actdec.decoder.search.segments import of_plausible_length
-from actdec.decoder.search.viterbi import best_path
-from actdec.decoder.training.excerpts import Excerpt, moments_of
+from actdec.decoder.search.events import Event
+from actdec.decoder.training.calibration import fit_calibration
+from actdec.decoder.training.held_out import HeldOut
+from actdec.frontend.parallel import ordered_map
+
+log = logging.getLogger(__name__)
 
 # Scales are per 30 ms of signal: shorter frames repeat more of what their neighbours say.
-_SCALES, _SCALE_HOP_S = (0.04, 0.1, 0.25, 0.6), 0.03
-_PENALTIES = (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0)
-_MOST_FRAMES = 100_000  # of each held-out half
-
-
-def held_out_halves(excerpts: list[Excerpt], seed: int) -> list[tuple[list[Excerpt], list[Excerpt]]]:
-    """Pairs of excerpts to train on and to judge on: split by subject or, failing that, by recording or example."""
-    for by in ("subject", "trial"):
-        keys = sorted({getattr(excerpt, by) for excerpt in excerpts if excerpt.events})
-        first = {keys[i] for i in np.random.default_rng(seed).permutation(len(keys))[::2]}
-        halves = [[each for each in excerpts if (getattr(each, by) in first) == side] for side in (True, False)]
-        labels = [{event.label for excerpt in half for event in excerpt.events} - {BACKGROUND} for half in halves]
-        if 2 * len(labels[0] & labels[1]) > len(labels[0] | labels[1]):
-            return [(halves[0], halves[1]), (halves[1], halves[0])]
-    halves = [[_half_of(excerpt, side) for excerpt in excerpts] for side in (0, 1)]
-    if all(any(event.label != BACKGROUND for excerpt in half for event in excerpt.events) for half in halves):
-        return [(halves[0], halves[1]), (halves[1], halves[0])]
-    return [(excerpts, excerpts)]
-
-
-def _half_of(excerpt: Excerpt, side: int) -> Excerpt:
-    """Every other example of each label. The rest of the time becomes unlabelled."""
-    spans, kept = list(excerpt.spans()), []
-    for label in {span.label for span in spans}:
-        kept += [span for span in spans if span.label == label][side::2]
-    return replace(excerpt, events=tuple(sorted(kept, key=lambda span: span.start)), unlabelled=True)
-
-
-def candidates(settings: Settings, hop_s: float) -> tuple[list[float], list[float]]:
-    scales = [float(f"{scale * hop_s / _SCALE_HOP_S:.2g}") for scale in _SCALES]
-    return (
-        scales if settings.score_scale is None else [settings.score_scale],
-        list(_PENALTIES) if settings.entry_penalty is None else [settings.entry_penalty],
-    )
-
-
-def central_pair(settings: Settings, hop_s: float) -> tuple[float, float]:
-    scales, penalties = candidates(settings, hop_s)
-    return scales[len(scales) // 2], penalties[len(penalties) // 2]
+_SCALE_HOP_S = 0.03
+_SCALES = {"gmm": (0.04, 0.1, 0.25, 0.6), "hybrid": (0.3, 0.7)}
+_PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
+_SAYS = (0.6, 0.25, 0.0)  # in order of preference
+_NO_DIFFERENCE = 0.003  # of event F1
+_MOST_PASSES, _WORTH_ADAPTING = 3, 0.015  # each pass reads the recordings once more, and a live stream has none
+_STRICTEST_ODDS = 3.5  # beyond this, slow and short sets are lost, which the held-out subjects would not show
+_PRICE_OF_SILENCE = 0.006  # of held-out event F1: ordinary life is much longer than the sessions that are held out
+_DOUBT = 8.0  # with n hits, the threshold stays this much over the root of n below the one that they suggest
 
 
 @dataclass(frozen=True)
-class Verdict:
-    tally: Tally = field(default_factory=Tally)
-    events: tuple[tuple[Event, bool], ...] = ()  # each with whether it is right
+class _Point:
+    """A way to decode, and what it finds in each half."""
 
-    def __add__(self, other: "Verdict") -> "Verdict":
-        return Verdict(self.tally + other.tally, self.events + other.events)
-
-
-def judge(model: Model, excerpts: list[Excerpt]) -> list[Verdict]:
-    """One for each candidate pair of scale and penalty."""
-    scales, penalties = candidates(model.settings, model.frontend.framing.hop_s)
-    pairs = list(itertools.product(scales, [model_graph(model, penalty) for penalty in penalties]))
-    verdicts = [Verdict() for _ in pairs]
-    moments = moments_of(model.frontend.normalizer, excerpts)
-    order = np.random.default_rng(model.settings.seed).permutation(len(excerpts))
-    frames_before = np.cumsum([0, *(len(excerpts[i].piece.raw) for i in order[:-1])])
-    for index in order[frames_before < _MOST_FRAMES]:
-        excerpt = excerpts[index]
-        scores = model.score(model.frontend.features(excerpt.piece.raw, moments[index]))
-        for i, (scale, graph) in enumerate(pairs):
-            path = best_path(graph, scores.states, scale)
-            assert path is not None
-            verdicts[i] += _verdict(excerpt, of_plausible_length(model, events_of(graph, path, scores, counts=False)))
-    return verdicts
+    scale: float
+    penalty: float
+    say: float
+    min_odds: float | None
+    event_f1: float
+    events: list[list[list[Event]]]
 
 
-def judge_trials(model: Model, excerpts: list[Excerpt]) -> list[Verdict]:
-    graph, moments = trial_graph(model), moments_of(model.frontend.normalizer, excerpts)
-    events = (
-        classify(model, graph, model.frontend.features(e.piece.raw, own))
-        for e, own in zip(excerpts, moments, strict=True)
+def tuned(model: Model, halves: Sequence[HeldOut], chooses_adaptation: bool, jobs: int) -> Model:
+    """With what its settings leave open settled, and its confidence fitted, as it will really decode."""
+    settings, point = model.settings, _best_point(model, halves, jobs)
+    tried = [(halves, point)]
+    for _ in range(_MOST_PASSES if chooses_adaptation else settings.adapt):
+        halves = [half.adapted(own, point.min_odds) for half, own in zip(halves, point.events, strict=True)]
+        point = _point_at(model, halves, point.scale, point.penalty, point.say, jobs)
+        tried.append((halves, point))
+        if chooses_adaptation and point.event_f1 < tried[0][1].event_f1 + _NO_DIFFERENCE:
+            break
+    passes, figures = settings.adapt, np.array([each.event_f1 for _, each in tried])
+    if chooses_adaptation and figures.max() >= figures[0] + _WORTH_ADAPTING:
+        passes = int(np.flatnonzero(figures >= figures.max() - _NO_DIFFERENCE)[0])
+    halves, point = tried[passes]
+    point = _best_point(model, halves, jobs) if passes else point
+    log.debug("held-out event F1 by passes of adaptation: %s; in the end %.3f", figures.round(3), point.event_f1)
+    chosen = replace(
+        settings, score_scale=point.scale, entry_penalty=point.penalty, min_odds=point.min_odds, adapt=passes
     )
-    return [
-        Verdict(
-            events=tuple((event, event.label == e.events[0].label) for event, e in zip(events, excerpts, strict=True))
-        )
-    ]
-
-
-def _verdict(excerpt: Excerpt, events: list[Event]) -> Verdict:
-    reference, found = _as_segments(excerpt.events), _as_segments(events)
-    hits = {index for _, index in match_events(reference, found)}
-    # In unlabelled time, nobody knows whether a segment is right.
-    judged = tuple(
-        (event, index in hits)
-        for index, event in enumerate(events)
-        if not excerpt.unlabelled or any(e.start <= (event.start + event.stop) / 2 < e.stop for e in excerpt.events)
+    model = replace(model, settings=chosen, judge=model.judge and replace(model.judge, say=point.say))
+    return _calibrated(
+        model, [each for half, own in zip(halves, point.events, strict=True) for each in half.verdicts(own)]
     )
-    return Verdict(tally(reference, found, len(excerpt.piece.raw), excerpt.unlabelled), judged)
 
 
-def best_pair(tallies: list[Tally], settings: Settings, hop_s: float) -> tuple[int, float, float]:
-    """Its index, scale and penalty."""
+def tuned_for_trials(model: Model, halves: Sequence[HeldOut]) -> Model:
+    verdicts = []
+    for half in halves:
+        graph = trial_graph(half.model)
+        for excerpt, moments in zip(half.excerpts, half.moments, strict=True):
+            event = classify(half.model, graph, model.frontend.normalize(excerpt.piece.raw, moments))
+            verdicts.append((event, event.label == excerpt.events[0].label))
+    return _calibrated(model, verdicts)
+
+
+def central_pair(settings: Settings, hop_s: float) -> tuple[float, float]:
+    scales, penalties = _candidates(settings, hop_s)
+    return scales[len(scales) // 2], penalties[len(penalties) // 2]
+
+
+def _calibrated(model: Model, verdicts: list[tuple[Event, bool]]) -> Model:
+    if model.settings.confidence == "none":
+        return model
+    return replace(model, calibration=fit_calibration(model.hmms, verdicts, bool(model.judge)))
+
+
+def _candidates(settings: Settings, hop_s: float) -> tuple[list[float], list[float]]:
+    scales = [float(f"{scale * hop_s / _SCALE_HOP_S:.2g}") for scale in _SCALES[settings.emissions]]
+    return (
+        scales if settings.score_scale is None else [settings.score_scale],
+        list(_PENALTIES[settings.emissions]) if settings.entry_penalty is None else [settings.entry_penalty],
+    )
+
+
+def _best_point(model: Model, halves: Sequence[HeldOut], jobs: int) -> _Point:
+    scale, penalty = _best_pair(model, halves, jobs)
+    points = [_point_at(model, halves, scale, penalty, say, jobs) for say in (_SAYS if model.judge else _SAYS[-1:])]
+    return next(each for each in points if each.event_f1 >= max(p.event_f1 for p in points) - _NO_DIFFERENCE)
+
+
+def _best_pair(model: Model, halves: Sequence[HeldOut], jobs: int) -> tuple[float, float]:
+    """The score scale and the entry penalty."""
     from scipy.ndimage import gaussian_filter
 
-    scales, penalties = candidates(settings, hop_s)
-    merit = np.nan_to_num([each.event_f1 + each.frame_f1 for each in tallies]).reshape(len(scales), len(penalties))
+    scales, penalties = _candidates(model.settings, model.frontend.framing.hop_s)
+
+    def tallies(half: HeldOut) -> list[Tally]:
+        return [half.tally(half.events(*pair)) for pair in itertools.product(scales, penalties)]
+
+    totals = [sum(each, Tally()) for each in zip(*ordered_map(tallies, halves, jobs), strict=True)]
+    merit = np.nan_to_num([each.event_f1 + each.frame_f1 for each in totals]).reshape(len(scales), len(penalties))
     # The middle of a plateau carries over to new subjects better than a lone peak; on a flat grid, the centre.
     off_centre = np.abs(np.indices(merit.shape) - (np.array(merit.shape)[:, None, None] - 1) / 2).sum(axis=0)
     row, column = np.unravel_index((gaussian_filter(merit, 0.6) - 1e-4 * off_centre).argmax(), merit.shape)
-    return int(row * len(penalties) + column), scales[row], penalties[column]
+    return scales[row], penalties[column]
 
 
-def _as_segments(events: Iterable[Event]) -> list[Segment]:
-    """With frames for seconds: the measures are ratios."""
-    return [Segment(event.start, event.stop - event.start, event.label) for event in events]
+def _point_at(model: Model, halves: Sequence[HeldOut], scale: float, penalty: float, say: float, jobs: int) -> _Point:
+    found = list(ordered_map(lambda half: half.events(scale, penalty, say), halves, jobs))
+    min_odds = model.settings.min_odds
+    if model.judge and min_odds is None:
+        verdicts = [each for half, own in zip(halves, found, strict=True) for each in half.verdicts(own)]
+        reference_count = sum(e.label != BACKGROUND for half in halves for each in half.excerpts for e in each.events)
+        min_odds = _least_odds(verdicts, reference_count)
+    total = Tally()
+    for half, own in zip(halves, found, strict=True):
+        kept = [
+            [e for e in events if min_odds is None or (e.evidence and e.evidence.odds >= min_odds)] for events in own
+        ]
+        total += half.tally(kept)
+    return _Point(scale, penalty, say, min_odds, float(np.nan_to_num(total.event_f1)), found)
+
+
+def _least_odds(verdicts: list[tuple[Event, bool]], reference_count: int) -> float:
+    """The strictest threshold that costs little of the event F1."""
+    by_odds = sorted(((event.evidence.odds, is_hit) for event, is_hit in verdicts if event.evidence), reverse=True)
+    if not any(is_hit for _, is_hit in by_odds):
+        return -_DOUBT
+    odds, hits = np.array(by_odds)[:, 0], np.cumsum([is_hit for _, is_hit in by_odds])
+    event_f1 = 2 * hits / (reference_count + 1 + np.arange(len(hits)))  # were each the last to be kept
+    suggested = odds[np.flatnonzero(event_f1 >= event_f1.max() - _PRICE_OF_SILENCE)[0]]
+    return round(float(min(suggested - _DOUBT / np.sqrt(hits[-1]), _STRICTEST_ODDS)), 1)

@@ -41,7 +41,7 @@ def _aligned_sums(model: Model, excerpts: list[Excerpt], moments: Moments) -> Cl
     graphs = {hmm.label: choice_graph(model.hmms, [index]) for index, hmm in enumerate(model.hmms)}
     sums = no_sums(model)
     for excerpt in excerpts:
-        scores = model.score(model.frontend.features(excerpt.piece.raw, moments))
+        scores = model.score(model.frontend.normalize(excerpt.piece.raw, moments))
         for event in (event for event in excerpt.events if event.label != BACKGROUND):
             graph, own = graphs[event.label], scores[event.start : event.stop]
             if path := best_path(graph, own.states, model.settings.score_scale or 1.0):

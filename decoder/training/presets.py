@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND, Entry
-from actdec.decoder.model.settings import PerActivity, merge_layers
+from actdec.decoder.model.settings import PerActivity, Settings, merge_layers
 from actdec.decoder.training.config import Request
 from actdec.decoder.training.examples import Examples, TrainingSet
 from actdec.frontend.rhythm import find_rhythm
@@ -32,6 +32,9 @@ _FRAMES_PER_DIMENSION = 2
 _LEAST_CHANGE = 0.3
 _LONGEST_COURSE_S = 12.0
 _LONGEST_LEAST_S = 4.0
+_REACH_OF_SETS_S, _REACH_RANGE_S = 8.0, (2.0, 15.0)
+_FRAMES_FOR_WIDE_NETWORK = 100_000
+_EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 700, 1_500_000
 _LONGEST_STRETCH = 2.5  # times the longest example: beyond it, a "repetition" is a rest in a posture that looks alike
 
 
@@ -44,7 +47,6 @@ def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) ->
     ideal_hop_ms = 1000 * min(float(np.median(each)) for each in durations_s.values()) / _FRAMES_IN_SHORTEST
     hop_ms: float = min(_HOPS_MS, key=lambda hop_ms: abs(hop_ms - ideal_hop_ms))
     hop_ms = round(max(2, round(hop_ms * rate_hz / 1000)) * 1000 / rate_hz, 3)
-    span_s = np.clip(0.6 * np.median(np.concatenate(list(durations_s.values()))), 0.5, 2.0)
     window_ms = given.get("window_ms", max(hop_ms, given.get("overlap_ms", 0)) + hop_ms)
     return {
         "window_ms": window_ms,
@@ -52,10 +54,6 @@ def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) ->
         "features": ("mean", "logstd"),
         "context": 3,
         "context_step": 3,
-        "surround": 3 if given.get("emissions", "hybrid") == "hybrid" else 0,
-        "surround_step": int(
-            np.clip(round(1000 * span_s / (window_ms - given.get("overlap_ms", window_ms / 2) or 1)), 2, 1000)
-        ),
         "normalize": "train",
     }
 
@@ -74,11 +72,7 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         for each in activities
         if topologies["topology"].of(each.label) in ("left-right", "skip")
     }
-    # A set of cycles is the same all along, so distant context would only blur its ends.
-    near_only = (
-        {"surround": 0, "context": 6, "context_step": 2} if all(kind == "cyclic" for kind, _ in shapes.values()) else {}
-    )
-    return near_only | {
+    return {
         "lda_dim": min(24, width),
         "topology": PerActivity(None, tuple((label, topology) for label, (topology, _) in shapes.items())),
         "states": PerActivity(None, tuple((label, states) for label, (_, states) in shapes.items())),
@@ -88,11 +82,33 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         "iterations": 8,
         "merge": 1.0,
         "emissions": "hybrid",
-        "examples": int(np.clip(round(8 * frame_count, -4), 60_000, 400_000)),
-        "garbage": 0.0 if request.trials else 0.1,
+        "network_width": 64 if frame_count > _FRAMES_FOR_WIDE_NETWORK else 48,
+        "reach_s": _reach_s(data, shapes),
+        "examples": int(min(round(_EXAMPLES_PER_ROOT_FRAME * np.sqrt(frame_count), -4) or 10_000, _MOST_EXAMPLES)),
+        "second_pass": "off" if request.trials or request.needs_no_tuning else "on",
+        "garbage": 0.0 if request.trials else 0.08,
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
         "max_duration_s": PerActivity(None, tuple(longest_s.items())),
     }
+
+
+def with_network_shape(given: dict[str, Any], hop_s: float) -> dict[str, Any]:
+    """--hidden and --surround become the settings that they are another way to give."""
+    given, shape = dict(given), dict[str, Any]()
+    if hidden := given.pop("hidden", None):
+        shape["network_width"] = int(np.clip(round(np.sqrt(32 * sum(hidden))), 4, 512))
+    if {"surround", "surround_step"} & set(given):
+        frames = (given.pop("surround", 3) + 0.5) * given.pop("surround_step", Settings.surround_step)
+        shape["reach_s"] = round(min(frames * hop_s, 120.0), 1)
+    return shape | given
+
+
+def _reach_s(data: TrainingSet, shapes: dict[str, tuple[str, int]]) -> float:
+    """A set shows itself in a few cycles. Anything else is told best by seeing it whole, and what lies around it."""
+    lengths = [np.median(np.diff(each.bounds)) for each in data.activities if each.label in shapes]
+    once = [length for length, (topology, _) in zip(lengths, shapes.values(), strict=True) if topology != "cyclic"]
+    reach_s = 2.5 * max(once) * data.frontend.framing.hop_s if once else _REACH_OF_SETS_S
+    return round(float(np.clip(reach_s, *_REACH_RANGE_S)), 1)
 
 
 def _least_duration_s(data: TrainingSet, examples: Examples) -> float:

@@ -36,7 +36,7 @@ def model_labelled(model: Model, excerpts: list[Excerpt]) -> list[Excerpt]:
     graph, labelled = model_graph(model, penalty), []
     for excerpt, moments in zip(excerpts, moments_of(model.frontend.normalizer, excerpts), strict=True):
         if excerpt.unlabelled:
-            scores = model.score(model.frontend.features(excerpt.piece.raw, moments))
+            scores = model.score(model.frontend.normalize(excerpt.piece.raw, moments))
             path = best_path(graph, scores.states, scale)
             assert path is not None
             found = (_beside(event, excerpt.events) for event in events_of(graph, path, scores))

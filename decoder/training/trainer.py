@@ -8,54 +8,63 @@ from typing import Any
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import settings_from
-from actdec.decoder.training import operating_point, presets
-from actdec.decoder.training.calibration import fit_calibration
+from actdec.decoder.training import presets
 from actdec.decoder.training.config import Request
 from actdec.decoder.training.excerpts import Excerpt, gather_excerpts, gather_trials, with_mirror_images
 from actdec.decoder.training.fitting import fit_model, prepare, warn_of_thin_data
-from actdec.decoder.training.operating_point import Verdict
+from actdec.decoder.training.operating_point import tuned, tuned_for_trials
+from actdec.decoder.training.passes import fit_with_halves
 from actdec.decoder.training.self_training import model_labelled, with_margins
 from actdec.frontend import progress
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.frames import Framing
 from actdec.frontend.parallel import ordered_map, single_threaded_blas
 from actdec.frontend.pipeline import RawFrontend
-from actdec.frontend.stacking import Stacking
 
 ExcerptCache = dict[Any, list[Excerpt]]  # lets the folds of a cross-validation read each recording once
-_LEAST_EXAMPLES = 100_000
 
 
-def train_model(entries: Sequence[Entry], request: Request, jobs: int = 1, cache: ExcerptCache | None = None) -> Model:
-    if not any(segment.label != BACKGROUND for entry in entries for segment in entry.segments):
+def train_model(
+    entries: Sequence[Entry],
+    request: Request,
+    jobs: int = 1,
+    cache: ExcerptCache | None = None,
+    advance: progress.Advance | None = None,
+) -> Model:
+    """`advance`, if given, is told of each share of the work, in place of a progress bar."""
+    if not (labelled := [entry for entry in entries if entry.has_exercise]):
         raise ActdecError("the training data has no labelled segment. Give label files in the manifest.")
-    rate_hz = statistics.median_high(entry.recording.rate_hz for entry in entries)
+    rate_hz = statistics.median_high(entry.recording.rate_hz for entry in labelled)
     preset = presets.auto_frontend(entries, rate_hz, request) if request.preset == "auto" else presets.PAPER
-    settings = settings_from(preset, request.given)
-    raw_frontend = RawFrontend(settings, entries[0].recording.channels, Framing.of(settings, rate_hz))
+    framing = Framing.of(settings_from(preset, request.given), rate_hz)
+    given = presets.with_network_shape(request.given, framing.hop_s)
+    settings = settings_from(preset, given)
+    raw_frontend = RawFrontend(settings, labelled[0].recording.channels, framing)
     with single_threaded_blas():
         excerpts = _read(entries, raw_frontend, settings.seed, request.trials, jobs, {} if cache is None else cache)
         marked = excerpts = with_mirror_images(raw_frontend, excerpts, settings.mirror)
-        if not any(span.label == BACKGROUND for excerpt in marked for span in excerpt.spans()):
-            excerpts = with_margins(marked, raw_frontend.framing)
-        with progress.task("Training", 2) as advance:
-            data = prepare(raw_frontend, settings, excerpts)
+        if not any(span.label == BACKGROUND for each in marked if each.events for span in each.spans()):
+            excerpts = with_margins(marked, framing)
+        with progress.task("Training", 1.0) as own_advance:
+            data, advance = prepare(raw_frontend, settings, excerpts), advance or own_advance
             if request.preset == "auto":
-                settings = settings_from(preset, presets.auto_model(data, request), request.given)
-                if Stacking.of(settings) != data.frontend.stacking:
-                    data = prepare(raw_frontend, settings, excerpts)
-            model = fit_model(data, settings, jobs)
+                settings = settings_from(preset, presets.auto_model(data, request), given)
+            if request.trials or settings.second_pass == "off":
+                settings = replace(settings, second_pass="off", min_odds=None)
             for _ in range(settings.self_training if any(excerpt.unlabelled for excerpt in marked) else 0):
-                excerpts = model_labelled(model, marked)
+                excerpts = model_labelled(fit_model(data, settings, jobs), marked)
                 data = prepare(raw_frontend, settings, excerpts)
-                model = fit_model(data, settings, jobs)
+            if request.needs_no_tuning and settings.second_pass == "off":
+                model = fit_model(data, settings, jobs, advance)
+            elif request.trials:
+                model = tuned_for_trials(*fit_with_halves(data, settings, excerpts, entries, jobs, advance))
+            else:
+                chooses_adaptation = request.preset == "auto" and "adapt" not in given
+                model = tuned(
+                    *fit_with_halves(data, settings, excerpts, entries, jobs, advance), chooses_adaptation, jobs
+                )
             warn_of_thin_data(data, model)
-            del data
-            advance(1)
-            is_settled = request.trials or None not in (settings.score_scale, settings.entry_penalty)
-            if is_settled and settings.confidence == "none":
-                return model
-            return _tuned(model, raw_frontend, excerpts, request.trials, jobs)
+            return model
 
 
 def check_request(entries: Sequence[Entry], request: Request) -> None:
@@ -80,25 +89,3 @@ def _read(
             f"no labelled segment holds a whole window of {frontend.settings.window_ms:g} ms. Lower --window-ms."
         )
     return excerpts
-
-
-def _tuned(model: Model, frontend: RawFrontend, excerpts: list[Excerpt], trials: bool, jobs: int) -> Model:
-    """With the score scale, the entry penalty and the confidence settled on halves that a model has not seen."""
-    settings = model.settings
-    share = 2 if None in (settings.score_scale, settings.entry_penalty) else 4  # a confidence needs less than a search
-    quicker = replace(settings, examples=max(settings.examples // share, min(settings.examples, _LEAST_EXAMPLES)))
-    judge = operating_point.judge_trials if trials else operating_point.judge
-
-    def judge_half(half: tuple[list[Excerpt], list[Excerpt]]) -> list[Verdict]:
-        return judge(fit_model(prepare(frontend, quicker, half[0]), quicker, 1), half[1])
-
-    by_half = ordered_map(judge_half, operating_point.held_out_halves(excerpts, settings.seed), jobs)
-    verdicts, best = [sum(each, Verdict()) for each in zip(*by_half, strict=True)], 0
-    if not trials:
-        tallies = [verdict.tally for verdict in verdicts]
-        best, scale, penalty = operating_point.best_pair(tallies, settings, frontend.framing.hop_s)
-        settings = replace(settings, score_scale=scale, entry_penalty=penalty)
-    if settings.confidence == "none":
-        return replace(model, settings=settings)
-    calibration = fit_calibration([hmm.label for hmm in model.hmms], list(verdicts[best].events))
-    return replace(model, settings=settings, calibration=calibration)

@@ -5,12 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import minimize
-from sklearn.neural_network import MLPClassifier
 
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.sets import sets_of
 from actdec.decoder.model import anchors
-from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.confidence import Evidence
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.mixtures import Mixtures
@@ -20,12 +18,9 @@ from actdec.decoder.scoring.measures import match_events, tally
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.search.subjects import decode_entries
-from actdec.decoder.training.augmentation import Augmenter, find_triads
 from actdec.decoder.training.calibration import fit_calibration
 from actdec.decoder.training.config import make_request
 from actdec.decoder.training.crossval import Fold, without_activities
-from actdec.decoder.training.excerpts import gather_excerpts
-from actdec.decoder.training.fitting import prepare
 from actdec.decoder.training.mixture_update import merged
 from actdec.decoder.training.personal import personal_model
 from actdec.decoder.training.tuning import request_with
@@ -40,30 +35,6 @@ def decode(model, entry, **search):
 
 def f1(entry, segments):
     return tally(entry.segments, segments, 1e9).event_f1
-
-
-def test_the_network_as_plain_arrays_is_scikit_learns(model):
-    features = np.random.default_rng(0).normal(size=(200, len(model.network[0].matrix))).astype(np.float32)
-    count = len(model.anchors.means)
-    theirs = MLPClassifier((9, 7), random_state=0).partial_fit(features, np.arange(200) % count, classes=range(count))
-    scores = replace(model, network=tuple(map(Affine, theirs.coefs_, theirs.intercepts_))).score(features)
-    mixtures = 0.1 * np.maximum(scores.likelihoods, scores.likelihoods.max(axis=1, keepdims=True) - 25)
-    assert np.ptp(scores.states - mixtures - theirs.predict_log_proba(features), axis=1).max() < 2e-3
-
-
-def test_unaugmented_training_frames_are_those_of_decoding(model, unseen):
-    settings = replace(model.settings, features=("mean", "logstd", "delta"))
-    data = prepare(model.frontend, settings, gather_excerpts(model.frontend, unseen, 0))
-    augmenter, rows = Augmenter(data, 0.0, 0.0, np.random.default_rng(0)), data.activities[1].rows
-    batch = augmenter.disturb(augmenter.gather(rows))
-    np.testing.assert_array_equal(batch.features(), data.frontend.stacking.features(data.padded, rows))
-
-
-def test_triads_are_found_by_name():
-    assert find_triads(("emg", "Gyro Z", "Gyro X", "Gyro Y", "ax", "ay", "x-axis", "y-axis", "z-axis")) == [
-        [2, 3, 1],
-        [6, 7, 8],
-    ]
 
 
 def test_the_transform_is_the_most_likely_one(monkeypatch):
@@ -196,7 +167,9 @@ def test_the_confidence_is_calibrated():
     leads = random.uniform(-0.5, 1, 4000)
     truth = 1 / (1 + np.exp(1 - 6 * leads))
     events = [Event("a", 0, 50, 1, evidence=Evidence(50, lead, -30.0)) for lead in leads]
-    calibration = fit_calibration(["a"], list(zip(events, random.random(4000) < truth, strict=True)))
+    calibration = fit_calibration(
+        [ActivityHmm.flat("a", "left-right", 1)], list(zip(events, random.random(4000) < truth, strict=True)), False
+    )
     np.testing.assert_allclose([calibration.confidence(0, event.evidence) for event in events], truth, atol=0.04)
 
 

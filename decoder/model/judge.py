@@ -1,0 +1,26 @@
+"""The second pass's classifier: from the traits of a whole candidate to its activity, or to no exercise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from actdec.decoder.model.affine import Affine
+
+
+@dataclass(frozen=True)
+class Judge:
+    layers: tuple[Affine, ...]  # with ReLU between them; an output for each HMM, the background's included
+    say: float = 0.5  # its weight beside the first pass's, in the choice of a candidate's activity
+
+    def scores(self, traits: np.ndarray) -> np.ndarray:
+        """(views, traits) -> (hmms,): log probabilities but for a constant, averaged over the views."""
+        for layer in self.layers[:-1]:
+            traits = np.maximum(layer.apply(traits), 0)
+        return self.layers[-1].apply(traits).sum(axis=0) / len(traits)
+
+    def fits(self, trait_count: int, hmm_count: int) -> bool:
+        sizes = [trait_count, *(len(layer.offset) for layer in self.layers[:-1]), hmm_count]
+        return bool(self.layers and 0 <= self.say <= 100) and all(
+            (layer.matrix.shape, layer.offset.shape) == ((sizes[i], sizes[i + 1]), (sizes[i + 1],))
+            for i, layer in enumerate(self.layers)
+        )

@@ -1,0 +1,99 @@
+"""The dilated convolutional network that scores the HMM states, as in Kaldi's TDNN recipes.
+
+`stride` frames make one step. With h the hidden layer, which is zero before the first step and after the last:
+
+    h[t]  = first . frames of step t
+    h[t] += max(0, block . [h[t + tap] for each of the block's taps])        for each block in turn
+    scores of the frames of step t = last . h[t]
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numba
+import numpy as np
+
+from actdec.decoder.model.affine import Affine
+from actdec.decoder.model.kernels import PANEL_ROWS, from_lanes, multiply, to_lanes
+from actdec.frontend.lanes import LANES, load, maximum, spread, store
+
+MOST_TAP_STEPS = 1024
+
+
+@dataclass(frozen=True)
+class Network:
+    stride: int
+    first: Affine  # (stride * frame width, width)
+    blocks: tuple[Affine, ...]  # each (taps * width, width)
+    taps: np.ndarray  # (blocks, taps) in steps
+    last: Affine  # (width, stride * states)
+
+    @property
+    def frames_before(self) -> int:
+        """How many frames before its own step a score depends on."""
+        return -int(self.taps.min(axis=1).sum()) * self.stride
+
+    @property
+    def frames_after(self) -> int:
+        return int(self.taps.max(axis=1).sum()) * self.stride
+
+    def score(self, frames: np.ndarray) -> np.ndarray:
+        """frames (n, frame width) -> (n, states) float32. The last frame is held to fill its step."""
+        filled = np.concatenate([frames, *[frames[-1:]] * (-len(frames) % self.stride)], dtype=np.float32)
+        steps = filled.reshape(-1, len(self.first.matrix))
+        scores = np.empty((len(steps), len(self.last.offset)), np.float32)
+        _run(steps, self.first.panels, self._block_panels, self.taps, self.last.panels, scores)
+        return scores.reshape(len(filled), len(self.last.offset) // self.stride)[: len(frames)]
+
+    def fits(self, frame_width: int, state_count: int) -> bool:
+        width, layers = len(self.first.offset), (self.first, *self.blocks, self.last)
+        inner = [(self.taps.shape[-1] * width, width)] * len(self.taps)
+        shapes = [(self.stride * frame_width, width), *inner, (width, self.stride * state_count)]
+        return (
+            isinstance(self.stride, int)
+            and self.taps.ndim == 2
+            and self.taps.dtype.kind == "i"
+            and [layer.matrix.shape for layer in layers] == shapes
+            and all(layer.offset.shape == layer.matrix.shape[1:] for layer in layers)
+            and bool(min(width, self.taps.size) > 0 and (self.taps == 0).any(axis=1).all())
+            and bool(-MOST_TAP_STEPS <= self.taps.min() <= self.taps.max() <= MOST_TAP_STEPS)
+        )
+
+    @cached_property
+    def _block_panels(self) -> np.ndarray:
+        return np.stack([block.panels for block in self.blocks])
+
+
+@numba.njit(cache=True, nogil=True)
+def _run(
+    steps: np.ndarray, first: np.ndarray, blocks: np.ndarray, taps: np.ndarray, last: np.ndarray, scores: np.ndarray
+) -> None:
+    """A hidden layer is (units, margin + steps + margin), so that a tap is a load from further along its rows."""
+    count, width, units = len(steps), last.shape[1] - 1, len(first) * PANEL_ROWS
+    margin = (np.abs(taps).max() // LANES + 1) * LANES
+    length = 2 * margin + (count // LANES + 1 | 1) * LANES  # an odd number of cache lines, or rows evict each other
+    hidden, changed = np.zeros((units, length), np.float32), np.zeros((units, length), np.float32)
+    inputs, products = np.zeros((steps.shape[1], LANES), np.float32), np.empty((units, LANES), np.float32)
+    for t in range(0, count, LANES):
+        to_lanes(steps, t, len(inputs), inputs)
+        multiply(first, inputs, products)
+        for unit in range(width):
+            store(hidden, unit * length + margin + t, load(products, unit * LANES))
+    tapped = np.empty((taps.shape[1] * width, LANES), np.float32)
+    for block in range(len(blocks)):
+        hidden[:, margin + count :] = 0.0
+        for t in range(margin, margin + count, LANES):
+            for k in range(taps.shape[1]):
+                for unit in range(width):
+                    store(tapped, (k * width + unit) * LANES, load(hidden, unit * length + t + taps[block, k]))
+            multiply(blocks[block], tapped, products)
+            for unit in range(width):
+                at = unit * length + t
+                store(changed, at, load(hidden, at) + maximum(load(products, unit * LANES), spread(0.0)))
+        hidden, changed = changed, hidden
+    outputs = np.empty((len(last) * PANEL_ROWS, LANES), np.float32)
+    for t in range(0, count, LANES):
+        for unit in range(width):
+            store(tapped, unit * LANES, load(hidden, unit * length + margin + t))
+        multiply(last, tapped[:width], outputs)
+        from_lanes(outputs, scores, t)

@@ -1,0 +1,89 @@
+"""The x, y and z channels of each sensor, whose length does not change when the sensor sits turned."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from actdec.frontend.pipeline import Frontend
+
+# What a triad measures, and in which unit. The rest of its name tells where it sits.
+_QUANTITY = re.compile(
+    r"\(.*?\)|\[.*?\]|accel[a-z]*|acc|gyro[a-z]*|gyr|magn[a-z]*|mag|angular|velocity|rotation|rate|gravity|linear|user"
+    r"|axis|(?<![a-z])[agmw](?![a-z])|[\W_]"
+)
+_LENGTH_DEVIATION = 1.5  # a little more than that of a frame's own dimensions
+
+
+@dataclass(frozen=True)
+class Triads:
+    """A normalised frame's vector, in the sensor's own units, is (frame[columns] + centre) * deviation."""
+
+    columns: np.ndarray  # (triads, 3)
+    sensors: np.ndarray  # (triads,) a number for each one's sensor
+    centres: np.ndarray  # (triads, 3)
+    deviations: np.ndarray  # (triads, 3)
+    usual_lengths: np.ndarray  # (triads,)
+    length_gains: np.ndarray  # (triads,)
+
+    @classmethod
+    def fit(cls, frontend: Frontend, frames: np.ndarray) -> "Triads":
+        """`frames` are a sample of the normalised training frames."""
+        sensors = find_sensors(frontend.channels) if frontend.settings.measures[0] == "mean" else []
+        columns = np.array([triad for triads in sensors for triad in triads], int).reshape(-1, 3)
+        prior, count = frontend.normalizer.prior, len(columns)
+        deviations = np.sqrt(prior.variance[columns])
+        deviations = np.maximum(deviations, 0.05 * deviations.max(axis=1, keepdims=True) + 1e-30)
+        centres = prior.mean[columns] / deviations
+        # Gravity turns too, unless each subject's mean is removed, or zero is not the origin, as in ADC counts.
+        centres *= (np.abs(centres).min(axis=1, keepdims=True) < 3) & (frontend.normalizer.mode == "train")
+        deviations /= deviations.max(axis=1, keepdims=True)
+        plain = cls(
+            columns,
+            np.arange(len(sensors)).repeat([len(triads) for triads in sensors]),
+            *(each.astype(np.float32) for each in (centres, deviations, np.zeros(count), np.ones(count))),
+        )
+        lengths = plain.lengths(frames)
+        gains = _LENGTH_DEVIATION / np.maximum(lengths.std(axis=0), np.float32(0.1))
+        return replace(plain, usual_lengths=lengths.mean(axis=0), length_gains=gains)
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    def lengths(self, frames: np.ndarray) -> np.ndarray:
+        """(..., width) -> (..., triads), normalised."""
+        x, y, z = (
+            (frames[..., self.columns[:, axis]] + self.centres[:, axis]) * self.deviations[:, axis] for axis in range(3)
+        )
+        return (np.sqrt(x * x + y * y + z * z) - self.usual_lengths) * self.length_gains
+
+    def with_lengths(self, frames: np.ndarray) -> np.ndarray:
+        return np.concatenate([frames, self.lengths(frames)], axis=-1) if len(self) else frames
+
+    def fits(self, width: int) -> bool:
+        shapes = [each.shape for each in vars(self).values()]
+        count = len(self)
+        return (
+            shapes == [(count, 3), (count,), (count, 3), (count, 3), (count,), (count,)]
+            and self.columns.dtype.kind == "i"
+            and bool(((self.columns >= 0) & (self.columns < width)).all())
+        )
+
+
+NO_TRIADS = Triads(
+    np.empty((0, 3), int), np.empty(0, int), np.empty((0, 3)), np.empty((0, 3)), np.empty(0), np.empty(0)
+)
+
+
+def find_sensors(channels: tuple[str, ...]) -> list[list[list[int]]]:
+    """For each sensor, its triads: the channels whose names differ only in an x, y or z."""
+    names = [name.lower() for name in channels]
+    sensors: dict[str, list[list[int]]] = {}
+    for name in names:
+        for letter in re.finditer("x", name):
+            before, after = name[: letter.start()], name[letter.end() :]
+            if all(before + axis + after in names for axis in "yz"):
+                triad = [names.index(before + axis + after) for axis in "xyz"]
+                sensors.setdefault(_QUANTITY.sub("", f"{before} {after}"), []).append(triad)
+                break
+    return list(sensors.values())

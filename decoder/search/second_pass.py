@@ -1,0 +1,82 @@
+"""The second pass: each whole candidate is kept, renamed or rejected."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.model import Model, Scores
+from actdec.decoder.model.topology import first_states
+from actdec.decoder.model.traits import view_traits
+from actdec.decoder.search import kernels
+from actdec.decoder.search.events import MOST_KEPT_FRAMES, Event, events_of
+from actdec.decoder.search.graph import choice_graph
+from actdec.decoder.search.viterbi import best_path
+
+
+class SecondPass:
+    """Gives each candidate the judge's evidence. A candidate waits only for one that follows it without a pause."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._firsts = model, first_states(model.hmms)
+        self._index = {hmm.label: index for index, hmm in enumerate(model.hmms)}
+        self._is_exercise = np.array([hmm.label != BACKGROUND for hmm in model.hmms])
+        self._graph_of = cache(lambda activity: choice_graph(model.hmms, [activity]))
+        self._waiting: Event | None = None
+
+    def push(self, candidates: list[Event]) -> list[Event]:
+        if not self._model.judge:
+            return candidates
+        final = []
+        for event in map(self._judged, candidates):
+            if self._waiting and (joined := self._joined(self._waiting, event)):
+                event = self._judged(joined)
+            elif self._waiting:
+                final.append(self._waiting)
+            self._waiting = event if event.is_followed and self._can_change(event) else None
+            final += [] if self._waiting else [event]
+        return final
+
+    def _judged(self, event: Event) -> Event:
+        model, judge = self._model, self._model.judge
+        assert judge and event.scores
+        first_pass = kernels.activity_scores(event.scores.states, self._firsts)
+        second_pass = judge.scores(view_traits(event.scores.frames, len(model.frontend.channels), model.triads))
+        votes = np.where(self._is_exercise, first_pass + judge.say * second_pass, -np.inf)
+        if judge.say and self._can_change(event) and votes.argmax() != self._index[event.label]:
+            event = self._as_activity(int(votes.argmax()), event) or event
+        assert event.evidence
+        own, votes[self._index[event.label]] = votes[self._index[event.label]], -np.inf
+        odds = self._exercise_odds(first_pass) + self._exercise_odds(second_pass)
+        return replace(event, evidence=event.evidence._replace(margin=float(own - votes.max()), odds=odds))
+
+    def _exercise_odds(self, scores: np.ndarray) -> float:
+        return float(np.logaddexp.reduce(scores[self._is_exercise]) - scores[self._index[BACKGROUND]])
+
+    def _can_change(self, event: Event) -> bool:
+        return self._model.settings.second_pass == "on" and event.stop - event.start <= MOST_KEPT_FRAMES
+
+    def _joined(self, first: Event, second: Event) -> Event | None:
+        """The first pass can change its mind in the middle of a set. Once both parts have one name, they are one."""
+        assert first.scores and second.scores
+        activity, whole = self._index[first.label], replace(second, start=first.start)
+        if first.label != second.label or not self._model.hmms[activity].sustained or not self._can_change(whole):
+            return None
+        return self._as_activity(activity, replace(whole, scores=Scores.joined([first.scores, second.scores])))
+
+    def _as_activity(self, activity: int, event: Event) -> Event | None:
+        """Aligned and counted anew. None if it is too short for that activity."""
+        assert event.scores
+        graph = self._graph_of(activity)
+        if not (path := best_path(graph, event.scores.states, self._model.settings.score_scale or 1.0)):
+            return None
+        (own,) = events_of(graph, path, event.scores, keeps_scores=True)
+        turns = tuple(event.start + frame for frame in own.turns)
+        return replace(own, start=event.start, stop=event.stop, turns=turns, is_followed=event.is_followed)
+
+
+def is_rejected(model: Model, event: Event) -> bool:
+    least = model.settings.min_odds
+    is_judged = model.judge and model.settings.second_pass == "on" and least is not None
+    return bool(is_judged and event.evidence and event.evidence.odds < (least or 0.0))

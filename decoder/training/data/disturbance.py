@@ -1,0 +1,100 @@
+"""Training frames as another person, with the sensors put on a little differently, would have made them."""
+
+import re
+
+import numpy as np
+
+from actdec.decoder.training.examples import TrainingSet
+
+# Deviations, at a strength of 1. Offsets are in the features' own deviations.
+_ROTATION_RAD = 0.2
+_FAR_SHARE, _FAR_FACTOR = 0.2, 3.0  # some people hold a limb quite differently, as the arms in a squat
+_RING_SHIFT = 0.35  # of the spacing of an armband's electrodes
+_OFFSET, _LOG_GAIN = 0.05, 0.1
+_SPARE_CHANNEL, _MOST_SLACK = 0.01, 0.12  # each channel beyond three lets all be disturbed, and dropped, so much more
+_FEWEST_IN_RING = 6
+
+
+class Disturber:
+    def __init__(self, data: TrainingSet, between: np.ndarray, strength: float, random: np.random.Generator) -> None:
+        """`between` is the covariance of the training subjects' own offsets."""
+        self._data, self._strength, self._random = data, strength, random
+        self._channel_count, self._width = len(data.frontend.channels), data.padded.shape[1]
+        self._slack = float(np.clip(_SPARE_CHANNEL * (self._channel_count - 3), 0, _MOST_SLACK))
+        variances, axes = np.linalg.eigh(between)
+        self._subject_axes = (axes * np.sqrt(variances.clip(0))).T
+        self._rings = find_rings(data.frontend.channels, data.frontend.normalizer.covariance)
+        normalizer = data.frontend.normalizer
+        is_log = np.arange(self._width) >= self._width - len(normalizer.log_floors)
+        # What a dimension gains when the spread in its window grows by the factor e
+        self.per_log_spread = (is_log / np.sqrt(normalizer.prior.variance + 1e-12)).clip(0, 3).astype(np.float32)
+        is_axis = np.isin(np.arange(self._width) % self._channel_count, data.triads.columns)
+        self._per_log_tempo = self.per_log_spread * is_axis
+
+    def played(self, frames: np.ndarray, positions: np.ndarray, log_tempos: np.ndarray | float) -> np.ndarray:
+        """The frames at fractional positions (..., n). A faster movement also spreads further within a window."""
+        rows = positions.astype(int)
+        values = frames.take(rows, axis=0, mode="clip")
+        values += (positions - rows).astype(np.float32)[..., None] * (
+            frames.take(rows + 1, axis=0, mode="clip") - values
+        )
+        if self._per_log_tempo.any():
+            share = self._random.random((*positions.shape[:-1], 1))
+            values += (share * log_tempos).astype(np.float32)[..., None] * self._per_log_tempo
+        return values
+
+    def random_maps(self, count: int, turn: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
+        """Matrices (count, width, width) and offsets (count, 1, width). `turn` multiplies the rotation."""
+        random, width, slack = self._random, self._width, self._slack
+        matrices, offsets = np.tile(np.eye(width, dtype=np.float32), (count, 1, 1)), np.zeros((count, 1, width))
+        self._rotate(matrices, offsets, turn)
+        for ring in self._rings:
+            self._shift(matrices, ring)
+        kept = random.random((count, 1, self._channel_count)) >= slack * self._strength
+        gains = np.exp(self._normal(_LOG_GAIN + slack, count, 1, width)) * np.tile(kept, width // self._channel_count)
+        offsets = offsets * gains + self._normal(_OFFSET + 2 * slack, count, 1, width)
+        offsets += self._normal(1.0, count, 1, width) @ self._subject_axes
+        return matrices * gains.astype(np.float32), offsets.astype(np.float32)
+
+    def disturbed(self, sequences: np.ndarray) -> np.ndarray:
+        """Each of (sequences, frames, width) in a way of its own."""
+        matrices, offsets = self.random_maps(len(sequences))
+        return sequences @ matrices + offsets
+
+    def _rotate(self, matrices: np.ndarray, offsets: np.ndarray, turn: float) -> None:
+        """The triads of one sensor turn together, and each sensor turns by itself."""
+        from scipy.spatial.transform import Rotation
+
+        triads, count = self._data.triads, len(matrices)
+        for sensor in np.unique(triads.sensors):
+            factors = np.where(self._random.random((count, 1)) < _FAR_SHARE, _FAR_FACTOR, 1.0)
+            turns = Rotation.from_rotvec(self._normal(_ROTATION_RAD * turn, count, 3) * factors).as_matrix()
+            for index in np.flatnonzero(triads.sensors == sensor):
+                columns, centre, deviation = triads.columns[index], triads.centres[index], triads.deviations[index]
+                matrices[:, columns[:, None], columns] = own = turns * deviation[:, None] / deviation
+                offsets[:, 0, columns] = centre @ own - centre
+
+    def _shift(self, matrices: np.ndarray, ring: np.ndarray) -> None:
+        """Each electrode reads a blend of itself and the neighbour that it has moved towards."""
+        places, size = np.arange(len(ring)), len(ring)
+        steps = places[:, None] - places + self._normal(_RING_SHIFT, len(matrices), 1, 1)
+        blend = (1 - np.abs((steps + size / 2) % size - size / 2)).clip(0)
+        for first in range(0, self._width, self._channel_count):
+            matrices[:, first + ring[:, None], first + ring] = blend
+
+    def _normal(self, deviation: float, *shape: int) -> np.ndarray:
+        return self._random.normal(0, deviation * self._strength, shape)
+
+
+def find_rings(channels: tuple[str, ...], covariance: np.ndarray) -> list[np.ndarray]:
+    """Channels that differ only in a number, where each goes most with its neighbours, and the last with the first."""
+    groups: dict[str, list[int]] = {}
+    for index, name in enumerate(channels):
+        groups.setdefault(re.sub(r"\d+", "", name), []).append(index)
+    rings, last_measure = [], covariance[-len(channels) :, -len(channels) :]
+    for ring in (np.array(group) for group in groups.values() if len(group) >= _FEWEST_IN_RING):
+        spread = np.sqrt(np.diag(last_measure)[ring] + 1e-12)
+        correlation = last_measure[ring[:, None], ring] / np.outer(spread, spread)
+        beside, across = (np.diag(np.roll(correlation, step, axis=0)) for step in (1, len(ring) // 2))
+        rings += [ring] if beside.min() > across.mean() and beside.mean() > across.mean() + 0.1 else []
+    return rings

@@ -1,0 +1,43 @@
+"""Movement that is no exercise, made up from pieces of the known: training data never holds all that people do."""
+
+import numpy as np
+
+from actdec.decoder.training.examples import TrainingSet
+
+_MOST_MOVEMENT_LEFT = 0.15
+
+
+def made_up(
+    data: TrainingSet, sequences: np.ndarray, count: int, has_postures: bool, random: np.random.Generator
+) -> np.ndarray:
+    """`count` sequences like (sequences, frames, width). Stillness is among them only if no activity is a posture."""
+    kinds = [scrambled, scrambled] if has_postures else [scrambled, scrambled, still]
+    made = [kinds[random.integers(len(kinds))](data, sequences, random) for _ in range(count)]
+    return np.array(made, np.float32).reshape(count, *sequences.shape[1:])
+
+
+def scrambled(data: TrainingSet, sequences: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Either each channel from another sequence, or those of one in another order, and some of them reversed."""
+    count, (_, length, width) = len(data.frontend.channels), sequences.shape
+    by_measure = sequences.reshape(len(sequences), length, width // count, count)
+    if random.random() < 0.5 and count > 1:
+        mixed = by_measure[random.integers(len(sequences), size=count), :, :, np.arange(count)].transpose(1, 2, 0)
+    else:
+        order = random.permutation(count)
+        mixed = by_measure[random.integers(len(sequences))][:, :, order]
+        signs = random.choice([-1, 1], count)
+        mixed[:, 0] *= -1 if (order == np.arange(count)).all() and signs.min() > 0 else signs
+    return mixed.reshape(length, width)
+
+
+def still(data: TrainingSet, sequences: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """A position that some movement passes through, held for long. No state of that movement must claim it."""
+    frames, normalizer = sequences[random.integers(len(sequences))], data.frontend.normalizer
+    count, left = len(data.frontend.channels), random.uniform(0, _MOST_MOVEMENT_LEFT)
+    is_kept = random.random(count) < random.choice([0.5, 1.0])  # a gyroscope rests at its mean
+    posture = frames[random.integers(len(frames))] * np.tile(is_kept, frames.shape[1] // count)
+    if log_width := len(normalizer.log_floors):
+        logs, prior = slice(-log_width, None), normalizer.prior
+        floor = (np.log(normalizer.log_floors) - prior.mean[logs]) / np.sqrt(prior.variance[logs] + 1e-12)
+        posture[logs] = floor.clip(-6, 0) * (1 - 3 * left)
+    return posture + np.float32(left) * (frames - frames.mean(axis=0))

@@ -1,0 +1,126 @@
+"""Halves of the training data, each of which is decoded by a model of the other, to choose settings by."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND, Segment
+from actdec.decoder.model.model import Model, Scores
+from actdec.decoder.scoring.measures import Tally, match_events, tally
+from actdec.decoder.search.adaptation import adapted, event_sums, no_sums
+from actdec.decoder.search.events import Event, events_of
+from actdec.decoder.search.grammar import model_graph
+from actdec.decoder.search.second_pass import SecondPass
+from actdec.decoder.search.segments import of_plausible_length
+from actdec.decoder.search.viterbi import best_path
+from actdec.decoder.training.excerpts import Excerpt, moments_of
+from actdec.frontend.moments import Moments
+
+log = logging.getLogger(__name__)
+
+_MOST_FRAMES = 150_000  # of each half
+
+
+def held_out_halves(excerpts: list[Excerpt], seed: int) -> list[tuple[list[Excerpt], list[Excerpt]]]:
+    """Pairs of excerpts to train on and to judge on: split by subject or, failing that, by recording or example."""
+    for by in ("subject", "trial"):
+        keys = sorted({getattr(excerpt, by) for excerpt in excerpts if excerpt.events})
+        first = {keys[i] for i in np.random.default_rng(seed).permutation(len(keys))[::2]}
+        first |= set(sorted({getattr(excerpt, by) for excerpt in excerpts} - set(keys))[1::2])
+        halves = [[each for each in excerpts if (getattr(each, by) in first) == side] for side in (True, False)]
+        labels = [{event.label for excerpt in half for event in excerpt.events} - {BACKGROUND} for half in halves]
+        if 2 * len(labels[0] & labels[1]) > len(labels[0] | labels[1]):
+            return [(halves[0], halves[1]), (halves[1], halves[0])]
+    halves = [[_half_of(excerpt, side) for excerpt in excerpts] for side in (0, 1)]
+    if all(any(event.label != BACKGROUND for excerpt in half for event in excerpt.events) for half in halves):
+        return [(halves[0], halves[1]), (halves[1], halves[0])]
+    log.warning(
+        "there are too few examples to hold any out, so the search and the confidence are tuned on the training data "
+        "itself, and the confidence will be too high. Label more subjects, or more examples in a recording."
+    )
+    return [(excerpts, excerpts)]
+
+
+def _half_of(excerpt: Excerpt, side: int) -> Excerpt:
+    """Every other example of each label. The rest of the time becomes unlabelled."""
+    spans, kept = list(excerpt.spans()), []
+    for label in {span.label for span in spans}:
+        kept += [span for span in spans if span.label == label][side::2]
+    return replace(excerpt, events=tuple(sorted(kept, key=lambda span: span.start)), unlabelled=True)
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """Excerpts, with the scores of a model that has not seen them."""
+
+    model: Model
+    excerpts: list[Excerpt]
+    moments: list[Moments]
+
+    @classmethod
+    def of(cls, model: Model, excerpts: list[Excerpt]) -> "HeldOut":
+        """Of a large half, those with exercise come first, since its errors are rarer than the background's."""
+        moments = moments_of(model.frontend.normalizer, excerpts)
+        order = sorted(
+            np.random.default_rng(model.settings.seed).permutation(len(excerpts)), key=lambda i: not excerpts[i].events
+        )
+        frames_before = np.cumsum([0, *(len(excerpts[i].piece.raw) for i in order[:-1])])
+        kept = sorted(np.array(order)[frames_before < _MOST_FRAMES])
+        return cls(model, [excerpts[i] for i in kept], [moments[i] for i in kept])
+
+    @cached_property
+    def scores(self) -> list[Scores]:
+        pairs = zip(self.excerpts, self.moments, strict=True)
+        return [self.model.score(self.model.frontend.normalize(each.piece.raw, own)) for each, own in pairs]
+
+    def events(self, scale: float, penalty: float, say: float | None = None) -> list[list[Event]]:
+        """The candidates in each excerpt: the first pass's or, given the judge's say, those of both passes."""
+        judge = self.model.judge and say is not None and replace(self.model.judge, say=say)
+        model = replace(self.model, settings=replace(self.model.settings, score_scale=scale), judge=judge or None)
+        graph, second_pass, found = model_graph(model, penalty), SecondPass(model), []
+        for scores in self.scores:
+            path = best_path(graph, scores.states, scale)
+            assert path is not None
+            events = events_of(graph, path, scores, counts=False, keeps_scores=say is not None)
+            found.append(of_plausible_length(model, second_pass.push(events)))
+        return found
+
+    def adapted(self, events: list[list[Event]], min_odds: float | None) -> "HeldOut":
+        """After one more pass of adaptation, to the events of each excerpt."""
+        model, by = self.model, "trial" if self.model.settings.normalize == "trial" else "subject"
+        keys = [(getattr(excerpt, by), excerpt.is_mirrored) for excerpt in self.excerpts]
+        sums = dict.fromkeys(keys, no_sums(model))
+        for key, own in zip(keys, events, strict=True):
+            sums[key] += event_sums(model, own, min_odds)
+        moments = {
+            key: adapted(model, own, sums[key]) for key, own in dict(zip(keys, self.moments, strict=True)).items()
+        }
+        return HeldOut(model, self.excerpts, [moments[key] for key in keys])
+
+    def tally(self, events: list[list[Event]]) -> Tally:
+        tallies = (
+            tally(_as_segments(excerpt.events), _as_segments(own), len(excerpt.piece.raw), excerpt.unlabelled)
+            for excerpt, own in zip(self.excerpts, events, strict=True)
+        )
+        return sum(tallies, Tally())
+
+    def verdicts(self, events: list[list[Event]]) -> list[tuple[Event, bool]]:
+        """Each event with whether it is a hit. In unlabelled time nobody knows, so those are left out."""
+        verdicts = []
+        for excerpt, own in zip(self.excerpts, events, strict=True):
+            hits = {index for _, index in match_events(_as_segments(excerpt.events), _as_segments(own))}
+            verdicts += [
+                (event, index in hits)
+                for index, event in enumerate(own)
+                if not excerpt.unlabelled
+                or any(e.start <= (event.start + event.stop) / 2 < e.stop for e in excerpt.events)
+            ]
+        return verdicts
+
+
+def _as_segments(events: Iterable[Event]) -> list[Segment]:
+    """With frames for seconds: the measures are ratios."""
+    return [Segment(event.start, event.stop - event.start, event.label) for event in events]

@@ -1,0 +1,1 @@
+"""Training the convolutional network that scores the states."""

@@ -1,0 +1,87 @@
+"""Trains the network to tell the aligned states apart, in sequences of disturbed frames."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from actdec.decoder.model.affine import Affine
+from actdec.decoder.model.network import MOST_TAP_STEPS, Network
+from actdec.decoder.model.settings import ANY_ORDER, Settings
+from actdec.decoder.model.topology import ActivityHmm, first_states
+from actdec.decoder.training.data.disturbance import Disturber
+from actdec.decoder.training.data.made_up import made_up
+from actdec.decoder.training.data.playlist import SILENT, Playlist
+from actdec.decoder.training.examples import UNALIGNED, TrainingSet
+from actdec.decoder.training.garbage import garbage_state, has_postures
+from actdec.frontend.progress import Advance
+
+EXAMPLES_IN_BATCH = 256
+_BATCH_STEPS, _FEWEST_STEPS = 2048, 64  # of all its sequences together, and of each
+_STEP_S, _MOST_STRIDE = 0.25, 4
+_LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.1
+_PRIOR_WEIGHT = 0.4  # dividing posteriors by the whole prior would favour rare states too much
+
+
+def fit_network(
+    data: TrainingSet,
+    settings: Settings,
+    hmms: tuple[ActivityHmm, ...],
+    states: np.ndarray,
+    between: np.ndarray,
+    advance: Advance,
+) -> Network:
+    """`between` is the covariance of the subjects' offsets. `advance` is told of each share of the work."""
+    from actdec.decoder.training.network import optimizer
+
+    random, state_count = np.random.default_rng([settings.seed, 2]), int(first_states(hmms)[-1])
+    stride, taps = plan_layers(settings, data.frontend.framing.hop_s)
+    step_count, counts = max(1, settings.examples // EXAMPLES_IN_BATCH), np.zeros(state_count)
+    length = max(_FEWEST_STEPS, min(_BATCH_STEPS // 4, 4 * int(np.abs(taps).max())))
+
+    def batches() -> Iterator[optimizer.Batch]:
+        silent_frames = stride * (int(np.abs(taps).max()) + 1)
+        topologies = [hmm.topology for hmm in hmms[: len(data.activities)]]
+        reordered_share = 1.0 if settings.order == (ANY_ORDER,) else 0.5
+        playlist = Playlist(data, topologies, settings.augment, reordered_share, silent_frames, random)
+        disturber = Disturber(data, between, settings.augment, random)
+        while True:
+            played = [playlist.play(length * stride) for _ in range(_BATCH_STEPS // length)]
+            positions, log_tempos = map(np.array, zip(*played, strict=True))
+            frames, is_present = disturber.played(data.padded, positions.clip(0), log_tempos), positions != SILENT
+            targets = np.where(is_present, states[np.rint(positions).astype(int)], UNALIGNED)
+            if count := random.binomial(len(frames), settings.garbage):
+                frames[:count] = made_up(data, frames, count, has_postures(hmms), random)
+                targets[:count] = np.where(is_present[:count], garbage_state(hmms), UNALIGNED)
+            counts[:] += np.bincount(targets[targets != UNALIGNED], minlength=state_count)
+            steps = data.triads.with_lengths(disturber.disturbed(frames))
+            advance(1 / step_count)
+            yield (
+                (_by_step(steps, length), _by_step(is_present[:, ::stride].astype(np.float32), length)),
+                _by_step(targets.astype(np.int32), length),
+            )
+
+    width, inputs = settings.network_width, stride * (data.padded.shape[1] + len(data.triads))
+    layers = [
+        optimizer.random_layer(inputs, width, 1.0, random),
+        *(optimizer.random_layer(taps.shape[1] * width, width, 0.7, random) for _ in taps),
+        optimizer.random_layer(width, stride * state_count, 0.1, random),
+    ]
+    scorer = optimizer.sequence_scorer(tuple(map(tuple, taps.tolist())))
+    first, *blocks, last = optimizer.descend(scorer, layers, batches(), step_count, _LEARNING_RATE, _WEIGHT_DECAY)
+    priors = _PRIOR_WEIGHT * np.log(counts / max(counts.sum(), 1) + 0.01 / state_count)
+    last = Affine(last.matrix, (last.offset - np.tile(priors, stride)).astype(np.float32))
+    return Network(stride, first, tuple(blocks), taps, last)
+
+
+def plan_layers(settings: Settings, hop_s: float) -> tuple[int, np.ndarray]:
+    """The stride, and each block's taps. Dilations double, and a block that may not look ahead looks further back."""
+    stride = int(np.clip(round(min(_STEP_S, settings.reach_s / 8) / hop_s), 1, _MOST_STRIDE))
+    block_count = int(np.clip(round(np.log2(settings.reach_s / hop_s / stride + 1)), 2, np.log2(MOST_TAP_STEPS)))
+    steps_ahead = np.inf if settings.look_ahead_s is None else (settings.look_ahead_s / hop_s + 1) // stride - 1
+    dilations = 2 ** np.arange(block_count)[:, None]
+    return stride, dilations * np.where(2 * dilations - 1 <= steps_ahead, [-1, 0, 1], [-2, -1, 0])
+
+
+def _by_step(values: np.ndarray, length: int) -> np.ndarray:
+    """(sequences, frames, ...) -> (steps, sequences, what a step holds)"""
+    return np.ascontiguousarray(values.reshape(len(values), length, -1).transpose(1, 0, 2))

@@ -1,0 +1,90 @@
+"""Fits both passes: once on all the training data, and once on each half of it, for the other half to judge."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from actdec.decoder.corpus.records import Entry
+from actdec.decoder.model.model import Model
+from actdec.decoder.model.settings import Settings
+from actdec.decoder.training.data.disturbance import Disturber
+from actdec.decoder.training.examples import TrainingSet
+from actdec.decoder.training.excerpts import Excerpt
+from actdec.decoder.training.fitting import fit_model
+from actdec.decoder.training.held_out import HeldOut, held_out_halves
+from actdec.decoder.training.operating_point import central_pair
+from actdec.decoder.training.second_pass.false_sets import find_false_sets
+from actdec.decoder.training.second_pass.fitting import fit_judge
+from actdec.decoder.training.second_pass.views import ViewMaker, Views
+from actdec.frontend.parallel import ordered_map
+from actdec.frontend.progress import Advance
+
+_HALF_SHARE, _LEAST_EXAMPLES = 0.25, 40_000  # of the whole model's examples, for the network of a half
+_EXAMPLES_PER_VIEW, _VIEWS_RANGE = 100, (300, 6000)  # of exercises, in each half
+# Of the work: the whole first pass, that of each half, and the second pass
+_WHOLE_WORK, _HALF_WORK, _JUDGE_WORK = 0.55, 0.175, 0.1
+
+
+def fit_with_halves(
+    data: TrainingSet,
+    settings: Settings,
+    excerpts: list[Excerpt],
+    entries: Sequence[Entry],
+    jobs: int,
+    advance: Advance,
+) -> tuple[Model, list[HeldOut]]:
+    """The halves share the whole model's frontend, which has learned nothing from the labels."""
+    pairs = held_out_halves(excerpts, settings.seed)
+    examples = max(round(_HALF_SHARE * settings.examples), min(settings.examples, _LEAST_EXAMPLES))
+    view_count = int(np.clip(settings.examples // _EXAMPLES_PER_VIEW, *_VIEWS_RANGE))
+    has_judge = settings.second_pass == "on"
+
+    def fit_whole() -> tuple[Model, list[tuple[str, np.ndarray]]]:
+        model = fit_model(data, settings, 1, lambda share: advance(_WHOLE_WORK * share))
+        return model, _false_sets(model, excerpts, entries, jobs) if has_judge else []
+
+    def fit_half(number: int) -> tuple[Model, tuple[ViewMaker, Views] | None]:
+        own = TrainingSet.of(data.frontend, pairs[number][0], data.triads)
+        model = fit_model(own, replace(settings, examples=examples), 1, lambda share: advance(_HALF_WORK * share))
+        if not has_judge:
+            return model, None
+        random = np.random.default_rng([settings.seed, 3, number])
+        maker = ViewMaker(
+            own, model.hmms, Disturber(own, np.zeros_like(model.anchors.within), settings.augment, random), random
+        )
+        return model, (maker, maker.labelled_views(view_count))
+
+    whole, *halves = ordered_map(
+        lambda task: task(), [fit_whole, *(partial(fit_half, n) for n in range(len(pairs)))], jobs
+    )
+    (model, false_sets), models = whole, [own for own, _ in halves]
+    if has_judge:
+        views = []
+        for (trained_on, _), (_, (maker, labelled)) in zip(pairs, halves, strict=True):
+            subjects = {excerpt.subject for excerpt in trained_on}
+            false = maker.false_views([frames for subject, frames in false_sets if subject in subjects], view_count)
+            views.append(Views.joined([labelled, false]))
+        model, *models = ordered_map(
+            _with_judge, zip([model, *models], [Views.joined(views), *views], strict=True), jobs
+        )
+    advance(_JUDGE_WORK)
+    return model, [HeldOut.of(own, judged_on) for own, (_, judged_on) in zip(models, pairs, strict=True)]
+
+
+def _false_sets(
+    model: Model, excerpts: list[Excerpt], entries: Sequence[Entry], jobs: int
+) -> list[tuple[str, np.ndarray]]:
+    """In ordinary life, and in the recordings of which the excerpts hold only a sample."""
+    sampled = {excerpt.trial[0] for excerpt in excerpts if excerpt.piece.weight > 1}
+    chosen = [entry for entry in entries if entry.holds_no_exercise or (entry.name in sampled and not entry.unlabelled)]
+    scale, penalty = central_pair(model.settings, model.frontend.framing.hop_s)
+    # At a low penalty, the near misses come out too.
+    eager = replace(model.settings, score_scale=scale, entry_penalty=min(penalty, 5.0))
+    return find_false_sets(replace(model, settings=eager), chosen, jobs)
+
+
+def _with_judge(model_and_views: tuple[Model, Views]) -> Model:
+    model, views = model_and_views
+    return replace(model, judge=fit_judge(views, [hmm.label for hmm in model.hmms], model.settings.seed))

@@ -1,0 +1,1 @@
+"""Training the second pass, which judges each whole candidate."""

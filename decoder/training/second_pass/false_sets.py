@@ -1,0 +1,41 @@
+"""The candidates that the first pass finds where there is no exercise, in recordings of any length."""
+
+import heapq
+import zlib
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND, Entry
+from actdec.decoder.model.model import Model
+from actdec.decoder.model.traits import MOST_VIEW_FRAMES
+from actdec.decoder.search.segments import EventSearch
+from actdec.decoder.search.stream import scored_frames
+from actdec.frontend.parallel import ordered_map
+
+_MOST_VALUES = 1 << 24  # of all the frames that are kept
+
+
+def find_false_sets(model: Model, entries: Sequence[Entry], jobs: int) -> list[tuple[str, np.ndarray]]:
+    """Each one's subject and normalised frames. Where there are too many, each has the same chance to be kept."""
+    most = _MOST_VALUES // (MOST_VIEW_FRAMES * len(model.anchors.within))
+
+    def sample(entry: Entry) -> list[tuple[float, str, np.ndarray]]:
+        random = np.random.default_rng([model.settings.seed, zlib.crc32(entry.name.encode(errors="replace"))])
+        found = ((random.random(), entry.subject, frames) for frames in _false_sets(model, entry))
+        return heapq.nsmallest(most, found, key=lambda each: each[0])
+
+    kept = heapq.nsmallest(most, chain.from_iterable(ordered_map(sample, entries, jobs)), key=lambda each: each[0])
+    return [(subject, frames) for _, subject, frames in kept]
+
+
+def _false_sets(model: Model, entry: Entry) -> Iterator[np.ndarray]:
+    labelled = [(each.onset_s, each.end_s) for each in entry.segments if each.label != BACKGROUND]
+    onsets_s, ends_s = np.array(labelled).reshape(-1, 2).T
+    search, framing = EventSearch(model, keeps_scores=True), model.frontend.framing
+    for frames, scores in scored_frames(model, entry.recording, model.frontend.measure([entry.recording])):
+        for event in search.push(frames, scores):
+            onset_s, end_s = (framing.onset_s(frames.stretch, frame) for frame in (event.start, event.stop))
+            if event.scores and not ((onsets_s < end_s) & (ends_s > onset_s)).any():
+                yield event.scores.frames[:MOST_VIEW_FRAMES].copy()

@@ -1,0 +1,132 @@
+"""The examples from which the second pass learns: exercises as other people would do them, and what is none."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.topology import ActivityHmm
+from actdec.decoder.model.traits import MOST_VIEW_FRAMES, view_traits
+from actdec.decoder.training.data.disturbance import Disturber
+from actdec.decoder.training.data.made_up import made_up
+from actdec.decoder.training.data.playlist import TEMPO_RANGES
+from actdec.decoder.training.examples import TrainingSet
+from actdec.decoder.training.garbage import has_postures
+
+_FEWEST_CYCLES, _SHORTEST_HOLD_S = 3.0, 3.0  # a set is cut to any length, so that its usual count is never learned
+_JITTER_S, _JITTER_SHARE = 0.7, 0.08  # of a candidate's ends: the lesser of the two
+_LOG_AMPLITUDE = 0.2
+_FAINT_AMPLITUDE = 0.22
+_HASTY_TEMPOS = (3.5, 10.0)  # as fast as brushing teeth, or clapping
+_OTHER_TURN = 2.0  # what is no exercise stays none, however it is turned
+_PAUSE_TRIES = 3  # the one that moves most is kept
+# For each view of an exercise, so many of these:
+_PAUSES, _FAINT, _HASTY, _MADE_UP, _FALSE_SETS = 0.75, 0.25, 0.25, 0.15, 0.6
+_AT_ONCE = 64
+
+
+@dataclass(frozen=True)
+class Views:
+    traits: np.ndarray  # (views, traits)
+    labels: np.ndarray  # (views,)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Views"]) -> "Views":
+        parts = [part for part in parts if len(part.labels)]
+        return cls(np.concatenate([part.traits for part in parts]), np.concatenate([part.labels for part in parts]))
+
+
+class ViewMaker:
+    def __init__(
+        self, data: TrainingSet, hmms: Sequence[ActivityHmm], disturber: Disturber, random: np.random.Generator
+    ) -> None:
+        self._data, self._hmms, self._disturber, self._random = data, hmms, disturber, random
+        self._spans = [examples.spans() for examples in data.activities]
+        self._hop_s = data.frontend.framing.hop_s
+
+    def labelled_views(self, count: int) -> Views:
+        """Of `count` exercises, and of as much that is none."""
+        exercises = self._activities(count, *TEMPO_RANGES)
+        traits = self._traits(self._exercise(activity) for activity in exercises)
+        moving = self._activities(round(_FAINT * count), "cyclic", "left-right", "skip")
+        others = [
+            self._traits(self._pauses(round(_PAUSES * count)), _OTHER_TURN),
+            self._traits(map(self._exercise, moving), _OTHER_TURN, _FAINT_AMPLITUDE),
+            self._traits(map(self._hasty, self._activities(round(_HASTY * count), "cyclic")), _OTHER_TURN),
+            self._traits(map(self._made_up, self._activities(round(_MADE_UP * count), *TEMPO_RANGES))),
+        ]
+        labels = np.array([self._hmms[activity].label for activity in exercises])
+        return Views.joined([Views(traits, labels), *(Views(own, np.full(len(own), BACKGROUND)) for own in others)])
+
+    def false_views(self, false_sets: Sequence[np.ndarray], count: int) -> Views:
+        """Of the normalised frames of false sets: as many as go with `count` exercises."""
+        chosen = self._random.integers(len(false_sets), size=round(_FALSE_SETS * count)) if false_sets else []
+        played = (self._played(false_sets[i], 0, len(false_sets[i]), self._tempo("left-right")) for i in chosen)
+        return Views(self._traits(played), np.full(len(chosen), BACKGROUND))
+
+    def _activities(self, count: int, *topologies: str) -> list[int]:
+        hmms = self._hmms[: len(self._spans)]
+        own = [i for i, hmm in enumerate(hmms) if hmm.label != BACKGROUND and hmm.topology in topologies]
+        return self._random.choice(own, count).tolist() if own else []
+
+    def _exercise(self, activity: int, tempo: float | None = None) -> np.ndarray:
+        hmm, random = self._hmms[activity], self._random
+        first, end = self._spans[activity][random.integers(len(self._spans[activity]))]
+        tempo, jitter = tempo or self._tempo(hmm.topology), min(_JITTER_S / self._hop_s, _JITTER_SHARE * (end - first))
+        start, stop = first + random.normal(0, jitter), end + random.normal(0, jitter)
+        if hmm.sustained:
+            least = _FEWEST_CYCLES * hmm.cycle_frames() if hmm.topology == "cyclic" else _SHORTEST_HOLD_S / self._hop_s
+            length = min(stop - start, least * (2 * (end - first) / least) ** random.random(), MOST_VIEW_FRAMES * tempo)
+            start += (stop - start - length) * min(max(random.uniform(-0.4, 1.4), 0), 1)  # often at one of its ends
+            stop = start + length
+        return self._played(self._data.padded, start, stop, tempo)
+
+    def _hasty(self, activity: int) -> np.ndarray:
+        frames = self._exercise(activity, float(np.exp(self._random.uniform(*np.log(_HASTY_TEMPOS)))))
+        return np.tile(frames, (self._random.integers(1, 6), 1))[:MOST_VIEW_FRAMES]
+
+    def _made_up(self, activity: int) -> np.ndarray:
+        sources = [self._exercise(each) for each in (activity, *self._activities(2, *TEMPO_RANGES))]
+        alike = np.array([frames.take(np.arange(len(sources[0])), axis=0, mode="wrap") for frames in sources])
+        return made_up(self._data, alike, 1, has_postures(self._hmms), self._random)[0]
+
+    def _pauses(self, count: int) -> Iterator[np.ndarray]:
+        """As long as the exercises are, or somewhat shorter."""
+        labels, random = [examples.label for examples in self._data.activities], self._random
+        if BACKGROUND not in labels:
+            return
+        spans = self._spans[labels.index(BACKGROUND)]
+        ends = np.cumsum([stop - start for start, stop in spans])
+        for activity in self._activities(count, *TEMPO_RANGES):
+            first, end = self._spans[activity][random.integers(len(self._spans[activity]))]
+            tempo, tries = self._tempo("left-right"), []
+            length = int(min(end - first, MOST_VIEW_FRAMES) * random.uniform(0.25, 1.2) * tempo) + 2
+            for row in random.integers(ends[-1], size=_PAUSE_TRIES):
+                first, end = spans[index := ends.searchsorted(row, side="right")]
+                start = max(first, min(end - (ends[index] - row), end - length))
+                tries.append(self._data.padded[start : min(end, start + length)])
+            frames = max(tries, key=self._data.movement)
+            yield self._played(frames, 0, len(frames), tempo)
+
+    def _tempo(self, topology: str) -> float:
+        return (1.05 * TEMPO_RANGES[topology]) ** self._random.uniform(-1, 1)
+
+    def _played(self, frames: np.ndarray, start: float, stop: float, tempo: float) -> np.ndarray:
+        count = min(max(int((stop - start) / tempo), 2), MOST_VIEW_FRAMES)
+        positions = start + np.arange(count) * ((stop - 1 - start) / (count - 1))
+        return self._disturber.played(frames, np.maximum(positions, 0), np.log(tempo))
+
+    def _traits(self, views: Iterable[np.ndarray], turn: float = 1.0, amplitude: float = 1.0) -> np.ndarray:
+        traits, views, per_log = [], iter(views), self._disturber.per_log_spread
+        while some := list(islice(views, _AT_ONCE)):
+            log_gains = self._random.normal(np.log(amplitude), _LOG_AMPLITUDE, (len(some), 1)).astype(np.float32)
+            gains, shifts = np.exp(log_gains * (per_log == 0)), log_gains * per_log
+            for frames, gain, shift, matrix, offset in zip(
+                some, gains, shifts, *self._disturber.random_maps(len(some), turn), strict=True
+            ):
+                mean = frames.sum(axis=0) / len(frames)
+                frames = ((frames - mean) * gain + (mean + shift)) @ matrix + offset
+                traits.append(view_traits(frames, len(self._data.frontend.channels), self._data.triads)[0])
+        return np.array(traits)
