@@ -10,7 +10,7 @@ def fit_covariance(normalized: np.ndarray) -> np.ndarray:
 
 
 def impute(normalized: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """Replace each NaN, in place, by its expectation given the rest of its frame."""
+    """Replace each NaN, in place, by its expectation given the rest of its frame. A frame that has nothing stays so."""
     if not np.isnan(normalized.sum()):
         return normalized
     missing = np.isnan(normalized)
@@ -18,7 +18,7 @@ def impute(normalized: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     for frames, (gone, *_) in zip(
         np.split(normalized, changes), (part[:1] for part in np.split(missing, changes)), strict=True
     ):
-        if gone.any():
+        if gone.any() and not gone.all():
             known = covariance[np.ix_(~gone, ~gone)] + _RIDGE * np.eye(int((~gone).sum()))
             weights, present = np.linalg.solve(known, covariance[np.ix_(~gone, gone)]), frames[:, ~gone]
             expected = np.zeros((len(frames), weights.shape[1]))

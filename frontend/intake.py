@@ -36,11 +36,12 @@ class Intake:
         channels: tuple[str, ...],
         listener: Listener | None,
         checks: Checks | None = None,
+        dropout_s: float = 0.0,
     ) -> None:
         self._rate_hz, self._channels, self._listener, self._checks = framing.rate_hz, channels, listener, checks
         self._reference = checks.reference if checks and listener else None
         self._cutter, self._sample = GlimpseCutter(framing, len(channels)), GlimpseSample()
-        self._windower = Windower(framing, measures, len(channels))
+        self._windower = Windower(framing, measures, len(channels), dropout_s)
         self._input_end = self._values_end = 0
         self._stretch_end: int | None = None  # None inside a stretch, and before the first
 

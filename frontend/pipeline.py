@@ -66,7 +66,7 @@ class Frontend(RawFrontend):
         movement = MovementMeter(self.spreads, rate_hz)
         channels = ChannelWatch(self.stuck_s, rate_hz, movement.cell_s, blanks_any_hold=self.decodes_as_format_1)
         checks = Checks(movement, channels, wear or WearWatch(rate_hz), self.reference)
-        return Intake(self.framing, self.settings.measures, self.channels, listener, checks)
+        return Intake(self.framing, self.settings.measures, self.channels, listener, checks, self.settings.dropout_s)
 
     def totals(self, recording: Recording, jobs: int = 1) -> np.ndarray:
         frames = self.raw_frames(recording, jobs=jobs)

@@ -81,6 +81,9 @@ class FrontendSettings(Conditioning):
     context_step: int = option(1, integer(1, 1000), "N", "spacing of the stacked frames")
     surround: int = option(0, integer(0, 16), "N", "another way to give --reach-s: N spans of --surround-step frames")
     surround_step: int = option(25, integer(2, 1000), "N", "frames in each such span")
+    dropout_s: float = option(
+        0.0, number(0, 60), "S", "decode through a gap of up to this length, so that a set survives it; auto gives 5"
+    )
     normalize: str = option(
         "subject",
         choice("train", "subject", "trial"),

@@ -10,14 +10,15 @@ from actdec.frontend.lanes import LANES, load, maximum, square_root, store
 from actdec.frontend.recording import Block
 from actdec.frontend.settings import MEASURES
 
-LONGEST_BRIDGE_S = 0.25  # a few lost packets are bridged by holding the last sample; a longer gap ends the stretch
+LONGEST_BRIDGE_S = 0.25  # a few lost packets are bridged by holding the last sample
 
 
 class Windower:
     """Takes blocks of any size. A frame holds each measure in turn, for all channels; logs are not yet taken."""
 
-    def __init__(self, framing: Framing, measures: tuple[str, ...], channel_count: int) -> None:
-        self._framing = framing
+    def __init__(self, framing: Framing, measures: tuple[str, ...], channel_count: int, dropout_s: float = 0.0) -> None:
+        """A gap of up to `dropout_s` does not end the stretch, but gives frames of NaN."""
+        self._framing, self._longest_gap_s = framing, max(dropout_s, LONGEST_BRIDGE_S)
         self._first_columns = np.array([measures.index(m) * channel_count if m in measures else -1 for m in MEASURES])
         self._width = len(measures) * channel_count
         self._stretch: Stretch | None = None
@@ -28,13 +29,15 @@ class Windower:
         if not len(block.samples):
             return []
         missing = block.start_sample - self._next_sample
+        missing_s = missing / self._framing.rate_hz
         frames = (
-            self.finish() if max(missing / self._framing.rate_hz, self._clock_error_s(block)) > LONGEST_BRIDGE_S else []
+            self.finish() if missing_s > self._longest_gap_s or self._clock_error_s(block) > LONGEST_BRIDGE_S else []
         )
         if self._stretch is None:
             self._stretch = Stretch(block.start_sample, block.clock)
         elif missing > 0:
-            self._held = np.concatenate([self._held, np.repeat(self._last_sample, missing, axis=0)])
+            filling = self._last_sample if missing_s <= LONGEST_BRIDGE_S else np.full_like(self._last_sample, np.nan)
+            self._held = np.concatenate([self._held, np.repeat(filling, missing, axis=0)])
         self._next_sample = block.start_sample + len(block.samples)
         self._last_sample = block.samples[-1:].copy()
         values = self._take_windows(block.samples)

@@ -52,9 +52,10 @@ def bench_commands(scratch: Path, hours: float) -> list[list[str]]:
             decode(f"1 min, 21 channels at 1000 Hz, preset {preset}", preset, "signal.wav")
         for length_h in (hours / 10, hours):
             _write_audio(scratch / "signal.wav", 3600 * length_h)
-            decode(f"{length_h:g} h, the same channels, preset paper", "paper", "signal.wav")
-        decode(f"{hours:g} h, preset paper, --jobs 1", "paper", "signal.wav", "--jobs", "1")
-        decode(f"{hours:g} h, preset auto", "auto", "signal.wav")
+            for preset in ("paper", "auto"):
+                decode(f"{length_h:g} h, the same channels, preset {preset}", preset, "signal.wav")
+        for preset in ("paper", "auto"):
+            decode(f"{hours:g} h, preset {preset}, --jobs 1", preset, "signal.wav", "--jobs", "1")
         (scratch / "signal.wav").unlink()
         for length_h in (hours / 10, hours):
             _write_text(scratch / "signal.csv", 3600 * length_h)

@@ -14,13 +14,18 @@ from actdec.decoder.training.trainer import train_model
 from actdec.frontend.parallel import usable_cores
 
 _BLOCK_S = 0.1
+_SYSTEMS: dict[str, dict[str, object]] = {
+    "preset paper": {"preset": "paper"},
+    "preset auto": {},
+    "preset auto, --look-ahead-s 1": {"look_ahead_s": 1.0},
+}
 
 
 def bench_delay(entries: Sequence[Entry]) -> list[list[str]]:
     fold = folds_by_subject(entries, 5, seed=0)[0]
     rows = [["Live, unseen subjects, blocks of 0.1 s", "Median delay, s", "95%", "Longest", "Event F1", "From files"]]
-    for preset in ("paper", "auto"):
-        model = train_model(fold.train, make_request([], {"preset": preset}), usable_cores())
+    for title, flags in _SYSTEMS.items():
+        model = train_model(fold.train, make_request([], flags), usable_cores())
         from_files, delays_s, live, offline = decode_entries(model, fold.test), [], Tally(), Tally()
         for entry in fold.test:
             recording, segments = entry.recording, []
@@ -36,5 +41,5 @@ def bench_delay(entries: Sequence[Entry]) -> list[list[str]]:
             live += tally(entry.segments, segments + decoder.finish(), recording.measure_duration_s(), entry.unlabelled)
             offline += tally(entry.segments, from_files[entry.name], recording.measure_duration_s(), entry.unlabelled)
         delays = [f"{delay_s:.2f}" for delay_s in np.percentile(delays_s or [np.nan], [50, 95, 100])]
-        rows.append([f"preset {preset}", *delays, f"{live.event_f1:.3f}", f"{offline.event_f1:.3f}"])
+        rows.append([title, *delays, f"{live.event_f1:.3f}", f"{offline.event_f1:.3f}"])
     return rows

@@ -9,10 +9,11 @@ from actdec.decoder.model.model import Model
 from actdec.frontend.errors import optional_module
 
 BEAM = 160.0
+PORT = "Kaldi's FasterDecoder (the port kaldi-hmm-gmm)"
 
 
-def kaldi_decoder(model: Model) -> Callable[[np.ndarray], np.ndarray]:
-    """A function from frames to the state of each."""
+def kaldi_decoder(model: Model) -> Callable[[np.ndarray, float], np.ndarray]:
+    """A function from frames and a beam to the state of each."""
     kaldi, kaldifst = optional_module("kaldi_hmm_gmm", "bench"), optional_module("kaldifst", "bench")
     acoustic, exported = kaldi.AmDiagGmm(), to_gmmhmm(model.hmms, model.mixtures)
     for mixture in map(model.mixtures.of_state, range(exported.n_components)):
@@ -39,8 +40,8 @@ def kaldi_decoder(model: Model) -> Callable[[np.ndarray], np.ndarray]:
             graph.add_arc(int(source), kaldifst.StdArc(int(target), 0, -float(np.log(probability)), int(target)))
         first += hmm.state_count
 
-    def decode(frames: np.ndarray) -> np.ndarray:
-        decoder = kaldi.FasterDecoder(graph, kaldi.FasterDecoderOptions(beam=BEAM))
+    def decode(frames: np.ndarray, beam: float) -> np.ndarray:
+        decoder = kaldi.FasterDecoder(graph, kaldi.FasterDecoderOptions(beam=beam))
         decoder.decode(kaldi.DecodableAmDiagGmmUnmapped(acoustic, frames))
         return np.array(kaldifst.get_linear_symbol_sequence(decoder.get_best_path()[1])[1]) - 1
 

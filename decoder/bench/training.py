@@ -9,7 +9,7 @@ from actdec.decoder.bench.workload import Workload, fastest
 from actdec.decoder.model.export import to_gmmhmm
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.training.reestimation import Trained, reestimate
-from actdec.frontend.parallel import single_threaded_blas
+from actdec.frontend.parallel import single_threaded_blas, usable_cores
 
 _STATES, _GAUSSIANS, _ITERATIONS = 6, 7, 10
 _EXAMPLE_FRAMES = 250
@@ -47,4 +47,13 @@ def bench_training(workload: Workload) -> list[list[str]]:
             f"{peer_s:.3f}",
             f"{peer_s / our_s:.1f}",
         ],
+    ]
+
+
+def bench_whole_training(workload: Workload) -> list[list[str]]:
+    paper_s, default_s = workload.training_s
+    return [
+        [f"Training a whole model on all the data, {usable_cores()} cores", "Seconds"],
+        ["The paper's model, with its search settings given", f"{paper_s:.1f}"],
+        ["The default model", f"{default_s:.1f}"],
     ]

@@ -1,7 +1,7 @@
-"""The model and frames that every contestant gets: the paper's size, on real or simulated data."""
+"""The model of the paper's size and the frames that every contestant gets, and the default model beside them."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -24,6 +24,9 @@ PAPER_SENSORS = Simulator(rate_hz=1000.0, motion_channels=17, emg_channels=4, ex
 class Workload:
     model: Model
     frames: np.ndarray  # after LDA
+    default: Model  # trained with no flags on the same recordings
+    default_frames: np.ndarray  # the same signal, as that model's normalised frames
+    training_s: tuple[float, float]  # of the two models, on all cores
 
 
 def paper_sized_model(entries: Sequence[Entry]) -> Model:
@@ -39,13 +42,20 @@ def paper_sized_model(entries: Sequence[Entry]) -> Model:
 
 
 def make_workload(entries: Sequence[Entry], minutes: float) -> Workload:
-    model = paper_sized_model(entries)
-    wanted = model.frontend.framing.count_frames(60 * minutes)
-    parts: list[np.ndarray] = []
-    for entry in entries:
-        if sum(map(len, parts)) < wanted:
-            parts.append(model.project_recording(entry.recording))
-    return Workload(model, np.concatenate(parts)[:wanted])
+    paper_s, model = fastest(lambda: paper_sized_model(entries), 1)
+    default_s, default = fastest(lambda: train_model(entries, make_request([], {}), usable_cores()), 1)
+    frontend = default.frontend
+    projected = (model.project_recording(entry.recording) for entry in entries)
+    raw = (frames.values for entry in entries for frames in frontend.raw_frames(entry.recording))
+    normalized = frontend.normalize(_first(minutes, default, raw), frontend.normalizer.prior)
+    return Workload(model, _first(minutes, model, projected), default, normalized, (paper_s, default_s))
+
+
+def _first(minutes: float, model: Model, parts: Iterator[np.ndarray]) -> np.ndarray:
+    wanted, kept = model.frontend.framing.count_frames(60 * minutes), list[np.ndarray]()
+    while sum(map(len, kept)) < wanted and (part := next(parts, None)) is not None:
+        kept.append(part)
+    return np.concatenate(kept)[:wanted]
 
 
 def fastest(work: Callable[[], T], repeats: int) -> tuple[float, T]:

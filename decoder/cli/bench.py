@@ -2,7 +2,7 @@
 
 parts:
   search     scores and search beside hmmlearn, Kaldi and the bare matrix product
-  training   beside hmmlearn's fit
+  training   beside hmmlearn's fit, and whole models
   commands   time and memory of `actdec decode`, from a minute to a day; writes a file of 3.6 GB
   delay      how late live segments come
 """
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
     from actdec.decoder.bench.commands import bench_commands
     from actdec.decoder.bench.delay import bench_delay
     from actdec.decoder.bench.search import bench_search
-    from actdec.decoder.bench.training import bench_training
+    from actdec.decoder.bench.training import bench_training, bench_whole_training
     from actdec.decoder.bench.workload import PAPER_SENSORS, make_workload
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.scoring.tables import markdown_table
@@ -53,15 +53,15 @@ def run(arguments: argparse.Namespace) -> int:
     status = 0
     with TemporaryDirectory(dir=arguments.scratch) as scratch:
         parts = {
-            "search": lambda: bench_search(workload()),
-            "training": lambda: bench_training(workload()),
-            "commands": lambda: bench_commands(Path(scratch), arguments.hours),
-            "delay": lambda: bench_delay(entries),
+            "search": lambda: [bench_search(workload())],
+            "training": lambda: [bench_training(workload()), bench_whole_training(workload())],
+            "commands": lambda: [bench_commands(Path(scratch), arguments.hours)],
+            "delay": lambda: [bench_delay(entries)],
         }
         for name in arguments.only:
             try:
-                header, *rows = parts[name]()
-                print(f"\n{markdown_table(header, rows)}", flush=True)
+                for header, *rows in parts[name]():
+                    print(f"\n{markdown_table(header, rows)}", flush=True)
             except ActdecError as error:
                 log.error("%s: %s", name, error)
                 status = 1

@@ -2,7 +2,9 @@
 
 import logging
 import sys
-from collections.abc import Iterator
+import threading
+import time
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from numbers import Real
 
@@ -10,6 +12,7 @@ from actdec.decoder.corpus.findings import with_count
 from actdec.frontend import progress
 
 _LIVE_RECORDING = "stdin"  # its warnings cannot wait for the end
+_LINE_EVERY_S = 20.0
 
 
 def error_text(error: Exception) -> str:
@@ -69,6 +72,26 @@ def _progress_bar(description: str, total: float | None) -> Iterator[progress.Ad
 
 
 @contextmanager
+def progress_lines(
+    description: str, total: float | None, clock: Callable[[], float] = time.monotonic
+) -> Iterator[progress.Advance]:
+    """For a log file or a pipe, as in a recipe: a line now and then, if the work takes long."""
+    started_s = shown_s = clock()
+    done, lock = 0.0, threading.Lock()
+
+    def advance(amount: float) -> None:
+        nonlocal done, shown_s
+        with lock:
+            done, now_s = done + amount, clock()
+            if total and 0 < done < total and now_s - shown_s >= max(_LINE_EVERY_S, (now_s - started_s) / 5):
+                shown_s, left_s = now_s, (now_s - started_s) * (total / done - 1)
+                left = f"{left_s / 60:.0f} min" if left_s >= 90 else f"{max(round(left_s, -1), 10):.0f} s"
+                _show(f"{description}: {done / total:.0%}, about {left} left")
+
+    yield advance
+
+
+@contextmanager
 def show_messages(*, quiet: bool) -> Iterator[None]:
     logger, handler = logging.getLogger("actdec"), _OncePerFinding(quiet=quiet)
     with ExitStack() as stack:
@@ -77,6 +100,6 @@ def show_messages(*, quiet: bool) -> Iterator[None]:
         stack.callback(logger.removeHandler, handler)
         logger.setLevel(logging.INFO)  # even if quiet: the repeats of a finding are counted
         logger.addHandler(handler)
-        if sys.stderr.isatty() and not quiet:
-            stack.enter_context(progress.shown_by(_progress_bar))
+        if not quiet:
+            stack.enter_context(progress.shown_by(_progress_bar if sys.stderr.isatty() else progress_lines))
         yield

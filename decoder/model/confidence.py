@@ -31,7 +31,7 @@ class Calibration:
             activity
         ]
         first_pass = [1.0, 4 * evidence.lead - 2, -min(abs(length), _LIMIT), max(min(likelihood, 0), -_LIMIT)]
-        second_pass = [4 * math.tanh(evidence.margin / 8) - 2, 4 * math.tanh((evidence.odds - 4) / 8) - 2]
+        second_pass = [4 * math.tanh(evidence.margin / 8) - 2, 4 * math.tanh(evidence.odds / 8) - 2]
         return np.array([*first_pass, *second_pass][: len(self.weights)])
 
     def confidence(self, activity: int, evidence: Evidence) -> float:

@@ -34,12 +34,13 @@ class Scores:
     states: np.ndarray
     likelihoods: np.ndarray  # for the confidence: the same, but in format 1 those of the mixtures alone
     frames: np.ndarray  # normalised and not stacked, to count repetitions and to adapt by
+    is_heard: np.ndarray  # False in a dropout, where every state scores the same
 
     def __len__(self) -> int:
         return len(self.states)
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Scores":
-        return Scores(self.states[rows], self.likelihoods[rows], self.frames[rows])
+        return Scores(self.states[rows], self.likelihoods[rows], self.frames[rows], self.is_heard[rows])
 
     @classmethod
     def joined(cls, parts: Sequence["Scores"]) -> "Scores":
@@ -93,23 +94,31 @@ class Model:
         )
         context = ContextStream(Reach(reach, reach), 1, _PROJECTED_AT_ONCE)
         parts = (part for raw in self.frontend.raw_frames(recording) for part in context.push(scaler.push(raw)))
-        return np.concatenate([self._projected(self.frontend.stacking.features(p.around, p.own)) for p in parts])
+        return np.concatenate(
+            [self._projected(self.frontend.stacking.features(np.nan_to_num(p.around), p.own)) for p in parts]
+        )
 
     def score(self, frames: np.ndarray, own: slice = slice(None)) -> Scores:
         """Of the rows `own` of normalised frames. The others are their context, beyond which the stretch ends."""
+        is_heard = ~np.isnan(frames[:, 0])
+        frames, is_heard = frames if is_heard.all() else np.nan_to_num(frames), is_heard[own]
+        states, likelihoods = self._emissions(frames, own)
+        states[~is_heard] = 0.0
+        return Scores(states, likelihoods, frames[own], is_heard)
+
+    def _emissions(self, frames: np.ndarray, own: slice) -> tuple[np.ndarray, np.ndarray]:
         if self.network:
             states = self.network.score(self.triads.with_lengths(frames))[own]
-            return Scores(states, states, frames[own])
+            return states, states
         features = self.frontend.stacking.features(frames, own)
         likelihoods = self.mixtures.score(self._projected(features))
         if not self.perceptron:
-            return Scores(likelihoods, likelihoods, frames[own])
+            return likelihoods, likelihoods
         for layer in self.perceptron[:-1]:
             features = np.maximum(layer.apply(features), 0)
         # No softmax: it would subtract the same from every state of a frame.
         bounded = np.maximum(likelihoods, likelihoods.max(axis=1, keepdims=True) - np.float32(_MIXTURE_RANGE))
-        states = self.perceptron[-1].apply(features) + np.float32(_MIXTURE_WEIGHT) * bounded
-        return Scores(states, likelihoods, frames[own])
+        return self.perceptron[-1].apply(features) + np.float32(_MIXTURE_WEIGHT) * bounded, likelihoods
 
     def _projected(self, features: np.ndarray) -> np.ndarray:
         return self.lda.apply(features) if self.lda else features[:, : self.mixtures.means.shape[1]]

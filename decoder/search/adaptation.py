@@ -32,7 +32,7 @@ def exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: in
     sums = no_sums(model)
     for scored in scored_frames(model, recording, moments, jobs):
         for path, rows in paths.push(*scored):
-            kept = is_activity[path.nodes]
+            kept = is_activity[path.nodes] & rows.is_heard
             sums += path_sums(model, paths.graph, path.nodes[kept], rows.frames[kept])
     return sums
 
@@ -43,7 +43,10 @@ def event_sums(model: Model, events: Iterable[Event], min_odds: float | None) ->
     for event in events:
         assert event.scores and event.states is not None and event.evidence
         if event.evidence.odds >= least_odds:
-            sums += ClassSums.of(event.scores.frames.astype(float), event.states, len(model.anchors.means))
+            heard = event.scores.is_heard
+            sums += ClassSums.of(
+                event.scores.frames[heard].astype(float), event.states[heard], len(model.anchors.means)
+            )
     return sums
 
 

@@ -14,6 +14,8 @@ from actdec.decoder.search.events import MOST_KEPT_FRAMES, Event, events_of
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
 
+_DOUBT_OF_SETS = 3.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
+
 
 class SecondPass:
     """Gives each candidate the judge's evidence. A candidate waits only for one that follows it without a pause."""
@@ -41,14 +43,20 @@ class SecondPass:
     def _judged(self, event: Event) -> Event:
         model, judge = self._model, self._model.judge
         assert judge and event.scores
-        first_pass = kernels.activity_scores(event.scores.states, self._firsts)
-        second_pass = judge.scores(view_traits(event.scores.frames, len(model.frontend.channels), model.triads))
+        heard = (
+            event.scores
+            if event.scores.is_heard.all() == event.scores.is_heard.any()
+            else event.scores[event.scores.is_heard]
+        )
+        first_pass = kernels.activity_scores(heard.states, self._firsts)
+        second_pass = judge.scores(view_traits(heard.frames, len(model.frontend.channels), model.triads))
         votes = np.where(self._is_exercise, first_pass + judge.say * second_pass, -np.inf)
         if judge.say and self._can_change(event) and votes.argmax() != self._index[event.label]:
             event = self._as_activity(int(votes.argmax()), event) or event
         assert event.evidence
         own, votes[self._index[event.label]] = votes[self._index[event.label]], -np.inf
         odds = self._exercise_odds(first_pass) + self._exercise_odds(second_pass)
+        odds -= _DOUBT_OF_SETS * (model.hmms[self._index[event.label]].topology == "cyclic")
         return replace(event, evidence=event.evidence._replace(margin=float(own - votes.max()), odds=odds))
 
     def _exercise_odds(self, scores: np.ndarray) -> float:

@@ -93,18 +93,20 @@ def folds_of_trials(entries: Sequence[Entry], count: int, seed: int) -> list[Fol
 
 def run_folds(folds: Sequence[Fold], request: Request, jobs: int) -> list[Outcome]:
     cache: ExcerptCache = {}
-    jobs_in_fold = max(1, jobs // len(folds))
+    # Folds that are left over once every core has had as many as the others share all the cores.
+    left_over = len(folds) % jobs
+    inner_jobs = [1] * (len(folds) - left_over) + [jobs // max(left_over, 1)] * left_over
 
-    def run(fold: Fold, advance: progress.Advance) -> Outcome:
+    def run(fold: Fold, jobs_in_fold: int, advance: progress.Advance) -> Outcome:
         model = train_model(fold.train, request, jobs_in_fold, cache, advance)
         if request.trials:
             return Outcome(fold, model, classify_entries(model, fold.test))
         rejected: dict[str, list[Segment]] = {}
-        return Outcome(fold, model, decode_entries(model, fold.test, rejected=rejected), rejected)
+        return Outcome(fold, model, decode_entries(model, fold.test, jobs_in_fold, rejected), rejected)
 
     # BLAS is held throughout, so that its thread count never changes under a running fold.
     with single_threaded_blas(), progress.task("Cross-validating", len(folds)) as advance:
-        return list(ordered_map(lambda fold: run(fold, advance), folds, jobs))
+        return list(ordered_map(lambda each: run(*each, advance), zip(folds, inner_jobs, strict=True), jobs))
 
 
 def pooled(outcomes: Sequence[Outcome]) -> dict[str, list[Segment]]:

@@ -69,6 +69,12 @@ class TrainingSet:
             triads = Triads.fit(frontend, padded[:: 1 + len(padded) // _SAMPLE_FRAMES])
         return cls(frontend, padded, tuple(activities), offsets, subjects, _successions(excerpts), triads)
 
+    def activity_of_rows(self) -> np.ndarray:
+        numbers = np.full(len(self.padded), UNALIGNED)
+        for number, examples in enumerate(self.activities):
+            numbers[examples.rows] = number
+        return numbers
+
     def movement(self, frames: np.ndarray) -> float:
         """How much the channels change from frame to frame; never quite 0."""
         own = frames[:, : len(self.frontend.channels)]

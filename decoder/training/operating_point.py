@@ -23,11 +23,13 @@ log = logging.getLogger(__name__)
 _SCALE_HOP_S = 0.03
 _SCALES = {"gmm": (0.04, 0.1, 0.25, 0.6), "hybrid": (0.3, 0.7)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
-_SAYS = (0.6, 0.25, 0.0)  # in order of preference
+_SAYS = (0.25, 0.0)  # in order of preference. More would suit the weaker networks of the halves, but not the whole
 _NO_DIFFERENCE = 0.003  # of event F1
 _MOST_PASSES, _WORTH_ADAPTING = 3, 0.015  # each pass reads the recordings once more, and a live stream has none
-_STRICTEST_ODDS = 3.5  # beyond this, slow and short sets are lost, which the held-out subjects would not show
-_PRICE_OF_SILENCE = 0.006  # of held-out event F1: ordinary life is much longer than the sessions that are held out
+_STRICTEST_ODDS = 0.0  # beyond it, slow, short and unusual exercise is lost, which the held-out subjects would not show
+# Ordinary life is much longer than the sessions that are held out, so silence is worth some of their event F1.
+# A rhythm tells a set from life well, which makes it worth more there than for single movements and postures.
+_PRICE_OF_SILENCE, _PRICE_FOR_SETS = 0.003, 0.02
 _DOUBT = 8.0  # with n hits, the threshold stays this much over the root of n below the one that they suggest
 
 
@@ -126,7 +128,7 @@ def _point_at(model: Model, halves: Sequence[HeldOut], scale: float, penalty: fl
     if model.judge and min_odds is None:
         verdicts = [each for half, own in zip(halves, found, strict=True) for each in half.verdicts(own)]
         reference_count = sum(e.label != BACKGROUND for half in halves for each in half.excerpts for e in each.events)
-        min_odds = _least_odds(verdicts, reference_count)
+        min_odds = _least_odds(verdicts, reference_count, _price_of_silence(model))
     total = Tally()
     for half, own in zip(halves, found, strict=True):
         kept = [
@@ -136,12 +138,17 @@ def _point_at(model: Model, halves: Sequence[HeldOut], scale: float, penalty: fl
     return _Point(scale, penalty, say, min_odds, float(np.nan_to_num(total.event_f1)), found)
 
 
-def _least_odds(verdicts: list[tuple[Event, bool]], reference_count: int) -> float:
-    """The strictest threshold that costs little of the event F1."""
+def _price_of_silence(model: Model) -> float:
+    are_sets = [hmm.topology == "cyclic" for hmm in model.hmms if hmm.label != BACKGROUND]
+    return float(np.where(are_sets, _PRICE_FOR_SETS, _PRICE_OF_SILENCE).mean())
+
+
+def _least_odds(verdicts: list[tuple[Event, bool]], reference_count: int, price: float) -> float:
+    """The strictest threshold that costs no more than `price` of the event F1."""
     by_odds = sorted(((event.evidence.odds, is_hit) for event, is_hit in verdicts if event.evidence), reverse=True)
     if not any(is_hit for _, is_hit in by_odds):
         return -_DOUBT
     odds, hits = np.array(by_odds)[:, 0], np.cumsum([is_hit for _, is_hit in by_odds])
     event_f1 = 2 * hits / (reference_count + 1 + np.arange(len(hits)))  # were each the last to be kept
-    suggested = odds[np.flatnonzero(event_f1 >= event_f1.max() - _PRICE_OF_SILENCE)[0]]
+    suggested = odds[np.flatnonzero(event_f1 >= event_f1.max() - price)[0]]
     return round(float(min(suggested - _DOUBT / np.sqrt(hits[-1]), _STRICTEST_ODDS)), 1)

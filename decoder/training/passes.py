@@ -52,7 +52,10 @@ def fit_with_halves(
             return model, None
         random = np.random.default_rng([settings.seed, 3, number])
         maker = ViewMaker(
-            own, model.hmms, Disturber(own, np.zeros_like(model.anchors.within), settings.augment, random), random
+            own,
+            model.hmms,
+            Disturber(own, own.between_subjects(own.activity_of_rows()), settings.augment, random),
+            random,
         )
         return model, (maker, maker.labelled_views(view_count))
 

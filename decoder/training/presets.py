@@ -34,7 +34,7 @@ _LONGEST_COURSE_S = 12.0
 _LONGEST_LEAST_S = 4.0
 _REACH_OF_SETS_S, _REACH_RANGE_S = 8.0, (2.0, 15.0)
 _FRAMES_FOR_WIDE_NETWORK = 100_000
-_EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 700, 1_500_000
+_EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 600, 1_500_000
 _LONGEST_STRETCH = 2.5  # times the longest example: beyond it, a "repetition" is a rest in a posture that looks alike
 
 
@@ -54,6 +54,7 @@ def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) ->
         "features": ("mean", "logstd"),
         "context": 3,
         "context_step": 3,
+        "dropout_s": 5.0,
         "normalize": "train",
     }
 
@@ -107,7 +108,7 @@ def _reach_s(data: TrainingSet, shapes: dict[str, tuple[str, int]]) -> float:
     """A set shows itself in a few cycles. Anything else is told best by seeing it whole, and what lies around it."""
     lengths = [np.median(np.diff(each.bounds)) for each in data.activities if each.label in shapes]
     once = [length for length, (topology, _) in zip(lengths, shapes.values(), strict=True) if topology != "cyclic"]
-    reach_s = 2.5 * max(once) * data.frontend.framing.hop_s if once else _REACH_OF_SETS_S
+    reach_s = 4 * max(once) * data.frontend.framing.hop_s if once else _REACH_OF_SETS_S
     return round(float(np.clip(reach_s, *_REACH_RANGE_S)), 1)
 
 

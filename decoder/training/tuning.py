@@ -20,7 +20,7 @@ from actdec.frontend.options import parse_values
 log = logging.getLogger(__name__)
 
 Ranges = Mapping[str, Sequence[str]]
-DEFAULT_RANGES = ("normalize=train,subject", "context=1,3,5", "states=4,8,12", "augment=0.5,1,1.5", "adapt=0,2")
+DEFAULT_RANGES = ("normalize=train,subject", "reach-s=2,4,8", "states=4,8,12", "augment=0.5,1,1.5", "adapt=0,2")
 _MOST_VALUES = 100
 
 

@@ -29,7 +29,7 @@ class Incident:
         if self.kind == UNLIKE:
             return f"unlike the training data: {self.channel}."
         if self.kind == GAP:
-            return f"no usable samples from {self.onset_s:.2f} to {self.end_s:.2f} s; either side is decoded by itself"
+            return f"no usable samples from {self.onset_s:.2f} to {self.end_s:.2f} s"
         if self.kind == CLOCK_JUMP:
             return f"the clock jumps at {self.onset_s:.2f} s; onsets run on, and clock times follow the file"
         if self.kind == NOT_WORN:

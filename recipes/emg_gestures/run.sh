@@ -18,15 +18,16 @@ stage 2 "The paper's settings"
 test_system paper "Paper preset" --preset paper
 
 stage 3 "Gaussian mixtures, with settings derived from the data"
-test_system gmm "Mixtures alone" --emissions gmm --garbage 0
+test_system gmm "Mixtures alone" --emissions gmm --garbage 0 --second-pass off --adapt 0
 
-stage 4 "No flags: hybrid emissions, augmentation and the garbage model"
-test_system auto "No flags"
-
-stage 5 "The best system"
+stage 4 "The best system: the network and the second pass, with no flags unless you give some"
 test_system decode "Best system" "${best_flags[@]}"
 
-stage 6 "The forest baseline"
+stage 5 "With --seeds, the same with other seeds"
+test_seeds decode "${best_flags[@]}"
+
+stage 6 "The rivals: a plain network, and a forest"
+test_plain_network --normalize subject
 test_forest decode
 
 stage 7 "Score"

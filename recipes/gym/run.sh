@@ -44,7 +44,9 @@ systems=("$work/decode")
 [ -z "$life" ] || systems+=("$work/with_life")
 report_section altered.md "$recipe/local/altered.py" "$work/data" "${systems[@]}"
 
-stage 6 "The forest baseline"
+stage 6 "With --seeds, other seeds; and the rivals: a plain network, and a forest"
+test_seeds decode "${best_flags[@]}"
+test_plain_network
 test_forest decode
 
 stage 7 "Score"

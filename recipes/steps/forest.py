@@ -1,14 +1,15 @@
-"""The baseline that users would otherwise build: a random forest on windows, smoothed by Viterbi.
+"""The baseline that users would otherwise build: a forest on windows and their neighbours, smoothed by Viterbi.
 
-It takes the folds and the normalisation of a system that has been cross-validated, and writes its output in the same
-form. The window and the smoothing's weight are chosen on each fold's training subjects.
+It takes the folds of a system that has been cross-validated, and writes its output in the same form. The window, the
+normalisation and the smoothing's weight are chosen on each fold's training subjects.
 """
 
 import argparse
 import itertools
-import tomllib
-from collections.abc import Sequence
+import logging
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -31,10 +32,32 @@ from actdec.frontend.parallel import usable_cores
 
 TREES = 100
 HOP_S = 0.1
-WINDOWS_S = (1.0, 2.0)
-WEIGHTS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0)  # of the forest's log probabilities against the transitions
+FIRST_WINDOW_S = 1.0  # it is doubled or halved for as long as that helps, so no edge of a grid can win
+WEIGHTS = tuple(2.0**n for n in range(-7, 4))  # of the forest's log probabilities against the transitions
 MOST_WINDOWS = 20_000  # neighbours overlap by 90% or more, so more add little
-CHOOSING_TREES = 25
+CHOOSING_TREES, CHOOSING_WINDOWS = 20, 6000
+MOST_CHOOSING_RECORDINGS = 15
+
+
+@dataclass(frozen=True)
+class Features:
+    window_s: float
+    normalize: str
+    windows: dict[str, np.ndarray]  # by recording
+
+    def of(self, entry: Entry) -> np.ndarray:
+        """Each window between the one that ends where it begins and the one that begins where it ends."""
+        own, step = self.windows[entry.name], max(1, round(self.window_s / HOP_S))
+        return np.hstack([own.take(np.arange(len(own)) + side * step, axis=0, mode="clip") for side in (-1, 0, 1)])
+
+    def by_subject(self, entries: Sequence[Entry]) -> "Features":
+        windows = {}
+        for subject in {entry.subject for entry in entries}:
+            names = [entry.name for entry in entries if entry.subject == subject]
+            joined = np.concatenate([self.windows[name] for name in names], dtype=float)
+            mean, deviation = joined.mean(axis=0), joined.std(axis=0) + 1e-12
+            windows |= {name: ((self.windows[name] - mean) / deviation).astype(np.float32) for name in names}
+        return Features(self.window_s, "subject", windows)
 
 
 @dataclass(frozen=True)
@@ -44,14 +67,15 @@ class Forest:
     transitions: np.ndarray
 
     @classmethod
-    def fit(cls, entries: Sequence[Entry], features: dict[str, np.ndarray], trees: int, jobs: int) -> "Forest":
-        labels = [window_labels(entry, len(features[entry.name])) for entry in entries]
-        windows, targets = np.concatenate([features[entry.name] for entry in entries]), np.concatenate(labels)
-        known = np.flatnonzero(targets != "")
-        kept = known[:: -(-len(known) // MOST_WINDOWS)]
-        forest = RandomForestClassifier(trees, class_weight="balanced", n_jobs=jobs, random_state=0)
-        classes, numbers = np.unique(targets[kept], return_inverse=True)
-        forest.fit(windows[kept], numbers)
+    def fit(cls, entries: Sequence[Entry], features: "Features", trees: int, most_windows: int, jobs: int) -> "Forest":
+        labels = [window_labels(entry, len(features.windows[entry.name])) for entry in entries]
+        step = -(-sum(np.count_nonzero(own != "") for own in labels) // most_windows)
+        kept = [np.flatnonzero(own != "")[::step] for own in labels]
+        windows = np.concatenate([features.of(entry)[rows] for entry, rows in zip(entries, kept, strict=True)])
+        targets = np.concatenate([own[rows] for own, rows in zip(labels, kept, strict=True)])
+        forest = RandomForestClassifier(trees, class_weight="balanced", min_samples_leaf=2, n_jobs=jobs, random_state=0)
+        classes, numbers = np.unique(targets, return_inverse=True)
+        forest.fit(windows, numbers)
         counts = np.full((len(classes), len(classes) + 1), 0.01)
         for own in labels:
             indices = np.searchsorted(classes, own[np.isin(own, classes)])
@@ -81,22 +105,11 @@ def window_features(samples: np.ndarray, rate_hz: float, window_s: float) -> np.
     return np.vstack([mean, deviation, *extremes, means(steps), *thirds]).T.astype(np.float32)
 
 
-def corpus_features(entries: Sequence[Entry], normalize: str) -> dict[float, dict[str, np.ndarray]]:
-    """By window and recording. A forest does not care for the training set's scaling, so that one is left out."""
-    features: dict[float, dict[str, np.ndarray]] = {window_s: {} for window_s in WINDOWS_S}
-    groups: dict[str, list[Entry]] = {}
-    for entry in entries:
-        groups.setdefault(entry.subject if normalize == "subject" else entry.name, []).append(entry)
+def corpus_features(entries: Sequence[Entry], window_s: float) -> Features:
+    """A forest does not care for the training set's scaling, so that one is left out."""
     first = entries[0].recording
-    for group in groups.values():
-        signals = [whole_signal(entry, first.channels, first.rate_hz) for entry in group]
-        for window_s in WINDOWS_S:
-            each = [window_features(signal, first.rate_hz, window_s) for signal in signals]
-            joined = np.concatenate(each, dtype=float)
-            mean, deviation = (0, 1) if normalize == "train" else (joined.mean(axis=0), joined.std(axis=0) + 1e-12)
-            for entry, own in zip(group, each, strict=True):
-                features[window_s][entry.name] = ((own - mean) / deviation).astype(np.float32)
-    return features
+    signals = ((entry.name, whole_signal(entry, first.channels, first.rate_hz)) for entry in entries)
+    return Features(window_s, "train", {name: window_features(own, first.rate_hz, window_s) for name, own in signals})
 
 
 def whole_signal(entry: Entry, channels: Sequence[str], rate_hz: float) -> np.ndarray:
@@ -122,18 +135,33 @@ def segments_of(labels: np.ndarray) -> list[Segment]:
     return [segment for segment in runs if segment.label != BACKGROUND]
 
 
-def choose(entries: Sequence[Entry], features: dict[float, dict[str, np.ndarray]], jobs: int) -> tuple[float, float]:
-    """The window and the weight that do best on a third of the subjects, when trained on the rest."""
-    subjects = sorted({entry.subject for entry in entries})
-    inner = fold_of_subjects(entries, set(subjects[::3])) if len(subjects) > 1 else Fold([*entries], [*entries])
-    merits = {}
-    for window_s, own in features.items():
-        forest = Forest.fit(inner.train, own, CHOOSING_TREES, jobs)
-        decoded = {entry.name: forest.decode(own[entry.name], WEIGHTS) for entry in inner.test}
-        for index, weight in enumerate(WEIGHTS):
-            scores = pooled(evaluate(inner.test, {name: each[index] for name, each in decoded.items()}))
-            merits[window_s, weight] = np.nan_to_num(scores.event_f1 + scores.frame_f1)
-    return max(merits, key=merits.__getitem__)
+def choose(fold: Fold, features_of: Callable[[float], Features], jobs: int) -> tuple[Features, float]:
+    """The features and the weight that do best on a third of the training subjects, when trained on the rest."""
+    subjects = sorted({entry.subject for entry in fold.train})
+    inner = fold_of_subjects(fold.train, set(subjects[::3])) if len(subjects) > 1 else Fold(fold.train, fold.train)
+    tested = inner.test[:: -(-len(inner.test) // MOST_CHOOSING_RECORDINGS)]
+
+    def attempt(features: Features) -> tuple[float, Features, float]:
+        forest = Forest.fit(inner.train, features, CHOOSING_TREES, CHOOSING_WINDOWS, jobs)
+        decoded = {entry.name: forest.decode(features.of(entry), WEIGHTS) for entry in tested}
+        scores = [
+            pooled(evaluate(tested, {name: own[i] for name, own in decoded.items()})) for i in range(len(WEIGHTS))
+        ]
+        merits = np.nan_to_num([each.event_f1 + each.frame_f1 for each in scores])
+        return merits.max(), features, WEIGHTS[merits.argmax()]
+
+    best = attempt(features_of(FIRST_WINDOW_S))
+    for factor in (2.0, 0.5):
+        while (window_s := best[1].window_s * factor) >= HOP_S and (other := attempt(features_of(window_s)))[0] > best[
+            0
+        ]:
+            best = other
+        if best[1].window_s != FIRST_WINDOW_S:
+            break
+    _, features, weight = max(best, attempt(best[1].by_subject([*fold.train, *fold.test])), key=lambda each: each[0])
+    if weight in (WEIGHTS[0], WEIGHTS[-1]):
+        logging.warning("the forest's best weight, %g, is at the edge of those that were tried", weight)
+    return features, weight
 
 
 def main() -> None:
@@ -145,18 +173,23 @@ def main() -> None:
     arguments = parser.parse_args()
 
     entries = read_data_dir(arguments.data)
-    normalize = tomllib.loads((arguments.like / "settings.toml").read_text("utf-8"))["normalize"]
     folds = [fold_of_subjects(entries, set(subjects)) for subjects in test_subjects(arguments.like)]
-    features, chosen = corpus_features(entries, normalize), []
+    features_of, chosen = cache(partial(corpus_features, entries)), []
     decoded: dict[str, list[Segment]] = {}
     for fold in folds:
-        window_s, weight = choose(fold.train, features, arguments.jobs)
-        forest = Forest.fit(fold.train, features[window_s], TREES, arguments.jobs)
-        decoded |= {entry.name: forest.decode(features[window_s][entry.name], [weight])[0] for entry in fold.test}
-        chosen.append(f'trees = {TREES}\nwindow-s = {window_s}\nweight = {weight}\nnormalize = "{normalize}"\n')
+        features, weight = choose(fold, features_of, arguments.jobs)
+        forest = Forest.fit(fold.train, features, TREES, MOST_WINDOWS, arguments.jobs)
+        decoded |= {entry.name: forest.decode(features.of(entry), [weight])[0] for entry in fold.test}
+        chosen.append((features.window_s, weight, features.normalize))
+    windows_s, weights, normalizations = map(list, zip(*chosen, strict=True))
+    normalize = "subject" if "subject" in normalizations else "train"
+    settings = (
+        f'trees = {TREES}\nnormalize = "{normalize}"\n\n[by-fold]\n'
+        f"window-s = {windows_s}\nweight = {weights}\nnormalize = {normalizations}\n"
+    )
     write_results(arguments.out, decoded)
     scores = fold_scores_text([(fold, decoded) for fold in folds])
-    write_together({arguments.out / "settings.toml": chosen[0], arguments.out / "folds.tsv": scores})
+    write_together({arguments.out / "settings.toml": settings, arguments.out / "folds.tsv": scores})
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ options, as --flag VALUE or --flag=VALUE:
   --stop-stage N        stop after stage N
   --test-subjects 2,4   test on these and train on the others, instead of cross-validating
   --folds N             folds of the cross-validation by subject; 0 leaves one subject out
+  --seeds N             where the recipe has a stage for it, test with N seeds (default: 1)
   --jobs N              cores to use (default: all)
   --trials              treat each labelled segment as a pre-cut trial
 
@@ -26,7 +27,7 @@ EOF
 
 read_options() {
   local flag value
-  corpus='' unknown='' life='' watch_life='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' jobs='' trials=''
+  corpus='' unknown='' life='' watch_life='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
   best_config=$recipe/conf/best.toml
   best_flags=()
   shown_command=("recipes/$(basename "$recipe")/run.sh") # for RESULTS.md, so without this machine's paths
@@ -54,7 +55,7 @@ read_options() {
 
 take_option() {
   case $1 in
-    --stage | --stop-stage | --folds | --jobs)
+    --stage | --stop-stage | --folds | --seeds | --jobs)
       case $2 in *[!0-9]*) fail "$1: got '$2'; give a whole number." ;; esac
       ;;
   esac
@@ -71,6 +72,7 @@ take_option() {
     --stop-stage) stop_stage=$2 ;;
     --jobs) jobs=$2 ;;
     --test-subjects) test_subjects=$2 && shown_command+=("$1" "$2") ;;
+    --seeds) seeds=$2 && shown_command+=("$1" "$2") ;;
     --folds) folds=$2 && shown_command+=("$1" "$2") ;;
     --config) best_flags+=("$1" "$(absolute "$2")") && shown_command+=("$1" "$(basename "$2")") ;;
     *) best_flags+=("$1=$2") && shown_command+=("$1" "$2") ;;

@@ -106,7 +106,7 @@ test_system() {
   report "$1" "$2"
 }
 
-# test_forest LIKE: the baseline, on the folds and with the normalisation of the system LIKE.
+# test_forest LIKE: the baseline, on the folds of the system LIKE.
 test_forest() {
   step forest run_script "$steps/forest.py" "$work/data" "$work/$1" "$work/forest" ${jobs:+"--jobs=$jobs"}
   report forest "Forest baseline"
@@ -126,6 +126,22 @@ note_false_sets() {
 # The rows noted so far, if any, as a section of RESULTS.md.
 report_false_sets() {
   [ -z "${false_set_rows[*]+any}" ] || report_section false_sets.md "$steps/false_sets.py" "${false_set_rows[@]}"
+}
+
+# test_plain_network [FLAG...]: the rival, a convolutional network with class labels and a switching penalty.
+# shellcheck disable=SC2120 # the flags are optional
+test_plain_network() {
+  test_system plain "Plain network" --config "$steps/plain_network.toml" "$@"
+}
+
+# test_seeds NAME FLAG...: with --seeds N, the system NAME again with other seeds, which also deal other folds.
+test_seeds() {
+  local seed runs=("$work/$1")
+  for ((seed = 1; seed < ${seeds:-1}; seed++)); do
+    on_unseen_subjects "$1_seed$seed" "${@:2}" "--seed=$seed"
+    runs+=("$work/$1_seed$seed")
+  done
+  [ "${#runs[@]}" = 1 ] || report_section seeds.md "$steps/seeds.py" "$work/data" "${runs[@]}"
 }
 
 # show_scores NAME [FLAG...]

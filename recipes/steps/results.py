@@ -53,7 +53,8 @@ class System:
     fold_subjects: list[list[str]]
     settings_toml: str
     is_best: bool
-    is_forest: bool
+    is_rival: bool
+    adapts: bool  # in any fold
 
     @classmethod
     def read(cls, folder: Path, title: str, entries: Sequence[Entry]) -> "System":
@@ -65,7 +66,8 @@ class System:
             fold_subjects,
             settings_toml,
             folder.name == "decode",
-            folder.name == "forest",
+            folder.name in ("forest", "plain"),
+            any(load_model(path).settings.adapt for path in folder.glob("fold*.actdec")),
         )
 
     @property
@@ -81,7 +83,10 @@ class System:
         else:
             split = f"{len(self.fold_subjects)} random folds, so the test subjects are also trained on."
         settings = tomllib.loads(self.settings_toml)
-        adapts = " The features are adapted to each test subject, without labels." if settings.get("adapt") else ""
+        adapts = " The features are adapted to each test subject, without labels." * self.adapts
+        adapts += " It uses the order of activities that it learned in training." * (
+            settings.get("order") == ["learned"]
+        )
         return split + USE_OF_TEST_SIGNAL.get(settings.get("normalize", ""), "") + adapts
 
 
@@ -127,10 +132,10 @@ def comparison(systems: Sequence[System], trials: bool) -> str:
 
 
 def differences(systems: Sequence[System], trials: bool) -> str:
-    """Each system against the one above it, and against the forest."""
-    forests = [system for system in systems if system.is_forest]
-    ours = [system for system in systems if not system.is_forest and system.is_by_subject]
-    pairs = [(later, earlier) for earlier, later in pairwise(ours)] + list(product(ours, forests))
+    """Each system against the one above it, and against the rivals."""
+    rivals = [system for system in systems if system.is_rival]
+    ours = [system for system in systems if not system.is_rival and system.is_by_subject]
+    pairs = [(later, earlier) for earlier, later in pairwise(ours)] + list(product(ours, rivals))
     names = {"accuracy": "Accuracy"} if trials else {"event_f1": "Event F1", "frame_f1": "Frame F1"}
     rows = [
         [

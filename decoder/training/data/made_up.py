@@ -11,23 +11,16 @@ def made_up(
     data: TrainingSet, sequences: np.ndarray, count: int, has_postures: bool, random: np.random.Generator
 ) -> np.ndarray:
     """`count` sequences like (sequences, frames, width). Stillness is among them only if no activity is a posture."""
-    kinds = [scrambled, scrambled] if has_postures else [scrambled, scrambled, still]
+    kinds = [collage, collage] * (len(data.frontend.channels) > 1) + [still] * (not has_postures) or [noise]
     made = [kinds[random.integers(len(kinds))](data, sequences, random) for _ in range(count)]
     return np.array(made, np.float32).reshape(count, *sequences.shape[1:])
 
 
-def scrambled(data: TrainingSet, sequences: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Either each channel from another sequence, or those of one in another order, and some of them reversed."""
+def collage(data: TrainingSet, sequences: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Each channel from another sequence. Swapped or reversed channels would not do: new people bring those."""
     count, (_, length, width) = len(data.frontend.channels), sequences.shape
-    by_measure = sequences.reshape(len(sequences), length, width // count, count)
-    if random.random() < 0.5 and count > 1:
-        mixed = by_measure[random.integers(len(sequences), size=count), :, :, np.arange(count)].transpose(1, 2, 0)
-    else:
-        order = random.permutation(count)
-        mixed = by_measure[random.integers(len(sequences))][:, :, order]
-        signs = random.choice([-1, 1], count)
-        mixed[:, 0] *= -1 if (order == np.arange(count)).all() and signs.min() > 0 else signs
-    return mixed.reshape(length, width)
+    sources = np.tile(random.permutation(max(count, len(sequences)))[:count] % len(sequences), width // count)
+    return sequences[sources, :, np.arange(width)].T.reshape(length, width)
 
 
 def still(data: TrainingSet, sequences: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -41,3 +34,8 @@ def still(data: TrainingSet, sequences: np.ndarray, random: np.random.Generator)
         floor = (np.log(normalizer.log_floors) - prior.mean[logs]) / np.sqrt(prior.variance[logs] + 1e-12)
         posture[logs] = floor.clip(-6, 0) * (1 - 3 * left)
     return posture + np.float32(left) * (frames - frames.mean(axis=0))
+
+
+def noise(data: TrainingSet, sequences: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """All that is left for a single channel whose activities include a posture."""
+    return random.normal(0, 2, sequences.shape[1:])

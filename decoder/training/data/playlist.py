@@ -18,9 +18,10 @@ _MARGIN_S = 8.0  # of a pause, so much goes with the activity on either side
 _MOST_PAUSE_SHARE = 0.2  # of the sequences, for the middles of long pauses and for ordinary life
 _BALANCE = 0.5  # an activity is played in proportion to this power of its frames
 _LONGEST_JOIN_FRAMES = 2
-# Either way. Patients are slow, and how long a posture lasts is all that a tempo would change of it.
+# A tempo is its topology's range to the power of a pace. Of a posture, it would change only how long it lasts.
 TEMPO_RANGES = {"cyclic": 1.9, "left-right": 1.45, "skip": 1.45, "ergodic": 1.2}
 _PAUSE_TEMPO_RANGE = 1.6
+PACES = (-1.25, 1.05)  # patients are slow
 
 
 class Track(NamedTuple):
@@ -58,7 +59,7 @@ class Playlist:
     def play(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """`count` fractional positions in the training set's rows, and the log of the tempo at each."""
         random, positions, log_tempos, filled = self._random, np.full(count, SILENT), np.zeros(count), 0
-        index, pace = self._first_odds.draw(random), random.uniform(-1, 1)
+        index, pace = self._first_odds.draw(random), random.uniform(*PACES)
         track = self._tracks[index]
         # Starting before an excerpt's start means starting at it, which a decoder meets often.
         at = max(track.start, random.uniform(track.start - track.opens * count / 3, track.stop - 1))

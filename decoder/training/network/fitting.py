@@ -19,6 +19,7 @@ EXAMPLES_IN_BATCH = 256
 _BATCH_STEPS, _FEWEST_STEPS = 2048, 64  # of all its sequences together, and of each
 _STEP_S, _MOST_STRIDE = 0.25, 4
 _LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.1
+_DROPOUT_SHARE = 0.1
 _PRIOR_WEIGHT = 0.4  # dividing posteriors by the whole prior would favour rare states too much
 
 
@@ -53,7 +54,9 @@ def fit_network(
                 frames[:count] = made_up(data, frames, count, has_postures(hmms), random)
                 targets[:count] = np.where(is_present[:count], garbage_state(hmms), UNALIGNED)
             counts[:] += np.bincount(targets[targets != UNALIGNED], minlength=state_count)
-            steps = data.triads.with_lengths(disturber.disturbed(frames))
+            frames = disturber.disturbed(frames)
+            _drop_out(frames, targets, data.frontend.framing.count_frames(settings.dropout_s), random)
+            steps = data.triads.with_lengths(frames)
             advance(1 / step_count)
             yield (
                 (_by_step(steps, length), _by_step(is_present[:, ::stride].astype(np.float32), length)),
@@ -80,6 +83,14 @@ def plan_layers(settings: Settings, hop_s: float) -> tuple[int, np.ndarray]:
     steps_ahead = np.inf if settings.look_ahead_s is None else (settings.look_ahead_s / hop_s + 1) // stride - 1
     dilations = 2 ** np.arange(block_count)[:, None]
     return stride, dilations * np.where(2 * dilations - 1 <= steps_ahead, [-1, 0, 1], [-2, -1, 0])
+
+
+def _drop_out(frames: np.ndarray, targets: np.ndarray, most_frames: int, random: np.random.Generator) -> None:
+    """In a few sequences, some frames become zeros, as in a dropout."""
+    for index in np.flatnonzero(random.random(len(frames)) < _DROPOUT_SHARE):
+        start = random.integers(frames.shape[1])
+        lost = slice(start, start + round(most_frames ** random.uniform(0.4, 1)))
+        frames[index, lost], targets[index, lost] = 0.0, UNALIGNED
 
 
 def _by_step(values: np.ndarray, length: int) -> np.ndarray:

@@ -11,7 +11,7 @@ from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.model.traits import MOST_VIEW_FRAMES, view_traits
 from actdec.decoder.training.data.disturbance import Disturber
 from actdec.decoder.training.data.made_up import made_up
-from actdec.decoder.training.data.playlist import TEMPO_RANGES
+from actdec.decoder.training.data.playlist import PACES, TEMPO_RANGES
 from actdec.decoder.training.examples import TrainingSet
 from actdec.decoder.training.garbage import has_postures
 
@@ -111,7 +111,7 @@ class ViewMaker:
             yield self._played(frames, 0, len(frames), tempo)
 
     def _tempo(self, topology: str) -> float:
-        return (1.05 * TEMPO_RANGES[topology]) ** self._random.uniform(-1, 1)
+        return TEMPO_RANGES[topology] ** self._random.uniform(*PACES)
 
     def _played(self, frames: np.ndarray, start: float, stop: float, tempo: float) -> np.ndarray:
         count = min(max(int((stop - start) / tempo), 2), MOST_VIEW_FRAMES)

@@ -25,12 +25,12 @@ def candidates(model, unseen):
 
 @pytest.fixture(scope="module")
 def lookalike(simulator, samples_of, with_samples):
-    """Ordinary life in which every movement is that of an exercise, but for one sensor that does not take part."""
+    """Ordinary life in which every movement is that of an exercise, but for a tremor in one channel."""
 
     def make(subject, duration_s):
         entry = simulator.entry(subject, duration_s)
         samples = samples_of(entry)
-        samples[:, 2] = np.random.default_rng(subject).normal(0, 0.05, len(samples))
+        samples[:, 2] += 0.15 * np.sin(np.arange(len(samples)) / 3)
         return replace(with_samples(entry, samples), segments=())
 
     return make
