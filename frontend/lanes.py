@@ -1,4 +1,4 @@
-"""A numba type of sixteen float32 lanes, held in the processor's vector registers.
+"""A numba type of float32 lanes, held in the processor's vector registers.
 
 The compiler's own vectoriser sends every step of such short loops through memory, and is twice as slow. LLVM
 maps these operations to whatever the processor has. numba's cache does not see edits to this file: after one,
@@ -11,12 +11,13 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import models, overload, register_model
 
 intrinsic: Any = extending.intrinsic  # its own annotation would count the typing context as an argument
 
-LANES = 16
+# Two of the processor's vectors: AVX-512 has sixteen lanes, and AVX2 eight.
+LANES = 32 if "+avx512f" in ((config.CPU_FEATURES or "") if config.CPU_NAME else codegen.get_host_cpu_features()).split(",") else 16
 _FLOATS, _INTEGERS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
 
 

@@ -40,7 +40,7 @@ class Journal:
 
     def keep(self, name: str, step: str, key: str, result: Any) -> None:
         with atomic_write(self._path(name, step)) as file:
-            json.dump({"recording": name, "key": key, "result": result}, file)
+            file.write(json.dumps({"recording": name, "key": key, "result": result}))
 
     def _path(self, name: str, step: str) -> Path:
         return self._folder / f"{_digest(name)[:20]}.{step}.json"

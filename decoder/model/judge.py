@@ -14,9 +14,9 @@ class Judge:
 
     def scores(self, traits: np.ndarray) -> np.ndarray:
         """(views, traits) -> (hmms,): log probabilities but for a constant, averaged over the views."""
-        for layer in self.layers[:-1]:
-            traits = np.maximum(layer.apply(traits), 0)
-        return self.layers[-1].apply(traits).sum(axis=0) / len(traits)
+        for layer in self.layers[:-1]:  # too few rows to fill the kernels' lanes
+            traits = np.maximum(traits @ layer.matrix + layer.offset, 0)
+        return traits.sum(axis=0) / len(traits) @ self.layers[-1].matrix + self.layers[-1].offset
 
     def fits(self, trait_count: int, hmm_count: int) -> bool:
         sizes = [trait_count, *(len(layer.offset) for layer in self.layers[:-1]), hmm_count]

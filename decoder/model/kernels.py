@@ -11,7 +11,7 @@ import numpy as np
 
 from actdec.frontend.lanes import LANES, add_to_exponent, exponent_gap, load, maximum, spread, store
 
-PANEL_ROWS = 6  # six running sums of sixteen lanes fill the registers of AVX2
+PANEL_ROWS = 6  # six running sums of two vectors each fill the registers of AVX2
 _LOG_2 = np.log(2)
 _ROUNDER = 1.5 * 2**23  # adding it to a float32 leaves the nearest integer in the low bits
 

@@ -36,10 +36,9 @@ def _read(path: Path, columns: Sequence[int], time_column: int | None) -> Iterat
         first_row = 0
         dtype = {"PCM_16": "int16", "DOUBLE": "float64"}.get(file.subtype, "float32")
         for values in _pieces(path, file, dtype):
-            rows = rows_of(values, first_row, columns, time_column)
-            if dtype == "int16":  # numpy converts faster than libsndfile does
-                np.multiply(rows.samples, np.float32(2**-15), out=rows.samples)
-            yield rows
+            # numpy converts faster than libsndfile does
+            scaled = np.multiply(values, np.float32(2**-15), dtype=np.float32) if dtype == "int16" else values
+            yield rows_of(scaled, first_row, columns, time_column)
             first_row += len(values)
 
 

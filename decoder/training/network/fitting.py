@@ -13,6 +13,7 @@ from actdec.decoder.training.data.made_up import made_up
 from actdec.decoder.training.data.playlist import SILENT, Playlist
 from actdec.decoder.training.examples import UNALIGNED, TrainingSet
 from actdec.decoder.training.garbage import garbage_state, has_postures
+from actdec.decoder.training.network.descent import Batch, Descent, descend, random_layer
 from actdec.frontend.progress import Advance
 
 EXAMPLES_IN_BATCH = 256
@@ -32,14 +33,12 @@ def fit_network(
     advance: Advance,
 ) -> Network:
     """`between` is the covariance of the subjects' offsets. `advance` is told of each share of the work."""
-    from actdec.decoder.training.network import optimizer
-
     random, state_count = np.random.default_rng([settings.seed, 2]), int(first_states(hmms)[-1])
     stride, taps = plan_layers(settings, data.frontend.framing.hop_s)
     step_count, counts = max(1, settings.examples // EXAMPLES_IN_BATCH), np.zeros(state_count)
     length = max(_FEWEST_STEPS, min(_BATCH_STEPS // 4, 4 * int(np.abs(taps).max())))
 
-    def batches() -> Iterator[optimizer.Batch]:
+    def batches() -> Iterator[Batch]:
         silent_frames = stride * (int(np.abs(taps).max()) + 1)
         topologies = [hmm.topology for hmm in hmms[: len(data.activities)]]
         reordered_share = 1.0 if settings.order == (ANY_ORDER,) else 0.5
@@ -65,12 +64,12 @@ def fit_network(
 
     width, inputs = settings.network_width, stride * (data.padded.shape[1] + len(data.triads))
     layers = [
-        optimizer.random_layer(inputs, width, 1.0, random),
-        *(optimizer.random_layer(taps.shape[1] * width, width, 0.7, random) for _ in taps),
-        optimizer.random_layer(width, stride * state_count, 0.1, random),
+        random_layer(inputs, width, 1.0, random),
+        *(random_layer(taps.shape[1] * width, width, 0.7, random) for _ in taps),
+        random_layer(width, stride * state_count, 0.1, random),
     ]
-    scorer = optimizer.sequence_scorer(tuple(map(tuple, taps.tolist())))
-    first, *blocks, last = optimizer.descend(scorer, layers, batches(), step_count, _LEARNING_RATE, _WEIGHT_DECAY)
+    descent = Descent(layers, tuple(map(tuple, taps.tolist())), step_count, _LEARNING_RATE, _WEIGHT_DECAY)
+    first, *blocks, last = descend(descent, batches())
     priors = _PRIOR_WEIGHT * np.log(counts / max(counts.sum(), 1) + 0.01 / state_count)
     last = Affine(last.matrix, (last.offset - np.tile(priors, stride)).astype(np.float32))
     return Network(stride, first, tuple(blocks), taps, last)

@@ -1,27 +1,23 @@
-"""Gradient descent with JAX and Optax. Nothing else imports them, and decoding never imports this."""
+"""The worker that `descent.py` starts: gradient descent with JAX and Optax. Nothing else imports them."""
 
 import os
-from collections.abc import Callable, Iterable
-from functools import cache, partial
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any
-
-import numpy as np
-
-from actdec.decoder.model.affine import Affine
-
-# One thread a network: their number would change how sums round, and our own threads use the cores better.
-os.environ.setdefault("PJRT_NPROC", "1")
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 import optax
 import optax.contrib
 
-jax.config.update("jax_cpu_enable_async_dispatch", False)
+from actdec.decoder.model.affine import Affine
+from actdec.decoder.training.network.descent import Batch, Descent, Taps
 
 Weights = list[tuple[Any, Any]]  # each layer's matrix and offset
-Batch = tuple[tuple[np.ndarray, ...], np.ndarray]  # a scorer's inputs, and the classes, of which -1 is unknown
-Taps = tuple[tuple[int, ...], ...]
 _WARM_UP_SHARE = 0.05
 
 
@@ -43,33 +39,14 @@ def layer_scores(weights: Weights, inputs: Any) -> Any:
     return _affine(inputs, weights[-1])
 
 
-@cache
-def sequence_scorer(taps: Taps) -> Callable[..., Any]:
-    """The same function for the same taps, so that it is compiled once."""
-    return partial(sequence_scores, taps)
-
-
-def random_layer(inputs: int, outputs: int, gain: float, random: np.random.Generator) -> Affine:
-    matrix = random.standard_normal((inputs, outputs), np.float32) * np.float32(gain / np.sqrt(inputs))
-    return Affine(matrix, np.zeros(outputs, np.float32))
-
-
-def descend(
-    scorer: Callable[..., Any],
-    layers: list[Affine],
-    batches: Iterable[Batch],
-    step_count: int,
-    learning_rate: float,
-    weight_decay: float,
-) -> list[Affine]:
+def _descend(descent: Descent, next_batch: Callable[[], Batch]) -> list[Affine]:
     """Minimise the cross-entropy, with a learning rate that rises and then falls along a cosine."""
-    with jax.default_device(jax.devices("cpu")[0]):
-        weights = [(jnp.array(layer.matrix), jnp.array(layer.offset)) for layer in layers]
-        state = _start(weights)
-        for index, (inputs, classes) in zip(range(step_count), batches, strict=False):
-            share = (index + 0.5) / step_count
-            rate = learning_rate * min(share / _WARM_UP_SHARE, (1 + np.cos(np.pi * share)) / 2)
-            weights, state = _step(scorer, weights, state, inputs, classes, np.float32(rate), np.float32(weight_decay))
+    weights = jax.device_put([(layer.matrix, layer.offset) for layer in descent.layers])
+    state, decay = _start(weights), np.float32(descent.weight_decay)
+    for index in range(descent.step_count):
+        share = (index + 0.5) / descent.step_count
+        rate = np.float32(descent.learning_rate * min(share / _WARM_UP_SHARE, (1 + np.cos(np.pi * share)) / 2))
+        weights, state = _step(descent.taps, weights, state, *next_batch(), rate, decay)
     return [Affine(np.array(matrix), np.array(offset)) for matrix, offset in weights]
 
 
@@ -89,12 +66,27 @@ def _start(weights: Weights) -> Any:
 
 @partial(jax.jit, static_argnums=0, donate_argnums=(1, 2))
 def _step(
-    scorer: Callable[..., Any], weights: Weights, state: Any, inputs: Any, classes: Any, rate: Any, decay: Any
+    taps: Taps | None, weights: Weights, state: Any, inputs: Any, classes: Any, rate: Any, decay: Any
 ) -> tuple[Weights, Any]:
     def loss(own: Weights) -> Any:
-        scores = scorer(own, *inputs).reshape(classes.size, -1)
+        scores = (sequence_scores(taps, own, *inputs) if taps else layer_scores(own, *inputs)).reshape(classes.size, -1)
         is_class = jax.nn.one_hot(classes.ravel(), scores.shape[1])
         return -(is_class * jax.nn.log_softmax(scores)).sum() / classes.size
 
     updates, state = _muon(rate, decay).update(jax.grad(loss)(weights), state, weights)
     return optax.apply_updates(weights, updates), state
+
+
+def _serve() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not be taken for an answer
+    jax.config.update("jax_cpu_enable_async_dispatch", False)
+    receive = partial(pickle.load, sys.stdin.buffer)
+    with suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):  # the caller has ended
+        while True:
+            pickle.dump(_descend(receive(), receive), answers)
+            answers.flush()
+
+
+if __name__ == "__main__":
+    _serve()

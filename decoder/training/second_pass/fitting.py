@@ -6,6 +6,7 @@ import numpy as np
 
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.judge import Judge
+from actdec.decoder.training.network.descent import Batch, Descent, descend, random_layer
 from actdec.decoder.training.second_pass.views import Views
 
 _WIDTH = 96
@@ -16,8 +17,6 @@ _LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.3
 
 def fit_judge(views: Views, labels: Sequence[str], seed: int) -> Judge:
     """`labels` are those of the model's HMMs. Views of other activities are left out."""
-    from actdec.decoder.training.network import optimizer
-
     random, known = np.random.default_rng([seed, 4]), np.isin(views.labels, labels)
     index = {label: number for number, label in enumerate(labels)}
     classes = np.array([index[label] for label in views.labels[known]], np.int32)
@@ -25,15 +24,13 @@ def fit_judge(views: Views, labels: Sequence[str], seed: int) -> Judge:
     traits = (views.traits[known] - mean) * gain
     noise = _NOISE * random.standard_normal((8 * _BATCH_VIEWS, len(mean)), np.float32)
 
-    def batches() -> Iterator[optimizer.Batch]:
+    def batches() -> Iterator[Batch]:
         while True:
             rows = random.integers(len(traits), size=_BATCH_VIEWS)
             yield (traits[rows] + noise[random.integers(len(noise), size=_BATCH_VIEWS)],), classes[rows]
 
     sizes = ((len(mean), _WIDTH, 1.0), (_WIDTH, _WIDTH, 1.4), (_WIDTH, len(labels), 0.1))
-    layers = [optimizer.random_layer(*size, random) for size in sizes]
+    layers = [random_layer(*size, random) for size in sizes]
     step_count = _ROUNDS * len(traits) // _BATCH_VIEWS + 1
-    first, *rest = optimizer.descend(
-        optimizer.layer_scores, layers, batches(), step_count, _LEARNING_RATE, _WEIGHT_DECAY
-    )
+    first, *rest = descend(Descent(layers, None, step_count, _LEARNING_RATE, _WEIGHT_DECAY), batches())
     return Judge((Affine(first.matrix * gain[:, None], first.offset - (mean * gain) @ first.matrix), *rest))
