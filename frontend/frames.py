@@ -2,7 +2,7 @@
 
 import logging
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
@@ -29,11 +29,6 @@ class Frames:
     first_frame: int
     values: np.ndarray  # (n, dimensions) float32; n may be 0
     end_sample: int | None = None  # set on the stretch's last frames
-
-    def split(self, most: int) -> list["Frames"]:
-        starts = range(0, max(len(self.values), 1), most)
-        parts = [Frames(self.stretch, self.first_frame + start, self.values[start : start + most]) for start in starts]
-        return [*parts[:-1], replace(parts[-1], end_sample=self.end_sample)]
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from numba.extending import models, overload, register_model
 
 intrinsic: Any = extending.intrinsic  # its own annotation would count the typing context as an argument
 
-# Two of the processor's vectors: AVX-512 has sixteen lanes, and AVX2 eight.
-LANES = 32 if "+avx512f" in ((config.CPU_FEATURES or "") if config.CPU_NAME else codegen.get_host_cpu_features()).split(",") else 16
+_FEATURES = (config.CPU_FEATURES or "") if config.CPU_NAME else codegen.get_host_cpu_features()
+LANES = 32 if "+avx512f" in _FEATURES.split(",") else 16  # two of the processor's vectors
 _FLOATS, _INTEGERS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
 
 

@@ -17,6 +17,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _compile_each_network_once(tmp_path_factory, worker_id):
+    folder = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JAX_COMPILATION_CACHE_DIR", str((folder if worker_id == "master" else folder.parent) / "jax"))
+        patch.setenv("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.2")
+        yield
+
+
 @pytest.fixture(scope="session")
 def simulator():
     return Simulator(cyclic_exercises=1)
@@ -34,14 +43,15 @@ def unseen(simulator):
 
 @pytest.fixture(scope="session")
 def train():
+    """Briefly, unless `examples` is given."""
     return lambda entries, jobs=1, trials=False, **flags: train_model(
-        entries, make_request([], flags, trials=trials), jobs
+        entries, make_request([], {"examples": 20_000} | flags, trials=trials), jobs
     )
 
 
 @pytest.fixture(scope="session")
-def model(corpus, train):
-    return train(corpus)
+def model(corpus):
+    return train_model(corpus, make_request([], {}))
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ from sklearn.model_selection import GroupKFold, cross_val_score
 
 import actdec
 
-QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none", "examples": 30_000}
+QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none", "examples": 20_000}
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +18,9 @@ def arrays(corpus, samples_of):
 
 @pytest.fixture(scope="module")
 def recognizer(arrays):
-    return actdec.Recognizer(gaussians=2, states={"exercise1": 5}).fit(*arrays, rate_hz=100, subjects=range(4))
+    return actdec.Recognizer(gaussians=2, states={"exercise1": 5}, examples=20_000).fit(
+        *arrays, rate_hz=100, subjects=range(4)
+    )
 
 
 def test_fit_decode_score_save_and_load(recognizer, unseen, samples_of, tmp_path):

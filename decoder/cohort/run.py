@@ -16,7 +16,7 @@ from actdec import __version__
 from actdec.decoder.cohort.journal import Journal
 from actdec.decoder.cohort.workers import Runner
 from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, NOT_WORN, result_texts
+from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, result_texts
 from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.lda import ClassSums
@@ -27,6 +27,7 @@ from actdec.decoder.search.subjects import normalization_groups
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.intake import Incident, IncidentLog
 from actdec.frontend.moments import Moments
+from actdec.frontend.quality.incidents import NOT_WORN
 from actdec.frontend.recording import Recording
 
 log = logging.getLogger(__name__)

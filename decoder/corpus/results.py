@@ -13,6 +13,7 @@ from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
 from actdec.decoder.corpus.table import UNKNOWN, Row, format_table, guarded, read_table
 from actdec.frontend.errors import ActdecError
+from actdec.frontend.quality.incidents import GAP, NOT_WORN
 
 SEGMENTS_FILE = "segments.tsv"
 REJECTED_FILE = "rejected.tsv"
@@ -20,7 +21,6 @@ RECORDINGS_FILE = "recordings.tsv"
 INCIDENTS_FILE = "incidents.tsv"
 FAILED_FILE = "failed.tsv"
 RESULT_FILES = (SEGMENTS_FILE, RECORDINGS_FILE, INCIDENTS_FILE, FAILED_FILE, REPETITIONS_FILE, SETS_FILE, REJECTED_FILE)
-NOT_WORN = "not worn"
 _COLUMNS = ("recording", "onset", "duration", "label", "repetitions", "confidence", "clock")
 
 ByRecording = Mapping[str, Iterable[Segment]]
@@ -89,8 +89,8 @@ def read_incidents(directory: Path) -> dict[str, list[tuple[float, float, str]]]
     """Start, end and kind of each stretch in which a recording had a gap or a faulty channel, or was not worn."""
     path, incidents = directory / INCIDENTS_FILE, defaultdict(list)
     for row in read_table(path, ["recording", "onset", "duration", "kind"]) if path.is_file() else ():
-        if (kind := row.text("kind")) in ("gap", NOT_WORN, "missing", "stuck"):
-            what = kind if kind in ("gap", NOT_WORN) else f"{row.text('detail')} {kind}".strip()
+        if (kind := row.text("kind")) in (GAP, NOT_WORN, "missing", "stuck"):
+            what = kind if kind in (GAP, NOT_WORN) else f"{row.text('detail')} {kind}".strip()
             incidents[row.name("recording")].append(
                 (row.number("onset"), row.number("onset") + row.number("duration"), what)
             )

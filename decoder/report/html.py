@@ -10,7 +10,6 @@ from markupsafe import Markup
 
 from actdec import __version__
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
-from actdec.decoder.corpus.results import NOT_WORN
 from actdec.decoder.corpus.summary import counted
 from actdec.decoder.report.diary import diary
 from actdec.decoder.report.envelope import signal_envelope
@@ -23,6 +22,7 @@ from actdec.decoder.scoring.measures import match_events
 from actdec.frontend import progress
 from actdec.frontend.intake import GAP
 from actdec.frontend.names import matching
+from actdec.frontend.quality.incidents import NOT_WORN
 
 _SIGNAL_BYTES = 6_000_000  # of all recordings together, before packing; as text they take at most a third more
 _USUAL_CHANNELS = 4

@@ -16,7 +16,8 @@ from actdec.decoder.model.file import load_model
 
 NAMES = sorted(script.parent.name for script in Path(__file__).parents[2].glob("recipes/*/run.sh"))
 SUBJECTS = (2, 4, 11)
-QUICK = ("--preset", "auto", "--states", "3", "--gaussians", "1", "--iterations", "2", "--examples", "20000")
+SMALL = ("--preset", "auto", "--states", "3", "--gaussians", "1", "--iterations", "2", "--examples", "10000")
+QUICK = (*SMALL, "--emissions", "gmm", "--second-pass", "off")
 
 
 def session(subject, channels, rows):
@@ -60,7 +61,7 @@ def test_knee_gives_its_flags_to_the_best_system_alone(run, recipes, home):
             file["data"] = samples[: spans[-1][2] - 20].astype(np.float16)
         (folder / "03.csv").write_text("".join(f"{label},{first},{end}\n" for label, first, end in spans))
     (folder / "09.csv").write_text("lift,0,100\n")
-    flags = ["--test-subjects", "2,4", "--states", "8", "--gaussians=2", "--context", "2"]
+    flags = ["--test-subjects", "2,4", "--states", "8", "--gaussians=2", "--context", "2", *QUICK[-4:]]
     assert "09.h5 is missing" in run(recipes / "knee/run.sh", "--corpus", "corpus", "--stop-stage", "5", *flags)
 
     work = home / "work/knee"
@@ -115,7 +116,7 @@ def test_physio_counts_and_grades_from_three_marks(run, recipes, home):
                 comments="",
             )
     (folder.parent / "template_times.txt").write_text("execution type;start;end\n1;181;300\n2;571;630\n3;901;1020\n")
-    output = run(recipes / "physio/run.sh", "--corpus", "corpus", "--examples", "40000")
+    output = run(recipes / "physio/run.sh", "--corpus", "corpus", "--examples", "20000")
     assert "1 of 1 test recordings" in output
     assert "10/10/10" in output
 
@@ -169,7 +170,7 @@ def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
         rows = np.vstack([[1.6e9] * 3, [32] * 3, rng.normal([-45, 0, 0], 2, (32 * 72, 3))])
         np.savetxt(folder / "ACC.csv", rows, "%d", ",")
     write_watch_life(home / "watch")
-    words = [recipes / "gym/run.sh", "--corpus", "corpus", "--test-subjects", "2", "--jobs", "1", *QUICK]
+    words = [recipes / "gym/run.sh", "--corpus", "corpus", "--test-subjects", "2", "--jobs", "1", *SMALL]
     assert "--life: " in run(*words, "--life", "watch", ok=False)
     run(*words, "--life", "shifts", "--watch-life", "watch", "--emissions", "gmm", "--confidence", "none")
 

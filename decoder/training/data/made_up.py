@@ -4,6 +4,9 @@ import numpy as np
 
 from actdec.decoder.training.examples import TrainingSet
 
+# Sequences to make one from. They are one subject's: a mix of people would be told by being like nobody in training,
+# and so would every new person.
+SOURCES = 4
 _MOST_MOVEMENT_LEFT = 0.15
 
 

@@ -56,11 +56,14 @@ class Playlist:
         entrances = {subject: np.flatnonzero(is_entrance & (subjects == subject)) for subject in set(subjects.tolist())}
         self._next_odds = {subject: _Odds.of(own, weights[own]) for subject, own in entrances.items()}
 
-    def play(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+    def random_subject(self) -> int:
+        return self._tracks[self._first_odds.draw(self._random)].subject
+
+    def play(self, count: int, subject: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """`count` fractional positions in the training set's rows, and the log of the tempo at each."""
         random, positions, log_tempos, filled = self._random, np.full(count, SILENT), np.zeros(count), 0
-        index, pace = self._first_odds.draw(random), random.uniform(*PACES)
-        track = self._tracks[index]
+        index = (self._first_odds if subject is None else self._next_odds[subject]).draw(random)
+        track, pace = self._tracks[index], random.uniform(*PACES)
         # Starting before an excerpt's start means starting at it, which a decoder meets often.
         at = max(track.start, random.uniform(track.start - track.opens * count / 3, track.stop - 1))
         while filled < count:

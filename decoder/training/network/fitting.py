@@ -9,7 +9,7 @@ from actdec.decoder.model.network import MOST_TAP_STEPS, Network
 from actdec.decoder.model.settings import ANY_ORDER, Settings
 from actdec.decoder.model.topology import ActivityHmm, first_states
 from actdec.decoder.training.data.disturbance import Disturber
-from actdec.decoder.training.data.made_up import made_up
+from actdec.decoder.training.data.made_up import SOURCES, made_up
 from actdec.decoder.training.data.playlist import SILENT, Playlist
 from actdec.decoder.training.examples import UNALIGNED, TrainingSet
 from actdec.decoder.training.garbage import garbage_state, has_postures
@@ -44,13 +44,19 @@ def fit_network(
         reordered_share = 1.0 if settings.order == (ANY_ORDER,) else 0.5
         playlist = Playlist(data, topologies, settings.augment, reordered_share, silent_frames, random)
         disturber = Disturber(data, between, settings.augment, random)
-        while True:
-            played = [playlist.play(length * stride) for _ in range(_BATCH_STEPS // length)]
+
+        def play(count: int, subject: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+            played = [playlist.play(length * stride, subject) for _ in range(count)]
             positions, log_tempos = map(np.array, zip(*played, strict=True))
-            frames, is_present = disturber.played(data.padded, positions.clip(0), log_tempos), positions != SILENT
+            return disturber.played(data.padded, positions.clip(0), log_tempos), positions
+
+        while True:
+            frames, positions = play(_BATCH_STEPS // length)
+            is_present = positions != SILENT
             targets = np.where(is_present, states[np.rint(positions).astype(int)], UNALIGNED)
             if count := random.binomial(len(frames), settings.garbage):
-                frames[:count] = made_up(data, frames, count, has_postures(hmms), random)
+                sources, _ = play(SOURCES, playlist.random_subject())
+                frames[:count] = made_up(data, sources, count, has_postures(hmms), random)
                 targets[:count] = np.where(is_present[:count], garbage_state(hmms), UNALIGNED)
             counts[:] += np.bincount(targets[targets != UNALIGNED], minlength=state_count)
             frames = disturber.disturbed(frames)

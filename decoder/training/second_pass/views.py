@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.model.traits import MOST_VIEW_FRAMES, view_traits
 from actdec.decoder.training.data.disturbance import Disturber
-from actdec.decoder.training.data.made_up import made_up
+from actdec.decoder.training.data.made_up import SOURCES, made_up
 from actdec.decoder.training.data.playlist import PACES, TEMPO_RANGES
 from actdec.decoder.training.examples import TrainingSet
 from actdec.decoder.training.garbage import has_postures
@@ -55,7 +55,7 @@ class ViewMaker:
             self._traits(self._pauses(round(_PAUSES * count)), _OTHER_TURN),
             self._traits(map(self._exercise, moving), _OTHER_TURN, _FAINT_AMPLITUDE),
             self._traits(map(self._hasty, self._activities(round(_HASTY * count), "cyclic")), _OTHER_TURN),
-            self._traits(map(self._made_up, self._activities(round(_MADE_UP * count), *TEMPO_RANGES))),
+            self._traits(map(self._made_up, islice(cycle(self._examples_by_subject()), round(_MADE_UP * count)))),
         ]
         labels = np.array([self._hmms[activity].label for activity in exercises])
         return Views.joined([Views(traits, labels), *(Views(own, np.full(len(own), BACKGROUND)) for own in others)])
@@ -66,14 +66,21 @@ class ViewMaker:
         played = (self._played(false_sets[i], 0, len(false_sets[i]), self._tempo("left-right")) for i in chosen)
         return Views(self._traits(played), np.full(len(chosen), BACKGROUND))
 
+    def _examples_by_subject(self) -> Iterable[list[tuple[int, int]]]:
+        by_subject: dict[int, list[tuple[int, int]]] = {}
+        for activity, spans in enumerate(self._spans):
+            for example, (start, _) in enumerate(spans if self._hmms[activity].label != BACKGROUND else ()):
+                by_subject.setdefault(self._data.subject_at(start), []).append((activity, example))
+        return by_subject.values()
+
     def _activities(self, count: int, *topologies: str) -> list[int]:
         hmms = self._hmms[: len(self._spans)]
         own = [i for i, hmm in enumerate(hmms) if hmm.label != BACKGROUND and hmm.topology in topologies]
         return self._random.choice(own, count).tolist() if own else []
 
-    def _exercise(self, activity: int, tempo: float | None = None) -> np.ndarray:
-        hmm, random = self._hmms[activity], self._random
-        first, end = self._spans[activity][random.integers(len(self._spans[activity]))]
+    def _exercise(self, activity: int, tempo: float | None = None, example: int | None = None) -> np.ndarray:
+        hmm, random, spans = self._hmms[activity], self._random, self._spans[activity]
+        first, end = spans[random.integers(len(spans)) if example is None else example]
         tempo, jitter = tempo or self._tempo(hmm.topology), min(_JITTER_S / self._hop_s, _JITTER_SHARE * (end - first))
         start, stop = first + random.normal(0, jitter), end + random.normal(0, jitter)
         if hmm.sustained:
@@ -87,8 +94,10 @@ class ViewMaker:
         frames = self._exercise(activity, float(np.exp(self._random.uniform(*np.log(_HASTY_TEMPOS)))))
         return np.tile(frames, (self._random.integers(1, 6), 1))[:MOST_VIEW_FRAMES]
 
-    def _made_up(self, activity: int) -> np.ndarray:
-        sources = [self._exercise(each) for each in (activity, *self._activities(2, *TEMPO_RANGES))]
+    def _made_up(self, examples: list[tuple[int, int]]) -> np.ndarray:
+        """From one subject's examples, each given by its activity and its number."""
+        chosen = (examples[index] for index in self._random.integers(len(examples), size=SOURCES))
+        sources = [self._exercise(activity, example=example) for activity, example in chosen]
         alike = np.array([frames.take(np.arange(len(sources[0])), axis=0, mode="wrap") for frames in sources])
         return made_up(self._data, alike, 1, has_postures(self._hmms), self._random)[0]
 

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from actdec.decoder.cli.console import progress_lines
 from actdec.decoder.cli.main import COMMANDS, main
 from actdec.frontend.errors import ActdecError, optional_module
 
@@ -45,3 +46,11 @@ def test_help_loads_no_heavy_library():
 def test_a_missing_extra_names_its_command():
     with pytest.raises(ActdecError, match=r'pip install "actdec\[plots\]"'):
         optional_module("no_such_package", "plots")
+
+
+def test_long_work_tells_a_log_how_long_is_left(capsys):
+    times_s = iter([0, 5, 60, 61])
+    with progress_lines("Training", 10, lambda: next(times_s)) as advance:
+        for _ in range(3):
+            advance(1)
+    assert capsys.readouterr().err == "Training: 20%, about 4 min left\n"

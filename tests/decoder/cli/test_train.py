@@ -24,8 +24,8 @@ def test_a_mistyped_activity_gets_a_suggestion(run, data_dir):
     assert not Path("model").exists()
 
 
-def test_bench_finds_hmmlearn_on_our_path(run):
-    printed = run("bench", "--only", "search,training", "--minutes", 0.1).out
+def test_bench_finds_hmmlearn_on_our_path(run, data_dir):
+    printed = run("bench", "--data", data_dir, "--only", "search,training", "--minutes", 0.1).out
     (line,) = [line for line in printed.splitlines() if "GMMHMM.decode" in line]
     assert float(line.split("|")[-2].strip(" %")) > 99
     assert "GMMHMM.fit" in printed

@@ -48,7 +48,8 @@ def test_path_matches_brute_force(seed, first, second, penalty):
 
 @pytest.mark.filterwarnings("ignore:divide by zero")
 def test_path_matches_hmmlearn(corpus, train):
-    model = train(corpus, topology=["left-right", "background=left-right"], score_scale=1, entry_penalty=0)
+    plain = {"emissions": "gmm", "second_pass": "off", "confidence": "none", "score_scale": 1, "entry_penalty": 0}
+    model = train(corpus, topology=["left-right", "background=left-right"], **plain)
     exported = to_gmmhmm(model.hmms, model.mixtures)
     frames = exported.sample(3000, random_state=0)[0] + np.random.default_rng(0).normal(
         size=(3000, exported.n_features)
@@ -63,7 +64,8 @@ def sharp_scores(states, width):
 
 
 def events_in(graph, scores):
-    events = events_of(graph, best_path(graph, scores), Scores(scores, scores, np.zeros((len(scores), 1))))
+    heard = Scores(scores, scores, np.zeros((len(scores), 1)), np.ones(len(scores), bool))
+    events = events_of(graph, best_path(graph, scores), heard)
     return [Event(event.label, event.start, event.stop, event.repetitions) for event in events]
 
 

@@ -5,7 +5,7 @@ import pytest
 from sklearn.mixture import GaussianMixture
 
 from actdec.decoder.corpus.records import Segment
-from actdec.decoder.model.file import save_model
+from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.scoring.measures import tally
 from actdec.decoder.search.alignment import align_entries
@@ -44,7 +44,6 @@ def test_auto_finds_the_topologies(model):
         {"normalize": "subject", "adapt": 1},
         {"emissions": "gmm"},
         {"normalize": "trial"},
-        {"lda_dim": 0, "context": 0},
         {"features": "mean,rms,logdiff,delta", "context": 1},
         {"topology": ["skip", "cyclic1=ergodic"]},
     ],
@@ -74,12 +73,15 @@ def test_a_mistyped_activity_gets_a_suggestion(corpus):
         check_request(corpus, make_request([], {"states": "cyclc1=4"}))
 
 
-def test_the_same_seed_gives_the_same_file_on_any_number_of_cores(corpus, train, model, tmp_path):
-    models = {"one": model, "two": train(corpus, jobs=2), "seed": train(corpus, seed=1)}
-    for name, each in models.items():
-        save_model(each, tmp_path / name)
-    assert (tmp_path / "one").read_bytes() == (tmp_path / "two").read_bytes()
-    assert not np.array_equal(model.mixtures.means[:4], models["seed"].mixtures.means[:4])
+def test_the_same_seed_gives_the_same_file_on_any_number_of_cores(corpus, train):
+    one, two = (train(corpus, jobs=jobs, examples=3000) for jobs in (1, 2))
+    assert one.network and one.judge and model_bytes(one) == model_bytes(two)
+    other = train(corpus, seed=1, examples=3000, **FIXED_SEARCH)
+    assert not np.array_equal(one.network.first.matrix, other.network.first.matrix)
+
+
+def test_long_training_on_few_people_does_not_take_a_new_one_for_garbage(corpus, unseen, train):
+    assert scores_on(train(corpus, examples=70_000, lda_dim=0, context=0, **FIXED_SEARCH), unseen).event_f1 > 0.9
 
 
 def test_thin_data_gives_a_working_model_and_warnings(corpus, unseen, train, samples_of, with_samples, caplog):
@@ -91,7 +93,7 @@ def test_thin_data_gives_a_working_model_and_warnings(corpus, unseen, train, sam
     entries = [with_constant_channel(entry) for entry in corpus]
     oddities = (Segment(0.1, 0.15, "blip"), Segment(0.4, 0.12, "exercise1"))
     entries[0] = replace(entries[0], segments=(*oddities, *entries[0].segments))
-    model = train(entries, states=10, topology=["left-right", "cyclic1=cyclic"], window_ms=80)
+    model = train(entries, states=10, topology=["left-right", "cyclic1=cyclic"], window_ms=80, **FIXED_SEARCH)
     for expected in (
         "'motion2' is constant",
         "'blip' has only 1",
