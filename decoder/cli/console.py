@@ -13,6 +13,7 @@ from actdec.frontend import progress
 
 _LIVE_RECORDING = "stdin"  # its warnings cannot wait for the end
 _LINE_EVERY_S = 20.0
+_TELLING_SHARE = 0.03  # of the work: the start is mostly reading and compiling, and says little of the time left
 
 
 def error_text(error: Exception) -> str:
@@ -83,7 +84,8 @@ def progress_lines(
         nonlocal done, shown_s
         with lock:
             done, now_s = done + amount, clock()
-            if total and 0 < done < total and now_s - shown_s >= max(_LINE_EVERY_S, (now_s - started_s) / 5):
+            is_due = now_s - shown_s >= max(_LINE_EVERY_S, (now_s - started_s) / 5)
+            if is_due and total and _TELLING_SHARE * total <= done < total:
                 shown_s, left_s = now_s, (now_s - started_s) * (total / done - 1)
                 left = f"{left_s / 60:.0f} min" if left_s >= 90 else f"{max(round(left_s, -1), 10):.0f} s"
                 _show(f"{description}: {done / total:.0%}, about {left} left")

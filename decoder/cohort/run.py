@@ -21,7 +21,7 @@ from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
-from actdec.decoder.search.adaptation import adapted, exercise_sums
+from actdec.decoder.search.adaptation import exercise_sums, self_adapted
 from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.search.subjects import normalization_groups
 from actdec.frontend.errors import ActdecError
@@ -95,7 +95,8 @@ def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runne
         sums = run_step(f"adaptation{index + 1}", _exercise_sums, moments)
         for group in normalization_groups(model, [entry for entry in entries if entry.name in sums]):
             total = reduce(operator.add, (ClassSums(*map(np.array, sums[entry.name])) for entry in group))
-            moments |= dict.fromkeys((entry.name for entry in group), adapted(model, moments[group[0].name], total))
+            own = self_adapted(model, moments[group[0].name], total)
+            moments |= {entry.name: own for entry in group}
         moments = {name: moments[name] for name in sums}
     for name, result in run_step("segments", _decode, moments).items():
         cohort.segments[name] = list(map(_from_plain, result["segments"]))

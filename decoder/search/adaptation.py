@@ -8,6 +8,7 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
+from actdec.decoder.model.topology import first_states
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.graph import Graph
 from actdec.decoder.search.paths import PathStream
@@ -17,6 +18,7 @@ from actdec.frontend.moments import Moments
 from actdec.frontend.recording import Recording
 
 _PRIOR_S = 15.0  # the transform leans towards no change, as if so much of the training data were the subject's
+_LEAST_SHARE_FOUND = 1 / 3  # of the model's activities
 
 
 def exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: int = 1) -> ClassSums:
@@ -58,6 +60,16 @@ def path_sums(model: Model, graph: Graph, nodes: np.ndarray, frames: np.ndarray)
 def no_sums(model: Model) -> ClassSums:
     state_count, width = model.anchors.means.shape
     return ClassSums.of(np.empty((0, width)), np.empty(0, int), state_count)
+
+
+def self_adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:
+    """To what the decoder itself has found, if that is varied enough to show the person.
+
+    One exercise alone, or the few false sets of an ordinary day, would only be pulled towards the names that they got.
+    """
+    found = np.count_nonzero(np.add.reduceat(sums.counts, first_states(model.hmms)[:-1]))
+    needed = min(len(model.labels), max(2, _LEAST_SHARE_FOUND * len(model.labels)))
+    return moments if model.judge and found < needed else adapted(model, moments, sums)
 
 
 def adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:

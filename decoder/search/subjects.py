@@ -6,7 +6,7 @@ from functools import reduce
 
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.model import Model
-from actdec.decoder.search.adaptation import adapted, exercise_sums
+from actdec.decoder.search.adaptation import exercise_sums, self_adapted
 from actdec.decoder.search.stream import decode_recording
 from actdec.frontend import progress
 from actdec.frontend.intake import IncidentLog
@@ -30,7 +30,7 @@ def search_entries(
             moments = model.frontend.measure([entry.recording for entry in group], jobs)
             for _ in range(model.settings.adapt):
                 sums = reduce(operator.add, (exercise_sums(model, entry.recording, moments, jobs) for entry in group))
-                moments = adapted(model, moments, sums)
+                moments = self_adapted(model, moments, sums)
             for entry in group:
                 found[entry.name] = list(search(entry, moments))
                 advance(1)

@@ -10,7 +10,7 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.scoring.measures import Tally, match_events, tally
-from actdec.decoder.search.adaptation import adapted, event_sums, no_sums
+from actdec.decoder.search.adaptation import event_sums, no_sums, self_adapted
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
 from actdec.decoder.search.second_pass import SecondPass
@@ -96,7 +96,7 @@ class HeldOut:
         for key, own in zip(keys, events, strict=True):
             sums[key] += event_sums(model, own, min_odds)
         moments = {
-            key: adapted(model, own, sums[key]) for key, own in dict(zip(keys, self.moments, strict=True)).items()
+            key: self_adapted(model, own, sums[key]) for key, own in dict(zip(keys, self.moments, strict=True)).items()
         }
         return HeldOut(model, self.excerpts, [moments[key] for key in keys])
 

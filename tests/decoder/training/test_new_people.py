@@ -118,6 +118,13 @@ def test_hours_of_rest_change_nothing(model, unseen, samples_of, with_samples, s
     )
 
 
+def test_one_exercise_alone_is_not_adapted_to(model, unseen, samples_of, with_samples):
+    first = next(segment for segment in unseen.segments if segment.label == "cyclic1")
+    lone = with_samples(unseen, samples_of(unseen)[int(100 * first.onset_s) - 50 : int(100 * first.end_s) + 50])
+    assert decode(model, lone, adapt=2) == decode(model, lone, adapt=0) != []
+    assert decode(model, unseen, adapt=2) != decode(model, unseen, adapt=0)
+
+
 def test_an_order_settles_what_the_signal_cannot(corpus, unseen, train):
     def by_place(entry):
         """exercise2 gets its name from what came before it."""
