@@ -25,7 +25,8 @@ _SCALES = {"gmm": (0.04, 0.1, 0.25, 0.6), "hybrid": (0.3, 0.7)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
 _SAYS = (0.25, 0.0)  # in order of preference. More would suit the weaker networks of the halves, but not the whole
 _NO_DIFFERENCE = 0.003  # of event F1
-_MOST_PASSES, _WORTH_ADAPTING = 3, 0.015  # each pass reads the recordings once more, and a live stream has none
+# Each pass reads the recordings once more, and the weaker networks of the halves gain more from it than the whole does.
+_MOST_PASSES, _WORTH_ADAPTING = 5, 0.025
 _STRICTEST_ODDS = 0.0  # beyond it, slow, short and unusual exercise is lost, which the held-out subjects would not show
 # Ordinary life is much longer than the sessions that are held out, so silence is worth some of their event F1.
 # A rhythm tells a set from life well, which makes it worth more there than for single movements and postures.
@@ -49,11 +50,12 @@ def tuned(model: Model, halves: Sequence[HeldOut], chooses_adaptation: bool, job
     """With what its settings leave open settled, and its confidence fitted, as it will really decode."""
     settings, point = model.settings, _best_point(model, halves, jobs)
     tried = [(halves, point)]
-    for _ in range(_MOST_PASSES if chooses_adaptation else settings.adapt):
+    for done in range(1, 1 + (_MOST_PASSES if chooses_adaptation else settings.adapt)):
         halves = [half.adapted(own, point.min_odds) for half, own in zip(halves, point.events, strict=True)]
         point = _point_at(model, halves, point.scale, point.penalty, point.say, jobs)
         tried.append((halves, point))
-        if chooses_adaptation and point.event_f1 < tried[0][1].event_f1 + _NO_DIFFERENCE:
+        gain = max(each.event_f1 for _, each in tried) - tried[0][1].event_f1
+        if chooses_adaptation and gain < _WORTH_ADAPTING * min(done / 3, 1):  # most of it comes in three passes
             break
     passes, figures = settings.adapt, np.array([each.event_f1 for _, each in tried])
     if chooses_adaptation and figures.max() >= figures[0] + _WORTH_ADAPTING:
