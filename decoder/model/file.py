@@ -64,7 +64,7 @@ def _assemble(header: dict[str, Any]) -> Model:
         header["successions"],
         Triads(**header["triads"]) if "triads" in header else NO_TRIADS,
         _network(**header["convolution"]) if header.get("convolution") else None,
-        Judge(_layers(header["judge"]["layers"]), header["judge"]["say"]) if header.get("judge") else None,
+        _judge(**header["judge"]) if header.get("judge") else None,
         header["calibration"] and Calibration(**header["calibration"]),
         _layers(header["network"]),
     )
@@ -72,6 +72,10 @@ def _assemble(header: dict[str, Any]) -> Model:
 
 def _layers(stored: list[dict[str, Any]]) -> tuple[Affine, ...]:
     return tuple(Affine(**layer) for layer in stored)
+
+
+def _judge(layers: list[Any], joins: Any, say: float) -> Judge:
+    return Judge(_layers(layers), joins, say)
 
 
 def _network(stride: int, first: dict[str, Any], blocks: list[Any], taps: Any, last: dict[str, Any]) -> Network:

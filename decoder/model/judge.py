@@ -10,6 +10,7 @@ from actdec.decoder.model.affine import Affine
 @dataclass(frozen=True)
 class Judge:
     layers: tuple[Affine, ...]  # with ReLU between them; an output for each HMM, the background's included
+    joins: np.ndarray  # (hmms, hmms): neighbouring sets with these names are one if their unlikeness is less
     say: float = 0.5  # its weight beside the first pass's, in the choice of a candidate's activity
 
     def scores(self, traits: np.ndarray) -> np.ndarray:
@@ -20,7 +21,7 @@ class Judge:
 
     def fits(self, trait_count: int, hmm_count: int) -> bool:
         sizes = [trait_count, *(len(layer.offset) for layer in self.layers[:-1]), hmm_count]
-        return bool(self.layers and 0 <= self.say <= 100) and all(
+        return bool(self.layers and 0 <= self.say <= 100 and self.joins.shape == (hmm_count, hmm_count)) and all(
             (layer.matrix.shape, layer.offset.shape) == ((sizes[i], sizes[i + 1]), (sizes[i + 1],))
             for i, layer in enumerate(self.layers)
         )

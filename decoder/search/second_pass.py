@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.likeness import unlikeness
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.model.topology import first_states
 from actdec.decoder.model.traits import view_traits
@@ -66,12 +67,16 @@ class SecondPass:
         return self._model.settings.second_pass == "on" and event.stop - event.start <= MOST_KEPT_FRAMES
 
     def _joined(self, first: Event, second: Event) -> Event | None:
-        """The first pass can change its mind in the middle of a set. Once both parts have one name, they are one."""
-        assert first.scores and second.scores
-        activity, whole = self._index[first.label], replace(second, start=first.start)
-        if first.label != second.label or not self._model.hmms[activity].sustained or not self._can_change(whole):
+        """The first pass can change its mind in the middle of a set: the parts get one name, or are one movement."""
+        assert first.scores and second.scores and self._model.judge
+        pair, whole = [self._index[first.label], self._index[second.label]], replace(second, start=first.start)
+        if not self._model.hmms[pair[0]].sustained or not self._can_change(whole):
             return None
-        return self._as_activity(activity, replace(whole, scores=Scores.joined([first.scores, second.scores])))
+        if pair[0] != pair[1] and not _are_alike(first.scores, second.scores, self._model.judge.joins[*pair]):
+            return None
+        scores = Scores.joined([first.scores, second.scores])
+        activity = pair[kernels.activity_scores(scores.states, self._firsts)[pair].argmax()]
+        return self._as_activity(activity, replace(whole, scores=scores))
 
     def _as_activity(self, activity: int, event: Event) -> Event | None:
         """Aligned and counted anew. None if it is too short for that activity."""
@@ -82,6 +87,11 @@ class SecondPass:
         (own,) = events_of(graph, path, event.scores, keeps_scores=True)
         turns = tuple(event.start + frame for frame in own.turns)
         return replace(own, start=event.start, stop=event.stop, turns=turns, is_followed=event.is_followed)
+
+
+def _are_alike(first: Scores, second: Scores, most_unlikeness: float) -> bool:
+    before, after = (each.frames[each.is_heard] for each in (first, second))
+    return bool(most_unlikeness and len(before) and len(after)) and unlikeness(before, after) < most_unlikeness
 
 
 def is_rejected(model: Model, event: Event) -> bool:

@@ -17,6 +17,7 @@ from actdec.decoder.training.held_out import HeldOut, held_out_halves
 from actdec.decoder.training.operating_point import central_pair
 from actdec.decoder.training.second_pass.false_sets import find_false_sets
 from actdec.decoder.training.second_pass.fitting import fit_judge
+from actdec.decoder.training.second_pass.joins import fit_joins
 from actdec.decoder.training.second_pass.views import ViewMaker, Views
 from actdec.frontend.parallel import ordered_map
 from actdec.frontend.progress import Advance
@@ -69,9 +70,9 @@ def fit_with_halves(
             subjects = {excerpt.subject for excerpt in trained_on}
             false = maker.false_views([frames for subject, frames in false_sets if subject in subjects], view_count)
             views.append(Views.joined([labelled, false]))
-        model, *models = ordered_map(
-            _with_judge, zip([model, *models], [Views.joined(views), *views], strict=True), jobs
-        )
+        all_views, all_data = [Views.joined(views), *views], [data, *(maker.data for _, (maker, _) in halves)]
+        parts = zip([model, *models], all_views, all_data, strict=True)
+        model, *models = ordered_map(lambda each: _with_judge(*each), parts, jobs)
     advance(_JUDGE_WORK)
     return model, [HeldOut.of(own, judged_on) for own, (_, judged_on) in zip(models, pairs, strict=True)]
 
@@ -88,6 +89,6 @@ def _false_sets(
     return find_false_sets(replace(model, settings=eager), chosen, jobs)
 
 
-def _with_judge(model_and_views: tuple[Model, Views]) -> Model:
-    model, views = model_and_views
-    return replace(model, judge=fit_judge(views, [hmm.label for hmm in model.hmms], model.settings.seed))
+def _with_judge(model: Model, views: Views, data: TrainingSet) -> Model:
+    labels = [hmm.label for hmm in model.hmms]
+    return replace(model, judge=fit_judge(views, labels, fit_joins(data, model.hmms), model.settings.seed))

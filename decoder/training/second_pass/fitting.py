@@ -15,7 +15,7 @@ _NOISE = 0.35  # in deviations, so that it leans on no single trait
 _LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.3
 
 
-def fit_judge(views: Views, labels: Sequence[str], seed: int) -> Judge:
+def fit_judge(views: Views, labels: Sequence[str], joins: np.ndarray, seed: int) -> Judge:
     """`labels` are those of the model's HMMs. Views of other activities are left out."""
     random, known = np.random.default_rng([seed, 4]), np.isin(views.labels, labels)
     index = {label: number for number, label in enumerate(labels)}
@@ -33,4 +33,4 @@ def fit_judge(views: Views, labels: Sequence[str], seed: int) -> Judge:
     layers = [random_layer(*size, random) for size in sizes]
     step_count = _ROUNDS * len(traits) // _BATCH_VIEWS + 1
     first, *rest = descend(Descent(layers, None, step_count, _LEARNING_RATE, _WEIGHT_DECAY), batches())
-    return Judge((Affine(first.matrix * gain[:, None], first.offset - (mean * gain) @ first.matrix), *rest))
+    return Judge((Affine(first.matrix * gain[:, None], first.offset - (mean * gain) @ first.matrix), *rest), joins)

@@ -42,7 +42,7 @@ class ViewMaker:
     def __init__(
         self, data: TrainingSet, hmms: Sequence[ActivityHmm], disturber: Disturber, random: np.random.Generator
     ) -> None:
-        self._data, self._hmms, self._disturber, self._random = data, hmms, disturber, random
+        self.data, self._hmms, self._disturber, self._random = data, hmms, disturber, random
         self._spans = [examples.spans() for examples in data.activities]
         self._hop_s = data.frontend.framing.hop_s
 
@@ -70,7 +70,7 @@ class ViewMaker:
         by_subject: dict[int, list[tuple[int, int]]] = {}
         for activity, spans in enumerate(self._spans):
             for example, (start, _) in enumerate(spans if self._hmms[activity].label != BACKGROUND else ()):
-                by_subject.setdefault(self._data.subject_at(start), []).append((activity, example))
+                by_subject.setdefault(self.data.subject_at(start), []).append((activity, example))
         return by_subject.values()
 
     def _activities(self, count: int, *topologies: str) -> list[int]:
@@ -88,7 +88,7 @@ class ViewMaker:
             length = min(stop - start, least * (2 * (end - first) / least) ** random.random(), MOST_VIEW_FRAMES * tempo)
             start += (stop - start - length) * min(max(random.uniform(-0.4, 1.4), 0), 1)  # often at one of its ends
             stop = start + length
-        return self._played(self._data.padded, start, stop, tempo)
+        return self._played(self.data.padded, start, stop, tempo)
 
     def _hasty(self, activity: int) -> np.ndarray:
         frames = self._exercise(activity, float(np.exp(self._random.uniform(*np.log(_HASTY_TEMPOS)))))
@@ -99,11 +99,11 @@ class ViewMaker:
         chosen = (examples[index] for index in self._random.integers(len(examples), size=SOURCES))
         sources = [self._exercise(activity, example=example) for activity, example in chosen]
         alike = np.array([frames.take(np.arange(len(sources[0])), axis=0, mode="wrap") for frames in sources])
-        return made_up(self._data, alike, 1, has_postures(self._hmms), self._random)[0]
+        return made_up(self.data, alike, 1, has_postures(self._hmms), self._random)[0]
 
     def _pauses(self, count: int) -> Iterator[np.ndarray]:
         """As long as the exercises are, or somewhat shorter."""
-        labels, random = [examples.label for examples in self._data.activities], self._random
+        labels, random = [examples.label for examples in self.data.activities], self._random
         if BACKGROUND not in labels:
             return
         spans = self._spans[labels.index(BACKGROUND)]
@@ -115,8 +115,8 @@ class ViewMaker:
             for row in random.integers(ends[-1], size=_PAUSE_TRIES):
                 first, end = spans[index := ends.searchsorted(row, side="right")]
                 start = max(first, min(end - (ends[index] - row), end - length))
-                tries.append(self._data.padded[start : min(end, start + length)])
-            frames = max(tries, key=self._data.movement)
+                tries.append(self.data.padded[start : min(end, start + length)])
+            frames = max(tries, key=self.data.movement)
             yield self._played(frames, 0, len(frames), tempo)
 
     def _tempo(self, topology: str) -> float:
@@ -137,5 +137,5 @@ class ViewMaker:
             ):
                 mean = frames.sum(axis=0) / len(frames)
                 frames = ((frames - mean) * gain + (mean + shift)) @ matrix + offset
-                traits.append(view_traits(frames, len(self._data.frontend.channels), self._data.triads)[0])
+                traits.append(view_traits(frames, len(self.data.frontend.channels), self.data.triads)[0])
         return np.array(traits)

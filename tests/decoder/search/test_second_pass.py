@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
+from scipy.stats import norm
 
+from actdec.decoder.model import likeness
 from actdec.decoder.model.traits import view_traits
 from actdec.decoder.model.triads import NO_TRIADS
 from actdec.decoder.search.events import events_of
@@ -46,6 +49,24 @@ def test_a_set_that_was_split_and_misnamed_becomes_one(model, candidates):
     (joined,) = second_pass.push([second])
     assert (joined.label, joined.start, joined.stop) == ("cyclic1", whole.start, whole.stop)
     assert joined.repetitions == whole.repetitions
+
+
+def test_the_unlikeness_is_bhattacharyyas(monkeypatch):
+    monkeypatch.setattr(likeness, "_RIDGE", 0.0)
+    random = np.random.default_rng(0)
+    before, after = random.normal(0, 1, (80, 1)), random.normal(1, 2, (90, 1))
+    overlap = quad(lambda x: np.sqrt(norm.pdf(x, *norm.fit(before)) * norm.pdf(x, *norm.fit(after))), -30, 30)[0]
+    assert likeness.unlikeness(before, after) == pytest.approx(-np.log(overlap))
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(0.05, ["cyclic1"]), (0.0, ["cyclic1", "exercise1"])])
+def test_parts_that_are_one_movement_are_joined_whatever_their_names(model, candidates, limit, expected):
+    whole = next(event for event in candidates if event.label == "cyclic1")
+    half = len(whole.scores) // 2
+    first = replace(whole, stop=whole.start + half, scores=whole.scores[:half], is_followed=True)
+    second = replace(whole, label="exercise1", start=whole.start + half, scores=whole.scores[half:])
+    judge = replace(model.judge, say=0.0, joins=np.full_like(model.judge.joins, limit))
+    assert [event.label for event in SecondPass(replace(model, judge=judge)).push([first, second])] == expected
 
 
 def test_rejected_candidates_are_listed_and_can_be_kept(model, unseen):
