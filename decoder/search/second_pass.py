@@ -15,7 +15,7 @@ from actdec.decoder.search.events import MOST_KEPT_FRAMES, Event, events_of
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
 
-_DOUBT_OF_SETS = 3.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
+_DOUBT_OF_SETS = 4.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
 
 
 class SecondPass:
