@@ -63,6 +63,11 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
     """A topology and a size for each activity, from the shape of its examples."""
     activities = [each for each in data.activities if each.label != BACKGROUND]
     shapes = {each.label: _shape_of(data, each) for each in activities}
+    states = {label: count for label, (_, count) in shapes.items()}
+    if request.given.get("emissions") != "gmm":
+        # A posture's states would stand for people, and a network needs none to know its varieties.
+        states |= {label: 1 for label, (topology, _) in shapes.items() if topology == "ergodic"}
+        states |= {BACKGROUND: 1} if max(states.values()) == 1 else {}
     width = data.frontend.stacking.near_width(data.padded.shape[1])
     frame_count = sum(len(each.rows) for each in data.activities)
     topologies = merge_layers(
@@ -76,7 +81,7 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
     return {
         "lda_dim": min(24, width),
         "topology": PerActivity(None, tuple((label, topology) for label, (topology, _) in shapes.items())),
-        "states": PerActivity(None, tuple((label, states) for label, (_, states) in shapes.items())),
+        "states": PerActivity(None, tuple(states.items())),
         "lda_shrinkage": round(width / (width + frame_count / _FRAMES_PER_DIMENSION), 3),
         "lda_offset": 0.3,
         "gaussians": PerActivity(4),
