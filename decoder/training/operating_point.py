@@ -25,8 +25,8 @@ _SCALES = {"gmm": (0.04, 0.1, 0.25, 0.6), "hybrid": (0.3, 0.7)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
 _SAYS = (0.25, 0.0)  # in order of preference. More would suit the weaker networks of the halves, but not the whole
 _NO_DIFFERENCE = 0.003  # of event F1
-# Each pass reads the recordings once more, and the weaker networks of the halves gain more from it than the whole does.
-_MOST_PASSES, _WORTH_ADAPTING = 5, 0.025
+# The gain in event F1 that is worth adapting for. Sets are sought in whole days, which each pass must read once more.
+_MOST_PASSES, _WORTH_ADAPTING, _WORTH_ADAPTING_SETS = 5, 0.01, 0.025
 _STRICTEST_ODDS = 0.0  # beyond it, slow, short and unusual exercise is lost, which the held-out subjects would not show
 # Ordinary life is much longer than the sessions that are held out, so silence is worth some of their event F1.
 # A rhythm tells a set from life well, which makes it worth more there than for single movements and postures.
@@ -49,16 +49,16 @@ class _Point:
 def tuned(model: Model, halves: Sequence[HeldOut], chooses_adaptation: bool, jobs: int) -> Model:
     """With what its settings leave open settled, and its confidence fitted, as it will really decode."""
     settings, point = model.settings, _best_point(model, halves, jobs)
-    tried = [(halves, point)]
+    tried, worth = [(halves, point)], _by_kind(model, _WORTH_ADAPTING_SETS, _WORTH_ADAPTING)
     for done in range(1, 1 + (_MOST_PASSES if chooses_adaptation else settings.adapt)):
         halves = [half.adapted(own, point.min_odds) for half, own in zip(halves, point.events, strict=True)]
         point = _point_at(model, halves, point.scale, point.penalty, point.say, jobs)
         tried.append((halves, point))
         gain = max(each.event_f1 for _, each in tried) - tried[0][1].event_f1
-        if chooses_adaptation and gain < _WORTH_ADAPTING * min(done / 3, 1):  # most of it comes in three passes
+        if chooses_adaptation and gain < worth * min(done / 3, 1):  # most of it comes in three passes
             break
     passes, figures = settings.adapt, np.array([each.event_f1 for _, each in tried])
-    if chooses_adaptation and figures.max() >= figures[0] + _WORTH_ADAPTING:
+    if chooses_adaptation and figures.max() >= figures[0] + worth:
         passes = int(np.flatnonzero(figures >= figures.max() - _NO_DIFFERENCE)[0])
     halves, point = tried[passes]
     point = _best_point(model, halves, jobs) if passes else point
@@ -130,7 +130,7 @@ def _point_at(model: Model, halves: Sequence[HeldOut], scale: float, penalty: fl
     if model.judge and min_odds is None:
         verdicts = [each for half, own in zip(halves, found, strict=True) for each in half.verdicts(own)]
         reference_count = sum(e.label != BACKGROUND for half in halves for each in half.excerpts for e in each.events)
-        min_odds = _least_odds(verdicts, reference_count, _price_of_silence(model))
+        min_odds = _least_odds(verdicts, reference_count, _by_kind(model, _PRICE_FOR_SETS, _PRICE_OF_SILENCE))
     total = Tally()
     for half, own in zip(halves, found, strict=True):
         kept = [
@@ -140,9 +140,10 @@ def _point_at(model: Model, halves: Sequence[HeldOut], scale: float, penalty: fl
     return _Point(scale, penalty, say, min_odds, float(np.nan_to_num(total.event_f1)), found)
 
 
-def _price_of_silence(model: Model) -> float:
+def _by_kind(model: Model, for_sets: float, for_others: float) -> float:
+    """The mean over the model's activities."""
     are_sets = [hmm.topology == "cyclic" for hmm in model.hmms if hmm.label != BACKGROUND]
-    return float(np.where(are_sets, _PRICE_FOR_SETS, _PRICE_OF_SILENCE).mean())
+    return float(np.where(are_sets, for_sets, for_others).mean())
 
 
 def _least_odds(verdicts: list[tuple[Event, bool]], reference_count: int, price: float) -> float:
