@@ -11,7 +11,7 @@ from actdec.frontend.quality.profile import Profiles
 from actdec.frontend.quality.reference import Reference
 
 _UNITS_RATIO = 4.0  # people and exercises differ by less; the closest units, g and m/s2, by more
-_BELOW_REST_RATIO = 0.005
+_BELOW_REST_RATIO, _LEAST_SPREAD_SHARE = 0.005, 0.4
 _AXES = 3  # neighbouring channels that may be one sensor, and share their units
 _SWAP_GAIN = 4.0  # squared deviations, of the channels' middle levels and spreads
 
@@ -58,6 +58,9 @@ def _of_units(
             if max(ratio, 1 / ratio) <= _UNITS_RATIO or not is_shared:
                 continue
             is_evident = not keeps_level and _is_steady(squares[:, group])
+            spread_ratio = _ratio(variances[0][:, group], variances[1][:, group], percentile=90)
+            if not is_evident and np.log(spread_ratio) / np.log(ratio) < _LEAST_SPREAD_SHARE:
+                continue  # units would change the largest movements too; another electrode's offset does not
             # Otherwise little movement is only rest.
             if is_moving or is_evident or (not keeps_level and len(group) > 1 and ratio < _BELOW_REST_RATIO):
                 repaired = _scaled(own, group, 1 / ratio)
@@ -115,6 +118,6 @@ def _scaled(own: Profiles, group: list[int], gain: float) -> Profiles:
     return Profiles(own.levels * gains, own.spreads * abs(gains), correlations)
 
 
-def _ratio(own_squares: np.ndarray, usual_squares: np.ndarray) -> float:
-    own, usual = (float(np.median(squares.sum(axis=1))) for squares in (own_squares, usual_squares))
+def _ratio(own_squares: np.ndarray, usual_squares: np.ndarray, percentile: float = 50) -> float:
+    own, usual = (float(np.percentile(squares.sum(axis=1), percentile)) for squares in (own_squares, usual_squares))
     return (own / usual) ** 0.5 if own and usual else 1.0

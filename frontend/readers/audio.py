@@ -12,7 +12,7 @@ import soundfile
 
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.options import ReadOptions
-from actdec.frontend.readers.sheet import Rows, Sheet, rows_of
+from actdec.frontend.readers.sheet import Rows, Sheet, rows_of, take_columns
 from actdec.frontend.recording import block_length
 
 logger = logging.getLogger(__name__)
@@ -34,11 +34,15 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
 def _read(path: Path, columns: Sequence[int], time_column: int | None) -> Iterator[Rows]:
     with _opened(path) as file:
         first_row = 0
-        dtype = {"PCM_16": "int16", "DOUBLE": "float64"}.get(file.subtype, "float32")
+        is_short = file.subtype == "PCM_16" and time_column is None
+        dtype = "int16" if is_short else "float64" if file.subtype == "DOUBLE" else "float32"
         for values in _pieces(path, file, dtype):
-            # numpy converts faster than libsndfile does
-            scaled = np.multiply(values, np.float32(2**-15), dtype=np.float32) if dtype == "int16" else values
-            yield rows_of(scaled, first_row, columns, time_column)
+            if is_short:  # numpy converts faster than libsndfile, and all is finite
+                scaled = take_columns(values, columns).astype(np.float32)
+                scaled *= np.float32(2**-15)
+                yield Rows(scaled, range(first_row + 1, first_row + 1 + len(values)), None)
+            else:
+                yield rows_of(values, first_row, columns, time_column)
             first_row += len(values)
 
 
