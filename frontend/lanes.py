@@ -16,7 +16,8 @@ from numba.extending import models, overload, register_model
 
 intrinsic: Any = extending.intrinsic  # its own annotation would count the typing context as an argument
 
-_FEATURES = (config.CPU_FEATURES or "") if config.CPU_NAME else codegen.get_host_cpu_features()
+_CONFIG: Any = config  # it gains its names as it is imported
+_FEATURES = (_CONFIG.CPU_FEATURES or "") if _CONFIG.CPU_NAME else codegen.get_host_cpu_features()
 LANES = 32 if "+avx512f" in _FEATURES.split(",") else 16  # two of the processor's vectors
 _FLOATS, _INTEGERS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
 

@@ -8,13 +8,14 @@ import pytest
 import actdec
 from actdec.decoder.corpus.datadir import read_data_dir
 
-FORMAT_1 = Path(__file__).parent / "fixtures/format1"
+FIXTURES = Path(__file__).parent / "fixtures"
+FORMAT_1 = FIXTURES / "format1"
 
 
-@pytest.mark.parametrize("name", ["auto", "paper", "personal"])
-def test_a_model_of_format_1_decodes_as_it_did(run, table, name):
-    run("decode", FORMAT_1 / f"{name}.actdec", FORMAT_1 / "data", "--out", "out")
-    found, expected = table("out/segments.tsv"), table(FORMAT_1 / f"{name}.tsv")
+@pytest.mark.parametrize("name", ["format1/auto", "format1/paper", "format1/personal", "format2/auto"])
+def test_a_stored_model_decodes_as_it_did(run, table, name):
+    run("decode", FIXTURES / f"{name}.actdec", FORMAT_1 / "data", "--out", "out")
+    found, expected = table("out/segments.tsv"), table(FIXTURES / f"{name}.tsv")
     assert len(found) == len(expected) > 5
     for row, then in zip(found, expected, strict=True):
         assert [row[c] for c in ("recording", "label", "repetitions")] == [

@@ -66,7 +66,7 @@ def _fill(rows: np.ndarray, channel_count: int, traits: np.ndarray) -> None:
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
-def _dot(first: np.ndarray, second: np.ndarray) -> float:
+def _dot(first: np.ndarray, second: np.ndarray) -> np.float32:
     total = np.float32(0.0)
     for t in range(len(first)):
         total += first[t] * second[t]

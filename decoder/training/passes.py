@@ -1,8 +1,9 @@
 """Fits both passes: once on all the training data, and once on each half of it, for the other half to judge."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -60,9 +61,8 @@ def fit_with_halves(
         )
         return model, (maker, maker.labelled_views(view_count))
 
-    whole, *halves = ordered_map(
-        lambda task: task(), [fit_whole, *(partial(fit_half, n) for n in range(len(pairs)))], jobs
-    )
+    tasks: list[Callable[[], tuple[Model, Any]]] = [fit_whole, *(partial(fit_half, n) for n in range(len(pairs)))]
+    whole, *halves = ordered_map(lambda task: task(), tasks, jobs)
     (model, false_sets), models = whole, [own for own, _ in halves]
     if has_judge:
         views = []

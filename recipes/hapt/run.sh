@@ -20,12 +20,11 @@ test_system paper "Paper preset" --preset paper
 stage 3 "Gaussian mixtures, with settings derived from the data"
 test_system gmm "Mixtures alone" --emissions gmm --garbage 0 --second-pass off --adapt 0
 
-stage 4 "No flags: the network and the second pass"
-test_system auto "No flags"
-test_seeds auto
-
-stage 5 "The best system"
+stage 4 "The best system: the network and the second pass, with no flags unless you give some"
 test_system decode "Best system" "${best_flags[@]}"
+
+stage 5 "With --seeds, the same with other seeds"
+test_seeds decode "${best_flags[@]}"
 
 stage 6 "The rivals: a plain network, and a forest"
 test_plain_network

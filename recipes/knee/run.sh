@@ -33,9 +33,9 @@ test_forest decode
 stage 7 "Unknown movement"
 jumps=$(sed -n 's/^[^ ]* \(jump.*\)/\1/p' "$work/data/text" | sort -u | paste -sd, -)
 if [ -n "$jumps" ]; then
-  on_unseen_subjects no_jumps --without "$jumps"
+  folds=$([ -n "$test_subjects" ] || echo 2) on_unseen_subjects no_jumps --without "$jumps"
   report_section no_jumps.md "$steps/confidence.py" "$work/data" "$work/no_jumps" --without "$jumps" \
-    --title "Unknown movement (no flags)"
+    --title "Unknown movement (no flags; two folds, or the test subjects)"
 fi
 
 stage 8 "Score"

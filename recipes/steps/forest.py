@@ -51,7 +51,7 @@ class Features:
         return np.hstack([own.take(np.arange(len(own)) + side * step, axis=0, mode="clip") for side in (-1, 0, 1)])
 
     def by_subject(self, entries: Sequence[Entry]) -> "Features":
-        windows = {}
+        windows: dict[str, np.ndarray] = {}
         for subject in {entry.subject for entry in entries}:
             names = [entry.name for entry in entries if entry.subject == subject]
             joined = np.concatenate([self.windows[name] for name in names], dtype=float)

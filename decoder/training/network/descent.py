@@ -72,7 +72,7 @@ def _take_worker() -> "subprocess.Popen[bytes]":
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | _WORKER_SETTINGS | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        start_new_session=True,  # an interrupt is for the caller, and the worker ends when its input does
+        process_group=0,  # an interrupt is for the caller, and the worker ends when its input does
     )
 
 

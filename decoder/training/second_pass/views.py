@@ -62,7 +62,7 @@ class ViewMaker:
 
     def false_views(self, false_sets: Sequence[np.ndarray], count: int) -> Views:
         """Of the normalised frames of false sets: as many as go with `count` exercises."""
-        chosen = self._random.integers(len(false_sets), size=round(_FALSE_SETS * count)) if false_sets else []
+        chosen = self._random.integers(len(false_sets) or 1, size=round(_FALSE_SETS * count) if false_sets else 0)
         played = (self._played(false_sets[i], 0, len(false_sets[i]), self._tempo("left-right")) for i in chosen)
         return Views(self._traits(played), np.full(len(chosen), BACKGROUND))
 
@@ -92,7 +92,7 @@ class ViewMaker:
 
     def _hasty(self, activity: int) -> np.ndarray:
         frames = self._exercise(activity, float(np.exp(self._random.uniform(*np.log(_HASTY_TEMPOS)))))
-        return np.tile(frames, (self._random.integers(1, 6), 1))[:MOST_VIEW_FRAMES]
+        return np.tile(frames, (int(self._random.integers(1, 6)), 1))[:MOST_VIEW_FRAMES]
 
     def _made_up(self, examples: list[tuple[int, int]]) -> np.ndarray:
         """From one subject's examples, each given by its activity and its number."""
