@@ -9,6 +9,7 @@ from hypothesis import settings
 from actdec.decoder.cli.main import main
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import save_model
+from actdec.decoder.training import presets
 from actdec.decoder.training.config import make_request
 from actdec.decoder.training.trainer import train_model
 from actdec.frontend.recording import Block
@@ -24,6 +25,12 @@ def _compile_each_network_once(tmp_path_factory, worker_id):
         patch.setenv("JAX_COMPILATION_CACHE_DIR", str((folder if worker_id == "master" else folder.parent) / "jax"))
         patch.setenv("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.2")
         yield
+
+
+@pytest.fixture(autouse=True)
+def _brief_training(monkeypatch):
+    """The shared `model` is made before this, and so is trained in full."""
+    monkeypatch.setattr(presets, "_EXAMPLES_PER_ROOT_FRAME", 120)
 
 
 @pytest.fixture(scope="session")

@@ -27,6 +27,7 @@ _SAYS = (0.25, 0.0)  # in order of preference. More would suit the weaker networ
 _NO_DIFFERENCE = 0.003  # of event F1
 # The gain in event F1 that is worth adapting for. Sets are sought in whole days, which each pass must read once more.
 _MOST_PASSES, _WORTH_ADAPTING, _WORTH_ADAPTING_SETS = 5, 0.01, 0.025
+_CHANCE_EVENTS = 3.5  # a gain of fewer events shows nothing
 _STRICTEST_ODDS = 0.0  # beyond it, slow, short and unusual exercise is lost, which the held-out subjects would not show
 # Ordinary life is much longer than the sessions that are held out, so silence is worth some of their event F1.
 # A rhythm tells a set from life well, which makes it worth more there than for single movements and postures.
@@ -49,7 +50,8 @@ class _Point:
 def tuned(model: Model, halves: Sequence[HeldOut], chooses_adaptation: bool, jobs: int) -> Model:
     """With what its settings leave open settled, and its confidence fitted, as it will really decode."""
     settings, point = model.settings, _best_point(model, halves, jobs)
-    tried, worth = [(halves, point)], _by_kind(model, _WORTH_ADAPTING_SETS, _WORTH_ADAPTING)
+    tried = [(halves, point)]
+    worth = max(_by_kind(model, _WORTH_ADAPTING_SETS, _WORTH_ADAPTING), _CHANCE_EVENTS / _reference_count(halves))
     for done in range(1, 1 + (_MOST_PASSES if chooses_adaptation else settings.adapt)):
         halves = [half.adapted(own, point.min_odds) for half, own in zip(halves, point.events, strict=True)]
         point = _point_at(model, halves, point.scale, point.penalty, point.say, jobs)
@@ -129,8 +131,7 @@ def _point_at(model: Model, halves: Sequence[HeldOut], scale: float, penalty: fl
     min_odds = model.settings.min_odds
     if model.judge and min_odds is None:
         verdicts = [each for half, own in zip(halves, found, strict=True) for each in half.verdicts(own)]
-        reference_count = sum(e.label != BACKGROUND for half in halves for each in half.excerpts for e in each.events)
-        min_odds = _least_odds(verdicts, reference_count, _by_kind(model, _PRICE_FOR_SETS, _PRICE_OF_SILENCE))
+        min_odds = _least_odds(verdicts, _reference_count(halves), _by_kind(model, _PRICE_FOR_SETS, _PRICE_OF_SILENCE))
     total = Tally()
     for half, own in zip(halves, found, strict=True):
         kept = [
@@ -138,6 +139,10 @@ def _point_at(model: Model, halves: Sequence[HeldOut], scale: float, penalty: fl
         ]
         total += half.tally(kept)
     return _Point(scale, penalty, say, min_odds, float(np.nan_to_num(total.event_f1)), found)
+
+
+def _reference_count(halves: Sequence[HeldOut]) -> int:
+    return max(1, sum(e.label != BACKGROUND for half in halves for each in half.excerpts for e in each.events))
 
 
 def _by_kind(model: Model, for_sets: float, for_others: float) -> float:

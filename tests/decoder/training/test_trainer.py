@@ -44,7 +44,7 @@ def test_auto_finds_the_topologies(model):
         {"normalize": "subject", "adapt": 1},
         {"emissions": "gmm"},
         {"normalize": "trial"},
-        {"features": "mean,rms,logdiff,delta", "context": 1},
+        {"features": "mean,rms,logdiff,delta", "context": 1, "examples": 60_000},
         {"topology": ["skip", "cyclic1=ergodic"]},
     ],
 )
