@@ -7,7 +7,7 @@ from sklearn.model_selection import GroupKFold, cross_val_score
 
 import actdec
 
-QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none", "examples": 20_000}
+QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none", "examples": 30_000}
 
 
 @pytest.fixture(scope="module")

@@ -61,7 +61,7 @@ def test_knee_gives_its_flags_to_the_best_system_alone(run, recipes, home):
             file["data"] = samples[: spans[-1][2] - 20].astype(np.float16)
         (folder / "03.csv").write_text("".join(f"{label},{first},{end}\n" for label, first, end in spans))
     (folder / "09.csv").write_text("lift,0,100\n")
-    flags = ["--test-subjects", "2,4", "--states", "8", "--gaussians=2", "--context", "2", *QUICK[-4:]]
+    flags = ["--test-subjects", "2,4", "--states", "8", "--gaussians=2", "--context", "2", "--second-pass", "off"]
     assert "09.h5 is missing" in run(recipes / "knee/run.sh", "--corpus", "corpus", "--stop-stage", "5", *flags)
 
     work = home / "work/knee"
