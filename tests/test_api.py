@@ -7,7 +7,7 @@ from sklearn.model_selection import GroupKFold, cross_val_score
 
 import actdec
 
-QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none", "examples": 30_000}
+QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none", "examples": 20_000}
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +84,7 @@ def test_trials_in_cross_val_score_with_groups(arrays):
 
 
 def test_cross_validate(arrays):
-    recognizer = actdec.Recognizer(score_scale=0.5, entry_penalty=10, confidence="none")
+    recognizer = actdec.Recognizer(score_scale=0.5, entry_penalty=10, confidence="none", examples=50_000)
     assert actdec.cross_validate(recognizer, *arrays, rate_hz=100, subjects="abcd", folds=2).event_f1 > 0.9
 
 
