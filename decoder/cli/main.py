@@ -47,7 +47,6 @@ EXIT_INTERRUPTED = 130
 def launch() -> NoReturn:
     """As a program. Importing numba makes a million lasting objects, which the collector need not keep visiting."""
     gc.set_threshold(200_000)
-    sys.setswitchinterval(2e-4)  # or a thread that is back from a kernel waits 5 ms for the interpreter
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label may have letters that the terminal has not
     status = main()
