@@ -21,6 +21,9 @@ class Anchors:
         means, frame_count = sums.totals / np.maximum(sums.counts, 1)[:, None], sums.counts.sum()
         return cls(sums.counts / frame_count, means, (sums.products - sums.totals.T @ means) / frame_count)
 
+    def precision(self) -> np.ndarray:
+        return np.linalg.inv(self.within + _RIDGE * np.eye(len(self.within)))
+
     def transform(self, sums: ClassSums, prior_frames: float, block_width: int) -> np.ndarray:
         """The affine map, (dimensions + 1, dimensions), under which the aligned frames are most likely.
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from actdec.decoder.corpus.records import BACKGROUND
+
 MAX_STATES = 8192  # of all activities together
 _TRANSITION_FLOOR = 0.01  # no allowed arc becomes impossible because training never took it
 
@@ -86,3 +88,8 @@ class ActivityHmm:
 def first_states(hmms: tuple[ActivityHmm, ...]) -> np.ndarray:
     """Activity i owns the states from result[i] up to result[i + 1]."""
     return np.cumsum([0, *(hmm.state_count for hmm in hmms)])
+
+
+def share_of_sets(hmms: tuple[ActivityHmm, ...]) -> float:
+    """The share of the activities that are done in sets of repetitions."""
+    return float(np.mean([hmm.topology == "cyclic" for hmm in hmms if hmm.label != BACKGROUND]))

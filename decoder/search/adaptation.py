@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.armband import best_turn
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.topology import first_states
@@ -69,7 +70,12 @@ def self_adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:
     """
     found = np.count_nonzero(np.add.reduceat(sums.counts, first_states(model.hmms)[:-1]))
     needed = min(len(model.labels), max(2, _LEAST_SHARE_FOUND * len(model.labels)))
-    return moments if model.judge and found < needed else adapted(model, moments, sums)
+    if model.judge and found < needed:
+        return moments
+    is_first_pass = model.network and moments.transform is None
+    if is_first_pass and (turn := best_turn(model.anchors, sums, model.frontend)) is not None:
+        return replace(moments, transform=np.vstack([turn, np.zeros(len(turn))]))
+    return adapted(model, moments, sums)
 
 
 def adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.armband import rings_of
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings
+from actdec.decoder.model.topology import share_of_sets
 from actdec.decoder.scoring.measures import Tally
 from actdec.decoder.search.classification import classify, trial_graph
 from actdec.decoder.search.events import Event
@@ -26,7 +28,7 @@ _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 
 _SAYS = (0.25, 0.0)  # in order of preference. More would suit the weaker networks of the halves, but not the whole
 _NO_DIFFERENCE = 0.003  # of event F1
 # The gain in event F1 that is worth adapting for. Sets are sought in whole days, which each pass must read once more.
-_MOST_PASSES, _WORTH_ADAPTING, _WORTH_ADAPTING_SETS = 5, 0.01, 0.025
+_PASSES, _WORTH_ADAPTING, _WORTH_ADAPTING_SETS = 4, 0.01, 0.025
 _CHANCE_EVENTS = 3.5  # a gain of fewer events shows nothing
 _STRICTEST_ODDS = 0.0  # beyond it, slow, short and unusual exercise is lost, which the held-out subjects would not show
 # Ordinary life is much longer than the sessions that are held out, so silence is worth some of their event F1.
@@ -52,7 +54,7 @@ def tuned(model: Model, halves: Sequence[HeldOut], chooses_adaptation: bool, job
     settings, point = model.settings, _best_point(model, halves, jobs)
     tried = [(halves, point)]
     worth = max(_by_kind(model, _WORTH_ADAPTING_SETS, _WORTH_ADAPTING), _CHANCE_EVENTS / _reference_count(halves))
-    for done in range(1, 1 + (_MOST_PASSES if chooses_adaptation else settings.adapt)):
+    for done in range(1, 1 + (_PASSES if chooses_adaptation else settings.adapt)):
         halves = [half.adapted(own, point.min_odds) for half, own in zip(halves, point.events, strict=True)]
         point = _point_at(model, halves, point.scale, point.penalty, point.say, jobs)
         tried.append((halves, point))
@@ -62,6 +64,8 @@ def tuned(model: Model, halves: Sequence[HeldOut], chooses_adaptation: bool, job
     passes, figures = settings.adapt, np.array([each.event_f1 for _, each in tried])
     if chooses_adaptation and figures.max() >= figures[0] + worth:
         passes = int(np.flatnonzero(figures >= figures.max() - _NO_DIFFERENCE)[0])
+        if rings_of(model.frontend):  # few wear an armband turned, and they need more passes than the others show
+            passes = 1 + int(np.flatnonzero(figures[1:] >= figures.max() - worth)[-1])
     halves, point = tried[passes]
     point = _best_point(model, halves, jobs) if passes else point
     log.debug("held-out event F1 by passes of adaptation: %s; in the end %.3f", figures.round(3), point.event_f1)
@@ -147,8 +151,7 @@ def _reference_count(halves: Sequence[HeldOut]) -> int:
 
 def _by_kind(model: Model, for_sets: float, for_others: float) -> float:
     """The mean over the model's activities."""
-    are_sets = [hmm.topology == "cyclic" for hmm in model.hmms if hmm.label != BACKGROUND]
-    return float(np.where(are_sets, for_sets, for_others).mean())
+    return for_others + share_of_sets(model.hmms) * (for_sets - for_others)
 
 
 def _least_odds(verdicts: list[tuple[Event, bool]], reference_count: int, price: float) -> float:

@@ -1,18 +1,17 @@
 """Training frames as another person, with the sensors put on a little differently, would have made them."""
 
-import re
-
 import numpy as np
 
+from actdec.decoder.model.armband import rings_of
 from actdec.decoder.training.examples import TrainingSet
 
 # Deviations, at a strength of 1. Offsets are in the features' own deviations.
 _ROTATION_RAD = 0.2
 _FAR_SHARE, _FAR_FACTOR = 0.2, 3.0  # some people hold a limb quite differently, as the arms in a squat
 _RING_SHIFT = 0.35  # of the spacing of an armband's electrodes
+_FEW_SUBJECTS = 8.0  # with three subjects, this adds twice their variance in each dimension; with ten, a tenth
 _OFFSET, _LOG_GAIN = 0.05, 0.1
 _SPARE_CHANNEL, _MOST_SLACK = 0.01, 0.12  # each channel beyond three lets all be disturbed, and dropped, so much more
-_FEWEST_IN_RING = 6
 
 
 class Disturber:
@@ -21,9 +20,11 @@ class Disturber:
         self._data, self._strength, self._random = data, strength, random
         self._channel_count, self._width = len(data.frontend.channels), data.padded.shape[1]
         self._slack = float(np.clip(_SPARE_CHANNEL * (self._channel_count - 3), 0, _MOST_SLACK))
-        variances, axes = np.linalg.eigh(between)
+        # A few subjects' offsets span few directions, and the next subject's will lie in another.
+        doubt = 1 / max(1, len(set(data.subjects.tolist())) - 1) ** 2
+        variances, axes = np.linalg.eigh(between + _FEW_SUBJECTS * doubt * np.diag(np.diag(between)))
         self._subject_axes = (axes * np.sqrt(variances.clip(0))).T
-        self._rings = find_rings(data.frontend.channels, data.frontend.normalizer.covariance)
+        self._rings = rings_of(data.frontend)
         normalizer = data.frontend.normalizer
         is_log = np.arange(self._width) >= self._width - len(normalizer.log_floors)
         # What a dimension gains when the spread in its window grows by the factor e
@@ -84,17 +85,3 @@ class Disturber:
 
     def _normal(self, deviation: float, *shape: int) -> np.ndarray:
         return self._random.normal(0, deviation * self._strength, shape)
-
-
-def find_rings(channels: tuple[str, ...], covariance: np.ndarray) -> list[np.ndarray]:
-    """Channels that differ only in a number, where each goes most with its neighbours, and the last with the first."""
-    groups: dict[str, list[int]] = {}
-    for index, name in enumerate(channels):
-        groups.setdefault(re.sub(r"\d+", "", name), []).append(index)
-    rings, last_measure = [], covariance[-len(channels) :, -len(channels) :]
-    for ring in (np.array(group) for group in groups.values() if len(group) >= _FEWEST_IN_RING):
-        spread = np.sqrt(np.diag(last_measure)[ring] + 1e-12)
-        correlation = last_measure[ring[:, None], ring] / np.outer(spread, spread)
-        beside, across = (np.diag(np.roll(correlation, step, axis=0)) for step in (1, len(ring) // 2))
-        rings += [ring] if beside.min() > across.mean() and beside.mean() > across.mean() + 0.1 else []
-    return rings

@@ -24,7 +24,16 @@ Batch = tuple[tuple[np.ndarray, ...], np.ndarray]  # a network's inputs, and the
 Taps = tuple[tuple[int, ...], ...]
 # One thread a network, since their number would change how sums round.
 _WORKER_SETTINGS = {"PJRT_NPROC": "1", "JAX_PLATFORMS": "cpu", "JAX_ENABLE_X64": "0", "OPENBLAS_NUM_THREADS": "1"}
+# glibc would hand each step's arrays back to the system, and take a page fault for every page of the next step's.
+_WORKER_SETTINGS |= {"MALLOC_MMAP_THRESHOLD_": str(1 << 25), "MALLOC_TRIM_THRESHOLD_": str(1 << 28)}
 _idle_workers: LifoQueue["subprocess.Popen[bytes]"] = LifoQueue()
+
+
+class Grouping(NamedTuple):
+    """A second loss, for mistaking the group of a class."""
+
+    members: np.ndarray  # (classes, groups) of 0 and 1
+    weight: float
 
 
 class Descent(NamedTuple):
@@ -33,6 +42,7 @@ class Descent(NamedTuple):
     step_count: int
     learning_rate: float
     weight_decay: float
+    grouping: Grouping | None = None
 
 
 def random_layer(inputs: int, outputs: int, gain: float, random: np.random.Generator) -> Affine:

@@ -7,13 +7,13 @@ import numpy as np
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.network import MOST_TAP_STEPS, Network
 from actdec.decoder.model.settings import ANY_ORDER, Settings
-from actdec.decoder.model.topology import ActivityHmm, first_states
+from actdec.decoder.model.topology import ActivityHmm, first_states, share_of_sets
 from actdec.decoder.training.data.disturbance import Disturber
 from actdec.decoder.training.data.made_up import SOURCES, made_up
 from actdec.decoder.training.data.playlist import SILENT, Playlist
 from actdec.decoder.training.examples import UNALIGNED, TrainingSet
 from actdec.decoder.training.garbage import garbage_state, has_postures
-from actdec.decoder.training.network.descent import Batch, Descent, descend, random_layer
+from actdec.decoder.training.network.descent import Batch, Descent, Grouping, descend, random_layer
 from actdec.frontend.progress import Advance
 
 EXAMPLES_IN_BATCH = 256
@@ -21,6 +21,7 @@ _BATCH_STEPS, _FEWEST_STEPS = 2048, 64  # of all its sequences together, and of 
 _STEP_S, _MOST_STRIDE = 0.25, 4
 _LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.1
 _DROPOUT_SHARE = 0.1
+_NAME_WEIGHT = 4.0  # with a loss on states alone, a network spends itself on the phase of a set, and misnames it
 _PRIOR_WEIGHT = 0.4  # dividing posteriors by the whole prior would favour rare states too much
 
 
@@ -74,7 +75,9 @@ def fit_network(
         *(random_layer(taps.shape[1] * width, width, 0.7, random) for _ in taps),
         random_layer(width, stride * state_count, 0.1, random),
     ]
-    descent = Descent(layers, tuple(map(tuple, taps.tolist())), step_count, _LEARNING_RATE, _WEIGHT_DECAY)
+    descent = Descent(
+        layers, tuple(map(tuple, taps.tolist())), step_count, _LEARNING_RATE, _WEIGHT_DECAY, _by_activity(hmms)
+    )
     first, *blocks, last = descend(descent, batches())
     priors = _PRIOR_WEIGHT * np.log(counts / max(counts.sum(), 1) + 0.01 / state_count)
     last = Affine(last.matrix, (last.offset - np.tile(priors, stride)).astype(np.float32))
@@ -88,6 +91,12 @@ def plan_layers(settings: Settings, hop_s: float) -> tuple[int, np.ndarray]:
     steps_ahead = np.inf if settings.look_ahead_s is None else (settings.look_ahead_s / hop_s + 1) // stride - 1
     dilations = 2 ** np.arange(block_count)[:, None]
     return stride, dilations * np.where(2 * dilations - 1 <= steps_ahead, [-1, 0, 1], [-2, -1, 0])
+
+
+def _by_activity(hmms: tuple[ActivityHmm, ...]) -> Grouping | None:
+    members = np.eye(len(hmms), dtype=np.float32).repeat([hmm.state_count for hmm in hmms], axis=0)
+    weight = _NAME_WEIGHT * share_of_sets(hmms)
+    return Grouping(members, weight) if weight else None
 
 
 def _drop_out(frames: np.ndarray, targets: np.ndarray, most_frames: int, random: np.random.Generator) -> None:

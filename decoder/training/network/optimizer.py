@@ -15,7 +15,7 @@ import optax
 import optax.contrib
 
 from actdec.decoder.model.affine import Affine
-from actdec.decoder.training.network.descent import Batch, Descent, Taps
+from actdec.decoder.training.network.descent import Batch, Descent, Grouping, Taps
 
 Weights = list[tuple[Any, Any]]  # each layer's matrix and offset
 _WARM_UP_SHARE = 0.05
@@ -46,7 +46,7 @@ def _descend(descent: Descent, next_batch: Callable[[], Batch]) -> list[Affine]:
     for index in range(descent.step_count):
         share = (index + 0.5) / descent.step_count
         rate = np.float32(descent.learning_rate * min(share / _WARM_UP_SHARE, (1 + np.cos(np.pi * share)) / 2))
-        weights, state = _step(descent.taps, weights, state, *next_batch(), rate, decay)
+        weights, state = _step(descent.taps, weights, state, *next_batch(), rate, decay, descent.grouping)
     return [Affine(np.array(matrix), np.array(offset)) for matrix, offset in weights]
 
 
@@ -66,12 +66,24 @@ def _start(weights: Weights) -> Any:
 
 @partial(jax.jit, static_argnums=0, donate_argnums=(1, 2))
 def _step(
-    taps: Taps | None, weights: Weights, state: Any, inputs: Any, classes: Any, rate: Any, decay: Any
+    taps: Taps | None,
+    weights: Weights,
+    state: Any,
+    inputs: Any,
+    classes: Any,
+    rate: Any,
+    decay: Any,
+    grouping: Grouping | None,
 ) -> tuple[Weights, Any]:
     def loss(own: Weights) -> Any:
         scores = (sequence_scores(taps, own, *inputs) if taps else layer_scores(own, *inputs)).reshape(classes.size, -1)
         is_class = jax.nn.one_hot(classes.ravel(), scores.shape[1])
-        return -(is_class * jax.nn.log_softmax(scores)).sum() / classes.size
+        log_posteriors = jax.nn.log_softmax(scores)
+        total = (is_class * log_posteriors).sum()
+        if grouping:
+            of_groups = jnp.log(jnp.exp(log_posteriors) @ grouping.members + 1e-30)
+            total += grouping.weight * (is_class @ grouping.members * of_groups).sum()
+        return -total / classes.size
 
     updates, state = _muon(rate, decay).update(jax.grad(loss)(weights), state, weights)
     return optax.apply_updates(weights, updates), state

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from actdec.decoder.corpus.simulation import Simulator
+from actdec.decoder.model.armband import find_rings
 from actdec.decoder.model.triads import find_sensors
-from actdec.decoder.training.data.disturbance import Disturber, find_rings
+from actdec.decoder.training.data.disturbance import Disturber
 from actdec.decoder.training.data.made_up import still
 from actdec.decoder.training.data.playlist import SILENT, Playlist
 from actdec.decoder.training.excerpts import gather_excerpts
