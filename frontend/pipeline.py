@@ -45,7 +45,7 @@ class RawFrontend:
         self, recording: Recording, listener: Listener | None = None, jobs: int = 1, wear: WearWatch | None = None
     ) -> Iterator[Frames]:
         blocks = self.plan.apply(recording).blocks()
-        return ahead(self.intake(listener, wear).run(ahead(blocks, jobs)), jobs)
+        return self.intake(listener, wear).run(ahead(blocks, jobs))
 
 
 @dataclass(frozen=True)

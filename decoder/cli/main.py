@@ -17,6 +17,7 @@ from typing import NoReturn
 from actdec import __version__
 from actdec.decoder.cli.console import error_text, show_messages
 from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.frontend.parallel import keep_freed_memory
 
 COMMANDS = {
     "info": ("info", "show what a signal, label or model file holds, and what was assumed"),
@@ -47,6 +48,7 @@ EXIT_INTERRUPTED = 130
 def launch() -> NoReturn:
     """As a program. Importing numba makes a million lasting objects, which the collector need not keep visiting."""
     gc.set_threshold(200_000)
+    keep_freed_memory()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label may have letters that the terminal has not
     status = main()

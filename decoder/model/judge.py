@@ -1,5 +1,6 @@
 """The second pass's classifier: from the traits of a whole candidate to its activity, or to no exercise."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +12,14 @@ from actdec.decoder.model.affine import Affine
 class Judge:
     layers: tuple[Affine, ...]  # with ReLU between them; an output for each HMM, the background's included
     joins: np.ndarray  # (hmms, hmms): neighbouring sets with these names are one if their unlikeness is less
-    say: float = 0.5  # its weight beside the first pass's, in the choice of a candidate's activity
+    say: float = 0.0  # its weight beside the first pass's, in the choice of a candidate's activity
 
-    def scores(self, traits: np.ndarray) -> np.ndarray:
-        """(views, traits) -> (hmms,): log probabilities but for a constant, averaged over the views."""
-        for layer in self.layers[:-1]:  # too few rows to fill the kernels' lanes
-            traits = np.maximum(traits @ layer.matrix + layer.offset, 0)
-        return traits.sum(axis=0) / len(traits) @ self.layers[-1].matrix + self.layers[-1].offset
+    def scores(self, traits: Sequence[np.ndarray]) -> np.ndarray:
+        """Each candidate's (views, traits) -> (candidates, hmms): mean log probabilities, but for a constant."""
+        values, counts = np.concatenate(traits), np.array([len(own) for own in traits])
+        for layer in self.layers[:-1]:
+            values = np.maximum(layer.apply(values), 0)
+        return self.layers[-1].apply(np.add.reduceat(values, counts.cumsum() - counts) / counts[:, None])
 
     def fits(self, trait_count: int, hmm_count: int) -> bool:
         sizes = [trait_count, *(len(layer.offset) for layer in self.layers[:-1]), hmm_count]

@@ -107,7 +107,8 @@ def align_each(arcs: Arcs, scores: np.ndarray, bounds: np.ndarray, scale: float,
             nodes[start:stop] = trace(back[: stop - start], node_count, totals.argmax())[0]
 
 
-@numba.njit(cache=True, nogil=True)
+# The last two take microseconds, which is less than handing the interpreter lock to another thread and back.
+@numba.njit(cache=True)
 def add_evidence(
     scores: np.ndarray,
     likelihoods: np.ndarray,
@@ -129,7 +130,7 @@ def add_evidence(
         sums[1] += likelihoods[t, states[t]]
 
 
-@numba.njit(cache=True, nogil=True)
+@numba.njit(cache=True)
 def activity_scores(scores: np.ndarray, first_states: np.ndarray) -> np.ndarray:
     """For each activity, the mean over the frames of how far its best state lies under the best of all."""
     best, totals = np.empty(len(first_states) - 1, np.float32), np.zeros(len(first_states) - 1)

@@ -29,39 +29,40 @@ class SecondPass:
         self._waiting: Event | None = None
 
     def push(self, candidates: list[Event]) -> list[Event]:
-        if not self._model.judge:
+        if not self._model.judge or not candidates:
             return candidates
         final = []
-        for event in map(self._judged, candidates):
+        for event in self._judged(candidates):
             if self._waiting and (joined := self._joined(self._waiting, event)):
-                event = self._judged(joined)
+                (event,) = self._judged([joined])
             elif self._waiting:
                 final.append(self._waiting)
             self._waiting = event if event.is_followed and self._can_change(event) else None
             final += [] if self._waiting else [event]
         return final
 
-    def _judged(self, event: Event) -> Event:
+    def _judged(self, events: list[Event]) -> list[Event]:
         model, judge = self._model, self._model.judge
-        assert judge and event.scores
-        heard = (
-            event.scores
-            if event.scores.is_heard.all() == event.scores.is_heard.any()
-            else event.scores[event.scores.is_heard]
-        )
-        first_pass = kernels.activity_scores(heard.states, self._firsts)
-        second_pass = judge.scores(view_traits(heard.frames, len(model.frontend.channels), model.triads))
-        votes = np.where(self._is_exercise, first_pass + judge.say * second_pass, -np.inf)
-        if judge.say and self._can_change(event) and votes.argmax() != self._index[event.label]:
-            event = self._as_activity(int(votes.argmax()), event) or event
-        assert event.evidence
-        own, votes[self._index[event.label]] = votes[self._index[event.label]], -np.inf
-        odds = self._exercise_odds(first_pass) + self._exercise_odds(second_pass)
-        odds -= _DOUBT_OF_SETS * (model.hmms[self._index[event.label]].topology == "cyclic")
-        return replace(event, evidence=event.evidence._replace(margin=float(own - votes.max()), odds=odds))
+        assert judge
+        heard = [event.scores.heard() for event in events if event.scores]
+        first_pass = np.array([kernels.activity_scores(own.states, self._firsts) for own in heard])
+        traits = [view_traits(own.frames, len(model.frontend.channels), model.triads) for own in heard]
+        second_pass = judge.scores(traits)
+        all_votes = np.where(self._is_exercise, first_pass + judge.say * second_pass, -np.inf)
+        all_odds = self._exercise_odds(first_pass) + self._exercise_odds(second_pass)
+        judged = []
+        for event, votes, odds in zip(events, all_votes.tolist(), all_odds.tolist(), strict=True):
+            best = votes.index(max(votes))
+            if judge.say and self._can_change(event) and best != self._index[event.label]:
+                event = self._as_activity(best, event) or event
+            assert event.evidence
+            own = votes.pop(activity := self._index[event.label])
+            odds -= _DOUBT_OF_SETS * (model.hmms[activity].topology == "cyclic")
+            judged.append(replace(event, evidence=event.evidence._replace(margin=own - max(votes), odds=odds)))
+        return judged
 
-    def _exercise_odds(self, scores: np.ndarray) -> float:
-        return float(np.logaddexp.reduce(scores[self._is_exercise]) - scores[self._index[BACKGROUND]])
+    def _exercise_odds(self, scores: np.ndarray) -> np.ndarray:
+        return np.logaddexp.reduce(scores[:, self._is_exercise], axis=1) - scores[:, self._index[BACKGROUND]]
 
     def _can_change(self, event: Event) -> bool:
         return self._model.settings.second_pass == "on" and event.stop - event.start <= MOST_KEPT_FRAMES

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+import numba
 import numpy as np
 import soundfile
 
@@ -37,13 +38,21 @@ def _read(path: Path, columns: Sequence[int], time_column: int | None) -> Iterat
         is_short = file.subtype == "PCM_16" and time_column is None
         dtype = "int16" if is_short else "float64" if file.subtype == "DOUBLE" else "float32"
         for values in _pieces(path, file, dtype):
-            if is_short:  # numpy converts faster than libsndfile, and all is finite
-                scaled = take_columns(values, columns).astype(np.float32)
-                scaled *= np.float32(2**-15)
+            if is_short:  # this converts faster than libsndfile, and all is finite
+                scaled = _scaled(take_columns(values, columns))
                 yield Rows(scaled, range(first_row + 1, first_row + 1 + len(values)), None)
             else:
                 yield rows_of(values, first_row, columns, time_column)
             first_row += len(values)
+
+
+@numba.njit(cache=True, nogil=True)
+def _scaled(values: np.ndarray) -> np.ndarray:
+    scaled = np.empty(values.shape, np.float32)
+    source, target = values.ravel(), scaled.ravel()
+    for i in range(len(source)):
+        target[i] = np.float32(source[i]) * np.float32(2**-15)
+    return scaled
 
 
 def _pieces(path: Path, file: soundfile.SoundFile, dtype: str) -> Iterator[np.ndarray]:

@@ -24,8 +24,6 @@ Batch = tuple[tuple[np.ndarray, ...], np.ndarray]  # a network's inputs, and the
 Taps = tuple[tuple[int, ...], ...]
 # One thread a network, since their number would change how sums round.
 _WORKER_SETTINGS = {"PJRT_NPROC": "1", "JAX_PLATFORMS": "cpu", "JAX_ENABLE_X64": "0", "OPENBLAS_NUM_THREADS": "1"}
-# glibc would hand each step's arrays back to the system, and take a page fault for every page of the next step's.
-_WORKER_SETTINGS |= {"MALLOC_MMAP_THRESHOLD_": str(1 << 25), "MALLOC_TRIM_THRESHOLD_": str(1 << 28)}
 _idle_workers: LifoQueue["subprocess.Popen[bytes]"] = LifoQueue()
 
 

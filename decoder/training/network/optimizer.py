@@ -16,6 +16,7 @@ import optax.contrib
 
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.training.network.descent import Batch, Descent, Grouping, Taps
+from actdec.frontend.parallel import keep_freed_memory
 
 Weights = list[tuple[Any, Any]]  # each layer's matrix and offset
 _WARM_UP_SHARE = 0.05
@@ -92,6 +93,7 @@ def _step(
 def _serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not be taken for an answer
+    keep_freed_memory()
     jax.config.update("jax_cpu_enable_async_dispatch", False)
     receive = partial(pickle.load, sys.stdin.buffer)
     with suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):  # the caller has ended

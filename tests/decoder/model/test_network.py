@@ -48,7 +48,7 @@ def test_the_judge_gives_the_librarys_scores():
     layers, traits = random_layers((5, 9), (9, 9), (9, 4)), random_frames(3)
     theirs = optimizer.layer_scores([(layer.matrix, layer.offset) for layer in layers], traits)
     np.testing.assert_allclose(
-        Judge(tuple(layers), np.zeros((4, 4))).scores(traits), np.mean(theirs, axis=0), atol=1e-5
+        Judge(tuple(layers), np.zeros((4, 4))).scores([traits[:1], traits])[1], np.mean(theirs, axis=0), atol=1e-5
     )
 
 

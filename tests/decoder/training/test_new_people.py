@@ -1,6 +1,7 @@
 """People, sensors and movements that training has not seen. All data is simulated."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from scipy.optimize import minimize
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.sets import sets_of
 from actdec.decoder.model import anchors
+from actdec.decoder.model.armband import best_turn
 from actdec.decoder.model.confidence import Evidence
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.mixtures import Mixtures
@@ -51,6 +53,21 @@ def test_the_transform_is_the_most_likely_one(monkeypatch):
 
     ours = anchors.Anchors(np.ones(6) / 6, means, np.eye(2)).transform(ClassSums.of(frames, states, 6), 0, 2)
     np.testing.assert_allclose(ours.ravel(), minimize(loss, np.eye(3, 2).ravel()).x, atol=1e-3)
+
+
+@pytest.mark.parametrize("step", [-1, 0, 1])
+def test_an_armband_that_is_turned_by_an_electrode_is_turned_back(step):
+    random, places = np.random.default_rng(0), np.arange(8)
+    apart = np.abs(places[:, None] - places)
+    covariance = 0.7 ** np.minimum(apart, 8 - apart)
+    frontend = SimpleNamespace(
+        channels=tuple(f"emg{n}" for n in places), normalizer=SimpleNamespace(covariance=covariance)
+    )
+    means, states = random.normal(size=(5, 8)), random.integers(5, size=1000)
+    frames = means[states] + 0.3 * random.normal(size=(1000, 8))
+    misnamed = ClassSums.of(np.roll(frames, step, axis=1) + 0.5, (states + 2) % 5, 5)
+    turn = best_turn(anchors.Anchors(np.ones(5) / 5, means, 0.1 * np.eye(8)), misnamed, frontend)
+    assert turn is None if step == 0 else np.array_equal(np.roll(frames, step, axis=1) @ turn, frames)
 
 
 def test_a_few_labelled_repetitions_undo_swapped_sensors(model, unseen, samples_of, with_samples):
