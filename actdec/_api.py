@@ -76,7 +76,10 @@ class Recognizer:
         subjects: Sequence[object] | None = None,
         channels: Sequence[str] | None = None,
     ) -> Self:
-        """Each signal's labels are (start_s, end_s, label) triples, a data frame, Segments, or one label."""
+        """Each signal's labels are (start_s, end_s, label) triples, a data frame, Segments, or one label.
+
+        A log of its sets in their order, with no times, is given as (label, repetitions) pairs or as a data frame.
+        """
         entries = as_entries(signals, labels, rate_hz, subjects, channels)
         check_request(entries, self._request)
         self._fitted = train_model(entries, self._request, self._jobs)

@@ -9,9 +9,10 @@ from typing import Any, Protocol, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actdec.decoder.corpus.records import Entry, Segment
+from actdec.decoder.corpus.records import Entry, LoggedSet, Segment
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.names import folded
+from actdec.frontend.options import integer
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.readers.columns import is_time_name
 from actdec.frontend.recording import Recording
@@ -22,7 +23,7 @@ class _Frame(Protocol):
     def columns(self) -> Any: ...
 
 
-Labels = str | Iterable[Segment | tuple[float, float, str]] | _Frame
+Labels = str | Iterable[Segment | tuple[float, float, str]] | Iterable[tuple[str, int | None]] | _Frame
 _ROUNDING_S = 1e-6
 
 log = logging.getLogger(__name__)
@@ -44,10 +45,13 @@ def as_entries(
     entries = []
     for index, (signal, own_labels, subject) in enumerate(zip(signals, labels, subjects, strict=True)):
         recording = as_recording(signal, rate_hz, channels, f"signal {index}")
+        if log_of_sets := _as_log(own_labels, recording.name):
+            entries.append(Entry(recording, str(subject), unlabelled=True, log=log_of_sets))
+            continue
         segments = as_segments(own_labels, recording.measure_duration_s(), recording.name)
         entries.append(Entry(recording, str(subject), segments))
     spellings: dict[str, str] = {}
-    for name, label in ((entry.name, segment.label) for entry in entries for segment in entry.segments):
+    for name, label in ((entry.name, label) for entry in entries for label in entry.labels):
         if (usual := spellings.setdefault(folded(label), label)) != label:
             log.warning("%s: %r differs from %r only in case or spacing, and is another activity", name, label, usual)
     return entries
@@ -97,6 +101,33 @@ def as_segments(labels: Labels, duration_s: float, origin: str) -> tuple[Segment
                 f"{origin}: {first.label!r} and {second.label!r} overlap at {second.onset_s:g} s. Trim one."
             )
     return tuple(segments)
+
+
+def _as_log(labels: Any, origin: str) -> tuple[LoggedSet, ...]:
+    """Of a list of (label, repetitions) pairs, or a data frame with no times. Empty for any other labels."""
+    names = set(getattr(labels, "columns", ()))
+    if {"label", "repetitions"} <= names and not {"start", "onset"} & names:
+        set_counts = labels["sets"] if "sets" in names else itertools.repeat(1)
+        rows = list(zip(labels["label"], labels["repetitions"], set_counts, strict=False))
+    elif isinstance(labels, list | tuple) and all(map(_is_logged_set, labels)):
+        rows = [(label, count, 1) for label, count in labels]
+    else:
+        return ()
+    sets = []
+    for number, (label, *cells) in enumerate(rows, start=1):
+        try:
+            repetitions, set_count = (integer(0)(f"{float(cell):g}") if _text(cell) else None for cell in cells)
+        except (TypeError, ValueError):
+            raise ActdecError(f"{origin}: in row {number} of its log, give each count as a whole number.") from None
+        if not _text(label).strip():
+            raise ActdecError(f"{origin}: the label in row {number} of its log is empty. Fill it in, or remove it.")
+        if repetitions != 0:
+            sets += [LoggedSet(_text(label), repetitions)] * (1 if set_count is None else set_count)
+    return tuple(sets)
+
+
+def _is_logged_set(row: object) -> bool:
+    return isinstance(row, tuple | list) and len(row) == 2 and isinstance(row[0], str)
 
 
 def _text(cell: object) -> str:

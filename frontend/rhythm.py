@@ -1,4 +1,4 @@
-"""The period and phase of a repeated movement."""
+"""The period of a repeated movement."""
 
 from typing import NamedTuple
 
@@ -28,14 +28,3 @@ def find_rhythm(frames: np.ndarray) -> Rhythm:
         return Rhythm(length, 0.0)
     period = peaks[correlation[peaks] >= _NEAR_BEST * correlation[peaks].max()][0]
     return Rhythm(float(period), float(correlation[period]))
-
-
-def phase_turns(frames: np.ndarray, period_frames: float) -> np.ndarray:
-    """For each frame, the phase of the movement's main axis, in turns that never go back."""
-    length = len(frames)
-    spectrum = np.fft.fft(frames - frames.mean(axis=0), 2 * length, axis=0)
-    # Positive frequencies around the movement's own: the analytic signal, without harmonics or drift.
-    relative = np.maximum(np.fft.fftfreq(2 * length) * period_frames, 1e-9)
-    analytic = np.fft.ifft(spectrum * np.exp(-0.5 * (np.log2(relative) / 0.4) ** 2)[:, None], axis=0)[:length]
-    axis = np.linalg.eigh(analytic.conj().T @ analytic)[1][:, -1]
-    return np.maximum.accumulate(np.unwrap(np.angle(analytic @ axis))) / (2 * np.pi)

@@ -39,6 +39,16 @@ def test_a_data_directory_of_format_1_opens_whole(run):
     assert "0 errors" in run("validate", FORMAT_1 / "data").out
 
 
+def test_a_data_directory_of_format_2_keeps_its_log():
+    (entry,) = read_data_dir(FIXTURES / "format2/data")
+    assert [(each.label, each.repetitions) for each in entry.log] == [
+        ("cyclic1", 8),
+        ("cyclic1", 8),
+        ("heel raise", None),
+    ]
+    assert (entry.segments, entry.unlabelled, entry.recording.sample_count) == ((), True, 3000)
+
+
 def test_an_assessor_of_format_1_grades_as_it_did(run):
     run("grade", FORMAT_1 / "form.assessor", FORMAT_1 / "data", "--out", "grades.tsv")
     assert Path("grades.tsv").read_text() == (FORMAT_1 / "grades.tsv").read_text()

@@ -1,4 +1,8 @@
-"""Forced alignment: keep each recording's labels and their order, and let the model place the boundaries."""
+"""Forced alignment: keep each recording's labels and their order, and let the model place the boundaries.
+
+The sets of a log are placed only where they are found. DIR/log_check.tsv says which were not, and which sets were done
+and not listed. DIR/segments.tsv can be corrected, and named in a manifest as the label file.
+"""
 
 import argparse
 from pathlib import Path
@@ -13,9 +17,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from actdec.decoder.corpus.atomic import write_together
     from actdec.decoder.corpus.datadir import read_data_dir
-    from actdec.decoder.corpus.results import write_results
+    from actdec.decoder.corpus.results import result_texts
     from actdec.decoder.model.file import load_model
-    from actdec.decoder.search.alignment import align_entries
+    from actdec.decoder.search.alignment import LOG_FILE, align_entries, log_check_text
+    from actdec.decoder.search.logs import PlacedLog
 
-    write_results(arguments.out, align_entries(load_model(arguments.model), read_data_dir(arguments.data)))
+    logs: dict[str, PlacedLog] = {}
+    texts = result_texts(align_entries(load_model(arguments.model), read_data_dir(arguments.data), logs))
+    texts |= {LOG_FILE: log_check_text(logs)} if logs else {}
+    write_together({arguments.out / name: text for name, text in texts.items()})

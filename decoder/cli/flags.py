@@ -37,6 +37,15 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_prescription(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--prescription",
+        type=Path,
+        metavar="FILE",
+        help="a day's sets as they were asked for: label, repetitions, sets",
+    )
+
+
 def add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs", type=Path, nargs="+", metavar="INPUT", help="signal files, manifests or data directories"

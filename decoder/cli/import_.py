@@ -3,6 +3,7 @@
 The manifest is a CSV with the columns recording, subject, signal and labels. Paths are relative to it, and rows with
 the same recording are its sensors. A label file is a table with the columns start, end and label, in seconds, or comes
 from Audacity, ELAN, Praat, BORIS and others. For labels in the signal file, name that file in both columns.
+One with the columns label and repetitions, and no times, is a log of the sets in their order.
 A label file with a header and no rows says that its recording holds no exercise; with no label file, nothing is known.
 """
 
@@ -37,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     check_replaceable(arguments.data)
     entries = read_manifest(arguments.manifest, options, labelling, unlabelled=arguments.unlabelled)
     log_assumptions([entry.recording for entry in entries])
-    unknown = [entry.name for entry in entries if entry.unlabelled and not entry.segments]
+    unknown = [entry.name for entry in entries if entry.unlabelled and not entry.labels]
     if unknown and any(entry.has_exercise for entry in entries):
         log.warning(
             f"{len(unknown)} recording(s), such as {unknown[0]!r}, have no labels, so what they hold is unknown. "

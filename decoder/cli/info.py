@@ -73,6 +73,11 @@ def _label_facts(path: Path, reading: ReadOptions, options: LabelOptions) -> Fac
     from actdec.decoder.corpus.labels import between
 
     marks = read_marks(path, options, Timeline(reading.rate, date_order=reading.date_order))
+    if marks and marks[0].is_logged:
+        sets = [{"label": mark.label, "repetitions": mark.repetitions} for mark in marks]
+        by_label = sorted(Counter(mark.label for mark in marks).items())
+        lines = [("log", f"{len(marks)} sets, with no times"), *(("label", f"{k} ({n})") for k, n in by_label)]
+        return {"kind": "labels", "segments": [], "log": sets, "tiers": [], "points": 0}, lines
     marks = of_tiers(path, marks, options.tier or (ALL_TIERS,))
     spans = [mark for mark in marks if mark.end_s != mark.start_s]
     listed = [

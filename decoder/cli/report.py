@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from actdec.decoder.cli.flags import add_inputs, checked, read_inputs
+from actdec.decoder.cli.flags import add_inputs, add_prescription, checked, read_inputs
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.options import listed
 
@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, metavar="PAGE", help="the page to write (default: DIR/report.html)")
     parser.add_argument("--title", metavar="TEXT", help="the page's heading")
+    add_prescription(parser)
 
 
 def read_decoded_inputs(
@@ -51,6 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
     from actdec.decoder.corpus.atomic import atomic_write
     from actdec.decoder.corpus.results import INCIDENTS_FILE, read_incidents, read_rejected
     from actdec.decoder.report.html import report_page
+    from actdec.decoder.scoring.adherence import adherence, read_prescription
 
     out = arguments.out or arguments.decoded / "report.html"
     if out.is_file() and out.suffix.lower() not in (".html", ".htm"):
@@ -59,7 +61,8 @@ def run(arguments: argparse.Namespace) -> None:
     title = arguments.title or (entries[0].name if len(entries) == 1 else "Decoded exercises")
     incidents, rejected = read_incidents(arguments.decoded), read_rejected(arguments.decoded)
     knows_wear = (arguments.decoded / INCIDENTS_FILE).is_file()
-    page = report_page(title, entries, decoded, incidents, arguments.show, rejected, knows_wear=knows_wear)
+    asked = adherence(entries, decoded, arguments.prescription and read_prescription(arguments.prescription))
+    page = report_page(title, entries, decoded, incidents, arguments.show, rejected, knows_wear=knows_wear, asked=asked)
     with atomic_write(out) as file:
         file.write(page)
     print(out)

@@ -32,7 +32,7 @@ from actdec.frontend.recording import Recording
 
 log = logging.getLogger(__name__)
 
-_JOURNAL_FORM = b"2"  # raised whenever a step's result gains a field, so that older ones are not recalled
+_JOURNAL_FORM = b"3"  # raised whenever a step's result gains a field, so that older ones are not recalled
 
 
 @dataclass
@@ -130,4 +130,5 @@ def _as_plain(segment: Segment) -> dict[str, Any]:
 
 def _from_plain(plain: dict[str, Any]) -> Segment:
     clock = plain["clock"] and datetime.fromisoformat(plain["clock"])
-    return replace(Segment(**plain), clock=clock, repetition_onsets_s=tuple(plain["repetition_onsets_s"]))
+    onsets_s, spans_s = tuple(plain["repetition_onsets_s"]), tuple(map(tuple, plain["repetition_spans_s"]))
+    return replace(Segment(**plain), clock=clock, repetition_onsets_s=onsets_s, repetition_spans_s=spans_s)

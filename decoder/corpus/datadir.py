@@ -22,7 +22,7 @@ from actdec.frontend.readers.text import read_text
 
 logger = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which adds logs. A directory without any is still written as version 1
 _DESCRIPTIONS = "recordings.json"
 _TABLES = ("wav.scp", "segments", "text", "utt2spk", "spk2utt", "utt2reps")
 
@@ -51,7 +51,10 @@ def write_data_dir(entries: Iterable[Entry], path: Path | str) -> None:
         descriptions[entry.name] = description
         _add_lines(tables, entry, description)
     texts = {table: format_lines(lines) for table, lines in tables.items()}
-    document = {"format_version": FORMAT_VERSION, "recordings": descriptions}
+    document = {
+        "format_version": FORMAT_VERSION if any(entry.log for entry in entries) else 1,
+        "recordings": descriptions,
+    }
     _replace_folder(Path(path).resolve(), texts | {_DESCRIPTIONS: json.dumps(document, indent=1, ensure_ascii=False)})
 
 

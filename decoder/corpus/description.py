@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from actdec.decoder.corpus.fingerprint import Fingerprint
-from actdec.decoder.corpus.records import Entry
+from actdec.decoder.corpus.records import Entry, LoggedSet
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.options import integer, number, parse_values
 from actdec.frontend.readers.options import ReadOptions, Source
@@ -38,7 +38,7 @@ def describe(entry: Entry) -> dict[str, Any]:
             }
             for source in sources_of(recording)
         ],
-    }
+    } | ({"log": [asdict(each) for each in entry.log]} if entry.log else {})
 
 
 def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
@@ -59,7 +59,11 @@ def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
         assumptions=tuple(description["assumptions"]),
         zone=next((source.options.zone for source in sources if source.options.zone), None),
     )
-    return Entry(recording, str(description["subject"]), unlabelled=bool(description["unlabelled"]))
+    log = tuple(
+        LoggedSet(str(each["label"]), each["repetitions"] and integer(1)(each["repetitions"]))
+        for each in description.get("log", ())
+    )
+    return Entry(recording, str(description["subject"]), unlabelled=bool(description["unlabelled"]), log=log)
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from typing import Any
 from actdec.decoder.corpus.labelfiles.column import read_label_column, row_clock
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
-from actdec.decoder.corpus.labelfiles.reading import as_segments, of_recording, of_subject, of_tiers, read_marks
+from actdec.decoder.corpus.labelfiles.reading import as_log, as_segments, of_recording, of_subject, of_tiers, read_marks
 from actdec.decoder.corpus.labels import PlacedSegment, checked_segments, common_spellings, trimmed, without_outsiders
-from actdec.decoder.corpus.records import Entry, Segment
+from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import Row, find_header, read_table
 from actdec.frontend import progress
 from actdec.frontend.errors import ActdecError, did_you_mean
@@ -60,7 +60,13 @@ def read_manifest(
     how = next(filter(None, by_row), labelling.spellings)
     spelled = common_spellings([label for _, labels in found for label in labels], how)
     return [
-        replace(entry, segments=tuple(replace(segment, label=spelled[segment.label]) for segment in entry.segments))
+        replace(
+            entry,
+            segments=tuple(replace(segment, label=spelled[segment.label]) for segment in entry.segments),
+            log=tuple(
+                replace(each, label=spelled[each.label]) for each in entry.log if spelled[each.label] != BACKGROUND
+            ),
+        )
         for entry, _ in found
     ]
 
@@ -97,15 +103,26 @@ def _entry(
     entry = open_entry(name, rows, folder, options, labelling.label_column)
     duration_s = entry.recording.measure_duration_s()
     recording = replace(entry.recording, sample_count=to_samples(duration_s, entry.recording.rate_hz))
-    by_file, mark_count = {}, 0
+    by_file, logs, mark_count = {}, {}, 0
     for row, source in zip(rows, sources_of(recording), strict=True):
         own = replace(labelling, **_given(LabelOptions, row))
         if _labels_itself(row, folder, own.label_column) or row.has("labels"):
             path = _find_file(row, "labels", folder) if row.has("labels") else source.path
             marks = _marks(path, source, Entry(recording, entry.subject), own)
+            if marks and marks[0].is_logged:
+                logs[path] = as_log(marks, own)
+                continue
             by_file[path] = _mended(as_segments(marks, own), own, duration_s)
             mark_count += len(marks)
     labels = _with_counts(rows, [label for own in by_file.values() for label in own], duration_s)
+    if logs:
+        (path, log), *others = logs.items()
+        if others or labels:
+            raise ActdecError(
+                f"{path}: is a log, and {name!r} has other labels too. Give a recording one or the other."
+            )
+        placed = [PlacedSegment(Segment(0.0, 0.0, each.label), place) for each, place in log]  # to check the spelling
+        return Entry(recording, entry.subject, unlabelled=True, log=tuple(each for each, _ in log)), placed
     # Only an empty label file says "no exercise". No file, or one whose marks were all left out, says nothing.
     says_nothing = not labels and (not by_file or mark_count > 0)
     is_unlabelled = _is_unlabelled(_row_giving("unlabelled", rows), default=unlabelled or says_nothing)

@@ -19,10 +19,19 @@ class Segment:
     confidence: float | None = None
     clock: datetime | None = None  # the recording's own clock at the onset
     repetition_onsets_s: tuple[float, ...] = ()  # of each repetition after the first, in a decoded set
+    repetition_spans_s: tuple[tuple[float, float], ...] = ()  # the onset and end of each, without the pauses
 
     @property
     def end_s(self) -> float:
         return self.onset_s + self.duration_s
+
+
+@dataclass(frozen=True)
+class LoggedSet:
+    """One set of a log, which says what was done and in which order, but not when."""
+
+    label: str
+    repetitions: int | None = None
 
 
 @dataclass(frozen=True)
@@ -33,15 +42,21 @@ class Entry:
     subject: str
     segments: tuple[Segment, ...] = ()  # in time order, without overlaps
     unlabelled: bool = False  # time that no label covers is unknown, not background
+    log: tuple[LoggedSet, ...] = ()  # in place of segments; all of the time is then unlabelled
 
     @property
     def name(self) -> str:
         return self.recording.name
 
     @property
+    def labels(self) -> list[str]:
+        """Of each segment, or each set of the log."""
+        return [segment.label for segment in self.segments] + [each.label for each in self.log]
+
+    @property
     def has_exercise(self) -> bool:
-        """Whether any is labelled."""
-        return any(segment.label != BACKGROUND for segment in self.segments)
+        """Whether any is labelled or logged."""
+        return any(label != BACKGROUND for label in self.labels)
 
     @property
     def holds_no_exercise(self) -> bool:

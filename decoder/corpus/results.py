@@ -69,10 +69,11 @@ def read_results(directory: Path | str) -> dict[str, list[Segment]]:
     for row in read_table(Path(directory, SEGMENTS_FILE), _COLUMNS[:4]):
         results.setdefault(row.name("recording"), []).append(_segment(row))
     if (path := Path(directory, REPETITIONS_FILE)).is_file():
-        onsets_s: dict[str, list[float]] = {}
-        for row in read_table(path, _COLUMNS[:2]):
-            onsets_s.setdefault(row.name("recording"), []).append(row.number("onset"))
-        results = {name: [_with_repetitions(s, onsets_s.get(name, [])) for s in own] for name, own in results.items()}
+        spans_s: dict[str, list[tuple[float, float]]] = {}
+        for row in read_table(path, _COLUMNS[:3]):
+            onset_s = row.number("onset")
+            spans_s.setdefault(row.name("recording"), []).append((onset_s, onset_s + row.number("duration")))
+        results = {name: [_with_repetitions(s, spans_s.get(name, [])) for s in own] for name, own in results.items()}
     return {name: sorted(segments, key=lambda segment: segment.onset_s) for name, segments in results.items()}
 
 
@@ -121,10 +122,12 @@ def row_of(name: str, segment: Segment) -> list[str]:
     ]
 
 
-def _with_repetitions(segment: Segment, onsets_s: list[float]) -> Segment:
+def _with_repetitions(segment: Segment, spans_s: list[tuple[float, float]]) -> Segment:
     """Unless the segment has been edited since, and they no longer add up."""
-    inner = onsets_s[bisect(onsets_s, segment.onset_s + 1e-3) : bisect(onsets_s, segment.end_s - 1e-3)]
-    return replace(segment, repetition_onsets_s=tuple(inner)) if len(inner) + 1 == segment.repetitions else segment
+    own = spans_s[bisect(spans_s, (segment.onset_s - 1e-3,)) : bisect(spans_s, (segment.end_s - 1e-3,))]
+    if not own or len(own) != segment.repetitions or own[-1][1] > segment.end_s + 1e-3:
+        return segment
+    return replace(segment, repetition_onsets_s=tuple(a for a, _ in own[1:]), repetition_spans_s=tuple(own))
 
 
 def _segment(row: Row) -> Segment:

@@ -16,6 +16,7 @@ LONGEST_PAUSE_S = 10.0  # within a set
 class ExerciseSet:
     label: str
     repetitions: tuple[tuple[float, float], ...]  # onset and end, in seconds
+    count: int  # more than those, if a segment says how many it holds but not where
 
     @property
     def tempo_per_min(self) -> float:
@@ -26,18 +27,21 @@ class ExerciseSet:
 
 def repetitions_of(segment: Segment) -> list[tuple[float, float]]:
     """None for an activity that is not counted."""
+    if segment.repetition_spans_s:
+        return [(a, b) for a, b in segment.repetition_spans_s if b > a]
     edges_s = [segment.onset_s, *segment.repetition_onsets_s, segment.end_s]
     return [(a, b) for a, b in pairwise(edges_s) if b > a] if segment.repetitions else []
 
 
 def sets_of(segments: Iterable[Segment]) -> list[ExerciseSet]:
-    sets: list[tuple[str, list[tuple[float, float]]]] = []
+    sets: list[tuple[str, list[tuple[float, float]], list[int]]] = []
     for segment in segments:
         if segment.label != BACKGROUND and (own := repetitions_of(segment)):
             if not sets or sets[-1][0] != segment.label or segment.onset_s - sets[-1][1][-1][1] > LONGEST_PAUSE_S:
-                sets.append((segment.label, []))
+                sets.append((segment.label, [], []))
             sets[-1][1].extend(own)
-    return [ExerciseSet(label, tuple(repetitions)) for label, repetitions in sets]
+            sets[-1][2].append(segment.repetitions or 0)
+    return [ExerciseSet(label, tuple(repetitions), sum(counts)) for label, repetitions, counts in sets]
 
 
 def set_texts(segments_by_recording: Mapping[str, Iterable[Segment]]) -> dict[str, str]:
@@ -48,7 +52,7 @@ def set_texts(segments_by_recording: Mapping[str, Iterable[Segment]]) -> dict[st
             whole, *rows = (
                 [guarded(name), f"{a:.4f}", f"{b - a:.4f}", guarded(each.label), str(number)] for a, b in spans
             )
-            sets.append([*whole, str(len(rows)), f"{each.tempo_per_min:.2f}"])
+            sets.append([*whole, str(each.count), f"{each.tempo_per_min:.2f}"])
             for count, (row, (a, b)) in enumerate(zip(rows, each.repetitions, strict=True), start=1):
                 repetitions.append([*row, str(count), f"{60 / (b - a):.2f}"])
     shared = ["recording", "onset", "duration", "label", "set"]

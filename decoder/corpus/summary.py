@@ -14,14 +14,18 @@ _MAX_ASSUMPTIONS_SHOWN = 10
 
 def summarize(entries: Sequence[Entry]) -> str:
     labels = [segment.label for entry in entries for segment in entry.segments if segment.label != BACKGROUND]
+    activities = {*labels, *(each.label for entry in entries for each in entry.log)}
     minutes = sum(entry.recording.measure_duration_s() for entry in entries) / 60
     kinds = {
         "with no exercise": sum(entry.holds_no_exercise for entry in entries),
-        "with no labels": sum(entry.unlabelled and not entry.segments for entry in entries),
+        "with no labels": sum(entry.unlabelled and not entry.segments and not entry.log for entry in entries),
+        f"with a log, of {counted(sum(len(entry.log) for entry in entries), 'set')} in all": sum(
+            bool(entry.log) for entry in entries
+        ),
     }
     return (
         f"{counted(len(entries), 'recording')} of {counted(len({entry.subject for entry in entries}), 'subject')}, "
-        f"{minutes:.1f} min, {counted(len(labels), 'segment')} of {counted(len(set(labels)), 'activity', 'activities')}"
+        f"{minutes:.1f} min, {counted(len(labels), 'segment')} of {counted(len(activities), 'activity', 'activities')}"
     ) + "".join(f"; {counted(count, 'recording')} {kind}" for kind, count in kinds.items() if count)
 
 

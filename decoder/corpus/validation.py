@@ -94,8 +94,8 @@ def _about(recording: Recording, finding: str, is_error: bool = False) -> Findin
 def _label_findings(entries: Sequence[Entry]) -> Iterator[Finding]:
     subjects_by_label = defaultdict(list)
     for entry in entries:
-        for segment in entry.segments:
-            subjects_by_label[segment.label].append(entry.subject)
+        for label in entry.labels:
+            subjects_by_label[label].append(entry.subject)
     subjects_by_label.pop(BACKGROUND, None)
     if not subjects_by_label:
         yield Finding("No recording has labels: these data can be decoded, but not trained on or scored.")

@@ -54,11 +54,12 @@ def load_model(path: Path) -> Model:
 
 def _assemble(header: dict[str, Any]) -> Model:
     settings = Settings(**parse_values(Settings, header["settings"]))
+    frontend = stored_frontend(header, settings)
     return Model(
         settings,
-        stored_frontend(header, settings),
+        frontend,
         header["lda"] and Affine(**header["lda"]),
-        tuple(ActivityHmm(**hmm) for hmm in header["hmms"]),
+        tuple(ActivityHmm(**{"counts_by_rhythm": frontend.decodes_as_format_1} | hmm) for hmm in header["hmms"]),
         Mixtures(**header["mixtures"]),
         Anchors(**header["anchors"]),
         header["successions"],

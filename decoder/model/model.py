@@ -42,10 +42,6 @@ class Scores:
     def __getitem__(self, rows: slice | np.ndarray) -> "Scores":
         return Scores(self.states[rows], self.likelihoods[rows], self.frames[rows], self.is_heard[rows])
 
-    def heard(self) -> "Scores":
-        """Without the dropouts, unless that leaves nothing."""
-        return self if np.count_nonzero(self.is_heard) in (0, len(self)) else self[self.is_heard]
-
     @classmethod
     def joined(cls, parts: Sequence["Scores"]) -> "Scores":
         if len(parts) == 1:

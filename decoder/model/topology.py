@@ -16,6 +16,7 @@ class ActivityHmm:
     topology: str
     entry: np.ndarray  # (states,) probabilities
     transitions: np.ndarray  # (states, states + 1) probabilities; the last column leaves the activity
+    counts_by_rhythm: bool = False  # as in format 1, whose states do not begin where a repetition does
 
     @classmethod
     def flat(cls, label: str, topology: str, state_count: int) -> "ActivityHmm":

@@ -16,6 +16,7 @@ from actdec.decoder.report.envelope import signal_envelope
 from actdec.decoder.report.palette import styles
 from actdec.decoder.report.wear import Recorded, noting_time, worn_s_by_day
 from actdec.decoder.scoring import tables
+from actdec.decoder.scoring.adherence import Adherence
 from actdec.decoder.scoring.evaluation import evaluate, pooled
 from actdec.decoder.scoring.folds import natural_order
 from actdec.decoder.scoring.measures import match_events
@@ -39,6 +40,7 @@ def report_page(
     rejected: Mapping[str, Sequence[Segment]] | None = None,
     *,
     knows_wear: bool = True,
+    asked: Sequence[Adherence] = (),
 ) -> str:
     """`shown` are patterns of the channels to draw; by default a few, spread over all.
 
@@ -88,6 +90,7 @@ def report_page(
         has_subjects=len({entry.subject for entry in entries}) > 1,
         diary=rows[:_MOST_DIARY_ROWS],
         diary_left_out=max(0, len(rows) - _MOST_DIARY_ROWS),
+        asked=asked[:_MOST_DIARY_ROWS],
         doubtful=doubtful[:_MOST_DOUBTFUL],
         knows_wear=knows_wear,
         rejected_count=sum(map(len, left_out.values())),
@@ -117,7 +120,7 @@ def _recording(
     )
     hits, start = match_events(true, found), recording.start_time
     start = start.astimezone(recording.zone) if start and recording.zone else start
-    is_scored = entry.has_exercise or entry.holds_no_exercise
+    is_scored = bool(true) or entry.holds_no_exercise
 
     def listed(segments: Sequence[Segment], right: set[int]) -> list[list[object]]:
         return [

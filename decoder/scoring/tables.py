@@ -57,7 +57,7 @@ def counts_by_activity(scores: Tally) -> list[tuple[str, CountErrors]]:
 
 def count_table(rows: Iterable[tuple[str, CountErrors]], heading: str) -> str:
     """Empty if nothing was counted."""
-    return _table_of(count_rows(rows, heading))
+    return table_of(count_rows(rows, heading))
 
 
 def count_rows(rows: Iterable[tuple[str, CountErrors]], heading: str) -> list[dict[str, object]]:
@@ -76,7 +76,7 @@ def count_rows(rows: Iterable[tuple[str, CountErrors]], heading: str) -> list[di
 
 def false_set_table(rows: Iterable[tuple[str, Tally]], heading: str) -> str:
     """Empty if no recording is known to hold no exercise."""
-    return _table_of(false_set_rows(rows, heading))
+    return table_of(false_set_rows(rows, heading))
 
 
 def false_set_rows(rows: Iterable[tuple[str, Tally]], heading: str) -> list[dict[str, object]]:
@@ -97,7 +97,7 @@ def false_set_note(scores: Tally) -> str:
     return f"False sets also count as insertions. In the recordings with exercise alone, event F1 is {f1}."
 
 
-def _table_of(rows: Sequence[Mapping[str, object]]) -> str:
+def table_of(rows: Sequence[Mapping[str, object]]) -> str:
     return markdown_table(list(rows[0]), [list(row.values()) for row in rows]) if rows else ""
 
 

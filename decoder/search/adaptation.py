@@ -31,6 +31,7 @@ def exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: in
         )
     paths = PathStream(model)
     is_activity = np.array([hmm.label != BACKGROUND for hmm in model.hmms])[paths.graph.activities]
+    is_activity &= paths.graph.arcs.states < len(model.anchors.means)  # which a pause's is not
 
     sums = no_sums(model)
     for scored in scored_frames(model, recording, moments, jobs):
@@ -44,12 +45,9 @@ def event_sums(model: Model, events: Iterable[Event], min_odds: float | None) ->
     """Only of events that are more likely exercise than not, or a day's false sets would pull it their way."""
     sums, least_odds = no_sums(model), min(min_odds or 0.0, 0.0)
     for event in events:
-        assert event.scores and event.states is not None and event.evidence
-        if event.evidence.odds >= least_odds:
-            heard = event.scores.is_heard
-            sums += ClassSums.of(
-                event.scores.frames[heard].astype(float), event.states[heard], len(model.anchors.means)
-            )
+        scores, states = event.moving()
+        if event.evidence and event.evidence.odds >= least_odds and scores.is_heard.all():
+            sums += ClassSums.of(scores.frames.astype(float), states, len(model.anchors.means))
     return sums
 
 

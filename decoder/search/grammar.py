@@ -4,11 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import ANY_ORDER, LEARNED_ORDER
-from actdec.decoder.search.graph import Graph, loop_graph
+from actdec.decoder.search.graph import Graph, PauseCost, loop_graph
 
 _LONGEST_DWELL = 8  # frames; the search grows by as much
+_PAUSE_SHARE = 0.15  # of the entry penalty, for any pause at all
+_BACKGROUND_COST = 0.3  # about what the background's own transitions cost in a frame
 _UNSEEN_SHARE = 0.02  # of the likeliest succession's count: people skip exercises, and the search misses some
 
 
@@ -18,7 +21,17 @@ def model_graph(model: Model, entry_penalty: float | None = None) -> Graph:
         1 if hmm.sustained else int(np.clip(fewest_frames(model, hmm.label) // hmm.state_count, 1, _LONGEST_DWELL))
         for hmm in model.hmms
     ]
-    return loop_graph(model.hmms, penalty, dwells, _order_weights(model, penalty))
+    return loop_graph(model.hmms, penalty, dwells, _order_weights(model, penalty), pause_costs(model, penalty))
+
+
+def pause_costs(model: Model, entry_penalty: float) -> list[PauseCost | None]:
+    """For each activity. The longest pause in a set costs as much as ending it and beginning another."""
+    if not model.settings.max_pause_s or len(model.labels) == len(model.hmms):
+        return []
+    penalty, longest = max(entry_penalty, 0.0), model.frontend.framing.count_frames(model.settings.max_pause_s)
+    cost = PauseCost(_PAUSE_SHARE * penalty, (1 - _PAUSE_SHARE) * penalty / longest + _BACKGROUND_COST)
+    pauses = (hmm.topology == "cyclic" and hmm.label != BACKGROUND and not hmm.counts_by_rhythm for hmm in model.hmms)
+    return [cost if may_pause else None for may_pause in pauses]
 
 
 def fewest_frames(model: Model, label: str) -> int:

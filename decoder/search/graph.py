@@ -28,6 +28,16 @@ class Graph:
     arcs: Arcs
     hmms: tuple[ActivityHmm, ...]
     activities: np.ndarray  # (nodes,) index into hmms
+    background: slice | None = None  # its states, if any node is a pause
+
+    def with_pause_scores(self, scores: np.ndarray) -> np.ndarray:
+        """A pause's state is numbered after all the others, and scores as the best of the background's."""
+        return scores if self.background is None else np.column_stack([scores, scores[:, self.background].max(axis=1)])
+
+
+class PauseCost(NamedTuple):
+    once: float
+    each_frame: float
 
 
 @dataclass(frozen=True)
@@ -38,11 +48,12 @@ class Unit:
     entries: dict[int, float]  # weight of entering, by junction
     exit_junction: int
     dwell: int = 1  # the fewest frames in each state
+    pause: PauseCost | None = None  # with one, the unit has a further node, which any of its states may rest in
 
 
 def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junction: int | None) -> Graph:
     """Paths start at junction 0. They end on reaching `final_junction` or, without one, anywhere."""
-    node_count = sum(hmms[unit.activity].state_count * unit.dwell for unit in units)
+    node_count = sum(hmms[unit.activity].state_count * unit.dwell + bool(unit.pause) for unit in units)
     stay, advance = np.full(node_count, -np.inf), np.full(node_count, -np.inf)
     final = np.full(node_count, 0.0 if final_junction is None else -np.inf)
     states: list[int] = []
@@ -71,16 +82,30 @@ def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junc
             for junction, weight in unit.entries.items()
             for state in np.flatnonzero(hmm.entry).tolist()
         ]
+        if unit.pause:
+            pause = len(states)
+            into_nodes += [(node, pause, -unit.pause.once) for node in range(base, pause)]
+            into_nodes += [(pause, node, -np.log(hmm.state_count)) for node in range(base, pause)]
+            stay[pause], final[pause] = -unit.pause.each_frame, -np.inf
+            states.append(first_state[-1])
+            activities.append(unit.activity)
     sources, targets, weights = zip(*into_junctions, *into_nodes, strict=True)
     initial = np.full(max(*sources, *targets) + 1, -np.inf)
     initial[node_count] = 0.0
     indices = [np.array(values, np.uint32) for values in (states, sources, targets)]
     arcs = Arcs(indices[0], stay, advance, indices[1], indices[2], np.array(weights), initial, final)
-    return Graph(arcs, hmms, np.array(activities))
+    if not any(unit.pause for unit in units):
+        return Graph(arcs, hmms, np.array(activities))
+    background = [hmm.label for hmm in hmms].index(BACKGROUND)
+    return Graph(arcs, hmms, np.array(activities), slice(*first_state[background : background + 2]))
 
 
 def loop_graph(
-    hmms: tuple[ActivityHmm, ...], entry_penalty: float, dwells: Sequence[int] = (), order: np.ndarray | None = None
+    hmms: tuple[ActivityHmm, ...],
+    entry_penalty: float,
+    dwells: Sequence[int] = (),
+    order: np.ndarray | None = None,
+    pauses: Sequence[PauseCost | None] = (),
 ) -> Graph:
     """Any activity after any other. A recording may stop in the middle of one.
 
@@ -95,13 +120,16 @@ def loop_graph(
             units += [Unit(i, {junction: share}, junction) for junction in sorted({0, *after.values()})]
         else:
             weights = {0: 0.0} | ({} if order is None else {after[last]: order[last, i] for last in activities})
-            units.append(Unit(i, {j: share - entry_penalty + w for j, w in weights.items()}, after[i], dwells[i]))
+            entries = {junction: share - entry_penalty + weight for junction, weight in weights.items()}
+            units.append(Unit(i, entries, after[i], dwells[i], pauses[i] if pauses else None))
     return build_graph(hmms, units, None)
 
 
-def choice_graph(hmms: tuple[ActivityHmm, ...], activities: Sequence[int]) -> Graph:
+def choice_graph(
+    hmms: tuple[ActivityHmm, ...], activities: Sequence[int], pauses: Sequence[PauseCost | None] = ()
+) -> Graph:
     """Exactly one of `activities`, from its start to its end."""
-    return build_graph(hmms, [Unit(activity, {0: 0.0}, 1) for activity in activities], 1)
+    return build_graph(hmms, [Unit(i, {0: 0.0}, 1, pause=pauses[i] if pauses else None) for i in activities], 1)
 
 
 def sequence_graph(hmms: tuple[ActivityHmm, ...], labels: Sequence[str]) -> Graph:

@@ -117,9 +117,11 @@ def add_evidence(
     activity: int,
     sums: np.ndarray,
 ) -> None:
-    """Add each frame's lead and likelihood to `sums`. See `Evidence`."""
+    """Add each frame's lead and likelihood to `sums`, and count it there. See `Evidence`. A pause has no state."""
     state_count = first_states[-1]
     for t in range(len(states)):
+        if states[t] < 0:
+            continue
         row, rival = scores[t], np.float32(-1e30)
         for state in range(np.uint64(first_states[activity])):
             rival = row[state] if row[state] > rival else rival
@@ -128,6 +130,7 @@ def add_evidence(
         lead = np.float64(row[states[t]] - rival)
         sums[0] += lead / (abs(lead) + _HALF_LEAD)
         sums[1] += likelihoods[t, states[t]]
+        sums[2] += 1
 
 
 @numba.njit(cache=True)

@@ -1,31 +1,44 @@
-"""Where the repetitions of a cyclic activity begin."""
+"""Where each repetition of a set begins and ends, from the path's turns through the states."""
 
 import numpy as np
 
+from actdec.decoder.model.model import Scores
 from actdec.decoder.model.topology import ActivityHmm
-from actdec.frontend.rhythm import find_rhythm, phase_turns
 
-_LEAST_STRENGTH = 0.3
-_SMOOTHING_CYCLES = 0.1  # noise from frame to frame would make a clear rhythm look weak
-_TEMPO_RANGE = 1.7  # of the trained tempo, either way; a rhythm outside it is a half or a double
-
-
-def find_turns(hmm: ActivityHmm, steps: list[int], frames: np.ndarray | None) -> tuple[int, ...]:
-    """The first frame of each repetition after the first.
-
-    `steps` are the frames at which the path moved on a state. The states can miss or add a turn in a person unlike the
-    training subjects, so where the set's own `frames` have a clear rhythm, its phase counts instead.
-    """
-    if frames is not None:
-        period_frames, strength = find_rhythm(_smoothed(frames, round(_SMOOTHING_CYCLES * hmm.cycle_frames())))
-        if strength >= _LEAST_STRENGTH and abs(np.log(period_frames / hmm.cycle_frames())) < np.log(_TEMPO_RANGE):
-            turns = phase_turns(frames, period_frames)
-            return tuple(np.searchsorted(turns - turns[0], np.arange(1, round(np.ptp(turns)))).tolist())
-    count = max(1, round((len(steps) + 1) / hmm.state_count))
-    return tuple(steps[hmm.state_count - 1 :: hmm.state_count][: count - 1])
+PAUSED = -1  # in place of a state
+_LEAST_SHARPNESS = 0.4  # 0 if the scores are the same for all of a set's states, and 1 if they are sure of the path's
+Spans = tuple[tuple[int, int], ...]  # the first frame of each repetition, and the frame after its last
 
 
-def _smoothed(frames: np.ndarray, width: int) -> np.ndarray:
-    if not 1 < width < len(frames):
-        return frames
-    return np.lib.stride_tricks.sliding_window_view(frames, width, axis=0).mean(axis=2)
+def find_repetitions(
+    hmm: ActivityHmm, first_state: int, states: np.ndarray, is_heard: np.ndarray, scores: Scores | None
+) -> Spans:
+    """`states` count from the activity's first. Only a very long set comes without its `scores`."""
+    size, seen = hmm.state_count, np.flatnonzero(is_heard & (states != PAUSED))
+    if len(seen) < 2 or size < 2:
+        return ((0, len(states)),)
+    # Only after a pause or a dropout can the path be anywhere, and then it has hardly gone back.
+    steps = ((np.diff(states[seen]) + size // 4) % size - size // 4) / size
+    if scores and _sharpness(scores.states[seen, first_state : first_state + size], states[seen]) < _LEAST_SHARPNESS:
+        from actdec.decoder.search.cycles import cycles_near  # it loads scipy
+
+        # This person moves unlike any in training, but much like themselves.
+        if cycles := cycles_near(scores.frames[seen], len(seen) / max(steps.sum(), 1)):
+            steps = np.diff(cycles.turns())
+    frames_between, is_paused = np.diff(seen), is_heard & (states == PAUSED)
+    is_dropout = (frames_between > 1) & (np.diff(np.cumsum(is_paused)[seen]) == 0)
+    if is_dropout.any():  # the set went on at its own tempo
+        is_plain = frames_between == 1
+        turns_per_frame = (steps[is_plain].sum() + 1) / (is_plain.sum() + hmm.cycle_frames())
+        steps += is_dropout * np.rint(frames_between * turns_per_frame - steps).clip(0)
+    turns = (states[seen[0]] + 0.5) / size + np.maximum.accumulate(np.cumsum(np.append(0.0, steps)))
+    count = max(1, round(turns[-1] - turns[0] + 1 / size))
+    numbers = round((turns[0] + turns[-1] - count) / 2) + np.arange(count)  # the turns that are most nearly whole
+    frames = seen[0] + np.flatnonzero(~is_paused[seen[0] : seen[-1] + 1])
+    firsts, ends = np.interp(frames, seen, turns).searchsorted([numbers, numbers + 1])
+    return tuple((int(frames[a]), int(frames[b - 1]) + 1) for a, b in zip(firsts, ends, strict=True) if b > a)
+
+
+def _sharpness(scores: np.ndarray, states: np.ndarray) -> float:
+    odds, chance = np.exp(scores - scores.max(axis=1, keepdims=True)), 1 / scores.shape[1]
+    return float((np.mean(odds[np.arange(len(states)), states] / odds.sum(axis=1)) - chance) / (1 - chance))

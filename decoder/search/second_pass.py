@@ -12,6 +12,7 @@ from actdec.decoder.model.topology import first_states
 from actdec.decoder.model.traits import view_traits
 from actdec.decoder.search import kernels
 from actdec.decoder.search.events import MOST_KEPT_FRAMES, Event, events_of
+from actdec.decoder.search.grammar import pause_costs
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
 
@@ -25,7 +26,8 @@ class SecondPass:
         self._model, self._firsts = model, first_states(model.hmms)
         self._index = {hmm.label: index for index, hmm in enumerate(model.hmms)}
         self._is_exercise = np.array([hmm.label != BACKGROUND for hmm in model.hmms])
-        self._graph_of = cache(lambda activity: choice_graph(model.hmms, [activity]))
+        pauses = pause_costs(model, model.settings.entry_penalty or 0.0)
+        self._graph_of = cache(lambda activity: choice_graph(model.hmms, [activity], pauses))
         self._waiting: Event | None = None
 
     def push(self, candidates: list[Event]) -> list[Event]:
@@ -44,9 +46,9 @@ class SecondPass:
     def _judged(self, events: list[Event]) -> list[Event]:
         model, judge = self._model, self._model.judge
         assert judge
-        heard = [event.scores.heard() for event in events if event.scores]
-        first_pass = np.array([kernels.activity_scores(own.states, self._firsts) for own in heard])
-        traits = [view_traits(own.frames, len(model.frontend.channels), model.triads) for own in heard]
+        moving = [event.moving()[0] for event in events]
+        first_pass = np.array([kernels.activity_scores(own.states, self._firsts) for own in moving])
+        traits = [view_traits(own.frames, len(model.frontend.channels), model.triads) for own in moving]
         second_pass = judge.scores(traits)
         all_votes = np.where(self._is_exercise, first_pass + judge.say * second_pass, -np.inf)
         all_odds = self._exercise_odds(first_pass) + self._exercise_odds(second_pass)
@@ -73,7 +75,7 @@ class SecondPass:
         pair, whole = [self._index[first.label], self._index[second.label]], replace(second, start=first.start)
         if not self._model.hmms[pair[0]].sustained or not self._can_change(whole):
             return None
-        if pair[0] != pair[1] and not _are_alike(first.scores, second.scores, self._model.judge.joins[*pair]):
+        if pair[0] != pair[1] and not _are_alike(first, second, self._model.judge.joins[*pair]):
             return None
         scores = Scores.joined([first.scores, second.scores])
         activity = pair[kernels.activity_scores(scores.states, self._firsts)[pair].argmax()]
@@ -86,13 +88,11 @@ class SecondPass:
         if not (path := best_path(graph, event.scores.states, self._model.settings.score_scale or 1.0)):
             return None
         (own,) = events_of(graph, path, event.scores, keeps_scores=True)
-        turns = tuple(event.start + frame for frame in own.turns)
-        return replace(own, start=event.start, stop=event.stop, turns=turns, is_followed=event.is_followed)
+        return replace(own, start=event.start, stop=event.stop, is_followed=event.is_followed)
 
 
-def _are_alike(first: Scores, second: Scores, most_unlikeness: float) -> bool:
-    before, after = (each.frames[each.is_heard] for each in (first, second))
-    return bool(most_unlikeness and len(before) and len(after)) and unlikeness(before, after) < most_unlikeness
+def _are_alike(first: Event, second: Event, most_unlikeness: float) -> bool:
+    return bool(most_unlikeness) and unlikeness(first.moving()[0].frames, second.moving()[0].frames) < most_unlikeness
 
 
 def is_rejected(model: Model, event: Event) -> bool:

@@ -85,8 +85,14 @@ def segment_of(model: Model, event: Event, latest: Frames, zone: tzinfo | None) 
     if latest.end_sample is not None and event.stop == latest.first_frame + len(latest.values):
         end_s = latest.end_sample / framing.rate_hz
     clock = stretch.clock and stretch.clock + timedelta(seconds=onset_s - framing.onset_s(stretch, 0))
+
+    def time_s(frame: int) -> float:
+        return end_s if event.start + frame == event.stop else framing.onset_s(stretch, event.start + frame)
+
+    spans_s = tuple((time_s(start), time_s(stop)) for start, stop in event.spans)
     return Segment(
         *(onset_s, end_s - onset_s, event.label, event.repetitions, confidence_of(model, event)),
         clock.astimezone(zone) if clock and zone else clock,
-        tuple(framing.onset_s(stretch, frame) for frame in event.turns),
+        tuple(start_s for start_s, _ in spans_s[1:]),
+        spans_s,
     )

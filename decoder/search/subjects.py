@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
+from typing import TypeVar
 
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.model import Model
@@ -11,6 +12,8 @@ from actdec.decoder.search.stream import decode_recording
 from actdec.frontend import progress
 from actdec.frontend.intake import IncidentLog
 from actdec.frontend.moments import Moments
+
+T = TypeVar("T")
 
 
 def normalization_groups(model: Model, entries: Sequence[Entry]) -> list[list[Entry]]:
@@ -22,8 +25,8 @@ def normalization_groups(model: Model, entries: Sequence[Entry]) -> list[list[En
 
 
 def search_entries(
-    model: Model, entries: Sequence[Entry], search: Callable[[Entry, Moments], Iterable[Segment]], jobs: int = 1
-) -> dict[str, list[Segment]]:
+    model: Model, entries: Sequence[Entry], search: Callable[[Entry, Moments], Iterable[T]], jobs: int = 1
+) -> dict[str, list[T]]:
     found = {}
     with progress.task("Decoding", len(entries)) as advance:
         for group in normalization_groups(model, entries):

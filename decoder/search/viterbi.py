@@ -28,7 +28,7 @@ class Viterbi:
     """
 
     def __init__(self, graph: Graph, score_scale: float, max_delay_frames: int) -> None:
-        self._arcs, self._scale = graph.arcs, float(score_scale)
+        self._graph, self._arcs, self._scale = graph, graph.arcs, float(score_scale)
         self._node_count = len(graph.arcs.states)
         self._step = min(_LONGEST_STEP_FRAMES, max(1, max_delay_frames // 4))
         self._most_pending = max(1, max_delay_frames - self._step)
@@ -63,7 +63,9 @@ class Viterbi:
     def _forward(self, scores: np.ndarray) -> None:
         if self._pending + len(scores) > len(self._back):
             self._back = np.concatenate([self._back, np.empty_like(self._back)])
-        kernels.forward(self._arcs, scores, self._scale, self._best, self._back[self._pending :])
+        kernels.forward(
+            self._arcs, self._graph.with_pause_scores(scores), self._scale, self._best, self._back[self._pending :]
+        )
         self._pending += len(scores)
         self._frame_count += len(scores)
 

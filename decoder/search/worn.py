@@ -45,8 +45,9 @@ class WornOnly:
 
 
 def _part_of(segment: Segment, onset_s: float, end_s: float) -> Segment:
-    turns_s = tuple(turn_s for turn_s in segment.repetition_onsets_s if onset_s < turn_s < end_s)
-    lost = len(segment.repetition_onsets_s) - len(turns_s)
+    spans_s = tuple(
+        (max(a, onset_s), min(b, end_s)) for a, b in segment.repetition_spans_s if a < end_s and b > onset_s
+    )
     clock, delay = segment.clock, timedelta(seconds=onset_s - segment.onset_s)
     if clock:  # by way of UTC, in case daylight saving begins or ends in between
         clock = (clock.astimezone(UTC) + delay).astimezone(clock.tzinfo) if clock.tzinfo else clock + delay
@@ -54,7 +55,8 @@ def _part_of(segment: Segment, onset_s: float, end_s: float) -> Segment:
         segment,
         onset_s=onset_s,
         duration_s=end_s - onset_s,
-        repetitions=segment.repetitions and max(1, segment.repetitions - lost),
+        repetitions=segment.repetitions and max(1, len(spans_s)),
         clock=clock,
-        repetition_onsets_s=turns_s,
+        repetition_onsets_s=tuple(start_s for start_s, _ in spans_s[1:]),
+        repetition_spans_s=spans_s,
     )

@@ -63,12 +63,13 @@ def fold_of_subjects(entries: Sequence[Entry], test_subjects: set[str], flag: st
 
 def without_activities(fold: Fold, labels: set[str]) -> Fold:
     """The fold with these activities unknown to training: their time, and the pauses beside it, become unlabelled."""
-    known = sorted({segment.label for entry in (*fold.train, *fold.test) for segment in entry.segments})
+    known = sorted({label for entry in (*fold.train, *fold.test) for label in entry.labels})
     if unknown := sorted(labels - set(known)):
         raise ActdecError(f"--without: the data has no activity {unknown[0]!r}. {did_you_mean(unknown[0], known)}")
 
     def hidden(entry: Entry) -> Entry:
         kept = [segment for segment in entry.segments if segment.label not in labels]
+        entry = replace(entry, log=tuple(each for each in entry.log if each.label not in labels))
         if len(kept) == len(entry.segments):
             return entry
         for a, b in pairwise(() if entry.unlabelled else entry.segments):
@@ -76,7 +77,7 @@ def without_activities(fold: Fold, labels: set[str]) -> Fold:
                 kept.append(Segment(a.end_s, b.onset_s - a.end_s, BACKGROUND))
         return replace(entry, segments=tuple(sorted(kept, key=lambda segment: segment.onset_s)), unlabelled=True)
 
-    return Fold([entry for entry in map(hidden, fold.train) if entry.segments or entry.holds_no_exercise], fold.test)
+    return Fold([entry for entry in map(hidden, fold.train) if entry.labels or entry.holds_no_exercise], fold.test)
 
 
 def folds_of_trials(entries: Sequence[Entry], count: int, seed: int) -> list[Fold]:

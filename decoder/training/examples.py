@@ -48,15 +48,19 @@ class TrainingSet:
     subjects: np.ndarray  # a number for each excerpt's subject
     successions: Counter[tuple[str, str]]  # how often one activity follows another
     triads: Triads
+    turns: np.ndarray  # for each row of `padded`, as in Excerpt
 
     @classmethod
     def of(cls, frontend: Frontend, excerpts: list[Excerpt], triads: Triads | None = None) -> "TrainingSet":
         stacking = frontend.stacking
         offsets = np.cumsum([0, *(len(excerpt.piece.raw) + 2 * stacking.reach for excerpt in excerpts)])
         padded = np.empty((offsets[-1], excerpts[0].piece.raw.shape[1]), np.float32)
+        turns = np.full(len(padded), np.nan, np.float32)
         spans: dict[str, list[tuple[np.ndarray, int | None]]] = {}
         for i, (excerpt, moments) in enumerate(zip(excerpts, moments_of(frontend.normalizer, excerpts), strict=True)):
             padded[offsets[i] : offsets[i + 1]] = stacking.pad(frontend.normalize(excerpt.piece.raw, moments))
+            if excerpt.turns is not None:
+                turns[offsets[i] + stacking.reach :][: len(excerpt.turns)] = excerpt.turns
             for span in excerpt.spans():
                 rows = offsets[i] + stacking.reach + np.arange(span.start, span.stop)
                 spans.setdefault(span.label, []).append((rows, span.repetitions))
@@ -67,7 +71,7 @@ class TrainingSet:
         subjects = np.unique([excerpt.subject for excerpt in excerpts], return_inverse=True)[1]
         if triads is None:
             triads = Triads.fit(frontend, padded[:: 1 + len(padded) // _SAMPLE_FRAMES])
-        return cls(frontend, padded, tuple(activities), offsets, subjects, _successions(excerpts), triads)
+        return cls(frontend, padded, tuple(activities), offsets, subjects, _successions(excerpts), triads, turns)
 
     def activity_of_rows(self) -> np.ndarray:
         numbers = np.full(len(self.padded), UNALIGNED)

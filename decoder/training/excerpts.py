@@ -35,6 +35,7 @@ class Excerpt:
     events: tuple[Event, ...]
     unlabelled: bool = False
     is_mirrored: bool = False  # then it is normalised apart from its original
+    turns: np.ndarray | None = None  # once repetitions are placed: each frame's phase, and NaN outside them
 
     def spans(self) -> Iterator[Event]:
         """The events, and the background between them."""
@@ -44,8 +45,20 @@ class Excerpt:
             if start > position and not self.unlabelled:
                 yield Event(BACKGROUND, position, start, None)
             if event:
-                yield event
+                yield from self._parts(event)
                 position = event.stop
+
+    def _parts(self, event: Event) -> Iterator[Event]:
+        """A set's runs of repetitions, and its pauses."""
+        if self.turns is None or np.isnan(self.turns[event.start]):
+            yield event
+            return
+        changes = event.start + 1 + np.flatnonzero(np.diff(np.isnan(self.turns[event.start : event.stop])))
+        for start, stop in pairwise([event.start, *changes.tolist(), event.stop]):
+            if np.isnan(self.turns[start]):
+                yield Event(BACKGROUND, start, stop, None)
+            else:
+                yield Event(event.label, start, stop, None)
 
 
 def gather_excerpts(frontend: RawFrontend, entry: Entry, seed: int) -> list[Excerpt]:

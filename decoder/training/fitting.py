@@ -56,7 +56,7 @@ def fit_model(data: TrainingSet, settings: Settings, jobs: int, advance: Advance
     def start(index: int) -> tuple[ActivityHmm, np.ndarray]:
         examples = data.activities[index]
         hmm, frames = _flat_hmm(examples, settings), data.unstacked(examples)
-        states = flat_start(hmm, examples, frames, np.random.default_rng([settings.seed, index]))
+        states = flat_start(hmm, examples, data, np.random.default_rng([settings.seed, index]))
         return (hmm, train(index, frames, (hmm, states), _ALIGNING_GAUSSIANS).states if settings.lda_dim else states)
 
     def finish(index: int) -> Trained:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from actdec.decoder.corpus.records import BACKGROUND, Entry
+from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.model.settings import PerActivity, Settings, merge_layers
 from actdec.decoder.training.config import Request
 from actdec.decoder.training.examples import Examples, TrainingSet
@@ -21,7 +21,7 @@ PAPER = {
 }
 
 _HOPS_MS = (10, 20, 30, 40, 60, 80, 100)
-_FRAMES_IN_SHORTEST = 40
+_FRAMES_IN_SHORTEST, _FRAMES_IN_REPETITION = 40, 11
 _MOST_EXAMINED = 40  # examples of an activity
 _LEAST_RHYTHM = 0.3
 _FEWEST_CYCLES = 4
@@ -41,10 +41,10 @@ _LONGEST_STRETCH = 2.5  # times the longest example: beyond it, a "repetition" i
 def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) -> dict[str, Any]:
     """Frames short enough to resolve the briefest activity. What the user has fixed is worked around."""
     given = request.given
-    durations_s: dict[str, list[float]] = {}
+    by_label: dict[str, list[Segment]] = {}
     for segment in (segment for entry in entries for segment in entry.segments if segment.label != BACKGROUND):
-        durations_s.setdefault(segment.label, []).append(segment.duration_s)
-    ideal_hop_ms = 1000 * min(float(np.median(each)) for each in durations_s.values()) / _FRAMES_IN_SHORTEST
+        by_label.setdefault(segment.label, []).append(segment)
+    ideal_hop_ms = 1000 * min(map(_ideal_hop_s, by_label.values()))
     hop_ms: float = min(_HOPS_MS, key=lambda hop_ms: abs(hop_ms - ideal_hop_ms))
     hop_ms = round(max(2, round(hop_ms * rate_hz / 1000)) * 1000 / rate_hz, 3)
     window_ms = given.get("window_ms", max(hop_ms, given.get("overlap_ms", 0)) + hop_ms)
@@ -57,6 +57,13 @@ def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) ->
         "dropout_s": 5.0,
         "normalize": "train",
     }
+
+
+def _ideal_hop_s(segments: Sequence[Segment]) -> float:
+    """Of one activity. The quicker of its sets are those with no pause in them."""
+    periods_s = [each.duration_s / each.repetitions for each in segments if each.repetitions and each.repetitions > 1]
+    whole_s = np.median([each.duration_s for each in segments]) / _FRAMES_IN_SHORTEST
+    return float(min(whole_s, np.percentile(periods_s, 10) / _FRAMES_IN_REPETITION if periods_s else np.inf))
 
 
 def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
@@ -124,6 +131,8 @@ def _least_duration_s(data: TrainingSet, examples: Examples) -> float:
 
 def _shape_of(data: TrainingSet, examples: Examples) -> tuple[str, int]:
     each = examples.split(data.unstacked(examples))
+    if placed_period_frames := _placed_period(data, examples):
+        return _cyclic(placed_period_frames)
     counted = [(len(frames), n) for frames, n in zip(each, examples.repetitions, strict=True) if n]
     if counted and np.median([count for _, count in counted]) >= 2:  # the labels say that it is repeated
         return _cyclic(float(np.median([length / count for length, count in counted])))
@@ -138,6 +147,12 @@ def _shape_of(data: TrainingSet, examples: Examples) -> tuple[str, int]:
     if (len(each) < _FEWEST_FOR_COURSE or _common_course(each) >= _LEAST_COURSE) and not is_held:
         return "left-right", int(np.clip(typical_frames // 3.5, 1, 12))
     return "ergodic", 3
+
+
+def _placed_period(data: TrainingSet, examples: Examples) -> float | None:
+    if np.isnan(turns := data.turns[examples.rows]).any():
+        return None
+    return float(np.median([len(own) / max(1.0, (np.diff(own) % 1).sum()) for own in examples.split(turns)]))
 
 
 def _cyclic(period_frames: float) -> tuple[str, int]:

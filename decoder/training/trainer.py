@@ -7,13 +7,16 @@ from typing import Any
 
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.model import Model
-from actdec.decoder.model.settings import settings_from
+from actdec.decoder.model.settings import Settings, settings_from
 from actdec.decoder.training import presets
 from actdec.decoder.training.config import Request
+from actdec.decoder.training.examples import TrainingSet
 from actdec.decoder.training.excerpts import Excerpt, gather_excerpts, gather_trials, with_mirror_images
 from actdec.decoder.training.fitting import fit_model, prepare, warn_of_thin_data
+from actdec.decoder.training.logs import with_logs_placed
 from actdec.decoder.training.operating_point import tuned, tuned_for_trials
 from actdec.decoder.training.passes import fit_with_halves
+from actdec.decoder.training.repetitions import with_repetitions
 from actdec.decoder.training.self_training import model_labelled, with_margins
 from actdec.frontend import progress
 from actdec.frontend.errors import ActdecError
@@ -32,6 +35,20 @@ def train_model(
     advance: progress.Advance | None = None,
 ) -> Model:
     """`advance`, if given, is told of each share of the work, in place of a progress bar."""
+
+    def train_quickly(timed: Sequence[Entry], quick: Request) -> Model:
+        return _trained(timed, quick, jobs, {}, lambda share: None)[0]
+
+    with single_threaded_blas():
+        timed = with_logs_placed(entries, request, train_quickly)
+        model, data = _trained(timed, request, jobs, {} if cache is None else cache, advance)
+    warn_of_thin_data(data, model)
+    return model
+
+
+def _trained(
+    entries: Sequence[Entry], request: Request, jobs: int, cache: ExcerptCache, advance: progress.Advance | None
+) -> tuple[Model, TrainingSet]:
     if not (labelled := [entry for entry in entries if entry.has_exercise]):
         raise ActdecError("the training data has no labelled segment. Give label files in the manifest.")
     rate_hz = statistics.median_high(entry.recording.rate_hz for entry in labelled)
@@ -40,37 +57,46 @@ def train_model(
     given = presets.with_network_shape(request.given, framing.hop_s)
     settings = settings_from(preset, given)
     raw_frontend = RawFrontend(settings, labelled[0].recording.channels, framing)
-    with single_threaded_blas():
-        excerpts = _read(entries, raw_frontend, settings.seed, request.trials, jobs, {} if cache is None else cache)
-        marked = excerpts = with_mirror_images(raw_frontend, excerpts, settings.mirror)
-        if not any(span.label == BACKGROUND for each in marked if each.events for span in each.spans()):
-            excerpts = with_margins(marked, framing)
-        with progress.task("Training", 1.0) as own_advance:
-            data, advance = prepare(raw_frontend, settings, excerpts), advance or own_advance
-            if request.preset == "auto":
-                settings = settings_from(preset, presets.auto_model(data, request), given)
-            if request.trials or settings.second_pass == "off":
-                settings = replace(settings, second_pass="off", min_odds=None)
-            for _ in range(settings.self_training if any(excerpt.unlabelled for excerpt in marked) else 0):
-                excerpts = model_labelled(fit_model(data, settings, jobs), marked)
-                data = prepare(raw_frontend, settings, excerpts)
-            if request.needs_no_tuning and settings.second_pass == "off":
-                model = fit_model(data, settings, jobs, advance)
-            elif request.trials:
-                model = tuned_for_trials(*fit_with_halves(data, settings, excerpts, entries, jobs, advance))
-            else:
-                chooses_adaptation = request.preset == "auto" and "adapt" not in given
-                model = tuned(
-                    *fit_with_halves(data, settings, excerpts, entries, jobs, advance), chooses_adaptation, jobs
-                )
-            warn_of_thin_data(data, model)
-            return model
+
+    def settings_for(data: TrainingSet) -> Settings:
+        settings = settings_from(preset, presets.auto_model(data, request) if request.preset == "auto" else {}, given)
+        has_no_judge = request.trials or settings.second_pass == "off"
+        return replace(settings, second_pass="off", min_odds=None) if has_no_judge else settings
+
+    excerpts = _read(entries, raw_frontend, settings.seed, request.trials, jobs, cache)
+    marked = excerpts = with_mirror_images(raw_frontend, excerpts, settings.mirror)
+    if not any(span.label == BACKGROUND for each in marked if each.events for span in each.spans()):
+        excerpts = with_margins(marked, framing)
+    with progress.task("Training", 1.0) as own_advance:
+        data, advance = prepare(raw_frontend, settings, excerpts), advance or own_advance
+        data, excerpts = _with_repetitions(data, excerpts, settings_for(data), request.trials)
+        settings = settings_for(data)  # which now know the sets' own tempo
+        for _ in range(settings.self_training if any(excerpt.unlabelled for excerpt in marked) else 0):
+            excerpts = model_labelled(fit_model(data, settings, jobs), marked)
+            data = prepare(raw_frontend, settings, excerpts)
+            data, excerpts = _with_repetitions(data, excerpts, settings, request.trials)
+        if request.needs_no_tuning and settings.second_pass == "off":
+            return fit_model(data, settings, jobs, advance), data
+        model, halves = fit_with_halves(data, settings, excerpts, entries, jobs, advance)
+        if request.trials:
+            return tuned_for_trials(model, halves), data
+        return tuned(model, halves, request.preset == "auto" and "adapt" not in given, jobs), data
 
 
 def check_request(entries: Sequence[Entry], request: Request) -> None:
     """Refuse settings for an activity that the data does not have."""
     per_activity = {name: value for name, value in request.given.items() if name not in ("window_ms", "overlap_ms")}
-    settings_from(per_activity).check_labels(segment.label for entry in entries for segment in entry.segments)
+    settings_from(per_activity).check_labels(label for entry in entries for label in entry.labels)
+
+
+def _with_repetitions(
+    data: TrainingSet, excerpts: list[Excerpt], settings: Settings, trials: bool
+) -> tuple[TrainingSet, list[Excerpt]]:
+    labels = {each.label for each in data.activities if settings.topology.of(each.label) == "cyclic"} - {BACKGROUND}
+    if not labels:
+        return data, excerpts
+    placed = with_repetitions(data.frontend, excerpts, labels, None if trials else settings.max_pause_s)
+    return TrainingSet.of(data.frontend, placed, data.triads), placed
 
 
 def _read(

@@ -39,17 +39,26 @@ if [ -n "$life" ]; then
 fi
 report_false_sets
 
-stage 5 "Short, slow and fast sets"
-systems=("$work/decode")
-[ -z "$life" ] || systems+=("$work/with_life")
-report_section altered.md "$recipe/local/altered.py" "$work/data" "${systems[@]}"
+stage 5 "Short, slow, fast and broken sets"
+report_section altered.md "$recipe/local/altered.py" "$work/data" "$work/decode"
 
 stage 6 "With --seeds, other seeds; and the rivals: a plain network, and a forest"
 test_seeds decode "${best_flags[@]}"
 test_plain_network
 test_forest decode
 
-stage 7 "Score"
+stage 7 "Train from logs, with no times marked; in two folds unless --folds says otherwise"
+split=--folds=${folds:-2}
+[ -z "$test_subjects" ] || split=--test-subjects=$test_subjects
+crossval timed "$split" "${best_flags[@]}"
+for system in logs:0 wrong_logs:0.1; do
+  name=${system%:*}
+  import_other "$name" "$recipe/local/as_logs.py" "$work/prepared" "${system#*:}"
+  step "$name" actdec crossval "$work/${name}_data" --out "$work/$name" ${jobs:+"--jobs=$jobs"} "$split" "${best_flags[@]}"
+done
+report_section logs.md "$recipe/local/logs.py" "$work/data" "$work/timed" "$work/logs" "$work/wrong_logs"
+
+stage 8 "Score"
 show_scores decode
 write_results
 write_report decode

@@ -15,6 +15,7 @@ class Mark:
     recording: str = ""  # where one file holds several
     repetitions: int | None = None
     subject: str = ""  # where one file holds several
+    is_logged: bool = False  # then it has no times
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path, PureWindowsPath
 
-from actdec.decoder.corpus.labelfiles import elan, lines, tables, textgrid
+from actdec.decoder.corpus.labelfiles import elan, lines, log, tables, textgrid
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.options import ALL_TIERS, LabelOptions
 from actdec.decoder.corpus.labels import PlacedSegment, between
-from actdec.decoder.corpus.table import table_text
+from actdec.decoder.corpus.records import LoggedSet
+from actdec.decoder.corpus.table import find_header, table_text
 from actdec.frontend.errors import ActdecError, did_you_mean
 from actdec.frontend.names import folded
 from actdec.frontend.readers import edf
@@ -48,7 +49,12 @@ def holds_only_labels(path: Path) -> bool:
         head = b"\n".join(next(line_chunks(path), b"").split(b"\n", 200)[:200]).decode()
     except ActdecError:
         return False
-    if "<ANNOTATION_DOCUMENT" in head or "ooTextFile" in head or tables.has_header(path, head):
+    if (
+        "<ANNOTATION_DOCUMENT" in head
+        or "ooTextFile" in head
+        or tables.has_header(path, head)
+        or find_header(path, head, log.is_header)
+    ):
         return True
     try:
         marks = lines.read_marks(path, head, LabelOptions(), Timeline())
@@ -71,6 +77,7 @@ def _marks_in(path: Path, text: str, options: LabelOptions, timeline: Timeline) 
     if "ooTextFile" in text[:200]:
         return textgrid.read_marks(path, text)
     marks = tables.read_marks(path, text, options, timeline)
+    marks = log.read_marks(path, text, options.label_column) if marks is None else marks
     return lines.read_marks(path, text, options, timeline) if marks is None else marks
 
 
@@ -114,13 +121,23 @@ def as_segments(marks: Sequence[Mark], options: LabelOptions) -> list[PlacedSegm
     """Without the points, and with each label in one spelling of its accents and blanks."""
     if points := [mark for mark in marks if mark.end_s == mark.start_s]:
         logger.warning(f"{points[0].place}: marks a moment, not a stretch of time; {len(points)} such are left out.")
-    renamed = {_plain(old): new.strip() for old, _, new in (pair.partition("=") for pair in options.rename)}
+    renamed = _new_names(options)
     spans = [replace(mark, label=_plain(mark.label)) for mark in marks if mark.end_s != mark.start_s]
     if unnamed := [mark for mark in spans if not mark.label]:
         raise ActdecError(f"{unnamed[0].place}: the label is empty. Fill it in, or remove it.")
     return [
         PlacedSegment(between(m.start_s, m.end_s, renamed.get(m.label, m.label), m.repetitions), m.place) for m in spans
     ]
+
+
+def as_log(marks: Sequence[Mark], options: LabelOptions) -> list[tuple[LoggedSet, str]]:
+    """Each set with its place in the file."""
+    renamed = _new_names(options)
+    return [(LoggedSet(renamed.get(_plain(m.label), _plain(m.label)), m.repetitions), m.place) for m in marks]
+
+
+def _new_names(options: LabelOptions) -> dict[str, str]:
+    return {_plain(old): new.strip() for old, _, new in (pair.partition("=") for pair in options.rename)}
 
 
 def _plain(label: str) -> str:

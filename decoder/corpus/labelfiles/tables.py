@@ -15,7 +15,7 @@ from actdec.frontend.readers.cells import is_number
 
 logger = logging.getLogger(__name__)
 
-_LABELS = (
+LABELS = (
     "label",
     "activity",
     "exercise",
@@ -28,9 +28,9 @@ _LABELS = (
     "event",
 )
 _VAGUE_LABELS = ("text", "name", "type", "description")
-_RECORDINGS = ("recording", "recordingid", "observationid", "file", "filename")
-_SUBJECTS = ("subject", "subjectid", "participant", "participantid", "patient", "patientid")
-_COUNTS = ("repetitions", "reps", "nreps", "repcount")
+RECORDINGS = ("recording", "recordingid", "observationid", "file", "filename")
+SUBJECTS = ("subject", "subjectid", "participant", "participantid", "patient", "patientid")
+COUNTS = ("repetitions", "reps", "nreps", "repcount")
 _NO_LABEL = "n/a"  # in BIDS
 
 
@@ -44,9 +44,9 @@ def read_marks(path: Path, text: str, options: LabelOptions, timeline: Timeline)
     names = list(rows[0].cells)
     start, end, duration = (_first(pattern, names) for pattern in (START, END, DURATION))
     assert start
-    label, seconds = _label_column(path, rows, options.label_column), clock_of(rows, start, options, timeline)
+    label, seconds = label_column_of(path, rows, options.label_column), clock_of(rows, start, options, timeline)
     is_boris = "observationid" in names
-    recording, subject, count = (_first_of(known, names) for known in (_RECORDINGS, _SUBJECTS, _COUNTS))
+    recording, subject, count = (first_of(known, names) for known in (RECORDINGS, SUBJECTS, COUNTS))
     if unnamed := [row for row in rows if row.text(label) == _NO_LABEL]:
         logger.warning(f"{unnamed[0].place}: the label is {_NO_LABEL}; {len(unnamed)} such rows are left out.")
     marks = []
@@ -81,17 +81,17 @@ def _first(pattern: re.Pattern[str], names: Sequence[str]) -> str | None:
     return next(filter(pattern.fullmatch, names), None)
 
 
-def _first_of(known: Sequence[str], names: Sequence[str]) -> str:
+def first_of(known: Sequence[str], names: Sequence[str]) -> str:
     return next((name for name in known if name in names), "")
 
 
-def _label_column(path: Path, rows: Sequence[Row], wanted: str | None) -> str:
+def label_column_of(path: Path, rows: Sequence[Row], wanted: str | None) -> str:
     names = list(rows[0].cells)
     if wanted:
         if folded(wanted) not in names:
             raise ActdecError(f"{path}: --label-column: there is no column {wanted!r}. {did_you_mean(wanted, names)}")
         return wanted
-    known = [name for name in _LABELS + _VAGUE_LABELS if name in names]
+    known = [name for name in LABELS + _VAGUE_LABELS if name in names]
     if known[:2] == ["trialtype", "value"] and len({row.text("trialtype") for row in rows}) == 1:
         values = {row.text("value") for row in rows}
         return "value" if len(values) > 1 and not all(map(is_number, values)) else "trialtype"
@@ -106,7 +106,7 @@ def _label_column(path: Path, rows: Sequence[Row], wanted: str | None) -> str:
 def _paired_events(path: Path, rows: Sequence[Row], wanted: str | None) -> Iterator[Mark]:
     """BORIS's rows of START, STOP and POINT."""
     begun: dict[tuple[str, str, str], Row] = {}
-    label = _label_column(path, rows, wanted) if wanted and rows else "behavior"
+    label = label_column_of(path, rows, wanted) if wanted and rows else "behavior"
     for row in rows:
         key = (row.text("subject"), row.name("behavior"), row.text("observation id"))
         status = (row.text("status") or row.text("behavior type")).upper()

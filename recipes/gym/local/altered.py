@@ -1,4 +1,4 @@
-"""altered.py OUT DATA SYSTEM...: a section on whether sets are still found when they are short, slow or fast."""
+"""altered.py OUT DATA SYSTEM: a section on whether sets are still found and counted when they are unusual."""
 
 import math
 import sys
@@ -21,14 +21,16 @@ from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.recording import to_samples
 
 SHORT_COUNT = 5
-TEMPOS = (0.6, 1.6)
-TITLES = {"decode": "Trained on gym alone", "with_life": "Trained with shifts"}
+TEMPOS = (0.5, 0.6, 1.6, 2.0)
+PAUSE_S, DROPOUT_S, WEAK_SHARE = 5, 3, 0.5
 NOTE = f"""\
-Patients are slow and stop early, and such sets must not be lost. These recordings are spliced and simulated: each set
-of the test subjects is changed, and the rest between the sets stays as it is. A set of more than {SHORT_COUNT}
+Patients are slow, pause and stop early, and such sets must not be lost. These recordings are spliced and simulated:
+each set of the test subjects is changed, and the rest between the sets stays as it is. A set of more than {SHORT_COUNT}
 repetitions is cut after the share of its time that {SHORT_COUNT} of them take. A change of tempo plays the same samples
-slower or faster, so the accelerations keep their size, which a real change of tempo would alter. A set is found if it
-is a hit. The last column divides the share found by that of the same sets unchanged."""
+slower or faster, so the accelerations keep their size, which a real change of tempo would alter. A pause holds the arm
+as it is at the calmest moment near the set's middle, and a dropout takes the samples there away. A weak repetition has
+{WEAK_SHARE:.0%} of the movement. A set is found if it is a hit, and "Relative" divides the share found by that of the
+same sets unchanged. The counts are those of the hits."""
 
 Change = Callable[[np.ndarray, Segment], np.ndarray | None]  # a set's new samples; None if it does not apply
 SetName = tuple[str, int]  # the recording, and the set's place in it
@@ -43,9 +45,30 @@ def at_tempo(tempo: float, samples: np.ndarray, segment: Segment) -> np.ndarray:
     return as_wristband(samples, RATE_HZ * tempo)
 
 
+def with_pause(samples: np.ndarray, segment: Segment) -> np.ndarray:
+    middle = samples[len(samples) // 3 : 2 * len(samples) // 3]
+    unrest = np.convolve(np.abs(np.diff(middle, axis=0)).sum(axis=1), np.ones(round(RATE_HZ / 4)), "valid")
+    at = len(samples) // 3 + int(unrest.argmin()) + round(RATE_HZ / 8)
+    tremor = np.random.default_rng(at).normal(0, 0.01, (round(PAUSE_S * RATE_HZ), samples.shape[1]))
+    return np.concatenate([samples[:at], as_wristband(samples[at] + tremor, RATE_HZ), samples[at:]])
+
+
+def with_dropout(samples: np.ndarray, segment: Segment) -> np.ndarray | None:
+    is_lost = np.abs(np.arange(len(samples)) - len(samples) / 2) < DROPOUT_S * RATE_HZ / 2
+    return np.where(is_lost[:, None], np.nan, samples) if segment.duration_s > 2 * DROPOUT_S else None
+
+
+def with_weak_end(samples: np.ndarray, segment: Segment) -> np.ndarray:
+    last = samples[-len(samples) // (segment.repetitions or 1) :]
+    return np.concatenate([samples[: -len(last)], last[0] + WEAK_SHARE * (last - last[0])])
+
+
 CHANGES: dict[str, Change] = {
-    f"cut to {SHORT_COUNT} repetitions": cut_short,
-    **{f"{tempo} times the tempo": partial(at_tempo, tempo) for tempo in TEMPOS},
+    f"Cut to {SHORT_COUNT} repetitions": cut_short,
+    **{f"{tempo:g} times the tempo": partial(at_tempo, tempo) for tempo in TEMPOS},
+    f"A pause of {PAUSE_S} s": with_pause,
+    f"A dropout of {DROPOUT_S} s": with_dropout,
+    "A weak last repetition": with_weak_end,
 }
 
 
@@ -59,6 +82,7 @@ def altered(entry: Entry, change: Change) -> tuple[Entry, set[SetName]]:
             own = samples[start:stop]
         else:
             changed.add((entry.name, place))
+            segment = replace(segment, repetitions=SHORT_COUNT) if change is cut_short else segment
         parts.append(samples[done:start])
         segments.append(replace(segment, onset_s=sum(map(len, parts)) / RATE_HZ, duration_s=len(own) / RATE_HZ))
         parts.append(own)
@@ -67,8 +91,13 @@ def altered(entry: Entry, change: Change) -> tuple[Entry, set[SetName]]:
     return Entry(recording, entry.subject, tuple(segments)), changed
 
 
-def hits(entries: Sequence[Entry], decoded: Mapping[str, Sequence[Segment]]) -> set[SetName]:
-    return {(entry.name, place) for entry in entries for place, _ in match_events(entry.segments, decoded[entry.name])}
+def hits(entries: Sequence[Entry], decoded: Mapping[str, Sequence[Segment]]) -> dict[SetName, int]:
+    """Each with the error of its count."""
+    return {
+        (entry.name, i): abs((entry.segments[i].repetitions or 0) - (decoded[entry.name][j].repetitions or 0))
+        for entry in entries
+        for i, j in match_events(entry.segments, decoded[entry.name])
+    }
 
 
 def share(part: int, whole: int) -> str:
@@ -81,22 +110,23 @@ def rows_of(entries: Sequence[Entry], system: Path) -> list[list[object]]:
     rows: list[list[object]] = []
     for title, change in CHANGES.items():
         changed: set[SetName] = set()
-        after: set[SetName] = set()
+        after: dict[SetName, int] = {}
         for model, tested in folds:
             pairs = [altered(entry, change) for entry in tested]
             own = [entry for entry, _ in pairs]
             changed.update(*(names for _, names in pairs))
             after |= hits(own, decode_entries(model, own))
-        sets, was, now = len(changed), len(before & changed), len(after & changed)
-        rows.append([f"{TITLES[system.name]}, {title}", sets, share(was, sets), share(now, sets), share(now, was)])
+        errors = [after[name] for name in changed if name in after]
+        sets, was, now = len(changed), len(changed & set(before)), len(errors)
+        counts = (share(sum(error <= most for error in errors), now) for most in (0, 1))
+        rows.append([title, sets, share(was, sets), share(now, sets), share(now, was), *counts])
     return rows
 
 
-def section(data: Path, *systems: Path) -> str:
-    entries = read_data_dir(data)
-    header = ["System and change", "Sets", "Found unchanged", "Found changed", "Relative"]
-    table = markdown_table(header, [row for system in systems for row in rows_of(entries, system)])
-    return f"### Short, slow and fast sets (simulated)\n\n{NOTE}\n\n{table}"
+def section(data: Path, system: Path) -> str:
+    header = ["Change", "Sets", "Found unchanged", "Found changed", "Relative", "Exact", "Within one"]
+    table = markdown_table(header, rows_of(read_data_dir(data), system))
+    return f"### Short, slow, fast and broken sets (simulated)\n\n{NOTE}\n\n{table}"
 
 
 if __name__ == "__main__":

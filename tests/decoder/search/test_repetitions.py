@@ -1,0 +1,87 @@
+"""Repetitions, placed in training and counted in decoding. All data is simulated."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from actdec.decoder.corpus.results import read_results, write_results
+from actdec.decoder.model.topology import ActivityHmm
+from actdec.decoder.search.cycles import find_cycles, runs_of
+from actdec.decoder.search.repetitions import PAUSED, find_repetitions
+from actdec.decoder.search.subjects import decode_entries
+
+CYCLE = ActivityHmm.flat("set", "cyclic", 4)
+
+
+def movement(count, period):
+    phase = 2 * np.pi * np.arange(count * period) / period
+    return np.column_stack([1 - np.cos(phase), np.sin(2 * phase), np.zeros(len(phase))])
+
+
+@given(st.integers(3, 9), st.integers(3, 9), st.integers(10, 30), st.integers(40, 200), st.integers(0, 99))
+def test_a_count_is_laid_around_a_pause_with_other_movement(before, after, period, pause, seed):
+    random = np.random.default_rng(seed)
+    other = random.normal([0, 0, 2], 0.4, (pause, 3))
+    frames = np.concatenate([movement(before, period), other, movement(after, period)])
+    cycles = find_cycles((frames + random.normal(0, 0.05, frames.shape)).astype(np.float32), before + after)
+    turns = max(map(cycles.turned, range(16)), key=lambda each: each.merit).turns()
+    assert np.isnan(turns[before * period :][period // 2 : pause - period // 2]).all()
+    assert np.nanmax(turns[: before * period]) == pytest.approx(before, abs=0.6)
+    assert np.nanmax(turns) == pytest.approx(before + after, abs=0.2)
+
+
+def test_repetitions_that_the_label_missed_are_not_taken_for_a_pause():
+    frames = np.concatenate([movement(9, 20), np.zeros((60, 3)), movement(4, 20)]).astype(np.float32)
+    assert np.isfinite(find_cycles(frames, 9).turns()[-60:]).all()
+
+
+@given(st.lists(st.tuples(st.integers(1, 9), st.integers(0, 30)), min_size=1, max_size=12))
+def test_each_turn_is_a_repetition_at_any_tempo_and_a_pause_belongs_to_none(repetitions):
+    parts = [np.repeat([PAUSED, 0, 1, 2, 3], [pause, *[dwell] * 4]) for dwell, pause in repetitions]
+    states, ends = np.concatenate(parts), np.cumsum([len(part) for part in parts]).tolist()
+    expected = tuple((end - 4 * dwell, end) for end, (dwell, _) in zip(ends, repetitions, strict=True))
+    assert find_repetitions(CYCLE, 0, states, np.ones(len(states), bool), None) == expected
+
+
+@given(st.integers(30, 90), st.integers(1, 60))
+def test_a_dropout_loses_no_repetition(start, length):
+    states, is_heard = np.arange(200) // 5 % 4, np.ones(200, bool)
+    states[start : start + length], is_heard[start : start + length] = states[start - 1], False
+    assert len(find_repetitions(CYCLE, 0, states, is_heard, None)) == 10
+
+
+@pytest.fixture(scope="module")
+def one_set(unseen, samples_of):
+    """Rest, a set's samples, and its count."""
+    segment = next(each for each in unseen.segments if each.label == "cyclic1")
+    samples = samples_of(unseen)
+    rest = np.tile(samples[:90], (7, 1))
+    return rest, samples[round(100 * segment.onset_s) : round(100 * segment.end_s)], segment.repetitions
+
+
+def test_a_set_survives_a_pause(model, unseen, one_set, with_samples, tmp_path):
+    rest, samples, count = one_set
+    cut = 3 * len(samples) // count
+    entry = with_samples(unseen, np.concatenate([rest, samples[:cut], rest[:400], samples[cut:], rest]))
+    model = replace(model, settings=replace(model.settings, entry_penalty=70.0))
+    (found,) = decode_entries(model, [entry])[entry.name]
+    assert found.repetitions == count
+    pause_s = (len(rest) + cut) / 100 + np.array([0, 4])
+    np.testing.assert_allclose([found.repetition_spans_s[2][1], found.repetition_spans_s[3][0]], pause_s, atol=0.5)
+    assert len(decode_entries(model.searching({"max_pause_s": 1.0}), [entry])[entry.name]) == 2
+
+    write_results(tmp_path, {"day": [found]})
+    np.testing.assert_allclose(read_results(tmp_path)["day"][0].repetition_spans_s, found.repetition_spans_s, atol=1e-3)
+
+
+def test_a_set_survives_a_dropout(model, unseen, one_set, with_samples):
+    rest, samples, count = one_set
+    samples = np.concatenate([rest, samples[:400], np.nan * samples[400:700], samples[700:], rest])
+    assert [each.repetitions for each in decode_entries(model, [with_samples(unseen, samples)])[unseen.name]] == [count]
+
+
+def test_runs():
+    assert runs_of(np.array([1, 1, 0, 0, 1], bool)) == [(0, 2), (4, 5)]
