@@ -66,13 +66,13 @@ class Cycles:
         return np.where(own == _PAUSED, np.nan, (own + places % 1) / PHASES)
 
 
-def find_cycles(frames: np.ndarray, count: int | None) -> Cycles | None:
+def find_cycles(frames: np.ndarray, count: int | None, channel_count: int) -> Cycles | None:
     """Of normalised frames. None if they are too few for the count."""
-    if count and count <= _MOST_COUNTED:
-        periods = _likely_periods(frames, count)
-    else:
-        periods, count = [len(frames) / count if count else find_rhythm(frames).period_frames], 0
-    return _best(frames, count, periods)
+    if not count:  # by the channels' levels alone, since a spread repeats twice in each cycle
+        return _best(frames, 0, [find_rhythm(frames[:, :channel_count]).period_frames])
+    if count > _MOST_COUNTED:
+        return _best(frames, 0, [len(frames) / count])
+    return _best(frames, count, _likely_periods(frames, count))
 
 
 def cycles_near(frames: np.ndarray, period: float) -> Cycles | None:

@@ -152,7 +152,7 @@ def _shape_of(data: TrainingSet, examples: Examples) -> tuple[str, int]:
 def _placed_period(data: TrainingSet, examples: Examples) -> float | None:
     if np.isnan(turns := data.turns[examples.rows]).any():
         return None
-    return float(np.median([len(own) / max(1.0, (np.diff(own) % 1).sum()) for own in examples.split(turns)]))
+    return float(np.median([len(own) / max(1.0, np.ptp(np.unwrap(own, period=1))) for own in examples.split(turns)]))
 
 
 def _cyclic(period_frames: float) -> tuple[str, int]:

@@ -27,7 +27,8 @@ def with_repetitions(
     for index, (excerpt, moments) in enumerate(zip(excerpts, moments_of(frontend.normalizer, excerpts), strict=True)):
         for event in (event for event in excerpt.events if event.label in labels):
             frames = np.nan_to_num(frontend.normalize(excerpt.piece.raw[event.start : event.stop], moments))
-            sets.setdefault(event.label, []).append((index, event, find_cycles(frames, event.repetitions)))
+            cycles = find_cycles(frames, event.repetitions, len(frontend.channels))
+            sets.setdefault(event.label, []).append((index, event, cycles))
     turns = {index: np.full(len(excerpts[index].piece.raw), np.nan) for own in sets.values() for index, _, _ in own}
     for own in sets.values():
         agreed = iter(_with_one_beginning([cycles for _, _, cycles in own if cycles]))

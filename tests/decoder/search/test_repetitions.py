@@ -26,7 +26,7 @@ def test_a_count_is_laid_around_a_pause_with_other_movement(before, after, perio
     random = np.random.default_rng(seed)
     other = random.normal([0, 0, 2], 0.4, (pause, 3))
     frames = np.concatenate([movement(before, period), other, movement(after, period)])
-    cycles = find_cycles((frames + random.normal(0, 0.05, frames.shape)).astype(np.float32), before + after)
+    cycles = find_cycles((frames + random.normal(0, 0.05, frames.shape)).astype(np.float32), before + after, 3)
     turns = max(map(cycles.turned, range(16)), key=lambda each: each.merit).turns()
     assert np.isnan(turns[before * period :][period // 2 : pause - period // 2]).all()
     assert np.nanmax(turns[: before * period]) == pytest.approx(before, abs=0.6)
@@ -35,7 +35,7 @@ def test_a_count_is_laid_around_a_pause_with_other_movement(before, after, perio
 
 def test_repetitions_that_the_label_missed_are_not_taken_for_a_pause():
     frames = np.concatenate([movement(9, 20), np.zeros((60, 3)), movement(4, 20)]).astype(np.float32)
-    assert np.isfinite(find_cycles(frames, 9).turns()[-60:]).all()
+    assert np.isfinite(find_cycles(frames, 9, 3).turns()[-60:]).all()
 
 
 @given(st.lists(st.tuples(st.integers(1, 9), st.integers(0, 30)), min_size=1, max_size=12))
