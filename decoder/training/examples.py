@@ -68,7 +68,7 @@ class TrainingSet:
         for label in sorted(spans):
             each, repetitions = zip(*spans[label], strict=True)
             activities.append(Examples(label, np.concatenate(each), np.cumsum([0, *map(len, each)]), repetitions))
-        subjects = np.unique([excerpt.subject for excerpt in excerpts], return_inverse=True)[1]
+        subjects = np.unique(_wearers(excerpts), return_inverse=True)[1]
         if triads is None:
             triads = Triads.fit(frontend, padded[:: 1 + len(padded) // _SAMPLE_FRAMES])
         return cls(frontend, padded, tuple(activities), offsets, subjects, _successions(excerpts), triads, turns)
@@ -103,6 +103,16 @@ class TrainingSet:
         for start in range(0, len(examples.rows), _CHUNK_FRAMES):
             chunk = slice(start, start + _CHUNK_FRAMES)
             yield chunk, self.frontend.stacking.stack(self.padded, examples.rows[chunk])
+
+
+def _wearers(excerpts: list[Excerpt]) -> list[str]:
+    """Each one's subject. Whole sessions under one name may be of several people, or the sensors were put on anew."""
+    labels: dict[str, set[str]] = {}
+    for excerpt in excerpts:
+        labels.setdefault(excerpt.trial[0], set()).update({event.label for event in excerpt.events} - {BACKGROUND})
+    are_sessions = sum(len(own) > 1 for own in labels.values()) > 1
+    has_one_name = len({excerpt.subject for excerpt in excerpts}) == 1
+    return [excerpt.trial[0] if has_one_name and are_sessions else excerpt.subject for excerpt in excerpts]
 
 
 def _successions(excerpts: list[Excerpt]) -> Counter[tuple[str, str]]:

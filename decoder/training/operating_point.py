@@ -25,6 +25,9 @@ log = logging.getLogger(__name__)
 _SCALE_HOP_S = 0.03
 _SCALES = {"gmm": (0.04, 0.1, 0.25, 0.6), "hybrid": (0.3, 0.7)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
+# Held-out sessions hold whole, steady sets, and would choose a penalty that loses short, quick and broken ones. So it
+# is at most what a lead of 1 earns in this time, and the second pass rejects what that lets in.
+_MOST_PENALTY_OF_SETS_S = 7.5
 _SAYS = (0.25, 0.0)  # in order of preference. More would suit the weaker networks of the halves, but not the whole
 _NO_DIFFERENCE = 0.003  # of event F1
 # The gain in event F1 that is worth adapting for. Sets are sought in whole days, which each pass must read once more.
@@ -126,7 +129,10 @@ def _best_pair(model: Model, halves: Sequence[HeldOut], jobs: int) -> tuple[floa
     merit = np.nan_to_num([each.event_f1 + each.frame_f1 for each in totals]).reshape(len(scales), len(penalties))
     # The middle of a plateau carries over to new subjects better than a lone peak; on a flat grid, the centre.
     off_centre = np.abs(np.indices(merit.shape) - (np.array(merit.shape)[:, None, None] - 1) / 2).sum(axis=0)
-    row, column = np.unravel_index((gaussian_filter(merit, 0.6) - 1e-4 * off_centre).argmax(), merit.shape)
+    merit = gaussian_filter(merit, 0.6) - 1e-4 * off_centre
+    if model.judge and share_of_sets(model.hmms) > 0.5:
+        merit -= np.array(penalties) > _MOST_PENALTY_OF_SETS_S * np.c_[scales] / model.frontend.framing.hop_s
+    row, column = np.unravel_index(merit.argmax(), merit.shape)
     return scales[row], penalties[column]
 
 

@@ -19,7 +19,7 @@ _MOST_PAUSE_SHARE = 0.2  # of the sequences, for the middles of long pauses and 
 _BALANCE = 0.5  # an activity is played in proportion to this power of its frames
 _LONGEST_JOIN_FRAMES = 2
 # A tempo is its topology's range to the power of a pace. Of a posture, it would change only how long it lasts.
-TEMPO_RANGES = {"cyclic": 1.9, "left-right": 1.45, "skip": 1.45, "ergodic": 1.2}
+TEMPO_RANGES = {"cyclic": 2.0, "left-right": 1.45, "skip": 1.45, "ergodic": 1.2}
 _PAUSE_TEMPO_RANGE = 1.6
 PACES = (-1.25, 1.05)  # patients are slow
 
