@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from actdec._api import Recognizer
 from actdec.decoder.corpus.records import BACKGROUND
@@ -39,6 +39,7 @@ class TrialClassifier(ClassifierMixin, BaseEstimator):
         self.settings = settings
 
     def fit(self, X: Sequence[ArrayLike], y: ArrayLike, subjects: Sequence[object] | None = None) -> Self:
+        y = column_or_1d(y)
         self.classes_, labels = np.unique(y), [str(label) for label in np.asarray(y)]
         if BACKGROUND in labels:
             raise ActdecError(

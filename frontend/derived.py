@@ -1,7 +1,8 @@
 """Channels computed from others: a joint's angle, a thermal grid's means, and an IMU's orientation."""
 
-import numba
 import numpy as np
+
+from actdec.frontend.compiled import kernel
 
 THERMAL_NAMES = tuple(f"{part}{number}" for part in ("row", "column", "quadrant") for number in range(1, 5))
 _MAHONY_GAIN = 1.0  # rad/s of correction for each radian of error
@@ -34,17 +35,17 @@ class Mahony:
         return _mahony(samples.astype(float, order="C"), self._step_s, self._radians_per_unit, self._quaternion)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _turned(vector: np.ndarray, w: float, axis: np.ndarray) -> np.ndarray:
     return vector + 2 * np.cross(axis, np.cross(axis, vector) + w * vector)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _unit(vector: np.ndarray) -> np.ndarray:
     return vector / max(np.sqrt((vector**2).sum()), 1e-30)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _mahony(samples: np.ndarray, step_s: float, radians_per_unit: float, q: np.ndarray) -> np.ndarray:
     """dq/dt = q (0, gyro + gain * (measured x predicted direction)) / 2"""
     output, up = np.full((len(samples), 4), np.nan), np.array([0.0, 0.0, 1.0])

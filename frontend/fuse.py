@@ -21,7 +21,7 @@ _LONGEST_UNDATED_DELAY_S = 300.0  # further apart, they are more likely the upti
 _SENSOR_KIND = re.compile(r"acc|gyr|mag|emg|gravity|orientation|euler|quat|baro|gonio")
 
 
-def fuse(recordings: Sequence[Recording], name: str) -> Recording:
+def fuse(recordings: Sequence[Recording], name: str, *, on_one_clock: bool = False) -> Recording:
     """All channels at the highest rate, from the earliest start to the latest end.
 
     A sensor's channels are NaN while it is absent; time in which all are absent is a gap.
@@ -29,7 +29,8 @@ def fuse(recordings: Sequence[Recording], name: str) -> Recording:
     if len(recordings) == 1:
         return replace(recordings[0], name=name)
     rate_hz = max(recording.rate_hz for recording in recordings)
-    start_time, delays_s = _common_start(recordings)
+    stamps_s = _shared_stamps_s(recordings, np.inf if on_one_clock else _LONGEST_UNDATED_DELAY_S)
+    start_time, delays_s = _common_start(recordings, stamps_s)
     if max(delays_s) > _LONGEST_DELAY_S:
         raise ActdecError(
             f"{', '.join(recording.origin for recording in recordings)}: "
@@ -43,9 +44,10 @@ def fuse(recordings: Sequence[Recording], name: str) -> Recording:
     ends = [delay + count for delay, count in zip(blocks.delays, counts, strict=True) if count is not None]
     assumptions = [assumption for recording in recordings for assumption in recording.assumptions]
     first_stamp_s = None
-    if start_time is None and (stamps_s := _shared_stamps_s(recordings)):
+    if start_time is None and stamps_s:
         first_stamp_s = min(stamps_s)
-        assumptions.append("The sensors' clocks have no date, but start close together, and are taken to be one clock.")
+        told = "The sensors' clocks have no date, but start close together, and are taken to be one clock."
+        assumptions += [] if on_one_clock else [told]
     elif start_time is None:
         assumptions.append("The sensors start together, because their files share no clock.")
     return Recording(
@@ -123,11 +125,11 @@ class _Sensor:
             self.clock_origin = block.clock and block.clock - timedelta(seconds=self.start / self._rate_hz)
 
 
-def _common_start(recordings: Sequence[Recording]) -> tuple[datetime | None, list[float]]:
+def _common_start(recordings: Sequence[Recording], stamps_s: list[float]) -> tuple[datetime | None, list[float]]:
     """The earliest start, and how many seconds after it each recording starts."""
     starts = [recording.start_time for recording in recordings if recording.start_time]
     if len(starts) < len(recordings):
-        if stamps_s := _shared_stamps_s(recordings):
+        if stamps_s:
             return None, [stamp_s - min(stamps_s) for stamp_s in stamps_s]
         if sum(bool(recording.start_time or recording.first_stamp_s) for recording in recordings) > 1:
             logger.warning(
@@ -144,10 +146,10 @@ def _common_start(recordings: Sequence[Recording]) -> tuple[datetime | None, lis
     return min(starts), [(start - min(starts)).total_seconds() for start in starts]
 
 
-def _shared_stamps_s(recordings: Sequence[Recording]) -> list[float]:
+def _shared_stamps_s(recordings: Sequence[Recording], longest_delay_s: float) -> list[float]:
     """Each one's first stamp, if those seem to come from one clock without a date."""
     stamps_s = [recording.first_stamp_s for recording in recordings if recording.first_stamp_s is not None]
-    return stamps_s if len(stamps_s) == len(recordings) and np.ptp(stamps_s) < _LONGEST_UNDATED_DELAY_S else []
+    return stamps_s if len(stamps_s) == len(recordings) and np.ptp(stamps_s) < longest_delay_s else []
 
 
 def _fused_names(recordings: Sequence[Recording]) -> tuple[str, ...]:

@@ -5,11 +5,13 @@ A day is mostly rest and a training session is not, so plain moments of the two 
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
+
+from actdec.frontend.compiled import kernel
 
 CELL_S = 1.0  # movement is judged on cells of this length
 _STILL, _MOVING = 0.05, 0.2  # a cell's weight rises from 0 to 1 between these shares of the typical movement
+_WILD_DEVIATIONS = 1e4  # far enough for a file in other units, which normalising by subject is there to mend
 _QUIET_PERCENTILE = 5
 _LEAST_CONTRAST = 4.0  # a channel whose typical cell varies less than this many quiet cells shows only noise
 
@@ -44,8 +46,11 @@ def fit_movement_gauge(parts: list[np.ndarray], channel_count: int, cell_frames:
 class MomentSums:
     """Running sums, the same however the stream is cut. With a gauge of zeros every frame counts."""
 
-    def __init__(self, gauge: np.ndarray, cell_frames: int) -> None:
+    def __init__(self, gauge: np.ndarray, cell_frames: int, usual: Moments | None = None) -> None:
+        """Values that lie wildly far from the `usual` ones do not count."""
         self._gauge = gauge
+        reach = np.where(usual.variance > 0, _WILD_DEVIATIONS * np.sqrt(usual.variance), np.inf) if usual else np.inf
+        self._limits = np.array([(usual.mean if usual else 0 * gauge) + side * reach for side in (-1, 1)])
         self._cell_frames = cell_frames
         self._cell = np.zeros((3, len(gauge)))  # count, sum, sum of squares
         self.totals = np.zeros((3, len(gauge)))
@@ -56,7 +61,9 @@ class MomentSums:
         return self._cell_frames - self._filled
 
     def add(self, values: np.ndarray, *, ends: bool = False, weight: float = 1.0) -> None:
-        self._filled = _add(values, weight, self._gauge, self._cell_frames, self._filled, self._cell, self.totals)
+        self._filled = _add(
+            values, self._limits, weight, self._gauge, self._cell_frames, self._filled, self._cell, self.totals
+        )
         if ends:
             _close_cell(weight, self._gauge, self._cell, self.totals)
             self._filled = 0
@@ -73,9 +80,10 @@ def moments_from(totals: np.ndarray, prior: Moments | None = None, prior_frames:
     return Moments(share * mean + (1 - share) * prior.mean, share * variance + (1 - share) * prior.variance)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _add(
     values: np.ndarray,
+    limits: np.ndarray,
     weight: float,
     gauge: np.ndarray,
     cell_frames: int,
@@ -83,11 +91,11 @@ def _add(
     cell: np.ndarray,
     totals: np.ndarray,
 ) -> int:
-    count, total, squares = cell[0], cell[1], cell[2]
+    count, total, squares, lowest, highest = cell[0], cell[1], cell[2], limits[0], limits[1]
     for t in range(len(values)):
         row = values[t]
         for d in range(len(row)):
-            present = row[d] == row[d]
+            present = (row[d] >= lowest[d]) & (row[d] <= highest[d])
             value = np.float64(row[d]) if present else 0.0
             count[d] += 1.0 if present else 0.0
             total[d] += value
@@ -99,7 +107,7 @@ def _add(
     return filled
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _close_cell(weight: float, gauge: np.ndarray, cell: np.ndarray, totals: np.ndarray) -> None:
     count = np.maximum(cell[0], 1.0)
     movement = (gauge * (cell[2] / count - (cell[1] / count) ** 2)).sum() if gauge.any() else 1.0

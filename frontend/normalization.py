@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from actdec.frontend.compiled import kernel
 from actdec.frontend.frames import Frames, Framing
 from actdec.frontend.imputation import fit_covariance, impute
 from actdec.frontend.moments import CELL_S, Moments, MomentSums, fit_movement_gauge, moments_from, plain_moments
@@ -73,7 +73,7 @@ class Normalizer:
 
     def totals(self, pieces: Iterable[Piece]) -> np.ndarray:
         """Sums from which moments follow. Those of a subject's recordings add up."""
-        sums = MomentSums(self.gauge, self.cell_frames)
+        sums = MomentSums(self.gauge, self.cell_frames, self.prior)
         for raw, ends, weight in pieces:
             sums.add(self.take_logs(raw), ends=ends, weight=weight)
         return sums.totals
@@ -98,7 +98,7 @@ class Scaler:
         self._normalizer = normalizer
         self._moments = moments or normalizer.prior
         learns = moments is None and normalizer.mode != "train"
-        self._sums = MomentSums(normalizer.gauge, normalizer.cell_frames) if learns else None
+        self._sums = MomentSums(normalizer.gauge, normalizer.cell_frames, normalizer.prior) if learns else None
 
     def push(self, frames: Frames) -> Frames:
         values = self._normalizer.take_logs(frames.values)
@@ -113,7 +113,7 @@ class Scaler:
         return replace(frames, values=np.concatenate(scaled))
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _scale(values: np.ndarray, mean: np.ndarray, gain: np.ndarray) -> np.ndarray:
     scaled = np.empty_like(values)
     limit = np.float32(_LIMIT)
@@ -125,7 +125,7 @@ def _scale(values: np.ndarray, mean: np.ndarray, gain: np.ndarray) -> np.ndarray
     return scaled
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _transform(values: np.ndarray, transform: np.ndarray) -> np.ndarray:
     """A BLAS product would round by the block's size."""
     mapped = np.empty_like(values)

@@ -24,7 +24,7 @@ def option(default: Any, parse: Parser, metavar: str, help: str, *, repeatable: 
 
 
 def declared(options_class: Any) -> dict[str, tuple[Field[Any], Option]]:
-    return {each.name: (each, each.metadata["option"]) for each in fields(options_class)}
+    return {each.name: (each, each.metadata["option"]) for each in fields(options_class) if each.metadata}
 
 
 def flag_of(name: str) -> str:

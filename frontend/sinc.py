@@ -2,8 +2,9 @@
 
 import math
 
-import numba
 import numpy as np
+
+from actdec.frontend.compiled import kernel
 
 HALF_WIDTH = 16  # of the filter, in samples of the lower rate
 _POINTS_PER_SAMPLE = 512
@@ -19,7 +20,7 @@ def filter_table(step: float) -> np.ndarray:
     return np.append(half, 0.0)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def interpolate(
     samples: np.ndarray, first_input: int, first_output: int, count: int, step: float, table: np.ndarray
 ) -> np.ndarray:

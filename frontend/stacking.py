@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
+from actdec.frontend.compiled import kernel
 from actdec.frontend.settings import DELTA, FrontendSettings
 
 _LEAST_DEVIATION = 0.03
@@ -74,7 +74,7 @@ class Stacking:
         return stacked.reshape(len(rows), self.near_width(padded.shape[1]))
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _summarize(padded: np.ndarray, span: int, channel_count: int) -> np.ndarray:
     """Each row is summed afresh: a running sum would round differently for each way of cutting the stream."""
     width = padded.shape[1]

@@ -5,6 +5,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from actdec.frontend.compiled import kernel
 from actdec.frontend.frames import Frames, Framing, Stretch
 from actdec.frontend.lanes import LANES, load, maximum, square_root, store
 from actdec.frontend.recording import Block
@@ -80,7 +81,7 @@ def _measure(samples: np.ndarray, window: int, hop: int, first_columns: np.ndarr
         _measure_incomplete(samples, window, hop, first_columns, out)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _measure_all(samples: np.ndarray, window: int, hop: int, first_columns: np.ndarray, out: np.ndarray) -> None:
     """With channels along the lanes. Sums are of the distance from the window's first sample, to keep their digits."""
     channels, flat = samples.shape[1], samples.ravel()
@@ -120,7 +121,7 @@ def _sums(flat: np.ndarray, start: int, stride: int, count: int) -> tuple[Any, A
     return first, total, squares, steps
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _measure_incomplete(samples: np.ndarray, window: int, hop: int, first_columns: np.ndarray, out: np.ndarray) -> None:
     for frame in range(len(out)):
         for c in range(samples.shape[1]):

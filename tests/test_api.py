@@ -7,7 +7,7 @@ from sklearn.model_selection import GroupKFold, cross_val_score
 
 import actdec
 
-QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none", "examples": 20_000}
+QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none", "examples": 40_000}
 
 
 @pytest.fixture(scope="module")
@@ -133,3 +133,17 @@ def test_rejected_candidates_and_false_sets(model_file, unseen, samples_of):
     scores = actdec.score(unseen.segments, found, duration_s=120)
     assert scores.false_sets_per_hour is None
     assert scores.count_within_one > 0.8
+
+
+def test_the_hmmlearn_export_can_be_fitted_further(model_file, unseen, samples_of):
+    recognizer = actdec.load(model_file)
+    exported, frames = recognizer.to_hmmlearn(), recognizer.transform(samples_of(unseen)[:3000])
+    before = exported.score(frames)
+    exported.set_params(n_iter=1)._init = lambda *data: None  # its k-means is slow, and its result is not used
+    assert before < exported.fit(frames).score(frames) < np.inf
+
+
+def test_a_column_serves_as_the_classes():
+    trials = [np.random.default_rng(n).normal(n % 2, 0.1, (100, 2)) for n in range(12)]
+    classifier = actdec.TrialClassifier(100, preset="paper", gaussians=1, settings={"normalize": "train"})
+    assert classifier.fit(trials, np.arange(12)[:, None] % 2).predict(trials[:2]).tolist() == [0, 1]

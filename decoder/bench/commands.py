@@ -1,5 +1,6 @@
 """The whole command in a process of its own, on simulated files of up to a day: its time and peak memory."""
 
+import math
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from actdec.decoder.bench import device_files
 from actdec.decoder.bench.workload import PAPER_SENSORS, paper_sized_model
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import save_model
@@ -60,6 +62,29 @@ def bench_commands(scratch: Path, hours: float) -> list[list[str]]:
         for length_h in (hours / 10, hours):
             _write_text(scratch / "signal.csv", 3600 * length_h)
             decode(f"{length_h:g} h of CSV, a clock and 6 channels at 100 Hz, preset auto", "watch", "signal.csv")
+    return rows
+
+
+def bench_wearables(scratch: Path, hours: float) -> list[list[str]]:
+    """`actdec info` reads every sample to find the duration."""
+    tile = np.random.default_rng(0).integers(-500, 500, (3600 * device_files.RATE_HZ, 3), np.int16)
+    rows = [[f"Reading {hours:g} h at 100 Hz, simulated", "MB", "Seconds", "Peak memory, MB", "Times real time"]]
+    for suffix, write in device_files.WRITERS.items():
+        path = scratch / f"wearable{suffix}"
+        write(path, [tile])
+        _measure("info", path)  # compiles
+        write(path, [tile] * math.ceil(hours))
+        time_s, peak = _measure("info", path)
+        rows.append(
+            [
+                suffix,
+                f"{path.stat().st_size / 1e6:.0f}",
+                time_s,
+                peak,
+                f"{3600 * math.ceil(hours) / float(time_s):,.0f}",
+            ]
+        )
+        path.unlink()
     return rows
 
 

@@ -4,6 +4,7 @@ parts:
   search     scores and search beside hmmlearn, Kaldi and the bare matrix product
   training   beside hmmlearn's fit, and whole models
   commands   time and memory of `actdec decode`, from a minute to a day; writes a file of 3.6 GB
+  wearables  reading a week from an Axivity, an ActiGraph and a GENEActiv
   delay      how late live segments come
 """
 
@@ -18,7 +19,7 @@ from actdec.frontend.options import choice, listed, number
 log = logging.getLogger(__name__)
 
 EXAMPLE = "actdec bench --data work/knee/data --only search,training"
-_PARTS = ("search", "training", "commands", "delay")
+_PARTS = ("search", "training", "commands", "wearables", "delay")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     from functools import cache
     from tempfile import TemporaryDirectory
 
-    from actdec.decoder.bench.commands import bench_commands
+    from actdec.decoder.bench.commands import bench_commands, bench_wearables
     from actdec.decoder.bench.delay import bench_delay
     from actdec.decoder.bench.search import bench_search
     from actdec.decoder.bench.training import bench_training, bench_whole_training
@@ -56,6 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
             "search": lambda: [bench_search(workload())],
             "training": lambda: [bench_training(workload()), bench_whole_training(workload())],
             "commands": lambda: [bench_commands(Path(scratch), arguments.hours)],
+            "wearables": lambda: [bench_wearables(Path(scratch), 7 * arguments.hours)],
             "delay": lambda: [bench_delay(entries)],
         }
         for name in arguments.only:

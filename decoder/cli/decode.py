@@ -11,6 +11,7 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,7 +19,7 @@ from actdec.decoder.cli.flags import add_inputs, add_jobs, add_options, checked,
 from actdec.decoder.corpus.labelfiles.options import OUTPUT_FORMATS
 from actdec.decoder.model.settings import SearchSettings
 from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import choice, listed
+from actdec.frontend.options import choice, listed, number
 from actdec.frontend.readers.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -45,6 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="decode on this Dask cluster: tcp://HOST:PORT or FILE.json"
     )
+    parser.add_argument(
+        "--wait-for-workers-s", type=checked(number(0)), default=60.0, metavar="S",
+        help="how long the cluster may have no worker, as while jobs are queued (default: 60)",
+    )  # fmt: skip
     add_options(parser, SearchSettings, "search (default: as stored in the model)")
     add_inputs(parser)
 
@@ -72,11 +77,11 @@ def _stoppable() -> Iterator[None]:
     """polars takes over SIGINT and resumes a waiting read, and turns an interrupt within it into other errors."""
     received = []
 
-    def stop(number: int, frame: object) -> None:
-        received.append(number)
+    def stop(signal_number: int, frame: object) -> None:
+        received.append(signal_number)
         raise KeyboardInterrupt
 
-    earlier = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    earlier = {each: signal.signal(each, stop) for each in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     except Exception:
@@ -84,8 +89,8 @@ def _stoppable() -> Iterator[None]:
             raise KeyboardInterrupt from None
         raise
     finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
+        for each, handler in earlier.items():
+            signal.signal(each, handler)
 
 
 def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
@@ -116,9 +121,10 @@ def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
 
 
 def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Namespace) -> int:
+    from actdec.decoder.cohort.cluster import open_cluster
     from actdec.decoder.cohort.exports import sparing_edits
     from actdec.decoder.cohort.run import Cohort, decode_cohort
-    from actdec.decoder.cohort.workers import open_runner
+    from actdec.decoder.cohort.workers import run_here
     from actdec.decoder.corpus.atomic import write_together
     from actdec.decoder.corpus.inputs import open_inputs
     from actdec.decoder.corpus.labelfiles.writing import export_texts
@@ -131,14 +137,17 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
     entries, failures = open_inputs(inputs, reading, arguments.subject, fuse=arguments.fuse)
     if arguments.trials:
         cohort = Cohort(classify_entries(model, entries))
-    else:
-        with open_runner(arguments.scheduler, arguments.jobs) as runner:
+    elif arguments.scheduler:
+        with open_cluster(arguments.scheduler, arguments.wait_for_workers_s) as runner:
             cohort = decode_cohort(model, entries, arguments.out, runner)
+    else:
+        cohort = decode_cohort(model, entries, arguments.out, partial(run_here, arguments.jobs))
     cohort.failures |= failures
     for reason in cohort.failures.values():
         log.error("%s", reason)
     if cohort.segments:
-        durations_s = {entry.name: (entry.recording.sample_count or 0) / entry.recording.rate_hz for entry in entries}
+        whole = [entry for entry in entries if entry.name in cohort.segments and "textgrid" in arguments.format]
+        durations_s = {entry.name: entry.recording.measure_duration_s() for entry in whole}
         texts = cohort.texts() | sparing_edits(
             arguments.out, export_texts(arguments.format, cohort.segments, durations_s)
         )

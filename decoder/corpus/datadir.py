@@ -7,6 +7,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from actdec.frontend.readers.text import read_text
 
 logger = logging.getLogger(__name__)
 
-FORMAT_VERSION = 2  # which adds logs. A directory without any is still written as version 1
+FORMAT_VERSION = 2
 _DESCRIPTIONS = "recordings.json"
 _TABLES = ("wav.scp", "segments", "text", "utt2spk", "spk2utt", "utt2reps")
 
@@ -45,16 +46,17 @@ def write_data_dir(entries: Iterable[Entry], path: Path | str) -> None:
     described = progress.collect(map(describe, entries), "Writing the data directory", len(entries))
     descriptions: dict[str, Any] = {}
     tables: dict[str, dict[str, str]] = {table: {} for table in _TABLES}
+    joint, utterances = _joint({escaped_word(entry.subject) for entry in entries}), defaultdict(list)
     for entry, description in zip(entries, described, strict=True):
         if not entry.name or not entry.subject or entry.name in descriptions:
             raise ActdecError(f"{entry.recording.origin}: needs a subject, and a name that no other recording has.")
         descriptions[entry.name] = description
-        _add_lines(tables, entry, description)
+        _add_lines(tables, entry, description, joint)
+    for utterance, subject in sorted(tables["utt2spk"].items()):
+        utterances[subject].append(utterance)
+    tables["spk2utt"] = {subject: " ".join(own) for subject, own in utterances.items()}
     texts = {table: format_lines(lines) for table, lines in tables.items()}
-    document = {
-        "format_version": FORMAT_VERSION if any(entry.log for entry in entries) else 1,
-        "recordings": descriptions,
-    }
+    document = {"format_version": FORMAT_VERSION, "recordings": descriptions}
     _replace_folder(Path(path).resolve(), texts | {_DESCRIPTIONS: json.dumps(document, indent=1, ensure_ascii=False)})
 
 
@@ -88,23 +90,25 @@ def read_data_dir(path: Path | str) -> list[Entry]:
     ]
 
 
-def _add_lines(tables: dict[str, dict[str, str]], entry: Entry, description: dict[str, Any]) -> None:
+def _add_lines(tables: dict[str, dict[str, str]], entry: Entry, description: dict[str, Any], joint: str) -> None:
     name, subject, signal = escaped_word(entry.name), escaped_word(entry.subject), description["files"][0]["path"]
     if signal.splitlines() != [signal.rstrip(" |")]:
         raise ActdecError(f"{signal!r}: wav.scp cannot hold a path with a line break or such an end. Rename the file.")
     tables["wav.scp"][name] = signal
     labels = (PlacedSegment(segment, entry.recording.origin) for segment in entry.segments)
-    utterances = []
     for segment in checked_segments(labels, description["sample_count"] / description["rate_hz"]):
-        utterance = f"{subject}-{name}-{len(tables['segments']) + 1:07d}"  # Kaldi wants the speaker first
-        utterances.append(utterance)
+        utterance = f"{subject}{joint}{name}-{len(tables['segments']) + 1:07d}"  # Kaldi wants the speaker first
         tables["segments"][utterance] = f"{name} {_seconds(segment.onset_s)} {_seconds(segment.end_s)}"
         tables["text"][utterance] = escaped_phrase(segment.label)
         tables["utt2spk"][utterance] = subject
         if segment.repetitions is not None:
             tables["utt2reps"][utterance] = str(segment.repetitions)
-    if utterances:
-        tables["spk2utt"][subject] = " ".join(sorted(tables["spk2utt"].get(subject, "").split() + utterances))
+
+
+def _joint(subjects: set[str]) -> str:
+    """What follows the subject in an utterance's name. Kaldi wants those to sort as the subjects do."""
+    pairs = pairwise(sorted(subjects))
+    return "!" if any(later.startswith(first) and later[len(first)] <= "-" for first, later in pairs) else "-"
 
 
 def _seconds(time_s: float) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from actdec.decoder.corpus.fingerprint import Fingerprint
 from actdec.decoder.corpus.records import Entry, LoggedSet
 from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import integer, number, parse_values
+from actdec.frontend.options import declared, integer, number, parse_values
 from actdec.frontend.readers.options import ReadOptions, Source
 from actdec.frontend.readers.signals import SourceBlocks, open_sources, sources_of
 from actdec.frontend.recording import Block, Recording, to_samples
@@ -33,7 +33,12 @@ def describe(entry: Entry) -> dict[str, Any]:
         "files": [
             {
                 "path": str(source.path.absolute()),
-                "options": {name: value for name, value in asdict(source.options).items() if value is not None},
+                "options": {
+                    name: value
+                    for name, value in asdict(source.options).items()
+                    if value is not None and name in declared(ReadOptions)
+                },
+                "reader": 1 if source.options.as_in_format_1 else 2,
                 "fingerprint": asdict(Fingerprint.of(source.path)),
             }
             for source in sources_of(recording)
@@ -44,7 +49,7 @@ def describe(entry: Entry) -> dict[str, Any]:
 def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
     """The entry without its segments. `first_path` is the one in wav.scp. No signal file is opened."""
     files = description["files"]
-    sources = [Source(Path(file["path"]), ReadOptions(**parse_values(ReadOptions, file["options"]))) for file in files]
+    sources = [Source(Path(file["path"]), _options_of(file)) for file in files]
     sources[0] = replace(sources[0], path=first_path)
     channels, rate_hz = tuple(map(str, description["channels"])), number(above=0)(description["rate_hz"])
     fingerprints = tuple(Fingerprint(**file["fingerprint"]) for file in files)
@@ -64,6 +69,11 @@ def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
         for each in description.get("log", ())
     )
     return Entry(recording, str(description["subject"]), unlabelled=bool(description["unlabelled"]), log=log)
+
+
+def _options_of(file: dict[str, Any]) -> ReadOptions:
+    """A file is read by the guesses under which it was imported, so that its channels and times stay."""
+    return ReadOptions(**parse_values(ReadOptions, file["options"]), as_in_format_1=file.get("reader", 1) == 1)
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,17 @@ import logging
 import os.path
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from actdec.decoder.corpus.labelfiles.column import read_label_column, row_clock
+from actdec.decoder.corpus.labelfiles.events import holds_events
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
-from actdec.decoder.corpus.labelfiles.reading import as_log, as_segments, of_recording, of_subject, of_tiers, read_marks
+from actdec.decoder.corpus.labelfiles.reading import LabelFile, as_log, as_segments, of_tiers
 from actdec.decoder.corpus.labels import PlacedSegment, checked_segments, common_spellings, trimmed, without_outsiders
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import Row, find_header, read_table
@@ -22,7 +24,6 @@ from actdec.frontend.fuse import part_of
 from actdec.frontend.names import folded
 from actdec.frontend.options import declared, parse_values
 from actdec.frontend.readers.cells import is_number
-from actdec.frontend.readers.edf import is_edf
 from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions, Source
 from actdec.frontend.readers.signals import open_sources, recording_name, sources_of
 from actdec.frontend.readers.text import line_chunks
@@ -33,6 +34,8 @@ logger = logging.getLogger(__name__)
 _REQUIRED = ("recording", "subject", "signal")
 _KNOWN = (*_REQUIRED, "labels", "label", "repetitions", "unlabelled", *declared(ReadOptions), *declared(LabelOptions))
 _DEFAULT_LABELLING = LabelOptions()
+_OPEN_LABEL_FILES = 256
+LabelFiles = Callable[[Path, LabelOptions], LabelFile]
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
 
 
@@ -54,7 +57,10 @@ def read_manifest(
     """Open every recording and check its labels. The other arguments hold where a row's own cells are empty."""
     path = Path(path)
     by_recording = rows_by_recording(path)
-    read = (_entry(name, rows, path.parent, options, labelling, unlabelled) for name, rows in by_recording.items())
+    files = lru_cache(_OPEN_LABEL_FILES)(LabelFile)
+    read = (
+        _entry(name, rows, path.parent, options, labelling, unlabelled, files) for name, rows in by_recording.items()
+    )
     found = progress.collect(read, "Reading the recordings", len(by_recording))
     by_row = (_given(LabelOptions, row).get("spellings") for rows in by_recording.values() for row in rows)
     how = next(filter(None, by_row), labelling.spellings)
@@ -98,7 +104,13 @@ def open_entry(
 
 
 def _entry(
-    name: str, rows: Sequence[Row], folder: Path, options: ReadOptions, labelling: LabelOptions, unlabelled: bool
+    name: str,
+    rows: Sequence[Row],
+    folder: Path,
+    options: ReadOptions,
+    labelling: LabelOptions,
+    unlabelled: bool,
+    files: LabelFiles,
 ) -> tuple[Entry, list[PlacedSegment]]:
     entry = open_entry(name, rows, folder, options, labelling.label_column)
     duration_s = entry.recording.measure_duration_s()
@@ -108,7 +120,7 @@ def _entry(
         own = replace(labelling, **_given(LabelOptions, row))
         if _labels_itself(row, folder, own.label_column) or row.has("labels"):
             path = _find_file(row, "labels", folder) if row.has("labels") else source.path
-            marks = _marks(path, source, Entry(recording, entry.subject), own)
+            marks = _marks(path, source, Entry(recording, entry.subject), own, files)
             if marks and marks[0].is_logged:
                 logs[path] = as_log(marks, own)
                 continue
@@ -135,7 +147,7 @@ def _labels_itself(row: Row, folder: Path, label_column: str | None) -> bool:
     return bool(label_column) and not row.has("label")
 
 
-def _marks(path: Path, source: Source, entry: Entry, options: LabelOptions) -> list[Mark]:
+def _marks(path: Path, source: Source, entry: Entry, options: LabelOptions, files: LabelFiles) -> list[Mark]:
     recording = entry.recording
     # One of several sensors may start later than the recording, and have a lower rate.
     own, delay_s = part_of(recording, sources_of(recording).index(source))
@@ -146,12 +158,12 @@ def _marks(path: Path, source: Source, entry: Entry, options: LabelOptions) -> l
             first_stamp_s=recording.first_stamp_s,
             row_time_s=row_clock(source, own.rate_hz, delay_s),
         )
-        marks = of_subject(path, read_marks(path, options, timeline), entry.subject)
-        marks = of_recording(path, marks, recording.name, [recording_name(each) for each in recording.paths])
+        stems = [recording_name(each) for each in recording.paths]
+        marks = files(path, options).marks_of(entry.subject, recording.name, stems, timeline)
         return of_tiers(path, marks, options.tier)
     marks = (
-        read_marks(path, options, Timeline())
-        if is_edf(path)
+        LabelFile(path, options, source.options).all_marks(Timeline())
+        if holds_events(path)
         else read_label_column(path, source.options, options.label_column, own.rate_hz)
     )
     return [replace(mark, start_s=mark.start_s + delay_s, end_s=mark.end_s + delay_s) for mark in marks]

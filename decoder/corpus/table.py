@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
-from actdec.decoder.corpus.workbook import workbook_text
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.names import folded
 from actdec.frontend.readers.cells import DELIMITERS, MISSING, has_decimal_comma, split_rows, to_number
-from actdec.frontend.readers.text import open_binary, read_text
+from actdec.frontend.readers.text import read_text
+from actdec.frontend.readers.workbook import is_workbook, workbook_text
 
 UNKNOWN = "n/a"
 _HEADER_LINES = 50  # how far down the header may stand
@@ -62,9 +62,7 @@ class Row:
 
 def table_text(path: Path) -> str:
     """The text of a file, or an Excel workbook's first sheet as text with tabs."""
-    with open_binary(path) as file:
-        is_workbook = file.read(4) == b"PK\x03\x04"
-    return workbook_text(path) if is_workbook else read_text(path)
+    return workbook_text(path) if is_workbook(path) else read_text(path)
 
 
 def read_table(path: Path, required: Sequence[str]) -> list[Row]:

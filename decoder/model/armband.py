@@ -49,7 +49,7 @@ def best_turn(anchors: Anchors, sums: ClassSums, frontend: Frontend) -> np.ndarr
         nearest = np.einsum("sti,ij,stj->st", gaps, precision, gaps).min(axis=1)
         return float(own.shares[is_found] @ nearest + np.trace(precision @ turn.T @ own.within @ turn))
 
-    turns = [np.eye(width)]
+    turns: list[np.ndarray] = [np.eye(width)]
     for ring in rings:
         for step in (-1, 1):
             order = np.arange(channel_count)

@@ -8,6 +8,8 @@ from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.topology import ActivityHmm, first_states
 from actdec.frontend.errors import optional_module
 
+_PRIOR_FRAMES = 1.0
+
 
 def to_gmmhmm(hmms: tuple[ActivityHmm, ...], mixtures: Mixtures) -> Any:
     """The loop of activities, with no score scale and no entry penalty: a GMMHMM can hold neither."""
@@ -20,10 +22,17 @@ def to_gmmhmm(hmms: tuple[ActivityHmm, ...], mixtures: Mixtures) -> Any:
     for first, hmm in zip(firsts, hmms, strict=False):
         own = slice(first, first + hmm.state_count)
         exported.transmat_[own, own] += hmm.transitions[:, :-1]
-    # hmmlearn wants equal mixtures, so smaller ones are filled up with Gaussians of no weight.
-    used = np.arange(widest) < mixtures.sizes[:, None]
-    exported.weights_ = np.zeros(used.shape)
-    exported.means_, exported.covars_ = np.zeros((*used.shape, dimensions)), np.ones((*used.shape, dimensions))
-    exported.weights_[used], exported.means_[used] = mixtures.weights, mixtures.means
-    exported.covars_[used] = mixtures.variances
+    # hmmlearn wants equal mixtures, so a smaller one repeats its Gaussians, which share their weight.
+    sizes = mixtures.sizes[:, None]
+    places = np.arange(widest) % sizes
+    chosen = np.cumsum(sizes, axis=0) - sizes + places
+    exported.weights_ = mixtures.weights[chosen].astype(float) / ((widest - 1 - places) // sizes + 1)
+    exported.weights_ /= exported.weights_.sum(axis=1, keepdims=True)
+    exported.means_, exported.covars_ = mixtures.means[chosen].astype(float), mixtures.variances[chosen].astype(float)
+    # For `fit`: what no frame visits stays as it is, and no variance falls to zero.
+    exported.startprob_prior = 1 + _PRIOR_FRAMES * exported.startprob_
+    exported.transmat_prior = 1 + _PRIOR_FRAMES * exported.transmat_
+    exported.weights_prior = 1 + _PRIOR_FRAMES * exported.weights_
+    exported.means_prior, exported.means_weight = exported.means_.copy(), _PRIOR_FRAMES
+    exported.covars_prior, exported.covars_weight = (_PRIOR_FRAMES - 3) / 2, _PRIOR_FRAMES * exported.covars_ / 2
     return exported

@@ -9,6 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from actdec.frontend.compiled import kernel
 from actdec.frontend.lanes import LANES, add_to_exponent, exponent_gap, load, maximum, spread, store
 
 PANEL_ROWS = 6  # six running sums of two vectors each fill the registers of AVX2
@@ -22,7 +23,7 @@ def pack_panels(matrix: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(padded.reshape(-1, PANEL_ROWS, matrix.shape[1]).transpose(0, 2, 1))
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def apply_affine(frames: np.ndarray, panels: np.ndarray, out: np.ndarray) -> None:
     """out[t] = matrix . [frames[t], 1]"""
     inputs = np.zeros((panels.shape[1] - 1, LANES), np.float32)
@@ -33,7 +34,7 @@ def apply_affine(frames: np.ndarray, panels: np.ndarray, out: np.ndarray) -> Non
         from_lanes(products, out, first)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def score_mixtures(frames: np.ndarray, panels: np.ndarray, bounds: np.ndarray, scores: np.ndarray) -> None:
     """scores[t, s] = log of the sum, over g from bounds[s] to bounds[s + 1], of 2 ** (matrix[g] . [x, x², 1])"""
     dimensions, state_count = frames.shape[1], len(bounds) - 1

@@ -10,11 +10,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numba
 import numpy as np
 
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.kernels import PANEL_ROWS, from_lanes, multiply, to_lanes
+from actdec.frontend.compiled import kernel
 from actdec.frontend.lanes import LANES, load, maximum, spread, store
 
 MOST_TAP_STEPS = 1024
@@ -64,7 +64,7 @@ class Network:
         return np.stack([block.panels for block in self.blocks])
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _run(
     steps: np.ndarray, first: np.ndarray, blocks: np.ndarray, taps: np.ndarray, last: np.ndarray, scores: np.ndarray
 ) -> None:

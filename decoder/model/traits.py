@@ -3,10 +3,10 @@
 Nothing here tells what came before or after, and the rhythm's traits stop growing after a few cycles.
 """
 
-import numba
 import numpy as np
 
 from actdec.decoder.model.triads import Triads
+from actdec.frontend.compiled import inexact_kernel, kernel
 
 MOST_VIEW_FRAMES = 400  # a longer candidate is looked at in several views
 _PARTS = 4
@@ -41,7 +41,7 @@ def _count(width: int, channel_count: int) -> int:
     return _OF_A_DIMENSION * width + _OF_A_CHANNEL * channel_count + _OF_A_MEASURE * (width // channel_count) + 3
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _fill(rows: np.ndarray, channel_count: int, traits: np.ndarray) -> None:
     """`rows` is (dimensions, n), and is centred in place."""
     width, length = rows.shape
@@ -65,7 +65,7 @@ def _fill(rows: np.ndarray, channel_count: int, traits: np.ndarray) -> None:
     traits[-3], traits[-2], traits[-1] = np.log(length), np.log(period), min(length / period, _ENOUGH_CYCLES)
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@inexact_kernel
 def _dot(first: np.ndarray, second: np.ndarray) -> np.float32:
     total = np.float32(0.0)
     for t in range(len(first)):
@@ -73,7 +73,7 @@ def _dot(first: np.ndarray, second: np.ndarray) -> np.float32:
     return total
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _describe_dimension(values: np.ndarray, out: np.ndarray) -> None:
     length, mean = len(values), np.float32(0.0)
     for value in values:
@@ -99,7 +99,7 @@ def _describe_dimension(values: np.ndarray, out: np.ndarray) -> None:
         out[7 + part] = total / (stop - start)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _autocorrelate(rows: np.ndarray, out: np.ndarray) -> None:
     """At each lag, the correlation of the two parts that overlap, so that it does not depend on the length."""
     length = rows.shape[1]
@@ -115,7 +115,7 @@ def _autocorrelate(rows: np.ndarray, out: np.ndarray) -> None:
         out[lag] /= np.sqrt(energy[length - lag] * (energy[length] - energy[lag]))
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _period_of(correlation: np.ndarray) -> int:
     """0 where there is none."""
     best, period = 0.0, 0
@@ -131,7 +131,7 @@ def _period_of(correlation: np.ndarray) -> int:
     return period
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _describe_channel(rows: np.ndarray, channel: int, period: int, out: np.ndarray) -> None:
     """How it repeats, whether it rises as it falls, and how it goes with and ahead of the next two channels."""
     own, length = rows[channel], rows.shape[1]
@@ -150,7 +150,7 @@ def _describe_channel(rows: np.ndarray, channel: int, period: int, out: np.ndarr
         out[2 * k + 1] = (_dot(own[lead:], other[:rest]) - _dot(own[:rest], other[lead:])) / scale
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _describe_rhythm(rows: np.ndarray, correlation: np.ndarray, period: int, out: np.ndarray) -> None:
     """How well the frames repeat after a period, and whether they do so, and move as much, in each part."""
     length, last = rows.shape[1], len(correlation) - 1

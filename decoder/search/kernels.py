@@ -10,12 +10,13 @@ import numba
 import numpy as np
 
 from actdec.decoder.search.graph import Arcs
+from actdec.frontend.compiled import brief_kernel, kernel
 
 _HALF_LEAD = 4.0  # a lead of this much counts half as much as any can
 _LOWEST_SCORE = -8.0  # a few frames that are sure must not outvote the rest
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def forward(arcs: Arcs, scores: np.ndarray, scale: float, best: np.ndarray, back: np.ndarray) -> None:
     """Carry best (nodes + junctions,) through scores (n, states), and fill back (n, nodes + junctions)."""
     states, stay, advance, sources, targets, weights, _, _ = arcs
@@ -55,7 +56,7 @@ def _predecessor(came_from: np.ndarray, node: int, node_count: int) -> int:
     return came_from[source] if source >= node_count else source
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def trace(back: np.ndarray, node_count: int, last_node: int) -> tuple[np.ndarray, np.ndarray]:
     """The node of each frame on the path to `last_node`, and whether a junction led to it."""
     nodes, entered = np.empty(len(back), np.int32), np.empty(len(back), np.bool_)
@@ -66,7 +67,7 @@ def trace(back: np.ndarray, node_count: int, last_node: int) -> tuple[np.ndarray
     return nodes, entered
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def find_merge(back: np.ndarray, best: np.ndarray, node_count: int) -> tuple[int, int]:
     """How many frames all surviving paths share, and the node of the last of them."""
     alive = np.flatnonzero(best[:node_count] > -np.inf)
@@ -83,7 +84,7 @@ def find_merge(back: np.ndarray, best: np.ndarray, node_count: int) -> tuple[int
     return (t + 1, alive[0]) if alive_count == 1 else (0, 0)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def ancestors(back: np.ndarray, node_count: int) -> np.ndarray:
     """For each node, where its path was just before the frames of `back`."""
     nodes = np.arange(node_count)
@@ -93,7 +94,7 @@ def ancestors(back: np.ndarray, node_count: int) -> np.ndarray:
     return nodes
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def align_each(arcs: Arcs, scores: np.ndarray, bounds: np.ndarray, scale: float, nodes: np.ndarray) -> None:
     """Put in `nodes` the best path of each example scores[bounds[i]:bounds[i + 1]]. One with no path is left."""
     node_count = len(arcs.states)
@@ -107,8 +108,7 @@ def align_each(arcs: Arcs, scores: np.ndarray, bounds: np.ndarray, scale: float,
             nodes[start:stop] = trace(back[: stop - start], node_count, totals.argmax())[0]
 
 
-# The last two take microseconds, which is less than handing the interpreter lock to another thread and back.
-@numba.njit(cache=True)
+@brief_kernel
 def add_evidence(
     scores: np.ndarray,
     likelihoods: np.ndarray,
@@ -133,7 +133,7 @@ def add_evidence(
         sums[2] += 1
 
 
-@numba.njit(cache=True)
+@brief_kernel
 def activity_scores(scores: np.ndarray, first_states: np.ndarray) -> np.ndarray:
     """For each activity, the mean over the frames of how far its best state lies under the best of all."""
     best, totals = np.empty(len(first_states) - 1, np.float32), np.zeros(len(first_states) - 1)

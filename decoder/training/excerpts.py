@@ -36,6 +36,7 @@ class Excerpt:
     unlabelled: bool = False
     is_mirrored: bool = False  # then it is normalised apart from its original
     turns: np.ndarray | None = None  # once repetitions are placed: each frame's phase, and NaN outside them
+    onset_s: float = 0.0  # in its recording
 
     def spans(self) -> Iterator[Event]:
         """The events, and the background between them."""
@@ -71,6 +72,7 @@ def gather_excerpts(frontend: RawFrontend, entry: Entry, seed: int) -> list[Exce
             Piece(frames.values, weight=weight),
             _events_within(frames, frontend.framing, entry.segments),
             entry.unlabelled,
+            onset_s=frontend.framing.onset_s(frames.stretch, frames.first_frame),
         )
         for (_, _, weight), parts in zip(intervals, cuts, strict=True)
         for frames in parts
@@ -84,6 +86,7 @@ def gather_trials(frontend: RawFrontend, entry: Entry) -> list[Excerpt]:
             (entry.name, trial.onset_s),
             Piece(raw),
             (Event(trial.label, 0, len(raw), trial.repetitions),),
+            onset_s=trial.onset_s,
         )
         for trial, raw in (cut_trials(frontend, entry) if entry.segments else [])
     ]

@@ -40,9 +40,11 @@ def prepare(raw_frontend: RawFrontend, settings: Settings, excerpts: list[Excerp
 def fit_model(data: TrainingSet, settings: Settings, jobs: int, advance: Advance = lambda share: None) -> Model:
     """The first pass. `advance` is told of each share of the work."""
     indices = range(len(data.activities))
-    if (state_count := sum(settings.states.of(each.label) for each in data.activities)) >= MAX_STATES:
+    if (
+        state_count := sum(settings.states.of(each.label) for each in data.activities)
+    ) > MAX_STATES - 1:  # the garbage model takes one
         raise ActdecError(
-            f"the activities would have {state_count} states, and the limit is {MAX_STATES}. Lower --states."
+            f"the activities would have {state_count} states, and the limit is {MAX_STATES - 1:,}. Lower --states."
         )
 
     def train(index: int, frames: np.ndarray, start: tuple[ActivityHmm, np.ndarray], gaussians: int) -> Trained:

@@ -13,7 +13,7 @@ from actdec.decoder.scoring.measures import Tally, match_events, tally
 from actdec.decoder.search.adaptation import event_sums, no_sums, self_adapted
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
-from actdec.decoder.search.second_pass import SecondPass
+from actdec.decoder.search.second_pass import SecondPass, is_rejected
 from actdec.decoder.search.segments import of_plausible_length
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.excerpts import Excerpt, moments_of
@@ -21,7 +21,7 @@ from actdec.frontend.moments import Moments
 
 log = logging.getLogger(__name__)
 
-_MOST_FRAMES = 150_000  # of each half
+_MOST_FRAMES, _MOST_OWN_FRAMES = 150_000, 30_000  # of each half, and of the check on the training data itself
 
 
 def held_out_halves(excerpts: list[Excerpt], seed: int) -> list[tuple[list[Excerpt], list[Excerpt]]]:
@@ -61,14 +61,14 @@ class HeldOut:
     moments: list[Moments]
 
     @classmethod
-    def of(cls, model: Model, excerpts: list[Excerpt]) -> "HeldOut":
+    def of(cls, model: Model, excerpts: list[Excerpt], most_frames: int = _MOST_FRAMES) -> "HeldOut":
         """Of a large half, those with exercise come first, since its errors are rarer than the background's."""
         moments = moments_of(model.frontend.normalizer, excerpts)
         order = sorted(
             np.random.default_rng(model.settings.seed).permutation(len(excerpts)), key=lambda i: not excerpts[i].events
         )
         frames_before = np.cumsum([0, *(len(excerpts[i].piece.raw) for i in order[:-1])])
-        kept = sorted(np.array(order)[frames_before < _MOST_FRAMES])
+        kept = sorted(np.array(order)[frames_before < most_frames])
         return cls(model, [excerpts[i] for i in kept], [moments[i] for i in kept])
 
     @cached_property
@@ -119,6 +119,15 @@ class HeldOut:
                 or any(e.start <= (event.start + event.stop) / 2 < e.stop for e in excerpt.events)
             ]
         return verdicts
+
+
+def own_recall(model: Model, excerpts: list[Excerpt]) -> float:
+    """The share of some of its own training examples that a model finds, as it will really decode."""
+    settings, own = model.settings, HeldOut.of(model, excerpts, _MOST_OWN_FRAMES)
+    found = own.events(
+        settings.score_scale or 1.0, settings.entry_penalty or 0.0, model.judge.say if model.judge else None
+    )
+    return own.tally([[event for event in each if not is_rejected(model, event)] for each in found]).accuracy
 
 
 def _as_segments(events: Iterable[Event]) -> list[Segment]:

@@ -17,6 +17,7 @@ from actdec.decoder.search.subjects import search_entries
 from actdec.decoder.training.config import Request, make_request
 from actdec.decoder.training.excerpts import gather_excerpts
 from actdec.decoder.training.frontend_fitting import fit_frontend
+from actdec.decoder.training.wild_values import without_wild_values
 from actdec.frontend import progress
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.frames import Frames, Framing
@@ -26,7 +27,7 @@ from actdec.frontend.settings import Conditioning
 
 log = logging.getLogger(__name__)
 
-_REPETITION_S, _PERIOD_STEP = (0.7, 6.0), 1.06
+_REPETITION_S, _PERIOD_COUNT = (0.7, 6.0), 38
 _LEAST_RHYTHM, _QUIET_VARIANCE = 0.15, 0.01
 _LEAST_RHYTHM_AT_ANY_LAG = 0.3  # the best of many lags is high by chance
 _EXAMPLES = (60_000, 60_000, 100_000)  # of each round's network. One that learns briefly cannot learn wrong places
@@ -57,14 +58,18 @@ def with_logs_placed(
             advance(1)
             timed = _timed(entries, placed)
             model = train(timed, Request("auto", quick | {"examples": min(examples, most_examples)}))
-            found = search_entries(model, logged, lambda entry, moments, m=model: [logs.place_log(m, entry, moments)])
-            placed = {name: own for name, (own,) in found.items()}
+            placed = _by_model(model, logged)
     warn_of_mismatches(placed)
     timed = _timed(entries, placed)
     asked = {each.label for entry in logged for each in entry.log}
     for label in sorted(asked - {segment.label for entry in timed for segment in entry.segments}):
         log.warning("no set of %r was found, so the model will not know it. Mark the times of a few", label)
     return timed
+
+
+def _by_model(model: Model, entries: Sequence[Entry]) -> dict[str, PlacedLog]:
+    found = search_entries(model, entries, lambda entry, moments: [logs.place_log(model, entry, moments)])
+    return {name: placed for name, (placed,) in found.items()}
 
 
 def _timed(entries: Sequence[Entry], placed: dict[str, PlacedLog]) -> list[Entry]:
@@ -86,15 +91,14 @@ def _frontend(entries: Sequence[Entry], given: dict[str, object]) -> Frontend:
     settings, recording = settings_from(given), entries[0].recording
     raw = RawFrontend(settings, recording.channels, Framing.of(settings, recording.rate_hz))
     some = entries[:: 1 + len(entries) // 20]
-    return fit_frontend(raw, settings, [each for entry in some for each in gather_excerpts(raw, entry, settings.seed)])
+    excerpts = [each for entry in some for each in gather_excerpts(raw, entry, settings.seed)]
+    return fit_frontend(raw, settings, without_wild_values(raw, excerpts, some))
 
 
 def _by_rhythm(frontend: Frontend, entry: Entry) -> PlacedLog:
     """A set of n repetitions gains where the movement repeats itself n times within its length."""
     hop_s, parts = frontend.framing.hop_s, list[Frames]()
-    lags = np.unique(
-        np.rint(np.exp(np.arange(*np.log(_REPETITION_S), np.log(_PERIOD_STEP))) / hop_s).clip(2).astype(int)
-    )
+    lags = np.unique(np.rint(np.geomspace(*_REPETITION_S, _PERIOD_COUNT) / hop_s).clip(2).astype(int))
     cells = CellMeans(entry.recording.measure_duration_s(), frontend.framing, len(lags))
     for part in frontend.raw_frames(entry.recording):
         parts.append(part)

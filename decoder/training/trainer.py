@@ -1,5 +1,6 @@
 """Training from end to end: read, settle the settings, tune the search, and fit."""
 
+import logging
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,17 +14,22 @@ from actdec.decoder.training.config import Request
 from actdec.decoder.training.examples import TrainingSet
 from actdec.decoder.training.excerpts import Excerpt, gather_excerpts, gather_trials, with_mirror_images
 from actdec.decoder.training.fitting import fit_model, prepare, warn_of_thin_data
+from actdec.decoder.training.held_out import own_recall
 from actdec.decoder.training.logs import with_logs_placed
 from actdec.decoder.training.operating_point import tuned, tuned_for_trials
 from actdec.decoder.training.passes import fit_with_halves
 from actdec.decoder.training.repetitions import with_repetitions
 from actdec.decoder.training.self_training import model_labelled, with_margins
+from actdec.decoder.training.wild_values import without_wild_values
 from actdec.frontend import progress
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.frames import Framing
 from actdec.frontend.parallel import ordered_map, single_threaded_blas
 from actdec.frontend.pipeline import RawFrontend
 
+log = logging.getLogger(__name__)
+
+_LEAST_OWN_RECALL = 0.25
 ExcerptCache = dict[Any, list[Excerpt]]  # lets the folds of a cross-validation read each recording once
 
 
@@ -41,14 +47,20 @@ def train_model(
 
     with single_threaded_blas():
         timed = with_logs_placed(entries, request, train_quickly)
-        model, data = _trained(timed, request, jobs, {} if cache is None else cache, advance)
-    warn_of_thin_data(data, model)
+        model, data, excerpts = _trained(timed, request, jobs, {} if cache is None else cache, advance)
+        warn_of_thin_data(data, model)
+        if not request.trials and (recall := own_recall(model, excerpts)) < _LEAST_OWN_RECALL:
+            log.warning(
+                "the model finds only %.0f%% of the exercises that it was trained on, so it will find few others. "
+                "Check that the labels fit the signals' times, with `actdec report`, and run `actdec validate`",
+                100 * recall,
+            )
     return model
 
 
 def _trained(
     entries: Sequence[Entry], request: Request, jobs: int, cache: ExcerptCache, advance: progress.Advance | None
-) -> tuple[Model, TrainingSet]:
+) -> tuple[Model, TrainingSet, list[Excerpt]]:
     if not (labelled := [entry for entry in entries if entry.has_exercise]):
         raise ActdecError("the training data has no labelled segment. Give label files in the manifest.")
     rate_hz = statistics.median_high(entry.recording.rate_hz for entry in labelled)
@@ -76,11 +88,11 @@ def _trained(
             data = prepare(raw_frontend, settings, excerpts)
             data, excerpts = _with_repetitions(data, excerpts, settings, request.trials)
         if request.needs_no_tuning and settings.second_pass == "off":
-            return fit_model(data, settings, jobs, advance), data
+            return fit_model(data, settings, jobs, advance), data, excerpts
         model, halves = fit_with_halves(data, settings, excerpts, entries, jobs, advance)
         if request.trials:
-            return tuned_for_trials(model, halves), data
-        return tuned(model, halves, request.preset == "auto" and "adapt" not in given, jobs), data
+            return tuned_for_trials(model, halves), data, excerpts
+        return tuned(model, halves, request.preset == "auto" and "adapt" not in given, jobs), data, excerpts
 
 
 def check_request(entries: Sequence[Entry], request: Request) -> None:
@@ -114,4 +126,4 @@ def _read(
         raise ActdecError(
             f"no labelled segment holds a whole window of {frontend.settings.window_ms:g} ms. Lower --window-ms."
         )
-    return excerpts
+    return without_wild_values(frontend, excerpts, entries)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
+from actdec.frontend.compiled import kernel
 from actdec.frontend.quality.incidents import MISSING, MOMENT_S, STUCK
 from actdec.frontend.quality.movement import Cells
 from actdec.frontend.recording import Block
@@ -91,7 +92,7 @@ class ChannelWatch:
         return faults
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _count_missed(is_lively: np.ndarray, is_constant: np.ndarray, so_far: np.ndarray) -> np.ndarray:
     """(cells, channels): through how many lively cells the channel has kept its value. Updates `so_far`."""
     counts = np.empty(is_constant.shape, np.int64)
@@ -106,7 +107,7 @@ def _same(first: float, second: float) -> bool:
     return first == second or (first != first and second != second)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _find_runs(
     samples: np.ndarray, origin: int, stuck: np.ndarray, missing: int, last_values: np.ndarray, run_starts: np.ndarray
 ) -> list[tuple[bool, int, int, int]]:
@@ -128,7 +129,7 @@ def _find_runs(
     return runs
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _longest_runs(values: np.ndarray) -> np.ndarray:
     longest, current = np.zeros(values.shape[1]), np.zeros(values.shape[1])
     for t in range(1, len(values)):

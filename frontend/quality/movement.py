@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
+from actdec.frontend.compiled import kernel
 from actdec.frontend.recording import Block
 
 _LEAST_RATE_HZ = 32.0  # of a faster signal, only some rows are looked at
@@ -48,7 +49,7 @@ class MovementMeter:
         return Cells(stops, *_judge(rows, count, self._spreads))
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _judge(rows: np.ndarray, count: int, spreads: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     width = rows.shape[1]
     is_still, is_lively = np.empty(count, np.bool_), np.empty(count, np.bool_)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numba
 import numpy as np
 
+from actdec.frontend.compiled import inexact_kernel
 from actdec.frontend.quality.profile import Profiles
 
 MOST_GLIMPSES = 1024
@@ -76,7 +76,7 @@ class Reference:
         return np.ascontiguousarray(np.hstack(parts).T, np.float32)
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@inexact_kernel
 def distances(own: np.ndarray, seen: np.ndarray) -> np.ndarray:
     """(coordinates, n) and (coordinates, m) -> (n, m). The cost of a coordinate levels off, so that none rules."""
     costs = np.zeros((own.shape[1], seen.shape[1]), np.float32)

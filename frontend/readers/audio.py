@@ -1,16 +1,19 @@
 """WAV, RF64, W64 and FLAC. Integer samples are scaled to the range -1 to 1."""
 
+import io
 import logging
 import re
+import struct
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-import numba
 import numpy as np
 import soundfile
 
+from actdec.frontend.compiled import kernel
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, rows_of, take_columns
@@ -18,22 +21,32 @@ from actdec.frontend.recording import block_length
 
 logger = logging.getLogger(__name__)
 
+Sizes = dict[int, int]  # by their place in the file
+_MOST_CHUNKS = 64
 _FLAC_READ_SAMPLES = 4096
 _SIZE_COMPLAINT = re.compile(r"^\s*(?:data|riff|riff size)\s*: (\d+) \(should be (\d+)\)", re.IGNORECASE | re.MULTILINE)
 
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
-    with _opened(path) as file:
+    sizes = None if options.as_in_format_1 else _true_sizes(path)
+    if sizes:
+        logger.warning(f"{path}: its recorder stopped before closing it; what is there is read.")
+    with _opened(path, sizes) as file:
         if any(int(promised) > int(present) for promised, present in _SIZE_COMPLAINT.findall(file.extra_info)):
             logger.warning(f"{path}: is shorter than its header says; what is there is read.")
         scaled = ("Integer samples are scaled to the range -1 to 1.",) if file.subtype.startswith("PCM") else ()
         return Sheet(
-            path, ("",) * file.channels, partial(_read, path), float(file.samplerate), file.frames, assumptions=scaled
+            path,
+            ("",) * file.channels,
+            partial(_read, path, sizes),
+            float(file.samplerate),
+            file.frames,
+            assumptions=scaled,
         )
 
 
-def _read(path: Path, columns: Sequence[int], time_column: int | None) -> Iterator[Rows]:
-    with _opened(path) as file:
+def _read(path: Path, sizes: Sizes | None, columns: Sequence[int], time_column: int | None) -> Iterator[Rows]:
+    with _opened(path, sizes) as file:
         first_row = 0
         is_short = file.subtype == "PCM_16" and time_column is None
         dtype = "int16" if is_short else "float64" if file.subtype == "DOUBLE" else "float32"
@@ -46,7 +59,7 @@ def _read(path: Path, columns: Sequence[int], time_column: int | None) -> Iterat
             first_row += len(values)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def _scaled(values: np.ndarray) -> np.ndarray:
     scaled = np.empty(values.shape, np.float32)
     source, target = values.ravel(), scaled.ravel()
@@ -69,10 +82,42 @@ def _pieces(path: Path, file: soundfile.SoundFile, dtype: str) -> Iterator[np.nd
         logger.warning(f"{path}: is cut off or damaged at {count / file.samplerate:.1f} s; what is before it is read.")
 
 
+def _true_sizes(path: Path) -> Sizes | None:
+    """For a WAV file whose samples go on beyond what its header says."""
+    total, at = min(path.stat().st_size, 1 << 32), 12
+    with path.open("rb") as file:
+        for _ in range(_MOST_CHUNKS * (file.read(4) == b"RIFF")):
+            file.seek(at)
+            name, size = struct.unpack("<4sI", file.read(8).ljust(8, b"\xff"))
+            at += 8 + size + size % 2
+            if name == b"data":
+                file.seek(at - size % 2)
+                is_closed = total - at < 8 or re.match(rb"\0?[A-Za-z_][\w ]{2}", file.read(4))
+                return None if is_closed else {4: total - 8, at - size - size % 2 - 4: total - at + size + size % 2}
+    return None
+
+
+class _Mended(io.FileIO):
+    """The file, as if its header had these sizes."""
+
+    def __init__(self, path: Path, sizes: Sizes) -> None:
+        super().__init__(path)
+        self._bytes = {
+            place + n: byte for place, size in sizes.items() for n, byte in enumerate(struct.pack("<I", size))
+        }
+
+    def readinto(self, buffer: Any) -> int:
+        start, count = self.tell(), super().readinto(buffer) or 0
+        for place, byte in self._bytes.items():
+            if start <= place < start + count:
+                memoryview(buffer)[place - start] = byte
+        return count
+
+
 @contextmanager
-def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
+def _opened(path: Path, sizes: Sizes | None) -> Iterator[soundfile.SoundFile]:
     try:
-        with soundfile.SoundFile(path) as file:
+        with _Mended(path, sizes) if sizes else nullcontext(path) as source, soundfile.SoundFile(source) as file:
             yield file
     except soundfile.LibsndfileError as error:
         cause = error.error_string.rstrip(".")

@@ -9,6 +9,7 @@ import numpy as np
 
 from actdec.frontend.errors import ActdecError, did_you_mean
 from actdec.frontend.names import default_names, folded, repeated
+from actdec.frontend.readers.behaviour import CLOCK, COUNTER, exact_values, find_counting
 from actdec.frontend.readers.options import NO_TIME_COLUMN, ReadOptions
 from actdec.frontend.readers.sheet import EMPTY, Sheet
 
@@ -29,6 +30,7 @@ _LABEL_NAME = re.compile(
     r"(label|class|activity|exercise|subject|participant|status|marker|trigger|event|annotation)s?(id)?"
 )
 _ACTIVITY_NAME = re.compile(r"(label|class|activity|exercise)s?(id)?")
+_COUNTS_ROWS, _IS_LABEL = "it counts the rows", "its name says that it is a label"
 _MOST_LABEL_VALUES = 64
 _MIN_ROWS_TO_GUESS = 10
 
@@ -49,6 +51,8 @@ def choose_columns(sheet: Sheet, options: ReadOptions) -> Columns:
         names, given_names = list(given_names), None
     time_column = _find_time_column(sheet, names, options)
     left_out = {column: why for column in range(len(names)) if (why := _why_not_signal(sheet, column, names[column]))}
+    if not options.as_in_format_1:
+        time_column, left_out = _judged_by_values(sheet, names, time_column, left_out, options)
     signals = [column for column in range(len(names)) if column != time_column and column not in left_out]
     if given_names and len(given_names) != len(signals):
         raise ActdecError(
@@ -73,18 +77,62 @@ def choose_columns(sheet: Sheet, options: ReadOptions) -> Columns:
             f"{sheet.path}: {names[0]!r} rises evenly, as a clock does, but is read as a channel. "
             "If it is none, give --time-column 1 or --skip 1."
         )
+    told = [
+        f"{names[column]!r} is not a channel: {why}."
+        for column, why in left_out.items()
+        if column != time_column and why != EMPTY
+    ]
+    if alike := repeated([names[column] for column in signals]):
+        told.append(f"Several channels are called {alike[0]!r}, and are told apart by their place.")
+        for place, column in enumerate(signals, start=1):
+            names[column] += f" {place}" if names[column] in alike else ""
     if clashing := repeated([names[column] for column in signals]):
         raise ActdecError(f"{sheet.path}: several channels are called {clashing[0]!r}. Rename them with --names.")
     return Columns(
         channels={column: names[column] for column in signals},
         time_column=time_column,
         time_name="" if time_column is None else names[time_column],
-        assumptions=tuple(
-            f"{names[column]!r} is not a channel: {why}." for column, why in left_out.items() if column != time_column
-        ),
+        assumptions=tuple(told),
         names=tuple(names),
         label_columns=tuple(labels),
     )
+
+
+def _judged_by_values(
+    sheet: Sheet, names: Sequence[str], time_column: int | None, left_out: dict[int, str], options: ReadOptions
+) -> tuple[int | None, dict[int, str]]:
+    """The clock and the columns that are no channels, where their names have misled or said nothing."""
+    if not sheet.is_plain or sheet.column_rates:
+        return time_column, left_out
+    left_out = {c: why for c, why in left_out.items() if why != _COUNTS_ROWS or not _often_falls(sheet, c)}
+    without_units = (re.sub(r"[(\[].*[)\]]$", "", folded(name)) for name in names)
+    left_out = {
+        c: _IS_LABEL for c, name in enumerate(without_units) if _LABEL_NAME.fullmatch(name) and c not in sheet.unusable
+    } | left_out
+    numeric = [column for column in range(len(names)) if column != time_column and column not in left_out]
+    counting = find_counting(sheet, numeric) if numeric else {}
+    if time_column is None and not options.time_column:
+        written = [c for c, why in sheet.unusable.items() if why != EMPTY and _ticks_evenly(sheet, c)]
+        time_column = next(iter([column for column, why in counting.items() if why == CLOCK] + written), None)
+    left_out |= counting
+    for column in (c for c, why in left_out.items() if time_column is None and why in (COUNTER, _COUNTS_ROWS)):
+        steps = np.diff(exact_values(sheet, column)) if column not in sheet.unusable else np.zeros(0)
+        if not options.time_column and len(steps) and np.median(steps) not in (0, 1):
+            logger.warning(
+                f"{sheet.path}: {names[column] or column + 1!r} rises evenly, as a clock does, but is not used. "
+                f"If it is the clock, give --time-column {column + 1}."
+            )
+        elif not options.time_column and 0 < np.count_nonzero(steps > 1) < np.count_nonzero(steps == 1):
+            logger.warning(
+                f"{sheet.path}: column {column + 1} counts the rows and skips numbers, so samples seem to be lost. "
+                f"To keep the later ones in their place, give --time-column {column + 1} --time-unit samples."
+            )
+    return time_column, left_out
+
+
+def _often_falls(sheet: Sheet, column: int) -> bool:
+    steps = np.diff(next(sheet.read((column,), None)).samples[:, 0])
+    return len(steps) >= _MIN_ROWS_TO_GUESS and bool(np.mean(steps < 0) > 0.3)
 
 
 def _find_time_column(sheet: Sheet, names: Sequence[str], options: ReadOptions) -> int | None:
@@ -110,12 +158,8 @@ def _why_not_signal(sheet: Sheet, column: int, name: str) -> str | None:
     if is_time_name(name):
         return "it is a clock"
     if is_counter_name(name) or (not name and column == 0 and any(sheet.header)):
-        return (
-            "it counts the rows"
-            if (name and folded(name) != "index") or _ticks_evenly(sheet, column, min_rows=2)
-            else None
-        )
-    return "its name says that it is a label" if _LABEL_NAME.fullmatch(folded(name)) else None
+        return _COUNTS_ROWS if (name and folded(name) != "index") or _ticks_evenly(sheet, column, min_rows=2) else None
+    return _IS_LABEL if _LABEL_NAME.fullmatch(folded(name)) else None
 
 
 def is_counter_name(name: str) -> bool:

@@ -22,7 +22,8 @@ from actdec.frontend.readers.dialects import described, find_dialect, stated_dat
 from actdec.frontend.readers.layout import Layout, find_layout
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples
-from actdec.frontend.readers.text import STANDARD_INPUT, UnfinishedLine, line_chunks
+from actdec.frontend.readers.table_lines import TableLines, find_lines
+from actdec.frontend.readers.text import STANDARD_INPUT, UnfinishedLine
 from actdec.frontend.readers.written_times import WrittenTimes
 
 logger = logging.getLogger(__name__)
@@ -32,17 +33,20 @@ _EMPTY_ROW_BYTES = b'\n\t ,;|"'
 
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
-    layout = find_layout(path)
-    dialect, date_order = find_dialect(layout.preamble), options.date_order or stated_date_order(layout.preamble)
+    lines = find_lines(path, options)
+    layout = find_layout(lines, as_in_format_1=options.as_in_format_1)
+    dialect = find_dialect(layout.preamble, as_in_format_1=options.as_in_format_1)
+    date_order = options.date_order or stated_date_order(layout.preamble)
     is_ragged = dialect.name == "Delsys" or bool(layout.column_rates)
     parser = _Parser(
-        path, replace(layout, preamble="", is_ragged=is_ragged, has_sections=dialect.has_sections), date_order
+        lines, replace(layout, preamble="", is_ragged=is_ragged, has_sections=dialect.has_sections), date_order
     )
     sheet = Sheet(
         *(path, layout.header, partial(_read, parser)),
         row_word="line",
         unusable=layout.unusable,
-        assumptions=layout.assumptions,
+        assumptions=lines.assumptions + layout.assumptions,
+        is_plain=True,
         column_rates=layout.column_rates,
         units=layout.units,
         first_day=next((cell for cell in layout.examples if is_day(cell)), ""),
@@ -53,11 +57,11 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
 
 def _read(parser: "_Parser", columns: Sequence[int], time_column: int | None) -> Iterator[Rows]:
     parser, path, layout = replace(parser, columns=columns, time_column=time_column), parser.path, parser.layout
-    for first_line, line_count, chunk in _sample_chunks(path, layout):
+    for first_line, line_count, chunk in _sample_chunks(parser.lines, layout):
         try:
             rows = parser.parse_quickly(chunk, first_line, line_count) or parser.parse_carefully(chunk, first_line)
         except ActdecError:
-            if not isinstance(chunk, UnfinishedLine) or first_line == layout.first_line:
+            if not isinstance(chunk, UnfinishedLine) or first_line == parser.lines.lines_above + layout.first_line:
                 raise
             logger.warning(f"{path}, line {first_line}: the file is cut off in this line; what is above it is read.")
             return
@@ -65,10 +69,10 @@ def _read(parser: "_Parser", columns: Sequence[int], time_column: int | None) ->
             yield rows
 
 
-def _sample_chunks(path: Path, layout: Layout) -> Iterator[tuple[int, int, bytes]]:
+def _sample_chunks(lines: TableLines, layout: Layout) -> Iterator[tuple[int, int, bytes]]:
     """First line, line count and bytes of each chunk, without the empty rows that end a file."""
-    line, empty_rows = layout.first_line, b""
-    for index, chunk in enumerate(line_chunks(path)):
+    path, line, empty_rows = lines.path, lines.lines_above + layout.first_line, b""
+    for index, chunk in enumerate(lines.chunks()):
         kind = type(chunk)
         chunk = empty_rows + chunk if index else chunk.split(b"\n", layout.first_line - 1)[-1]
         if layout.has_sections and (blank := _SECTION_END.search(chunk)):
@@ -89,13 +93,17 @@ def _count(chunk: bytes, character: str) -> int:
 
 @dataclass
 class _Parser:
-    path: Path
+    lines: TableLines
     layout: Layout
     date_order: str | None
     as_words: bool = False
     columns: Sequence[int] = ()
     time_column: int | None = None
     written: WrittenTimes | None = None
+
+    @property
+    def path(self) -> Path:
+        return self.lines.path
 
     def parse_quickly(self, chunk: bytes, first_line: int, line_count: int) -> Rows | None:
         """None unless every line is a plain, full row."""

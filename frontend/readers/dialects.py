@@ -3,10 +3,10 @@
 import json
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from actdec.frontend.errors import ActdecError
 from actdec.frontend.names import folded
 from actdec.frontend.readers.dates import parse_date
 from actdec.frontend.readers.layout import Layout
-from actdec.frontend.readers.sheet import Sheet
+from actdec.frontend.readers.sheet import EMPTY, Sheet
+from actdec.frontend.readers.time_units import TICKS_PER_S, unit_in
 
 logger = logging.getLogger(__name__)
 
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _RATE_IN_NAME = r"\((\d{2,}[.,]\d+|\d{3,})\)"  # EMG (1925.926); a smaller number is a channel's, or a range
+_TRIGNO_FRAME_S = 0.0135
 _LEAST_DOT_STEP = 4000  # of SampleTimeFine: a DOT's is 8333 us or more, and an MT's is far fewer of its 100 us
 
 
@@ -35,6 +37,8 @@ class Dialect:
     clock: tuple[tuple[str, str], ...] = ()  # a column name and its unit; the first that is there counts
     not_signals: str = ""  # column names
     refusal: tuple[str, str] = ("", "")  # a pattern, and why such a file is not read
+    interval: str = ""  # as `rate`, for the time between two samples and its unit
+    titles: Callable[[str], list[str]] | None = None  # the names of the last columns, from the lines above the samples
     has_sections: bool = False  # a blank line ends the table
     refine: Callable[[Sheet, str], Sheet] | None = None
 
@@ -67,6 +71,55 @@ def _first_steps(sheet: Sheet, column: int) -> np.ndarray:
     """Never empty."""
     stamps = None if column in sheet.unusable else next(sheet.read((), column)).stamps
     return np.diff(stamps) if stamps is not None and len(stamps) > 1 else np.zeros(1)
+
+
+def _listed_after(key: str, endings: Sequence[str] = ("",)) -> Callable[[str], list[str]]:
+    """The names on the line that begins with `key`, each once for every ending."""
+
+    def titles(preamble: str) -> list[str]:
+        found = _search(rf"^#? *{key}\s*(.*)$", preamble)
+        return [
+            name.strip() + end for name in (found[1].split("\t") if found else ()) if name.strip() for end in endings
+        ]
+
+    return titles
+
+
+def _open_sim_titles(preamble: str) -> list[str]:
+    kind = _search(r"^DataType=(quaternion|vec(\d))", preamble)
+    endings = (
+        ("",)
+        if not kind
+        else tuple(f"_{n}" for n in ("xyz" if kind[2] == "3" else "123456789"[: int(kind[2])] if kind[2] else "wxyz"))
+    )
+    return ["time", *_listed_after(r"time\t", endings)(preamble)]
+
+
+def _biopac_titles(preamble: str) -> list[str]:
+    """A line with its name, and one with its unit, for each channel."""
+    found = _search(r"^(\d+) channels?\s*\n((?s:.*))", preamble)
+    return [name.strip() for name in found[2].split("\n")[: 2 * int(found[1]) : 2]] if found else []
+
+
+def _trigno(sheet: Sheet, preamble: str) -> Sheet:
+    """Trigno Discover 1.4 gives each column's rate only in its name."""
+    named = {
+        c: found for c, name in enumerate(sheet.header) if (found := re.fullmatch(rf"(.*?)\s*\({_NUMBER} ?Hz\)", name))
+    }
+    header = tuple(named[column][1] if column in named else name for column, name in enumerate(sheet.header))
+    rates = {column: _trigno_rate_hz(_to_float(found[2])) for column, found in named.items()}
+    return _delsys(replace(sheet, header=header, column_rates=rates | dict(sheet.column_rates)), preamble)
+
+
+def _trigno_rate_hz(rounded_hz: float) -> float:
+    """A Trigno sends a whole number of samples in each frame of 13.5 ms, and 148 Hz would lose 4 s an hour."""
+    exact_hz = max(1, round(rounded_hz * _TRIGNO_FRAME_S)) / _TRIGNO_FRAME_S
+    return exact_hz if abs(exact_hz - rounded_hz) < 1 else rounded_hz
+
+
+def _empatica(sheet: Sheet, preamble: str) -> Sheet:
+    start = preamble.split(",")[0].split("\n")[0].strip()
+    return replace(sheet, start_time=datetime.fromtimestamp(float(start), UTC))
 
 
 def _sample_time_fine(sheet: Sheet, preamble: str) -> Sheet:
@@ -154,6 +207,46 @@ DIALECTS = (
     ),
     Dialect("phyphox", r"^\W*time \(s\).*absolute", not_signals=r"absolute.*"),
 )
+# Format 1 did not know these. They come first.
+_LATER_DIALECTS = (
+    Dialect("Delsys", r"trigno discover(?s:.*)\(\d+ ?hz\)", refine=_trigno),
+    Dialect("Empatica", r"\A[123]\d{9}(\.\d+)?(, ?[\d.]+)*\n[\d., ]+\Z", rate=r"\n(\d+(?:\.\d+)?)", refine=_empatica),
+    Dialect(
+        "LabChart", r"\A#?interval=", interval=rf"interval=\s*{_NUMBER} ?(\w+)", titles=_listed_after("channeltitle=")
+    ),
+    Dialect(
+        "Biopac",
+        r"^[\d.,]+ m?sec/sample",
+        interval=rf"^{_NUMBER} (m?sec)/sample",
+        titles=_biopac_titles,
+        clock=(("sec", "s"), ("millisec", "ms"), ("min", "min")),
+    ),
+    Dialect("BioSPPy", r"^# labels:=", rate=rf"sampling rate \(hz\):=\s*{_NUMBER}", titles=_listed_after("labels:=")),
+    Dialect("OpenSim", r"^endheader", titles=_open_sim_titles),
+    Dialect(
+        "OpenSim",
+        r"\Apathfiletype",
+        titles=lambda text: ["Frame#", "Time", *_listed_after(r"frame#\s+time", (".X", ".Y", ".Z"))(text)],
+    ),
+    Dialect(
+        "Qualisys",
+        r"\Ano_of_frames(?s:.*)^marker_names",
+        rate=rf"^frequency\s+{_NUMBER}",
+        titles=_listed_after("marker_names", (".X", ".Y", ".Z")),
+    ),
+    Dialect(
+        "Qualisys",
+        r"\A(file_version|no_of_(frames|samples))",
+        rate=rf"^frequency\s+{_NUMBER}",
+        titles=_listed_after("channel_names"),
+    ),
+    Dialect(
+        "OpenBCI",
+        r"\A%openbci",
+        rate=rf"sample rate = {_NUMBER}",
+        not_signals=r"other|notused|(marker|digital|analog)channel.*",
+    ),
+)
 PLAIN = Dialect(
     "",
     "",
@@ -161,8 +254,9 @@ PLAIN = Dialect(
 )
 
 
-def find_dialect(preamble: str) -> Dialect:
-    return next((dialect for dialect in DIALECTS if _search(dialect.mark, preamble)), PLAIN)
+def find_dialect(preamble: str, *, as_in_format_1: bool) -> Dialect:
+    known = DIALECTS if as_in_format_1 else _LATER_DIALECTS + DIALECTS
+    return next((dialect for dialect in known if _search(dialect.mark, preamble)), PLAIN)
 
 
 def stated_date_order(preamble: str) -> str | None:
@@ -183,6 +277,10 @@ def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | 
     elif rate and _to_float(rate[1]):
         told = f"The rate is {_to_float(rate[1]):g} Hz, as the lines above the samples say."
         sheet = replace(sheet, rate_hz=_to_float(rate[1]), assumptions=(*sheet.assumptions, told))
+    elif (interval := _search(dialect.interval, preamble)) and _to_float(interval[1]):
+        sheet = replace(sheet, rate_hz=TICKS_PER_S.get(unit_in(interval[2]) or "", 1) / _to_float(interval[1]))
+    if dialect.titles:
+        sheet = _with_titles(sheet, dialect.titles(preamble))
     if dialect.start:
         parts = (found[1] if (found := _search(pattern, preamble)) else "" for pattern in dialect.start)
         sheet = replace(sheet, start_time=_start_time(" ".join(parts), date_order))
@@ -197,6 +295,18 @@ def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | 
     others = [column for column, name in enumerate(header) if name and re.fullmatch(dialect.not_signals, name)]
     not_signals = dict.fromkeys(others, f"in {dialect.name} files it is no sensor's signal")
     return replace(sheet, clock=clocks[0] if clocks else sheet.clock, not_signals=not_signals | dict(sheet.not_signals))
+
+
+def _with_titles(sheet: Sheet, titles: list[str]) -> Sheet:
+    """Before the titled columns there may be a counter and a clock, and after them an empty one."""
+    width = len(sheet.header) - (sheet.unusable.get(len(sheet.header) - 1) == EMPTY)
+    if not titles or not 0 <= (untitled := width - len(titles)) <= 2:
+        return sheet
+    before = [
+        name if name.isalpha() else usual
+        for name, usual in zip(sheet.header, ("frame", "time")[2 - untitled :], strict=False)
+    ]
+    return replace(sheet, header=(*before, *titles, *[""] * (len(sheet.header) - width)), units=())
 
 
 def _start_time(text: str, date_order: str | None) -> datetime | None:

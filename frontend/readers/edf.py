@@ -116,6 +116,10 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     if not signals or not header.record_s:
         raise ActdecError(f"{path}: holds annotations but no signal. Give it as a label file.")
     first_s, longest = header.first_onset_s(), max(header.lengths[column] for column in signals)
+    not_signals = {column: "it holds triggers" for column in signals if header.labels[column] == "Status"}
+    spare = [column for column in signals if not re.search(r"\w", header.labels[column])]
+    if len(spare) < len(signals) and not options.as_in_format_1:
+        not_signals |= dict.fromkeys(spare, "it has no name, as a spare input has none")
     return Sheet(
         path,
         header.labels,
@@ -123,7 +127,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         longest / header.record_s,
         None if header.has_gaps and header.record_count else longest * header.record_count,
         unusable=dict.fromkeys(header.annotation_columns, "it holds annotations"),
-        not_signals={column: "it holds triggers" for column in signals if header.labels[column] == "Status"},
+        not_signals=not_signals,
         column_rates={column: header.lengths[column] / header.record_s for column in signals},
         start_time=header.start and header.start + timedelta(seconds=first_s),
     )

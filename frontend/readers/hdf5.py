@@ -13,8 +13,10 @@ from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.dates import parse_date
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import MAX_COLUMNS, Sheet
-from actdec.frontend.readers.stored import StoredArray, choose_arrays, is_metadata, stored_sheet
+from actdec.frontend.readers.stored import StoredArray, as_own_rate, choose_arrays, is_metadata, stored_sheet
 from actdec.frontend.recording import block_length
+
+_MOST_TEXT = 1 << 18
 
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
@@ -27,7 +29,13 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
             raise ActdecError(
                 f"{path}: {name} is stored in other files, which are never opened. Save it within this one."
             )
-        if is_metadata(name) and node.shape is not None and node.size <= MAX_COLUMNS:
+        if not options.as_in_format_1 and (
+            name.startswith("#") or node.attrs.get("MATLAB_class") in (b"char", b"cell")
+        ):
+            metadata.update({name: _matlab_texts(node)} if is_metadata(name) and node.size <= _MOST_TEXT else {})
+        elif not options.as_in_format_1 and node.size == 1 and (key := as_own_rate(name)):
+            metadata[key] = node[()]
+        elif is_metadata(name) and node.shape is not None and node.size <= MAX_COLUMNS:
             metadata[name] = node[()]
         else:
             arrays[name] = StoredArray(node.shape or (), node.dtype, partial(_slices, path, name))
@@ -45,7 +53,27 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
             for place in (PurePosixPath(name), *PurePosixPath(name).parents):
                 facts = file[str(place)].attrs
                 metadata |= {str(place / key): facts[key] for key in facts if is_metadata(key)}
+            for group in () if options.as_in_format_1 else _groups_beside(file, name):
+                facts = file[group].attrs
+                metadata |= {f"{group}/{key}": facts[key] for key in facts if is_metadata(key)}
     return stored_sheet(path, arrays, metadata, options)
+
+
+def _groups_beside(file: h5py.File, name: str) -> list[str]:
+    """Such as the one with a sensor's configuration."""
+    above = name.rpartition("/")[0]
+    parent = file[above or "/"]
+    own = (key for key in parent if isinstance(parent.get(key, getlink=True), h5py.HardLink))
+    return [f"{above}/{key}".lstrip("/") for key in own if isinstance(parent[key], h5py.Group)]
+
+
+def _matlab_texts(node: h5py.Dataset) -> np.ndarray:
+    """Of MATLAB 7.3's characters, or of a cell array of them."""
+    if node.dtype == object:
+        cells = (node.file[reference] for reference in np.ravel(node[()]))
+        are_texts = (cell for cell in cells if cell.attrs.get("MATLAB_class") == b"char" and cell.size <= _MOST_TEXT)
+        return np.array([" ".join(_matlab_texts(cell)) for cell in are_texts if cell.dtype != object])
+    return np.array([row.astype("<u2").tobytes().decode("utf-16-le", "replace").strip("\0 ") for row in node[()].T])
 
 
 def _open_signals_sheet(path: Path, file: h5py.File, devices: list[str], arrays: dict[str, StoredArray]) -> Sheet:

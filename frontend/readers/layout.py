@@ -21,8 +21,8 @@ from actdec.frontend.readers.cells import (
 from actdec.frontend.readers.columns import is_counter_name
 from actdec.frontend.readers.dates import is_time
 from actdec.frontend.readers.sheet import EMPTY, MAX_COLUMNS
-from actdec.frontend.readers.text import line_chunks
-from actdec.frontend.readers.titles import Titles, find_titles, numbered_header
+from actdec.frontend.readers.table_lines import TableLines
+from actdec.frontend.readers.titles import Titles, count_odd_rows, find_titles, numbered_header
 
 _LINES_JUDGED = (400, 10_000)  # the second, if the first seem not to reach past the preamble
 _BODY_ROWS = 100
@@ -45,9 +45,14 @@ class Layout:
     has_sections: bool = False
 
 
-def find_layout(path: Path) -> Layout:
-    lines, delimiter, rows = _first_rows(path)
+def find_layout(table: TableLines, *, as_in_format_1: bool) -> Layout:
+    path, (lines, delimiter, rows) = table.path, _first_rows(table)
     body = _body(rows)
+    if len(lines) >= _LINES_JUDGED[-1] and _number_count(body) < len(body) / 2 and not as_in_format_1:
+        raise ActdecError(
+            f"{path}: has no rows of numbers in its first {_LINES_JUDGED[-1]:,} lines, which is the limit for the "
+            "lines above the samples. Remove some of those."
+        )
     if not _number_count(body):
         raise ActdecError(
             f"{path}: holds no rows of numbers, and is no known kind of signal or label file. Export it as CSV."
@@ -59,10 +64,12 @@ def find_layout(path: Path) -> Layout:
     textual = {index for index, cells in enumerate(columns) if any(map(is_text, cells)) and not _number_count([cells])}
 
     first = _first_samples(rows, width, textual)
-    if numbered := numbered_header(rows[first][1], body, textual):
+    odd_count = 0 if as_in_format_1 else count_odd_rows([cells for _, cells in rows[first:]], body, textual)
+    if not odd_count and (numbered := numbered_header(rows[first][1], body, textual)):
         first, (header, units, rates) = first + 1, Titles(numbered, (), {})
     else:
-        header, units, rates = find_titles(path, rows[:first], width, delimiter)
+        header, units, rates = find_titles(path, rows[:first], width, delimiter, as_in_format_1=as_in_format_1)
+    header, first = table.names if len(table.names) == width else header, first + odd_count
     first_line, above = rows[first][0], rows[first - 1][1] if first else []
     if delimiter == "," and _is_split_at_decimal_commas(above, body, width):
         raise ActdecError(
@@ -80,7 +87,8 @@ def find_layout(path: Path) -> Layout:
     unusable |= {c: EMPTY for c in blank if not header[c] or _NEVER_A_SIGNAL.search(header[c])}
     assumptions = ["Commas in numbers are decimal commas."] if decimal_comma else []
     if first > any(header):
-        assumptions.append(f"The samples start on line {first_line}.")
+        why = ": the numbers above are unlike all the others" if odd_count else ""
+        assumptions.append(f"The samples start on line {table.lines_above + first_line}{why}.")
     preamble = "\n".join(lines[: first_line - 1])
     return Layout(
         delimiter, decimal_comma, header, first_line, examples, unusable, tuple(assumptions), preamble, units, rates
@@ -104,9 +112,9 @@ def _has_row_names(names: Sequence[str], body: Sequence[Sequence[str]], width: i
     return len(body) > 1 and all(int(row[0]) == int(last[0]) + 1 for last, row in pairwise(body))
 
 
-def _first_rows(path: Path) -> tuple[list[str], str, list[NumberedRow]]:
+def _first_rows(table: TableLines) -> tuple[list[str], str, list[NumberedRow]]:
     """Enough lines to reach past any preamble, their delimiter, and their cells."""
-    head = next(line_chunks(path), b"")
+    path, head = table.path, next(table.chunks(), b"")
     last = head[head.rfind(b"\n", 0, -1) + 1 :].decode()
     for count in _LINES_JUDGED:
         lines = [line.decode() for line in head.split(b"\n", count)[:count]]

@@ -56,7 +56,8 @@ class ReadOptions:
         None,
         str,
         "NAME",
-        "the array to read from an HDF5, MATLAB or .npz file; several, with commas, stand side by side",
+        "the arrays of an HDF5, MATLAB or .npz file or the streams of an XDF file, with commas; a workbook's sheet; a "
+        "Vicon file's table; `analog` or `markers` of a C3D file",
     )
     start_time: str | None = option(None, _date_and_time, "TIME", "the first sample's, as 2024-03-31T14:05:00")
     timezone: str | None = option(
@@ -65,6 +66,8 @@ class ReadOptions:
         "ZONE",
         "where it was recorded, as Europe/Berlin: for local times across a change of the clocks",
     )
+
+    as_in_format_1: bool = False  # guess as the readers did when a data directory of that format was imported
 
     @property
     def zone(self) -> tzinfo | None:

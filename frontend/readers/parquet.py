@@ -23,9 +23,19 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     unusable = {column: "it holds no numbers" for column, kind in enumerate(schema.dtypes()) if not kind.is_numeric()}
     names = tuple("index" if name == "__index_level_0__" else name for name in schema.names())
     clocks = [(column, "ns") for column, kind in enumerate(schema.dtypes()) if kind in (pl.Datetime, pl.Duration)]
+    clocks += [(c, "ns") for c, kind in enumerate(schema.dtypes()) if kind == pl.Time and not options.as_in_format_1]
+    zone_name = getattr(schema.dtypes()[clocks[0][0]], "time_zone", None) if clocks else None
     read, words = (partial(_read, path, count, options.date_order, kind) for kind in (pl.Float32, pl.String))
     return Sheet(
-        path, names, read, row_count=count, unusable=unusable, clock=next(iter(clocks), None), read_words=words
+        path,
+        names,
+        read,
+        row_count=count,
+        unusable=unusable,
+        clock=next(iter(clocks), None),
+        read_words=words,
+        is_plain=True,
+        zone_name=None if options.as_in_format_1 or zone_name == "UTC" else zone_name,
     )
 
 
@@ -65,6 +75,8 @@ def _place(path: Path, numbers: range, index: int) -> str:
 def _stamps(times: pl.Series) -> np.ndarray:
     if times.dtype == pl.Datetime:
         return times.to_numpy().astype("datetime64[ns]")
+    if times.dtype == pl.Time:
+        return times.cast(pl.Duration("ns")).to_numpy()
     if times.dtype == pl.Duration:
         return times.dt.total_nanoseconds().to_numpy()
     return times.cast(pl.Int64 if times.dtype.is_integer() else pl.Float64).to_numpy()

@@ -39,6 +39,10 @@ class Sheet:
     start_time: datetime | None = None
     first_day: str = ""  # the first cell of a column of dates, where another has the times of day
     read_words: Callable[[Sequence[int], int | None], Iterator[Rows]] | None = None  # as `read`, with cells as text
+    is_even: bool = False  # the samples were taken evenly, and the clock only says about when
+    is_plain: bool = False  # a table of any columns, so that what they are must be judged from their values
+    zone_name: str | None = None
+    parts: tuple["Sheet", ...] = ()  # of a file whose sensors each have stamps of their own, on one clock
 
     def __post_init__(self) -> None:
         if self.row_count == 0 or not self.header:

@@ -1,6 +1,5 @@
 """Opening a signal file of any family."""
 
-import importlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,43 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
+from actdec.frontend.channels import picked_blocks
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.fuse import FusedBlocks, fuse
-from actdec.frontend.readers.columns import choose_columns
+from actdec.frontend.readers.columns import Columns, choose_columns, find_column
 from actdec.frontend.readers.counted import counted_recording
-from actdec.frontend.readers.edf import is_edf
+from actdec.frontend.readers.families import reader_of
+from actdec.frontend.readers.long_form import sensor_sheets
 from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions, Source
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.text import STANDARD_INPUT, open_binary
+from actdec.frontend.readers.text import STANDARD_INPUT
 from actdec.frontend.readers.timing import fit_timing, timed_blocks
 from actdec.frontend.recording import Block, Recording
-
-# Each family is a module with `open_sheet(path, options)`. A file that none claims is read as text.
-_FAMILY_BY_FIRST_BYTES = {
-    (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC"): "audio",
-    (b"\x89HDF", b"MATLAB 7.3"): "hdf5",
-    (b"MATLAB",): "matlab",
-    (b"PAR1",): "parquet",
-    (b"\x93NUMPY",): "npy",
-}
-_FAMILY_BY_SUFFIX = {
-    (".wav", ".rf64", ".w64", ".flac"): "audio",
-    (".h5", ".hdf5"): "hdf5",
-    (".npy", ".npz"): "npy",
-    (".mat",): "matlab",
-    (".parquet",): "parquet",
-    (".edf", ".bdf"): "edf",
-}
-_NOT_READ = {
-    ".cwa": "In Axivity's OmGui, choose Export Raw CSV or Export Resampled WAV, and give that file.",
-    ".gt3x": "In ActiLife, export the raw data as CSV, and give that file.",
-    ".mtb": "In Xsens MT Manager, export it as text, and give that file.",
-    ".hpf": "Export it as CSV with the Delsys File Utility, and give that file.",
-    ".c3d": "Export it as CSV from your capture software, and give that file.",
-    ".xlsx": "Save the sheet as CSV, and give that file.",
-    ".xls": "Save the sheet as CSV, and give that file.",
-    ".zip": "Unpack it, and give its sensors' files with --fuse, or in a manifest.",
-}
 
 
 @dataclass(frozen=True)
@@ -59,7 +33,7 @@ class SourceBlocks:
 
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
-    return importlib.import_module(f"actdec.frontend.readers.{_family_of(path)}").open_sheet(path, options)
+    return reader_of(path, as_in_format_1=options.as_in_format_1).open_sheet(path, options)
 
 
 def open_signal(
@@ -67,26 +41,64 @@ def open_signal(
 ) -> Recording:
     """The recording in a file, named after its stem. Only the file's beginning is read here."""
     sheet = open_sheet(path := Path(path), options)
-    columns = choose_columns(sheet, options)
+    options = replace(options, timezone=options.timezone or sheet.zone_name)
+    if parts := sheet.parts or _sensors_in_rows(sheet, options):
+        each = replace(options, channels=None, skip=None, names=None)
+        sensors = [_recording(part, choose_columns(part, each), each, None) for part in parts]
+        recording = _chosen_channels(sheet, fuse(sensors, "", on_one_clock=True), options)
+    else:
+        recording = _recording(sheet, choose_columns(sheet, options), options, usual_rate_hz)
+    blocks = SourceBlocks((Source(path, options),), _scaled(recording, options.scale))
+    return replace(recording, name=recording_name(path), blocks=blocks, paths=(path,), zone=options.zone)
+
+
+def _recording(sheet: Sheet, columns: Columns, options: ReadOptions, usual_rate_hz: float | None) -> Recording:
     if columns.time_column is not None:
         timing = fit_timing(sheet, columns.time_column, columns.time_name, options)
         blocks = partial(timed_blocks, sheet, tuple(columns.channels), timing)
         names = tuple(columns.channels.values())
         recording = Recording(
-            "", names, timing.grid.rate_hz, blocks, None, timing.start_time, (path,), timing.assumptions
+            "", names, timing.grid.rate_hz, blocks, None, timing.start_time, (sheet.path,), timing.assumptions
         )
         if not timing.start_time:
             recording = replace(recording, first_stamp_s=timing.kind.first_s + timing.lead_s)
     else:
         recording = counted_recording(sheet, columns.channels, options, usual_rate_hz)
+    return replace(recording, assumptions=sheet.assumptions + columns.assumptions + recording.assumptions)
+
+
+def _sensors_in_rows(sheet: Sheet, options: ReadOptions) -> list[Sheet]:
+    if options.as_in_format_1 or sheet.path == STANDARD_INPUT or not sheet.read_words:
+        return []
+    has_any_clock = options.time_column or sheet.clock or sheet.unusable or any(sheet.header)
+    names = options.names if options.names and len(options.names) == len(sheet.header) else None
+    each = replace(options, channels=None, skip=None, names=names)
+    return sensor_sheets(sheet, choose_columns(sheet, each)) if has_any_clock else []
+
+
+def _chosen_channels(sheet: Sheet, recording: Recording, options: ReadOptions) -> Recording:
+    """For a file of several sensors, the options speak of all their channels together."""
+    names = options.names if options.names and len(options.names) == len(recording.channels) else recording.channels
+    skipped = {find_column(sheet, names, wanted, "--skip") for wanted in options.skip or ()}
+    kept = [find_column(sheet, names, wanted, "--channels") for wanted in options.channels or ()]
+    kept = kept or [column for column in range(len(names)) if column not in skipped]
+    if not kept or (options.names and len(options.names) not in (len(names), len(sheet.header))):
+        raise ActdecError(f"{sheet.path}: has the channels {', '.join(recording.channels)}. Check --names and --skip.")
     return replace(
-        recording,
-        name=recording_name(path),
-        blocks=SourceBlocks((Source(path, options),), _scaled(recording, options.scale)),
-        paths=(path,),
-        assumptions=sheet.assumptions + columns.assumptions + recording.assumptions,
-        zone=options.zone,
+        recording, channels=tuple(names[c] for c in kept), blocks=partial(picked_blocks, recording.blocks, kept)
     )
+
+
+def place_of_largest(recording: Recording, channel: str) -> str:
+    """The file and the row that hold a channel's largest value, whatever its sign."""
+    (source,) = sources_of(recording)
+    sheet = open_sheet(source.path, source.options)
+    columns = choose_columns(sheet, source.options)
+    column, largest = list(columns.channels)[recording.channels.index(channel)], (0.0, recording.origin)
+    for rows in sheet.read((column,), columns.time_column):
+        if len(rows.numbers) and (sizes := np.nan_to_num(np.abs(rows.samples[:, 0]))).max() > largest[0]:
+            largest = sizes.max(), sheet.place(rows, int(sizes.argmax()))
+    return largest[1]
 
 
 def recording_name(path: Path) -> str:
@@ -105,18 +117,6 @@ def sources_of(recording: Recording) -> tuple[Source, ...]:
     if isinstance(recording.blocks, FusedBlocks):
         return tuple(source for part in recording.blocks.parts for source in sources_of(part))
     raise ActdecError(f"{recording.name}: its samples are not those of a file. Save them, and use open_signal.")
-
-
-def _family_of(path: Path) -> str:
-    if path == STANDARD_INPUT:
-        return "delimited"
-    with open_binary(path) as file:
-        first_bytes = file.read(10)
-    if advice := _NOT_READ.get(path.suffix.lower()):
-        raise ActdecError(f"{path}: this format is not read as a signal. {advice}")
-    families = [family for marks, family in _FAMILY_BY_FIRST_BYTES.items() if first_bytes.startswith(marks)]
-    families += [family for suffixes, family in _FAMILY_BY_SUFFIX.items() if path.suffix.lower() in suffixes]
-    return families[0] if families else "edf" if is_edf(path) else "delimited"
 
 
 def _scaled(recording: Recording, scale: tuple[float, ...] | None) -> Callable[[], Iterator[Block]]:

@@ -37,6 +37,12 @@ def is_metadata(key: str) -> bool:
     return folded(key.rpartition("/")[2]) in _RATE_KEYS + _NAME_KEYS
 
 
+def as_own_rate(key: str) -> str | None:
+    """A structure of rates has a field for each signal beside it: `imu/Fs/Acc` is `imu/Acc/Fs`."""
+    *above, group, signal = ["", *key.split("/")]
+    return "/".join([*above[1:], signal, group]) if folded(group) in _RATE_KEYS else None
+
+
 def choose_arrays(path: Path, arrays: Mapping[str, StoredArray], wanted: str | None) -> list[str]:
     usable = [name for name, array in arrays.items() if array.could_be_signal]
     if not usable:
@@ -72,7 +78,14 @@ def stored_sheet(
     for title, sheet in zip(titles, sheets, strict=True):
         is_lone = len(sheet.header) == 1
         header += [title] if is_lone else [own or f"{title}{n}" for n, own in enumerate(sheet.header, start=1)]
-    return Sheet(path, tuple(header), partial(_read_beside, sheets), max(rates_hz, default=None), sheets[0].row_count)
+    return Sheet(
+        path,
+        tuple(header),
+        partial(_read_beside, sheets),
+        max(rates_hz, default=None),
+        sheets[0].row_count,
+        is_plain=True,
+    )
 
 
 def _metadata_of(name: str, arrays: Mapping[str, StoredArray], metadata: Mapping[str, Any]) -> dict[str, Any]:
@@ -83,6 +96,8 @@ def _metadata_of(name: str, arrays: Mapping[str, StoredArray], metadata: Mapping
         above = sorted((key for key in groups if f"/{name}/".startswith(groups[key])), key=lambda key: len(groups[key]))
         signals = [f"/{other}/" for other, array in arrays.items() if array.could_be_signal]
         beside = [key for key in groups if not any(signal.startswith(groups[key]) for signal in signals)]
+        within = [key for key in beside if f"/{name}".startswith(groups[key].rstrip("/").rpartition("/")[0] + "/")]
+        beside = beside if len(beside) == 1 else within
         for key in above[-1:] or (beside if len(beside) == 1 else []):
             found[keys[0]] = metadata[key]
     return found
@@ -124,7 +139,7 @@ def _array_sheet(path: Path, array: StoredArray, metadata: Mapping[str, Any], op
         assumptions.append(f"The file's {len(names)} channel names are not used: the array has {width} columns.")
     header = names if len(names) == width else ("",) * width
     read = partial(_read, path, array, time_axis, unusable)
-    return Sheet(path, header, read, rate_hz, length, unusable=unusable, assumptions=tuple(assumptions))
+    return Sheet(path, header, read, rate_hz, length, unusable=unusable, assumptions=tuple(assumptions), is_plain=True)
 
 
 def _read(

@@ -28,6 +28,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _PADDING_OF_TEXT = re.compile(rb"(?m)^([A-Za-z][^\0\n]*)\0{1,300}(?= *\r?$)")  # in a device's header
 _DOS_END_OF_FILE = b"\x1a"
+_UNKNOWN_FORMAT = "is not a text file, but binary, in a format that is not read"
 _REMEDY = "Save it as CSV in UTF-8."
 STANDARD_INPUT = Path("-")
 
@@ -126,7 +127,9 @@ def _wide_encoding(start: bytes) -> str | None:
 
 def _cleaned(lines: bytes, path: Path) -> bytes:
     if b"\0" in lines and b"\0" in (lines := _PADDING_OF_TEXT.sub(rb"\1", lines)):
-        raise ActdecError(f"{path}: is not a text file, or is damaged: it holds zero bytes. {_REMEDY}")
+        before = lines[: lines.index(b"\0")]
+        cause = "holds zero bytes among its text" if len(before) > 200 and before.isascii() else _UNKNOWN_FORMAT
+        raise ActdecError(f"{path}: {cause}. {_REMEDY}")
     if b"\r" in lines:
         lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if lines.isascii():

@@ -55,6 +55,10 @@ def guess_unit(first_stamp: float, step: float, given_hz: float | None) -> str |
     return "s" if step < _LONGEST_STEP_S else None
 
 
+def is_unix_time(stamp: float) -> bool:
+    return any(dated(stamp, unit) for unit in ("s", "ms", "us", "ns"))
+
+
 def dated(stamp: float, unit: str) -> tuple[datetime, str] | None:
     """The date that so large a stamp stands for, and the name of that way to count."""
     for name, first in _DAY_COUNTS.items() if unit == "days" else ():

@@ -8,11 +8,13 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
+from actdec.frontend.arrivals import Stamped, come_in_bursts, even_rate_hz, evened, in_order
 from actdec.frontend.clock import Grid, Regridder
 from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.dates import AmbiguousDate, parse_date
 from actdec.frontend.readers.options import NO_TIME_COLUMN, ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet
+from actdec.frontend.readers.text import STANDARD_INPUT
 from actdec.frontend.readers.time_units import TICKS_PER_S, dated, guess_unit, unit_in
 from actdec.frontend.recording import Block
 from actdec.frontend.stamps import ClockKind, StalledClock, StampRepair, Timed
@@ -21,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 _RATE_AGREEMENT = 0.1
 _MOST_FALLING_SHARE = 0.1
+_LEAST_EVENT_STEP_S, _MOST_EVENT_DAYS, _MOST_PLAIN_GAPS = 0.75, 1 / 1440, 5
 _COUNTER_BITS = (8, 16, 24, 32)
 _HOUR_S, _DAY_S = 3600.0, 86400.0
 _COARSE_STAMP_SAMPLES = 5  # with more samples to a stamp, the clock is coarse; with fewer, packets share one
@@ -37,12 +40,16 @@ class Timing:
     grid: Grid
     start_time: datetime | None
     assumptions: tuple[str, ...]
+    is_even: bool = False  # whatever the stamps say
+    sorts: bool = False
 
 
 def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Timing:
     """Judge the clock by the first rows of the sheet."""
     head = next(sheet.read((), column))
     stamps = _checked_stamps(sheet, head)
+    sorts = not options.as_in_format_1 and sheet.path != STANDARD_INPUT
+    stamps = _in_order(stamps) if sorts else stamps
     first_stamp = stamps[0].item()
     steps = np.diff(stamps).astype(np.float64)
     if np.count_nonzero(steps < 0) > max(_MOST_FALLING_SHARE * len(steps), 2):
@@ -63,7 +70,16 @@ def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Ti
         if sheet.clock and sheet.clock[0] == column
         else unit_in(" ".join([name, *sheet.units[column:][:1]]))
     )
-    unit = "ns" if is_date or is_time_of_day else options.time_unit or stated or guess_unit(first_stamp, step, given_hz)
+    unit = "ns" if is_date or is_time_of_day else options.time_unit or stated
+    if (
+        not unit
+        and not options.as_in_format_1
+        and dated(first_stamp, "days")
+        and tick < _MOST_EVENT_DAYS
+        and _is_erratic(steps)
+    ):
+        unit = "days"
+    unit = unit or guess_unit(first_stamp, step, given_hz)
     ticks_per_s = given_hz if unit == "samples" else TICKS_PER_S.get(unit or "")
     if ticks_per_s is None:
         if unit == "samples":
@@ -73,7 +89,14 @@ def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Ti
             f"Give {'' if given_hz else '--rate or '}--time-unit, or {_IGNORE_CLOCK}."
         )
 
-    assumptions = [f"Column {name!r} is the clock{'' if is_date or is_time_of_day else f', in {unit}'}."]
+    if tick / ticks_per_s >= _LEAST_EVENT_STEP_S and _is_erratic(steps) and not repeats and not options.as_in_format_1:
+        raise ActdecError(
+            f"{sheet.path}: its rows are seconds apart, at uneven times, so they are events, not a signal. "
+            "Export the raw samples from the device's software."
+        )
+    assumptions = (
+        [] if sheet.is_even else [f"Column {name!r} is the clock{'' if is_date or is_time_of_day else f', in {unit}'}."]
+    )
     first_s, start_time = first_stamp / ticks_per_s, None
     if is_date:
         start_time = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=first_s)
@@ -83,7 +106,7 @@ def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Ti
     elif (epoch := dated(first_stamp, unit or "")) and not (sheet.clock and sheet.start_time):
         start_time = epoch[0]
         assumptions.append(f"Its values are so large that they are taken as {epoch[1]}.")
-    elif first_stamp:
+    elif first_stamp and not sheet.is_even:
         assumptions.append(
             f"Times, those of labels too, count from the first row, where the clock is {first_stamp:.15g}."
         )
@@ -96,7 +119,18 @@ def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Ti
     local_start = start_time.replace(tzinfo=options.zone) if start_time and is_local else None
     kind = ClockKind(step / ticks_per_s, tick / ticks_per_s, wraps_s, first_s, local_start)
 
-    timed = StampRepair(kind).push((stamps - first_stamp) / ticks_per_s, head.samples, ends=True)
+    shown_s = (stamps - first_stamp) / ticks_per_s
+    if sheet.is_even or (not options.as_in_format_1 and come_in_bursts(shown_s)):
+        rate_hz = _agreed_rate_hz(sheet, name, even_rate_hz(shown_s), given_hz)
+        if not sheet.is_even:
+            assumptions.append(f"Its stamps come in bursts, so the samples are taken to be even, at {rate_hz:g} Hz.")
+        kind, start_time = (
+            replace(kind, step_s=1 / rate_hz, tick_s=0.0),
+            settled_start(start_time or sheet.start_time, options),
+        )
+        grid = Grid(rate_hz, regular=True)
+        return Timing(column, first_stamp, ticks_per_s, kind, 0.0, grid, start_time, tuple(assumptions), is_even=True)
+    timed = StampRepair(kind).push(shown_s, head.samples, ends=True)
     times_s, lead_s = np.concatenate([part.elapsed_s for part in timed]), 0.0
     if repeats:
         assumptions.append("Rows that share a time stamp are spread evenly up to the next one.")
@@ -107,16 +141,47 @@ def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Ti
     else:
         grid = Grid.fit(times_s)
     if given_hz:
-        if not math.isclose(grid.rate_hz, given_hz, rel_tol=_RATE_AGREEMENT):
-            raise ActdecError(
-                f"{sheet.path}: the time column {name!r} runs at {grid.rate_hz:g} Hz, but the rate is given as "
-                f"{given_hz:g} Hz. Correct --rate or --time-unit, or {_IGNORE_CLOCK}."
-            )
+        _agreed_rate_hz(sheet, name, grid.rate_hz, given_hz)
         grid = Grid(given_hz, regular=False) if repeats else Grid.fit(times_s, given_hz)
+    assumptions += _of_lost_rows(sheet, times_s, grid.rate_hz)
     if not grid.regular:
         assumptions.append(f"Its steps are uneven, so the samples are interpolated to {grid.rate_hz:g} Hz.")
     start_time = settled_start(start_time + timedelta(seconds=lead_s) if start_time else sheet.start_time, options)
-    return Timing(column, first_stamp, ticks_per_s, kind, lead_s, grid, start_time, tuple(assumptions))
+    return Timing(column, first_stamp, ticks_per_s, kind, lead_s, grid, start_time, tuple(assumptions), sorts=sorts)
+
+
+def _in_order(stamps: np.ndarray) -> np.ndarray:
+    steps = np.diff(stamps).astype(float)
+    if not (steps < 0).any() or not (steps > 0).any():
+        return stamps
+    # Its unit is not yet known, so a step stands for a hundredth of a second.
+    shown = (stamps - stamps[0]) / np.median(steps[steps > 0]) / 100
+    return np.concatenate([own[:, 0] for _, own in in_order([(shown, stamps[:, None])], 0.01)])
+
+
+def _is_erratic(steps: np.ndarray) -> bool:
+    return len(steps) >= 10 and np.mean(np.abs(steps - np.median(steps)) > 0.1 * np.median(steps)) > 0.4
+
+
+def _agreed_rate_hz(sheet: Sheet, name: str, found_hz: float, given_hz: float | None) -> float:
+    if given_hz and not math.isclose(found_hz, given_hz, rel_tol=_RATE_AGREEMENT):
+        raise ActdecError(
+            f"{sheet.path}: the time column {name!r} runs at {found_hz:g} Hz, but the rate is given as "
+            f"{given_hz:g} Hz. Correct --rate or --time-unit, or {_IGNORE_CLOCK}."
+        )
+    return given_hz or found_hz
+
+
+def _of_lost_rows(sheet: Sheet, times_s: np.ndarray, rate_hz: float) -> list[str]:
+    """Where the rate disagrees with the rows over the duration. A few long gaps are listed when it is decoded."""
+    share = len(times_s) / (np.ptp(times_s) * rate_hz + 1)
+    if abs(share - 1) <= _RATE_AGREEMENT:
+        return []
+    told = f"first {len(times_s)} rows span {np.ptp(times_s):.4g} s, so they are {share:.0%} of those of {rate_hz:g} Hz"
+    if share > 1 or np.count_nonzero(np.diff(times_s) > 1.5 / rate_hz) > _MOST_PLAIN_GAPS:
+        about = {"topic": "lost rows", "recording": str(sheet.path)}
+        logger.warning(f"{sheet.path}: its {told}. Check the clock, and whether samples were lost.", extra=about)
+    return [f"Its {told}."]
 
 
 def _first_day(sheet: Sheet, options: ReadOptions) -> datetime | None:
@@ -164,17 +229,26 @@ def timed_rows(sheet: Sheet, pieces: Iterable[Rows], timing: Timing) -> Iterator
 
 
 def _repaired(sheet: Sheet, pieces: Iterable[Rows], timing: Timing) -> Iterator[Timed]:
-    repair = StampRepair(timing.kind)
-    try:
+    repair, last = StampRepair(timing.kind), list[Rows]()
+
+    def shown() -> Iterator[Stamped]:
         for rows in pieces:
+            last[:] = [rows]
             # Subtract first: nanoseconds outgrow a float.
-            yield from repair.push(
-                (_checked_stamps(sheet, rows) - timing.first_stamp) / timing.ticks_per_s, rows.samples
-            )
-        yield from repair.push(np.empty(0), rows.samples[:0], ends=True)
+            yield (_checked_stamps(sheet, rows) - timing.first_stamp) / timing.ticks_per_s, rows.samples
+
+    stamped = in_order(shown(), timing.kind.step_s) if timing.sorts else shown()
+    if timing.is_even:
+        stamped = evened(
+            stamped, timing.grid.rate_hz, are_bunched=not sheet.is_even, is_live=sheet.path == STANDARD_INPUT
+        )
+    try:
+        for times_s, samples in stamped:
+            yield from repair.push(times_s, samples)
+        yield from repair.push(np.empty(0), last[0].samples[:0], ends=True)
     except StalledClock:
         raise ActdecError(
-            f"{sheet.place(rows, 0)} or below: the clock stands still for minutes. Mend it, or {_IGNORE_CLOCK}."
+            f"{sheet.place(last[0], 0)} or below: the clock stands still for minutes. Mend it, or {_IGNORE_CLOCK}."
         ) from None
 
 

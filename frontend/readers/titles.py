@@ -1,18 +1,20 @@
 """The rows above a table's samples that give its columns' names, units and rates."""
 
 import logging
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from actdec.frontend.names import repeated
-from actdec.frontend.readers.cells import COMMENT, NumberedRow, is_comment, is_number, is_text
+from actdec.frontend.readers.cells import COMMENT, MINUS_SIGN, NumberedRow, is_comment, is_number, is_text
 from actdec.frontend.readers.columns import is_time_name
-from actdec.frontend.readers.time_units import unit_in
+from actdec.frontend.readers.time_units import is_unix_time, unit_in
 
 logger = logging.getLogger(__name__)
 
+_FEWEST_TO_JUDGE, _WILD_FACTOR = 20, 1e4
 _RATE = re.compile(r"\d+([.,]\d+)? ?hz", re.IGNORECASE)
 _SETTING = re.compile(r"[\w ]+: \d+$")  # such as Delsys's "sensor mode: 65"
 _UNIT = re.compile(
@@ -41,7 +43,9 @@ def numbered_header(cells: Sequence[str], body: Sequence[Sequence[str]], textual
     return ()
 
 
-def find_titles(path: Path, above: Sequence[NumberedRow], width: int, delimiter: str) -> Titles:
+def find_titles(
+    path: Path, above: Sequence[NumberedRow], width: int, delimiter: str, *, as_in_format_1: bool
+) -> Titles:
     candidates: list[list[str]] = []
     units, rates = [""] * width, {}
     for _, cells in above:
@@ -51,11 +55,11 @@ def find_titles(path: Path, above: Sequence[NumberedRow], width: int, delimiter:
         while names and not names[-1]:
             names.pop()
         filled, padded = [name for name in names if name], [*names, *[""] * width][:width]
-        if filled and all(_RATE.fullmatch(name) for name in filled) and len(filled) > 1:
+        if filled and all(_RATE.fullmatch(name) for name in filled) and len(filled) > (width > 1 or as_in_format_1):
             rates = {column: float(name[:-2].replace(",", ".")) for column, name in enumerate(padded) if name}
         elif candidates and filled and len(names) <= width and _gives_units(padded, candidates[-1]):
             units = padded
-        elif filled and len(names) <= width:
+        elif filled and (len(names) <= width or (_has_spare_name(names, width) and not as_in_format_1)):
             candidates.append(padded)
     full = [index for index in range(len(candidates))[-2:] if _names_most_columns(candidates[index])]
     if not full:
@@ -69,6 +73,30 @@ def find_titles(path: Path, above: Sequence[NumberedRow], width: int, delimiter:
         rows_of_sensors = [row for row in rows_of_sensors if not _SETTING.match(next(filter(None, row)))]
         names = _with_sensors(rows_of_sensors[-1], names) if rows_of_sensors else names
     return Titles(tuple(names), tuple(units) if any(units) else (), rates)
+
+
+def count_odd_rows(rows: Sequence[Sequence[str]], body: Sequence[Sequence[str]], textual: set[int]) -> int:
+    """How many of the first rows of numbers are no samples, as a row of start times, of rates or of sample counts."""
+    if len(rows) < _FEWEST_TO_JUDGE:
+        return 0
+    first, second, *others = (
+        [_size(cell) for column, cell in enumerate(row) if column not in textual] for row in (*rows[:12], *body)
+    )
+    largest = max((size for row in others for size in row if size == size), default=0.0)
+    is_wild = any(size > _WILD_FACTOR * max(largest, 1) for size in first)
+    if is_wild and len(set(first)) == len(set(second)) == 1 and is_unix_time(first[0]) and second[0] > 0:
+        return 2  # Empatica's start times and rates
+    has_no_time = not rows[0][0] and all(row[0] for row in (*rows[1:12], *body))
+    return int(is_wild or (has_no_time and all(size > largest for size in first[1:] if size == size)))
+
+
+def _size(cell: str) -> float:
+    return abs(float(cell.replace(",", ".").replace(MINUS_SIGN, "-"))) if is_number(cell) else math.nan
+
+
+def _has_spare_name(names: Sequence[str], width: int) -> bool:
+    """The rows lack a last column that the header names. A clock in first place shows that they are not shifted."""
+    return len(names) <= width + 2 and width > 1 and is_time_name(names[0]) and all(map(is_text, names))
 
 
 def _gives_units(cells: Sequence[str], names: Sequence[str]) -> bool:

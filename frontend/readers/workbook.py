@@ -1,4 +1,4 @@
-"""An Excel workbook's first sheet, as text."""
+"""An Excel workbook's sheet, as text."""
 
 import csv
 import io
@@ -7,13 +7,18 @@ import zipfile
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.readers.text import MAX_TABLE_BYTES
+from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.frontend.readers.text import MAX_TABLE_BYTES, open_binary
 
-_MOST_COLUMNS = 256
+_MOST_COLUMNS = 4097  # one more than a signal may have
 
 
-def workbook_text(path: Path) -> str:
+def is_workbook(path: Path) -> bool:
+    with open_binary(path) as file:
+        return file.read(4) == b"PK\x03\x04"
+
+
+def workbook_text(path: Path, sheet_name: str | None = None) -> str:
     """A line for each row, with tabs between the cells. Formulas give the values that were saved with them."""
     import openpyxl
 
@@ -23,10 +28,15 @@ def workbook_text(path: Path) -> str:
             warnings.simplefilter("ignore")  # of styles and extensions, which are not read
             if sum(member.file_size for member in zipfile.ZipFile(file).infolist()) > MAX_TABLE_BYTES:
                 raise ValueError(f"it unpacks to more than {MAX_TABLE_BYTES >> 20} MB")
-            sheet = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets[0]
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            if sheet_name and sheet_name not in book.sheetnames:
+                raise ActdecError(f"{path}: has no sheet {sheet_name!r}. {did_you_mean(sheet_name, book.sheetnames)}")
+            sheet = book[sheet_name] if sheet_name else book.worksheets[0]
             sheet.reset_dimensions()
             rows = (row[:_MOST_COLUMNS] for row in sheet.iter_rows(values_only=True))
             csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(_spelled, row) for row in rows)
+    except ActdecError:
+        raise
     except (zipfile.BadZipFile, ValueError, LookupError, TypeError, SyntaxError, OSError) as error:
         raise ActdecError(f"{path}: cannot be read as an Excel workbook ({error}). Save it as .xlsx or CSV.") from None
     return text.getvalue()

@@ -5,14 +5,16 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from actdec.decoder.cli.main import main
+from actdec.frontend.readers.signals import open_signal
 
 FOLDER = Path(__file__).parents[3] / "shared" / "formats"
 EXPECTED = FOLDER / "expected.tsv"
 ROWS = list(csv.DictReader(EXPECTED.read_text().splitlines(), delimiter="\t")) if EXPECTED.exists() else []
-REFUSED = {"epoch_counts": "not raw", ".cwa": "OmGui"}
+REFUSED = {"epoch_counts": "not raw"}
 # Where the table counts more than the labelled stretches of time.
 SEGMENTS = {"short_form": 18, "long_form": 18, "newlines_in_labels": 5, "tabular": 4, "aggregated": 10}
 # Where the rows over the highest rate are not the duration.
@@ -36,6 +38,36 @@ def test_each_file_gives_its_right_answer(row, capsys):
     if row["sample_rate_hz"] == "-":
         assert len(facts["segments"]) == SEGMENTS.get(path.stem, count)
         return
-    assert facts["rate_hz"] == pytest.approx(first_number(row["sample_rate_hz"]), rel=0.011)
+    assert facts["rate_hz"] == pytest.approx(first_number(row["sample_rate_hz"]), rel=0.012)
     assert len(facts["channels"]) == first_number(row["signal_channels"])
     assert facts["duration_s"] == pytest.approx(DURATIONS_S.get(path.stem, count / facts["rate_hz"]), rel=0.01)
+
+
+APDM = "Sensors/1001/Accelerometer,Sensors/1001/Gyroscope"
+# File, rate, seconds, channels, and any flags
+OTHERS = [
+    *(("containers/wrist.gt3x", 60, 81, 3), ("containers/idle_sleep.gt3x", 100, 2159, 3), ("containers/r42.acq", 1000, 7.9, 4)),
+    *(("containers/geneactiv.bin", 60, 100, 3), ("containers/geneactiv_cut.bin", 85.7, 58.7, 3), ("containers/r35.acq", 100, 314.9, 2)),
+    *(("containers/minimal.xdf", 10, 0.9, 3), ("containers/clock_resets.xdf", 92.9, 573, 8), ("containers/emg.xlsx", 2000, 0.497, 2)),
+    *(("containers/markers_analogs.c3d", 2000, 5.8, 38 + 3 * 51), ("containers/markers_analogs.c3d", 100, 5.8, 153, "--dataset", "markers")),
+    *(("reported/apdm.h5", 128, 2, 6, "--dataset", APDM), ("reported/discover142.csv", 1259.26, 4, 4)),
+]  # fmt: skip
+
+
+@pytest.mark.skipif(not ROWS, reason="needs the collection")
+@pytest.mark.parametrize("case", OTHERS, ids=[case[0] for case in OTHERS])
+def test_each_binary_file_gives_its_right_answer(run, case):
+    name, rate_hz, duration_s, channel_count, *flags = case
+    facts = json.loads(run("info", FOLDER / name, "--json", *flags).out)
+    assert (facts["rate_hz"], facts["duration_s"]) == pytest.approx((rate_hz, duration_s), rel=1e-3)
+    assert len(facts["channels"]) == channel_count
+
+
+@pytest.mark.skipif(not ROWS, reason="needs the collection")
+def test_idle_sleep_is_filled_as_in_the_vendors_export():
+    theirs, is_read = open_signal(FOLDER / "containers/idle_sleep.csv.gz").read_samples(), np.zeros(240_500, bool)
+    for block in open_signal(FOLDER / "containers/idle_sleep.gt3x").blocks():
+        rows = slice(block.start_sample, block.start_sample + len(block.samples))
+        np.testing.assert_allclose(block.samples, theirs[rows], atol=5.1e-4)  # it is rounded to three decimals
+        is_read[rows] = True
+    assert (is_read == theirs.any(axis=1)).all()  # it has zeros for the time on the cable

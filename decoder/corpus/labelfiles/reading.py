@@ -5,11 +5,14 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
+from typing import Any
 
-from actdec.decoder.corpus.labelfiles import elan, lines, log, tables, textgrid
+from actdec.decoder.corpus.labelfiles import elan, events, label_studio, lines, log, tables, textgrid
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.options import ALL_TIERS, LabelOptions
+from actdec.decoder.corpus.labelfiles.study import StudyIndex
+from actdec.decoder.corpus.labelfiles.tables import LabelTable
 from actdec.decoder.corpus.labels import PlacedSegment, between
 from actdec.decoder.corpus.records import LoggedSet
 from actdec.decoder.corpus.table import find_header, table_text
@@ -17,25 +20,51 @@ from actdec.frontend.errors import ActdecError, did_you_mean
 from actdec.frontend.names import folded
 from actdec.frontend.readers import edf
 from actdec.frontend.readers.cells import is_number
-from actdec.frontend.readers.text import line_chunks
+from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions
+from actdec.frontend.readers.table_lines import TableLines
 
 logger = logging.getLogger(__name__)
 
-_LABEL_SUFFIXES = (".eaf", ".textgrid", ".ctm", ".rttm", ".jsonl", ".xlsx")
+_LABEL_SUFFIXES = (".eaf", ".textgrid", ".ctm", ".rttm", ".jsonl")
+
+
+class LabelFile:
+    """It is read once, however many recordings it serves."""
+
+    def __init__(self, path: Path, options: LabelOptions, reading: ReadOptions = DEFAULT_OPTIONS) -> None:
+        self._path, self._options, self._reading = path, options, reading
+        self._text = None if events.holds_events(path) else table_text(path)
+        self._found = None if self._text is None else _table_in(path, self._text, options)
+        self._index: StudyIndex[Any] | None = None
+
+    def all_marks(self, timeline: Timeline, signal_names: Sequence[str] = ()) -> list[Mark]:
+        path, text, found = self._path, self._text, self._found
+        if found is not None:
+            return found.marks(found.rows, timeline) if isinstance(found, LabelTable) else found
+        if text is None:
+            return events.read_marks(path, self._reading, timeline)
+        if "<ANNOTATION_DOCUMENT" in text[:2000]:
+            return elan.read_marks(path, text, signal_names)
+        if (marks := lines.read_marks(path, text, self._options, timeline)) is None:
+            raise ActdecError(
+                f"{path}: is no known kind of label file. Write a table of start, end and label, in seconds."
+            )
+        self._found = marks if any(mark.recording for mark in marks) else None  # those formats are in seconds
+        return marks
+
+    def marks_of(self, subject: str, name: str, file_stems: Sequence[str], timeline: Timeline) -> list[Mark]:
+        if isinstance(table := self._found, LabelTable):
+            keyed = ((row.text(table.subject), row.text(table.recording), row) for row in table.rows)
+            self._index = self._index or StudyIndex(self._path, keyed)
+            return table.marks(self._index.of(subject, name, file_stems), timeline)
+        if not self._index or self._found is None:
+            marks = self.all_marks(timeline, file_stems)
+            self._index = StudyIndex(self._path, ((mark.subject, mark.recording, mark) for mark in marks))
+        return self._index.of(subject, name, file_stems)
 
 
 def read_marks(path: Path, options: LabelOptions, timeline: Timeline) -> list[Mark]:
-    if edf.is_edf(path):
-        annotations = enumerate(edf.read_annotations(path), start=1)
-        return [
-            Mark(onset_s, onset_s + length_s, text, f"{path}, annotation {n}")
-            for n, (onset_s, length_s, text) in annotations
-        ]
-    if (marks := _marks_in(path, table_text(path), options, timeline)) is None:
-        raise ActdecError(
-            f"{path}: is no known kind of label file. Write a table with the columns start, end and label, in seconds."
-        )
-    return marks
+    return LabelFile(path, options).all_marks(timeline)
 
 
 def holds_only_labels(path: Path) -> bool:
@@ -43,15 +72,18 @@ def holds_only_labels(path: Path) -> bool:
     if edf.is_edf(path):
         header = edf.read_header(path)
         return len(header.annotation_columns) == len(header.labels)
-    if path.suffix.lower() in _LABEL_SUFFIXES:
-        return True
+    if path.suffix.lower() in _LABEL_SUFFIXES or events.holds_events(path):
+        return path.suffix.lower() in _LABEL_SUFFIXES
     try:
-        head = b"\n".join(next(line_chunks(path), b"").split(b"\n", 200)[:200]).decode()
+        head = b"\n".join(
+            next(TableLines(path, "" if path.suffix.lower() == ".xlsx" else None).chunks(), b"").split(b"\n", 200)[:200]
+        ).decode()
     except ActdecError:
         return False
     if (
         "<ANNOTATION_DOCUMENT" in head
-        or "ooTextFile" in head
+        or textgrid.is_textgrid(head)
+        or label_studio.SIGN in head
         or tables.has_header(path, head)
         or find_header(path, head, log.is_header)
     ):
@@ -71,14 +103,16 @@ def _look_like_samples(marks: Sequence[Mark]) -> bool:
     return overlaps > 0 or any(not mark.label.isdecimal() for mark in marks)
 
 
-def _marks_in(path: Path, text: str, options: LabelOptions, timeline: Timeline) -> list[Mark] | None:
+def _table_in(path: Path, text: str, options: LabelOptions) -> LabelTable | list[Mark] | None:
     if "<ANNOTATION_DOCUMENT" in text[:2000]:
-        return elan.read_marks(path, text)
-    if "ooTextFile" in text[:200]:
+        return None
+    if textgrid.is_textgrid(text):
         return textgrid.read_marks(path, text)
-    marks = tables.read_marks(path, text, options, timeline)
-    marks = log.read_marks(path, text, options.label_column) if marks is None else marks
-    return lines.read_marks(path, text, options, timeline) if marks is None else marks
+    if label_studio.SIGN in text:
+        rows = label_studio.read_rows(path, text)
+        return LabelTable.of(path, rows, replace(options, label_column=None)) if rows else []
+    found = tables.read_table(path, text, options)
+    return log.read_marks(path, text, options.label_column) if found is None else found
 
 
 def of_tiers(path: Path, marks: list[Mark], wanted: Sequence[str] | None) -> list[Mark]:
@@ -90,31 +124,6 @@ def of_tiers(path: Path, marks: list[Mark], wanted: Sequence[str] | None) -> lis
     if not (chosen := [mark for mark in marks if folded(mark.tier) in map(folded, wanted)]):
         raise ActdecError(f"{path}: --tier: has no labels in a tier {wanted[0]!r}. {did_you_mean(wanted[0], tiers)}")
     return chosen
-
-
-def of_recording(path: Path, marks: list[Mark], name: str, file_stems: Sequence[str] = ()) -> list[Mark]:
-    """A table may name the recording, or one of its files."""
-    names = list(dict.fromkeys(mark.recording for mark in marks))
-    wanted = {folded(each) for each in (name, *file_stems)}
-    alike = [each for each in names if folded(each) in wanted or folded(PureWindowsPath(each).stem) in wanted]
-    own = [name] if name in names else alike
-    if not own and len(names) > 1:
-        raise ActdecError(f"{path}: labels several recordings, but none called {name!r}. {did_you_mean(name, names)}")
-    if not own and any(names):
-        logger.warning(f"{path}: names the recording {names[0]!r}, and is used for {name!r}.")
-    return [mark for mark in marks if not own or mark.recording in own]
-
-
-def of_subject(path: Path, marks: list[Mark], subject: str) -> list[Mark]:
-    if len(subjects := {mark.subject for mark in marks} - {""}) < 2:
-        return marks
-    if own := [mark for mark in marks if folded(mark.subject).lstrip("0") == folded(subject).lstrip("0")]:
-        return own
-    if any(mark.recording for mark in marks):
-        return marks
-    raise ActdecError(
-        f"{path}: labels several subjects, but none called {subject!r}. {did_you_mean(subject, sorted(subjects))}"
-    )
 
 
 def as_segments(marks: Sequence[Mark], options: LabelOptions) -> list[PlacedSegment]:

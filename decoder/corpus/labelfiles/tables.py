@@ -3,6 +3,8 @@
 import logging
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
@@ -12,6 +14,7 @@ from actdec.decoder.corpus.table import Row, find_header, find_table
 from actdec.frontend.errors import ActdecError, did_you_mean
 from actdec.frontend.names import folded
 from actdec.frontend.readers.cells import is_number
+from actdec.frontend.readers.dates import AmbiguousDate, find_date_order
 
 logger = logging.getLogger(__name__)
 
@@ -34,35 +37,63 @@ COUNTS = ("repetitions", "reps", "nreps", "repcount")
 _NO_LABEL = "n/a"  # in BIDS
 
 
-def read_marks(path: Path, text: str, options: LabelOptions, timeline: Timeline) -> list[Mark] | None:
-    """None if the text is no such table."""
-    rows = find_table(path, text, _is_event_header)
-    if rows is not None:
+@dataclass(frozen=True)
+class LabelTable:
+    """Rows that are yet to be placed on a recording's time."""
+
+    rows: list[Row]
+    options: LabelOptions
+    label: str  # this and the following are names of columns; empty for one that it lacks
+    start: str
+    end: str
+    duration: str
+    recording: str
+    subject: str
+    count: str
+    tier: str
+    date_order: str | None  # if all its dates together settle that
+
+    @classmethod
+    def of(cls, path: Path, rows: list[Row], options: LabelOptions) -> "LabelTable":
+        names, label = list(rows[0].cells), label_column_of(path, rows, options.label_column)
+        # BORIS has a "Time offset" too, before its start.
+        start, duration = _first(START, names), _first(DURATION, names)
+        end = _first(END, names[names.index(start) :]) or _first(END, names)
+        recording, subject, count = (first_of(known, names) for known in (RECORDINGS, SUBJECTS, COUNTS))
+        tier, subject = ("subject", "") if "observationid" in names else ("", subject)
+        if unnamed := [row for row in rows if row.text(label) == _NO_LABEL]:
+            logger.warning(f"{unnamed[0].place}: the label is {_NO_LABEL}; {len(unnamed)} such rows are left out.")
+        date_order = None
+        with suppress(AmbiguousDate):
+            date_order = find_date_order([row.text(start) for row in rows], None)
+        named = [row for row in rows if row.text(label) != _NO_LABEL]
+        return cls(named, options, label, start, end, duration, recording, subject, count, tier, date_order)
+
+    def marks(self, rows: Sequence[Row], timeline: Timeline) -> list[Mark]:
+        if not rows:
+            return []
+        timeline = replace(timeline, date_order=timeline.date_order or self.date_order)
+        seconds, marks = clock_of(rows, self.start, self.options, timeline), []
+        for row in rows:
+            start_s = end_s = seconds(row, self.start)
+            if self.end and (row.has(self.end) or not self.duration):
+                end_s = seconds(row, self.end)
+            elif ":" in row.text(self.duration):
+                end_s += elapsed_s(row, self.duration)
+            elif row.has(self.duration):  # BIDS writes n/a for a moment
+                end_s += in_unit(row, self.duration, self.options, timeline, self.start)
+            tier, recording = row.text("tier") or row.text(self.tier), row.text(self.recording)
+            count, subject = row.count(self.count), row.text(self.subject)
+            marks.append(Mark(start_s, end_s, row.name(self.label), row.place, tier, recording, count, subject))
+        return marks
+
+
+def read_table(path: Path, text: str, options: LabelOptions) -> LabelTable | list[Mark] | None:
+    """None if the text is no such table. Marks, if those need nothing of the recording."""
+    if (rows := find_table(path, text, _is_event_header)) is not None:
         return list(_paired_events(path, rows, options.label_column))
-    if not (rows := find_table(path, text, _is_interval_header)):
-        return None if rows is None else []
-    names = list(rows[0].cells)
-    start, end, duration = (_first(pattern, names) for pattern in (START, END, DURATION))
-    assert start
-    label, seconds = label_column_of(path, rows, options.label_column), clock_of(rows, start, options, timeline)
-    is_boris = "observationid" in names
-    recording, subject, count = (first_of(known, names) for known in (RECORDINGS, SUBJECTS, COUNTS))
-    if unnamed := [row for row in rows if row.text(label) == _NO_LABEL]:
-        logger.warning(f"{unnamed[0].place}: the label is {_NO_LABEL}; {len(unnamed)} such rows are left out.")
-    marks = []
-    for row in (row for row in rows if row.text(label) != _NO_LABEL):
-        start_s = end_s = seconds(row, start)
-        if end and (row.has(end) or not duration):
-            end_s = seconds(row, end)
-        elif duration and row.has(duration):  # BIDS writes n/a for a moment
-            is_written = ":" in row.text(duration)
-            end_s += elapsed_s(row, duration) if is_written else in_unit(row, duration, options, timeline, start)
-        tier, person = (row.text("subject"), "") if is_boris else ("", row.text(subject))
-        tier = row.text("tier") or tier
-        marks.append(
-            Mark(start_s, end_s, row.name(label), row.place, tier, row.text(recording), row.count(count), person)
-        )
-    return marks
+    rows = find_table(path, text, _is_interval_header)
+    return LabelTable.of(path, rows, options) if rows else None if rows is None else []
 
 
 def has_header(path: Path, text: str) -> bool:
@@ -77,8 +108,8 @@ def _is_event_header(names: Sequence[str]) -> bool:
     return {"time", "behavior"} <= set(names) and bool({"status", "behaviortype"} & set(names))
 
 
-def _first(pattern: re.Pattern[str], names: Sequence[str]) -> str | None:
-    return next(filter(pattern.fullmatch, names), None)
+def _first(pattern: re.Pattern[str], names: Sequence[str]) -> str:
+    return next(filter(pattern.fullmatch, names), "")
 
 
 def first_of(known: Sequence[str], names: Sequence[str]) -> str:
@@ -96,6 +127,11 @@ def label_column_of(path: Path, rows: Sequence[Row], wanted: str | None) -> str:
         values = {row.text("value") for row in rows}
         return "value" if len(values) > 1 and not all(map(is_number, values)) else "trialtype"
     others = [name for name in names if not any(pattern.fullmatch(name) for pattern in (START, END, DURATION))]
+    others = [
+        name for name in others if name not in (*COUNTS, *RECORDINGS, *SUBJECTS, "confidence", "clock", "tier", "")
+    ]
+    if not known and not others:
+        raise ActdecError(f"{path}: has no column of labels. Add one called `label`.")
     if not known and len(others) != 1:
         raise ActdecError(
             f"{path}: has no column `label`. Name the one with the labels by --label-column: {', '.join(others)}."

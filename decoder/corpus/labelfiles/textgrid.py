@@ -9,7 +9,12 @@ from actdec.decoder.corpus.labelfiles.marks import Mark
 from actdec.decoder.corpus.records import Segment
 from actdec.frontend.errors import ActdecError
 
+_CHRONOLOGICAL = "chronological TextGrid"  # its tiers come first, and then all their intervals, by time
 _TOKEN = re.compile(r'"((?:[^"]|"")*)"|![^\n]*|\[\s*\d*\s*\]|(?<![\w.])(-?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?)')
+
+
+def is_textgrid(text: str) -> bool:
+    return "ooTextFile" in text[:200] or _CHRONOLOGICAL in text[:200]
 
 
 def read_marks(path: Path, text: str) -> list[Mark]:
@@ -23,16 +28,25 @@ def read_marks(path: Path, text: str) -> list[Mark]:
             raise ValueError
         return value
 
+    def take_interval(tier_class: str, tier: str) -> None:
+        start_s, place = float(take(float)), f"{path}, line {line}"
+        end_s = float(take(float)) if tier_class == "IntervalTier" else start_s
+        if label := take(str).strip():
+            marks.append(Mark(start_s, end_s, label, place, tier))
+
     try:
-        *_, tier_count = (take(kind) for kind in (str, str, float, float, float))
+        if _CHRONOLOGICAL in take(str):
+            *_, tier_count = (take(float) for _ in range(3))
+            tiers = [[take(kind) for kind in (str, str, float, float)][:2] for _ in range(int(tier_count))]
+            for _, _, number in tokens:
+                take_interval(*tiers[int(number) - 1])
+            return marks
+        *_, tier_count = (take(kind) for kind in (str, float, float, float))
         for _ in range(int(tier_count)):
             tier_class, tier, _, _, count = (take(kind) for kind in (str, str, float, float, float))
             for _ in range(int(count)):
-                start_s, place = float(take(float)), f"{path}, line {line}"
-                end_s = float(take(float)) if tier_class == "IntervalTier" else start_s
-                if label := take(str).strip():
-                    marks.append(Mark(start_s, end_s, label, place, tier))
-    except (ValueError, StopIteration, RuntimeError):
+                take_interval(tier_class, tier)
+    except (ValueError, IndexError, StopIteration, RuntimeError):
         raise ActdecError(
             f"{path}, line {line}: the TextGrid is damaged or cut off here. Save it again as a text file."
         ) from None

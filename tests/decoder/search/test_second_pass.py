@@ -42,8 +42,12 @@ def lookalike(simulator, samples_of, with_samples):
 def test_a_set_that_was_split_and_misnamed_becomes_one(model, candidates):
     whole = next(event for event in candidates if event.label == "cyclic1")
     half = len(whole.scores) // 2
-    first = replace(whole, stop=whole.start + half, scores=whole.scores[:half], is_followed=True)
-    second = replace(whole, label="exercise1", start=whole.start + half, scores=whole.scores[half:])
+    first = replace(
+        whole, stop=whole.start + half, scores=whole.scores[:half], states=whole.states[:half], is_followed=True
+    )
+    second = replace(
+        whole, label="exercise1", start=whole.start + half, scores=whole.scores[half:], states=whole.states[half:]
+    )
     second_pass = SecondPass(replace(model, judge=replace(model.judge, say=0.6)))
     assert second_pass.push([first]) == []
     (joined,) = second_pass.push([second])
@@ -63,8 +67,12 @@ def test_the_unlikeness_is_bhattacharyyas(monkeypatch):
 def test_parts_that_are_one_movement_are_joined_whatever_their_names(model, candidates, limit, expected):
     whole = next(event for event in candidates if event.label == "cyclic1")
     half = len(whole.scores) // 2
-    first = replace(whole, stop=whole.start + half, scores=whole.scores[:half], is_followed=True)
-    second = replace(whole, label="exercise1", start=whole.start + half, scores=whole.scores[half:])
+    first = replace(
+        whole, stop=whole.start + half, scores=whole.scores[:half], states=whole.states[:half], is_followed=True
+    )
+    second = replace(
+        whole, label="exercise1", start=whole.start + half, scores=whole.scores[half:], states=whole.states[half:]
+    )
     judge = replace(model.judge, say=0.0, joins=np.full_like(model.judge.joins, limit))
     assert [event.label for event in SecondPass(replace(model, judge=judge)).push([first, second])] == expected
 

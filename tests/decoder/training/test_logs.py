@@ -48,7 +48,7 @@ def test_a_model_learns_from_imperfect_logs_beside_timed_labels(train, caplog):
     first, second, third, timed, unseen = simulator.corpus(5, 240.0)
     added = logged(first, lambda log: [log[0], replace(log[2], repetitions=None), *log[1:]])
     entries = [added, logged(second, lambda log: log[1:]), logged(third), timed]
-    model = train(entries, score_scale=1, entry_penalty=60, confidence="none")
+    model = train(entries, score_scale=1, entry_penalty=60, confidence="none", examples=40_000)
     scores = tally(unseen.segments, decode_entries(model, [unseen])[unseen.name], 240.0)
     assert (scores.event_f1, scores.count_within_one) == (1, 1)
     assert "1 set(s) of the logs were not found, such as set 2 of 'subject1'" in caplog.text

@@ -1,0 +1,117 @@
+"""Stamps that tell when packets arrived, not when their samples were taken: in bursts, or out of order."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+Stamped = tuple[np.ndarray, np.ndarray]  # times in seconds (n,), and samples (n, channels)
+_LONGEST_BURST_S = 2.0
+_MOST_BUNCHED = 0.35  # the usual step, as a share of the mean. Lost packets leave it far higher
+_FEWEST_BURSTS = 5
+_CATCH_UP_S = 5.0  # a link that stalls has delivered its samples within this time, or they are lost
+_SLACK_SAMPLES, _SLACK_S = 3, 0.03
+_LEAST_LOSS_S = 0.1
+_LATEST_PACKET_S = 20.0
+
+
+def come_in_bursts(times_s: np.ndarray) -> bool:
+    """Rows that merely share a coarse stamp do not count."""
+    steps_s = np.diff(times_s)
+    steps_s = steps_s[np.abs(steps_s) <= _LONGEST_BURST_S]
+    if not len(steps_s) or (mean_s := steps_s.mean()) <= 0:
+        return False
+    are_short = steps_s <= _MOST_BUNCHED * mean_s
+    has_fine_steps = np.mean(are_short & (steps_s > 0)) > 0.02
+    return bool(are_short.mean() > 0.5 and has_fine_steps and np.count_nonzero(steps_s > mean_s) >= _FEWEST_BURSTS)
+
+
+def even_rate_hz(times_s: np.ndarray) -> float:
+    """Of samples that were taken evenly, whatever their stamps. It is the roundest that keeps step with those."""
+    steps_s = np.diff(times_s)
+    step_s = steps_s[np.abs(steps_s) <= max(_LONGEST_BURST_S, 2 * np.median(steps_s))].mean()
+    span = int(np.clip(_CATCH_UP_S / step_s, 1, max(1, len(times_s) // 4)))
+    step_s = np.median(times_s[span:] - times_s[:-span]) / span or step_s
+    for _ in range(3):
+        drifts_s = np.diff(_least_ahead(times_s - step_s * np.arange(len(times_s)), span)[: len(times_s) - span])
+        step_s += drifts_s[np.abs(drifts_s) < _LEAST_LOSS_S].sum() / max(1, len(drifts_s))
+    roundings = (float(f"{1 / step_s:.{digits}g}") for digits in range(1, 17))
+    return next(each for each in roundings if abs(each * step_s - 1) <= min(0.5 / len(times_s), 1e-3) + 1e-9)
+
+
+def evened(pieces: Iterable[Stamped], rate_hz: float, *, are_bunched: bool, is_live: bool = False) -> Iterator[Stamped]:
+    """One step apart, from 0. Only where the stamps stay ahead or behind for good do whole steps follow them.
+
+    No sample can arrive before it is taken, so it is the least delay of the next few seconds that counts.
+    """
+    span, slack = (
+        max(1, round((_LONGEST_BURST_S if is_live else _CATCH_UP_S) * rate_hz)),
+        max(_SLACK_SAMPLES, _SLACK_S * rate_hz),
+    )
+    done, shift, origin = 0, 0.0, None
+    for (times_s, samples), count in _with_rows_ahead(pieces, span):
+        numbers = done + np.arange(len(times_s))
+        leads = _least_ahead(_without_glitches(times_s) * rate_hz - numbers, span)[:count]
+        origin = leads[0] if origin is None else origin
+        leads, shifts = np.rint(leads - origin), np.empty(count)
+        if are_bunched and count == len(times_s):  # the last burst may be cut short, and then looks late
+            slack = _LONGEST_BURST_S * rate_hz
+        starts = np.flatnonzero(np.diff(leads, prepend=np.nan)).tolist()
+        for start, stop in zip(starts, [*starts[1:], count], strict=True):
+            shifts[start:stop] = shift = leads[start] if abs(leads[start] - shift) >= slack else shift
+        yield (numbers[:count] + shifts) / rate_hz, samples[:count]
+        done += count
+
+
+def in_order(pieces: Iterable[Stamped], step_s: float) -> Iterator[Stamped]:
+    """Late rows go back into the hole that they left. With no such hole it is the clock that was set, and they stay."""
+    for (times_s, samples), count in _with_rows_ahead(pieces, max(1, round(_LATEST_PACKET_S / step_s))):
+        if (np.diff(times_s) < 0).any():
+            order = _order(times_s, step_s)
+            times_s[:], samples[:] = times_s[order], samples[order]  # in place, for the rows that are held
+        yield times_s[:count], samples[:count]
+
+
+def _order(times_s: np.ndarray, step_s: float) -> np.ndarray:
+    order, times_s, reach = np.arange(len(times_s)), times_s.copy(), max(2, round(_LATEST_PACKET_S / step_s))
+    breaks = (1 + np.flatnonzero(np.abs(np.diff(times_s) / step_s - 1) > 0.6)).tolist()
+    for start, stop in zip(breaks, [*breaks[1:], len(times_s)], strict=False):
+        if times_s[start] >= times_s[start - 1]:
+            continue
+        first = max(0, start - reach)
+        place = first + int(times_s[first:start].searchsorted(times_s[start]))
+        has_room_before = place == 0 or times_s[start] - times_s[place - 1] > step_s / 2
+        if place < start and has_room_before and step_s / 2 < times_s[place] - times_s[stop - 1] < _LATEST_PACKET_S:
+            for values in (order, times_s):
+                values[place:stop] = np.roll(values[place:stop], stop - start)
+    return order
+
+
+def _with_rows_ahead(pieces: Iterable[Stamped], span: int) -> Iterator[tuple[Stamped, int]]:
+    """Rows, and how many of them are due: all but the last `span`, which come again."""
+    held = None
+    for times_s, samples in pieces:
+        held = (
+            (np.concatenate([held[0], times_s]), np.concatenate([held[1], samples]))
+            if held
+            else (times_s, samples.copy())
+        )
+        if (count := len(held[0]) - span) > 0:
+            yield held, count
+            held = held[0][count:], held[1][count:]
+    if held and len(held[0]):
+        yield held, len(held[0])
+
+
+def _without_glitches(times_s: np.ndarray) -> np.ndarray:
+    """One stamp that is far too early would pass for the least delay."""
+    lower = np.minimum(times_s[:-2], times_s[2:])
+    return np.concatenate(
+        [times_s[:1], np.where(times_s[1:-1] < lower - _LONGEST_BURST_S, lower, times_s[1:-1]), times_s[1:][-1:]]
+    )
+
+
+def _least_ahead(values: np.ndarray, span: int) -> np.ndarray:
+    """The least of each value and the `span - 1` after it."""
+    from scipy.ndimage import minimum_filter1d
+
+    return minimum_filter1d(values, span, mode="nearest", origin=-(span // 2))

@@ -1,0 +1,358 @@
+"""Files that look like a plain table of samples, and are not. All values are made up."""
+
+import json
+import struct
+import sys
+from datetime import datetime, time, timedelta
+from pathlib import Path
+
+import edfio
+import h5py
+import numpy as np
+import openpyxl
+import polars as pl
+import pytest
+import scipy.io
+import soundfile
+
+from actdec.decoder.corpus.datadir import read_data_dir
+from actdec.frontend.arrivals import evened, in_order
+from actdec.frontend.errors import ActdecError
+from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.signals import open_signal
+
+VALUES = np.random.default_rng(0).normal(size=(600, 3)).round(3)
+UNIX_MS = 1_709_632_800_000
+XYZ, UNNAMED = ("x", "y", "z"), ("ch1", "ch2", "ch3")
+LABCHART = (
+    "Interval=\t20 ms\nExcelDateTime=\t4.5e+04\t05/03/2024 10:00:00\nChannelTitle=\tx\ty\tz\nRange=\t10 V\t10 V\t10 V\n"
+)
+
+
+def rows(pattern, order=range(600), **columns):
+    """At 50 Hz. In the pattern, n is the row's number, s its time, and x, y and z its values."""
+    return "".join(
+        pattern.format(
+            n=n, s=n / 50, x=VALUES[n, 0], y=VALUES[n, 1], z=VALUES[n, 2], **{k: f(n) for k, f in columns.items()}
+        )
+        + "\n"
+        for n in order
+    )
+
+
+TEXTS = {
+    "bursts": ("timestamp,x,y,z\n" + rows("{t},{x},{y},{z}", t=lambda n: UNIX_MS + n // 13 * 260 + n % 13 // 2), XYZ),
+    "bursts that stall, with no header": (rows("{t},{x},{y},{z}", t=lambda n: UNIX_MS + max(n // 8 * 160 + n % 8, 5000 * (n > 180))), UNNAMED),
+    "packets out of order": ("time x y z\n" + rows("{s} {x} {y} {z}", [*range(100), *range(150, 250), *range(100, 150), *range(250, 600)]), XYZ),
+    "start times and rates": ("1709632800.0, 1709632800.0, 1709632800.0\n50.0, 50.0, 50.0\n" + rows("{x},{y},{z}"), UNNAMED),
+    "a row of counts": ("a.acq\n20 msec/sample\n3 channels\nx\nV\ny\nV\nz\nV\nsec\tCH1\tCH2\tCH3\t\n\t600\t600\t600\t\n" + rows("{s}\t{x}\t{y}\t{z}\t"), XYZ),
+    "a counter and a clock by any name": ("a,x,y,z,b\n" + rows("{c},{x},{y},{z},{t}", c=lambda n: n % 200, t=lambda n: UNIX_MS + 20 * n), XYZ),
+    "a packet number and a label": ("time,p,x,y,z,label(N)\n" + rows("{s},{p},{x},{y},{z},0", p=lambda n: n // 4), XYZ),
+    "a serial monitor": (rows("10:00:{s:06.3f} -> {x},{y},{z}"), UNNAMED),
+    "a serial plotter": (rows("10:00:{s:06.3f} -> x:{x} y:{y} z:{z}"), XYZ),
+    "vectors in cells": ("DataRate=50\nDataType=Vec3\nendheader\ntime\thip\n" + rows("{s}\t{x},{y},{z}"), ("hip_x", "hip_y", "hip_z")),
+    "markers": ("PathFileType\t4\nDataRate\tUnits\n50\tmm\nFrame#\tTime\tK\t\t\n\t\tX1\tY1\tZ1\n\n" + rows("{n}\t{s}\t{x}\t{y}\t{z}"), ("K.X", "K.Y", "K.Z")),
+    "Qualisys": ("NO_OF_FRAMES\t600\nFREQUENCY\t50\nANALOG_FREQUENCY\t0\nMARKER_NAMES\tK\n" + rows("{x}\t{y}\t{z}"), ("K.X", "K.Y", "K.Z")),
+    "a signal called Sample": ("time,Sample,y,z\n" + rows("{s},{x},{y},{z}"), ("Sample", "y", "z")),
+    "LabChart with no time": (LABCHART + rows("{x}\t{y}\t{z}"), XYZ),
+    "LabChart with a comment and blocks": (LABCHART + rows("{s}\t{x}\t{y}\t{z}{c}", range(300), c=lambda n: "\t#* up" * (n == 7)) + LABCHART + rows("{t}\t{x}\t{y}\t{z}", range(300, 600), t=lambda n: (n - 300) / 50), XYZ),
+    "markers beside the samples": ("Application:, Trigno Discover (2.1)\nx, y, z\n50 Hz, 50 Hz, 50 Hz\n" + rows("{x}, {y}, {z}{m}", m=lambda n: ", , General, Marker 1, up, 1.0" * (n < 2)), XYZ),
+    "rates in the names": ("Application:, Trigno Discover (1.4)\nx (50Hz), y (50Hz), z (50Hz), \n" + rows("{x}, {y}, {z}"), XYZ),
+    "names that repeat": ("time,a,a,z\n" + rows("{s},{x},{y},{z}"), ("a 1", "a 2", "z")),
+    "names in a comment": ("# Sampling Rate (Hz):= 50.00\n# Labels:= x\ty\tz\n" + rows("{x}\t{y}\t{z}"), XYZ),
+    "a spare name": ("time,x,y,z,id\n" + rows("{s},{x},{y},{z}"), XYZ),
+    "a zone's name": ("time,x,y,z\n" + rows("2024-03-05 10:00:{s:06.3f}+0100 [Europe/Berlin],{x},{y},{z}"), XYZ),
+    "durations": ("x,y,z,time\n" + rows("{x},{y},{z},0 days 00:00:{s:09.6f}"), XYZ),
+    "a very long comment": ("# " + "word " * 1_000_000 + "\ntime,x,y,z\n" + rows("{s},{x},{y},{z}"), XYZ),
+}  # fmt: skip
+
+
+def check(path, names, values=VALUES, **options):
+    recording = open_signal(path, ReadOptions(**options))
+    assert (recording.channels, recording.rate_hz, recording.measure_duration_s()) == (names, 50, 12)
+    np.testing.assert_allclose(recording.read_samples(), values, atol=2e-3)
+    return recording
+
+
+@pytest.mark.parametrize("case", TEXTS)
+def test_each_text_gives_its_samples(tmp_path, case):
+    (tmp_path / "a.txt").write_text(TEXTS[case][0])
+    check(tmp_path / "a.txt", TEXTS[case][1])
+
+
+@pytest.mark.parametrize("title", ["sensor", "what"])
+def test_sensors_that_share_the_rows_are_parted(tmp_path, title):
+    (tmp_path / "a.csv").write_text(
+        f"timestamp,{title},v\n"
+        + rows("{t},A,{x}\n{u},B,{y}", t=lambda n: UNIX_MS + 20 * n, u=lambda n: UNIX_MS + 20 * n + 3)
+    )
+    check(tmp_path / "a.csv", ("A.v", "B.v"), VALUES[:, :2])
+    check(tmp_path / "a.csv", ("B.v",), VALUES[:, 1:2], skip=("A.v",))
+
+
+def test_each_of_vicons_tables_can_be_chosen(tmp_path):
+    head = "\n50\n,,S,,\nFrame,Sub Frame,{}\n,,N,N,N\n"
+    first, second = rows("{n},0,{x},{y},{z}"), rows("{n},0,{z},{y},{x}")
+    (tmp_path / "a.csv").write_text(f"Devices{head.format('x,y,z')}{first}\nTrajectories{head.format('z,y,x')}{second}")
+    assert "--dataset" in " ".join(check(tmp_path / "a.csv", XYZ).assumptions)
+    check(tmp_path / "a.csv", XYZ[::-1], VALUES[:, ::-1], dataset="trajectories")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        (
+            "a.csv",
+            "Time,Steps\n" + rows("{t:.10f},{n}", t=lambda n: 45356.4 + (2 * n + n * n % 7 / 4) / 86400),
+            "events, not a signal",
+        ),
+        ("a.json", json.dumps({"values": VALUES.tolist()}), "is JSON"),
+        ("a.fit", "\x0e\x10\0\0", "is a Garmin FIT file"),
+        ("a.dat", "\x07\x01\0\0\0\x02" * 50, "binary, in a format that is not read"),
+        ("a.csv", "a remark\n" * 10_001 + rows("{s},{x}"), "10,000 lines"),
+    ],
+    ids=["events", "json", "fit", "binary", "preamble"],
+)
+def test_what_is_no_signal_is_named(tmp_path, name, content, message):
+    (tmp_path / name).write_text(content)
+    with pytest.raises(ActdecError, match=message):
+        open_signal(tmp_path / name)
+
+
+def test_lost_rows_are_never_taken_in_silence(tmp_path, caplog):
+    kept = [n for n in range(600) if n % 30 < 20]
+    (tmp_path / "a.csv").write_text("time,x\n" + rows("{s},{x}", kept))
+    open_signal(tmp_path / "a.csv")
+    assert "68% of those of 50 Hz" in caplog.text
+    (tmp_path / "b.csv").write_text("k,x\n" + rows("{n},{x}", kept))
+    assert open_signal(tmp_path / "b.csv", ReadOptions(rate=50)).channels == ("x",)
+    assert "samples seem to be lost" in caplog.text
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_mending_stamps_does_not_depend_on_the_cuts(seed):
+    random, numbers = np.random.default_rng(seed), np.arange(5000)
+    true_s = (numbers + 400 * (numbers >= 3000)) / 50
+    late = np.r_[:990, 1040:1100, 990:1040, 1100:5000]
+
+    def pieces(times_s, order):
+        cuts = np.sort(random.choice(numbers[1:], 30, replace=False))
+        return zip(np.split(times_s[order], cuts), np.split(order[:, None], cuts), strict=True)
+
+    arrivals_s = true_s[numbers // 10 * 10 + 9] + numbers % 10 / 1e4
+    for mended in (evened(pieces(arrivals_s, numbers), 50, are_bunched=True), in_order(pieces(true_s, late), 0.02)):
+        times_s, order = map(np.concatenate, zip(*mended, strict=True))
+        np.testing.assert_allclose(times_s, true_s, atol=1e-6)
+        assert (order[:, 0] == numbers).all()
+
+
+def test_binary_tables(tmp_path, caplog):
+    table = pl.DataFrame(VALUES, schema=XYZ)
+    table.with_columns(t=pl.Series([time(10, 0, n // 50, n % 50 * 20_000) for n in range(600)])).write_parquet(
+        tmp_path / "a.parquet"
+    )
+    check(tmp_path / "a.parquet", XYZ)
+
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("run")
+    for row in [["time", *XYZ], *([n / 50, *own] for n, own in enumerate(VALUES.tolist()))]:
+        sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    check(tmp_path / "a.xlsx", XYZ, dataset="run")
+
+    signals = [
+        edfio.EdfSignal(own, 50, label=label) for own, label in zip([*VALUES.T, *VALUES.T[:2]], "xyz--", strict=True)
+    ]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    check(tmp_path / "a.edf", XYZ)
+
+    soundfile.write(tmp_path / "a.wav", VALUES / 8, 50, "PCM_16")
+    data = (tmp_path / "a.wav").read_bytes()
+    (tmp_path / "a.wav").write_bytes(b"RIFF" + struct.pack("<I", 36) + data[8:40] + bytes(4) + data[44:])
+    check(tmp_path / "a.wav", UNNAMED, VALUES / 8)
+    assert "stopped before closing" in caplog.text
+
+
+def test_rates_and_names_beside_the_arrays(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        for sensor, rate_hz in (("1", 50), ("2", 128)):
+            file[f"Sensors/{sensor}/Acc"] = VALUES
+            file.create_group(f"Sensors/{sensor}/Configuration").attrs["Sample Rate"] = rate_hz
+    check(tmp_path / "a.h5", UNNAMED, dataset="Sensors/1/Acc")
+
+    scipy.io.savemat(tmp_path / "a.mat", {"back": {"Fs": {"Acc": 50, "Mag": 10}, "Acc": VALUES, "Mag": VALUES[::5]}})
+    check(tmp_path / "a.mat", UNNAMED, dataset="back/Acc")
+
+    with h5py.File(tmp_path / "b.mat", "w") as file:
+        file["data"], file["fs"] = VALUES.T, [[50.0]]
+        for name, text in (("subject", "someone"), *((f"#refs#/{name}", name) for name in XYZ)):
+            file.create_dataset(name, data=np.uint16([[ord(c)] for c in text])).attrs["MATLAB_class"] = np.bytes_(
+                "char"
+            )
+        cells = file.create_dataset(
+            "channels", data=[[file[f"#refs#/{name}"].ref] for name in XYZ], dtype=h5py.ref_dtype
+        )
+        cells.attrs["MATLAB_class"] = np.bytes_("cell")
+    check(tmp_path / "b.mat", XYZ)
+
+
+def test_a_matlab_file_is_not_loaded_for_each_variable(tmp_path, monkeypatch):
+    scipy.io.savemat(tmp_path / "a.mat", {"fs": 50, **{f"v{n}": VALUES[:, n % 3] for n in range(80)}})
+    loads, loadmat = [], scipy.io.loadmat
+    monkeypatch.setattr(scipy.io, "loadmat", lambda *given, **how: loads.append(1) or loadmat(*given, **how))
+    assert open_signal(tmp_path / "a.mat").read_samples().shape == (600, 80)
+    assert len(loads) < 6
+
+
+def xdf(streams):
+    """Of (name, rate, stamps, rows); rows of text are markers."""
+
+    def chunk(tag, content):
+        return b"\x04" + struct.pack("<IH", len(content) + 2, tag) + content
+
+    data = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
+    for number, (name, rate_hz, stamps_s, values) in enumerate(streams, start=1):
+        key, is_text = struct.pack("<I", number), isinstance(values[0], str)
+        facts = f"<name>{name}</name><type/><channel_count>1</channel_count><nominal_srate>{rate_hz}</nominal_srate>"
+        data += chunk(
+            2,
+            key + f"<info>{facts}<channel_format>{'string' if is_text else 'float32'}</channel_format></info>".encode(),
+        )
+        cells = (bytes([1, len(value)]) + value.encode() if is_text else struct.pack("<f", value) for value in values)
+        samples = b"".join(
+            b"\x08" + struct.pack("<d", stamp_s) + cell for stamp_s, cell in zip(stamps_s, cells, strict=True)
+        )
+        data += chunk(3, key + b"\x04" + struct.pack("<I", len(values)) + samples)
+    return data
+
+
+def imported(run, signal, labels, *flags):
+    Path("m.csv").write_text(f"recording,subject,signal,labels\nr,s,{signal},{labels}\n")
+    run("import", "m.csv", "data", *flags)
+    return [(round(s.onset_s, 3), round(s.end_s, 3), s.label) for s in read_data_dir("data")[0].segments]
+
+
+def test_streams_share_a_clock_and_markers_are_labels(run):
+    pytest.importorskip("pyxdf")
+    stamps_s, marks = 900 + np.arange(600) / 50, ("m", 0, [902, 905, 906], ["squat_start", "squat_end", "remark"])
+    Path("a.xdf").write_bytes(
+        xdf([("late", 50, stamps_s[100:], VALUES[100:, 0]), ("early", 50, stamps_s, VALUES[:, 1]), marks])
+    )
+    check("a.xdf", ("late.ch1", "early.ch1"), np.c_[np.where(stamps_s < 902, np.nan, VALUES[:, 0]), VALUES[:, 1]])
+    assert imported(run, "a.xdf", "a.xdf") == [(2, 5, "squat")]
+    assert imported(run, "a.xdf", "a.xdf", "--dataset", "late") == [(0, 3, "squat")]
+
+
+def test_c3d_gives_analogs_markers_and_events(run):
+    file = pytest.importorskip("ezc3d").c3d()
+    for group, rate_hz, labels in (("POINT", 10, ["knee"]), ("ANALOG", 50, list(XYZ))):
+        file["parameters"][group]["RATE"]["value"], file["parameters"][group]["LABELS"]["value"] = [rate_hz], labels
+    file["data"]["points"], file["data"]["analogs"] = np.ones((4, 1, 120)), VALUES.T[None]
+    file.add_event([0, 2.0], "General", "squat")
+    file.add_event([0, 7.5], "Left", "lunge")
+    file.write("a.c3d")
+    check("a.c3d", XYZ, dataset="analog")
+    assert open_signal("a.c3d").channels == (*XYZ, "knee.X", "knee.Y", "knee.Z")
+    assert imported(run, "a.c3d", "a.c3d") == [(2, 7.5, "squat"), (7.5, 12, "Left lunge")]
+
+
+def test_a_missing_library_gives_its_command(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "bioread", None)
+    (tmp_path / "a.acq").write_bytes(b"\0\0")
+    with pytest.raises(ActdecError, match=r'pip install "actdec\[devices\]"'):
+        open_signal(tmp_path / "a.acq")
+
+
+def eaf(annotations, header=""):
+    slots = '<TIME_SLOT TIME_SLOT_ID="a" TIME_VALUE="1000"/><TIME_SLOT TIME_SLOT_ID="b"/><TIME_SLOT TIME_SLOT_ID="c" TIME_VALUE="7000"/>'
+    tiers = "".join(
+        f'<TIER TIER_ID="{tier}">' + "".join(f"<ANNOTATION><{kind} {facts}><ANNOTATION_VALUE>{label}</ANNOTATION_VALUE></{kind}></ANNOTATION>" for kind, facts, label in own) + "</TIER>"
+        for tier, own in annotations.items()
+    )  # fmt: skip
+    return (
+        f"<ANNOTATION_DOCUMENT><HEADER>{header}</HEADER><TIME_ORDER>{slots}</TIME_ORDER>{tiers}</ANNOTATION_DOCUMENT>"
+    )
+
+
+def aligned(key, first, last, label):
+    return "ALIGNABLE_ANNOTATION", f'ANNOTATION_ID="{key}" TIME_SLOT_REF1="{first}" TIME_SLOT_REF2="{last}"', label
+
+
+REGIONS = [{"start": 1, "end": 4, "timeserieslabels": ["up"]}, {"start": 4, "end": 7, "timeserieslabels": ["down"]}]
+LABELS = {
+    "never aligned": eaf({"t": [aligned(1, "a", "b", "up"), aligned(2, "b", "c", "down")]}),
+    "subdivided": eaf({"t": [("REF_ANNOTATION", 'ANNOTATION_ID="3" ANNOTATION_REF="1" PREVIOUS_ANNOTATION="2"', "down"), ("REF_ANNOTATION", 'ANNOTATION_ID="2" ANNOTATION_REF="1"', "up")], "sets": [aligned(1, "a", "c", "set")]}),
+    "BORIS": "Observation id,Time offset (s),Subject,Behavior,Start (s),Stop (s)\nr,0,t,up,1,4\nr,0,t,down,4,7\n",
+    "Label Studio": json.dumps([{"data": {"csv": "/upload/0a1b2c3d-a.csv"}, "annotations": [{"result": [{"value": each} for each in REGIONS]}]}]),
+    "Label Studio's CSV": 'csv,label\n/upload/a.csv,"' + json.dumps(REGIONS).replace('"', '""') + '"\n',
+    "chronological": '"Praat chronological TextGrid text file"\n0 12\n1\n"IntervalTier" "t" 0 12\n1 1 4\n"up"\n! t:\n1 4 7\n"down"\n',
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("case", LABELS)
+def test_each_label_file_gives_its_labels(run, case):
+    Path("a.csv").write_text("time,x\n" + rows("{s},{x}"))
+    Path("labels.txt").write_text(LABELS[case])
+    assert imported(run, "a.csv", "labels.txt", "--tier", "t") == [(1, 4, "up"), (4, 7, "down")]
+
+
+def test_labels_keep_their_own_origin(run):
+    Path("a.csv").write_text("time,x\n" + rows("{s},{x}"))
+    Path("a.eaf").write_text(
+        eaf(
+            {"t": [aligned(1, "a", "c", "up")]},
+            '<LINKED_FILE_DESCRIPTOR LINK_URL="file:///s/a.csv" TIME_ORIGIN="2000"/>',
+        )
+    )
+    assert imported(run, "a.csv", "a.eaf") == [(3, 9, "up")]
+
+    edfio.Edf(
+        [edfio.EdfSignal(VALUES[:, 0], 50)],
+        starttime=time(10),
+        recording=(day := edfio.Recording(startdate=datetime(2024, 3, 1).date())),
+    ).write("a.edf")
+    edfio.Edf([], starttime=time(10, 0, 5), recording=day, annotations=[edfio.EdfAnnotation(1, 2, "up")]).write(
+        "labels.edf"
+    )
+    assert imported(run, "a.edf", "labels.edf") == [(6, 8, "up")]
+
+    stamps = pl.Series([datetime(2024, 3, 1, 10) + timedelta(seconds=n / 50) for n in range(600)])
+    pl.DataFrame({"time": stamps.dt.replace_time_zone("Europe/Berlin"), "x": VALUES[:, 0]}).write_parquet("a.parquet")
+    Path("clock.csv").write_text("start,end,label\n10:00:05,10:00:08,up\n")
+    assert imported(run, "a.parquet", "clock.csv") == [(5, 8, "up")]
+
+
+def test_counts_are_no_labels(run):
+    Path("labels.csv").write_text("start,end,repetitions\n1,2,1\n3,4,2\n")
+    assert "no column of labels" in run("info", "labels.csv", status=1).err
+
+
+def test_a_study_table_is_read_once_and_sorted_as_kaldi_wants(run, monkeypatch):
+    from actdec.decoder.corpus import table
+
+    np.save("a.npy", VALUES)
+    subjects, looks, text = [f"p{n // 2}{'-2' * (n % 2)}" for n in range(200)], [], table.Row.text
+    Path("labels.csv").write_text("recording,start,end,label\n" + "".join(f"r{n},{n % 9},10,up\n" for n in range(200)))
+    Path("m.csv").write_text(
+        "recording,subject,signal,labels\n" + "".join(f"r{n},{s},a.npy,labels.csv\n" for n, s in enumerate(subjects))
+    )
+    monkeypatch.setattr(table.Row, "text", lambda row, column: looks.append(1) or text(row, column))
+    run("import", "m.csv", "data", "--rate", "50")
+    assert len(looks) < 200 * 150  # looking through the table for each recording would take 200 times 200 at least
+    assert all(entry.segments[0].onset_s == int(entry.name[1:]) % 9 for entry in read_data_dir("data"))
+    pairs = [line.split() for line in Path("data/utt2spk").read_text().splitlines()]
+    assert pairs == sorted(pairs) == sorted(pairs, key=lambda pair: pair[::-1])
+
+
+@pytest.mark.parametrize("name", ["bursts", "counter", "first_rows", "two_sensors"])
+def test_a_data_directory_of_format_1_is_read_as_it_was_imported(name):
+    folder = Path(__file__).parents[1] / "fixtures/format1_guesses"
+    (entry,) = (each for each in read_data_dir(folder / "data") if each.name == name)
+    then = np.load(folder / "blocks.npz")
+    blocks = list(entry.recording.blocks())
+    np.testing.assert_array_equal(
+        np.concatenate([b.start_sample + np.arange(len(b.samples)) for b in blocks]), then[f"{name}_rows"]
+    )
+    np.testing.assert_array_equal(entry.recording.read_samples(), then[name])
+    now = open_signal(entry.recording.paths[0], ReadOptions(rate=50 if name == "first_rows" else None))
+    assert (now.channels, now.measure_duration_s()) != (entry.recording.channels, entry.recording.measure_duration_s())
