@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from actdec._classifier import TrialClassifier
     from actdec._segments import Segments
     from actdec._stream import Stream
+    from actdec.base.errors import ActdecError
     from actdec.decoder.corpus.records import Segment
-    from actdec.frontend.errors import ActdecError
 
 __version__ = "0.1.0"
 __all__ = [

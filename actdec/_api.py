@@ -13,6 +13,9 @@ from numpy.typing import ArrayLike
 from actdec._inputs import Labels, as_entries, as_recording, as_segments
 from actdec._segments import Segments
 from actdec._stream import Stream
+from actdec.base.errors import ActdecError
+from actdec.base.options import declared, parse_values
+from actdec.base.parallel import usable_cores
 from actdec.decoder.corpus.archive import check_replaceable
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.export import to_gmmhmm
@@ -27,9 +30,6 @@ from actdec.decoder.search.subjects import decode_entries
 from actdec.decoder.training import crossval
 from actdec.decoder.training.config import make_request
 from actdec.decoder.training.trainer import check_request, train_model
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import declared, parse_values
-from actdec.frontend.parallel import usable_cores
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 

@@ -9,8 +9,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from actdec._api import Recognizer
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.frontend.errors import ActdecError
 
 
 class TrialClassifier(ClassifierMixin, BaseEstimator):

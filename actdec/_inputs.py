@@ -9,10 +9,10 @@ from typing import Any, Protocol, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from actdec.base.errors import ActdecError
+from actdec.base.names import folded
+from actdec.base.options import integer
 from actdec.decoder.corpus.records import Entry, LoggedSet, Segment
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import folded
-from actdec.frontend.options import integer
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.readers.columns import is_time_name
 from actdec.frontend.recording import Recording

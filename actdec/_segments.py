@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from actdec.base.errors import optional_module
 from actdec.decoder.corpus.records import Segment
-from actdec.frontend.errors import optional_module
 
 _FIELDS = {
     "onset": "onset_s",

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actdec._inputs import as_recording
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.live import LiveDecoder
 from actdec.frontend.channels import conform
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.recording import Block
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import are_default, folded
+from actdec.base.errors import ActdecError
+from actdec.base.names import are_default, folded
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.resample import resample
 

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
+from actdec.base.names import matching
 from actdec.frontend.channels import conform
 from actdec.frontend.derived import THERMAL_NAMES, Mahony, joint_angle_deg, thermal_means
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.filters import Stage, make_filter
-from actdec.frontend.names import matching
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.settings import Conditioning, split_derivation, split_filter
 

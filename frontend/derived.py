@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from actdec.frontend.compiled import kernel
+from actdec.base.compiled import kernel
 
 THERMAL_NAMES = tuple(f"{part}{number}" for part in ("row", "column", "quadrant") for number in range(1, 5))
 _MAHONY_GAIN = 1.0  # rad/s of correction for each radian of error

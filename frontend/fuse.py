@@ -8,8 +8,8 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import are_default, default_names, repeated
+from actdec.base.errors import ActdecError
+from actdec.base.names import are_default, default_names, repeated
 from actdec.frontend.quality.incidents import MOMENT_S
 from actdec.frontend.recording import Block, Recording, block_length, to_samples
 from actdec.frontend.resample import resample

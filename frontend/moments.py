@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actdec.frontend.compiled import kernel
+from actdec.base.compiled import kernel
 
 CELL_S = 1.0  # movement is judged on cells of this length
 _STILL, _MOVING = 0.05, 0.2  # a cell's weight rises from 0 to 1 between these shares of the typical movement

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actdec.frontend.compiled import kernel
+from actdec.base.compiled import kernel
 from actdec.frontend.frames import Frames, Framing
 from actdec.frontend.imputation import fit_covariance, impute
 from actdec.frontend.moments import CELL_S, Moments, MomentSums, fit_movement_gauge, moments_from, plain_moments

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from actdec.base.parallel import ahead
 from actdec.frontend.conditioning import Plan
 from actdec.frontend.frames import Frames, Framing
 from actdec.frontend.intake import Checks, Intake, Listener
 from actdec.frontend.moments import Moments
 from actdec.frontend.normalization import Normalizer, Piece
-from actdec.frontend.parallel import ahead
 from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.movement import MovementMeter
 from actdec.frontend.quality.reference import Reference

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import Parser, choice, integer, listed, number, option
+from actdec.base.errors import ActdecError
+from actdec.base.options import Parser, choice, integer, listed, number, option
 
 MEASURES = ("mean", "rms", "logstd", "logdiff")  # taken on each window of each channel
 DELTA = "delta"  # the slope, from frame to frame, of the measures

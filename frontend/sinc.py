@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from actdec.frontend.compiled import kernel
+from actdec.base.compiled import kernel
 
 HALF_WIDTH = 16  # of the filter, in samples of the lower rate
 _POINTS_PER_SAMPLE = 512

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actdec.frontend.compiled import kernel
+from actdec.base.compiled import kernel
 from actdec.frontend.settings import DELTA, FrontendSettings
 
 _LEAST_DEVIATION = 0.03

@@ -5,9 +5,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from actdec.frontend.compiled import kernel
+from actdec.base.compiled import kernel
+from actdec.base.lanes import LANES, load, maximum, square_root, store
 from actdec.frontend.frames import Frames, Framing, Stretch
-from actdec.frontend.lanes import LANES, load, maximum, square_root, store
 from actdec.frontend.recording import Block
 from actdec.frontend.settings import MEASURES
 

@@ -9,15 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
+from actdec.base import progress
+from actdec.base.errors import ActdecError
+from actdec.base.parallel import usable_cores
 from actdec.decoder.bench import device_files
 from actdec.decoder.bench.workload import PAPER_SENSORS, paper_sized_model
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import save_model
 from actdec.decoder.training.config import make_request
 from actdec.decoder.training.trainer import train_model
-from actdec.frontend import progress
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.parallel import usable_cores
 
 _TILE_S = 864.0  # a hundredth of a day is simulated, and repeated
 _WATCH = replace(PAPER_SENSORS, rate_hz=100.0, motion_channels=6, emg_channels=0, exercises=10)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from actdec.base.parallel import usable_cores
 from actdec.decoder.corpus.records import Entry
 from actdec.decoder.scoring.measures import Tally, tally
 from actdec.decoder.search.live import LiveDecoder
@@ -11,7 +12,6 @@ from actdec.decoder.search.subjects import decode_entries
 from actdec.decoder.training.config import make_request
 from actdec.decoder.training.crossval import folds_by_subject
 from actdec.decoder.training.trainer import train_model
-from actdec.frontend.parallel import usable_cores
 
 _BLOCK_S = 0.1
 _SYSTEMS: dict[str, dict[str, object]] = {

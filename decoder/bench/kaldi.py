@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from actdec.base.errors import optional_module
 from actdec.decoder.model.export import to_gmmhmm
 from actdec.decoder.model.model import Model
-from actdec.frontend.errors import optional_module
 
 BEAM = 160.0
 PORT = "Kaldi's FasterDecoder (the port kaldi-hmm-gmm)"

@@ -6,6 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
+from actdec.base.parallel import single_threaded_blas
 from actdec.decoder.bench.kaldi import BEAM, PORT, kaldi_decoder
 from actdec.decoder.bench.workload import Workload, fastest
 from actdec.decoder.model.export import to_gmmhmm
@@ -13,9 +15,7 @@ from actdec.decoder.search.graph import loop_graph
 from actdec.decoder.search.segments import SegmentSearch
 from actdec.decoder.search.viterbi import Path, Viterbi
 from actdec.decoder.training.mixture_update import expand
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.frames import Frames, Stretch
-from actdec.frontend.parallel import single_threaded_blas
 
 log = logging.getLogger(__name__)
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from actdec.base.parallel import single_threaded_blas, usable_cores
 from actdec.decoder.bench.workload import Workload, fastest
 from actdec.decoder.model.export import to_gmmhmm
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.training.reestimation import Trained, reestimate
-from actdec.frontend.parallel import single_threaded_blas, usable_cores
 
 _STATES, _GAUSSIANS, _ITERATIONS = 6, 7, 10
 _EXAMPLE_FRAMES = 250

@@ -7,13 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
+from actdec.base.parallel import usable_cores
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.model import Model
 from actdec.decoder.training.config import make_request
 from actdec.decoder.training.trainer import train_model
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.parallel import usable_cores
 
 T = TypeVar("T")
 STATES = 108

@@ -4,10 +4,10 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from actdec.base.errors import ActdecError
+from actdec.base.options import integer
 from actdec.decoder.cli.flags import checked
 from actdec.decoder.cli.train import add_training_flags, request_of
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import integer
 
 EXAMPLE = "actdec ablate data --sensor 'emg=emg*' --sensor 'thigh=thigh*' --sensor 'shank=shank*'"
 
@@ -27,13 +27,13 @@ def run(arguments: argparse.Namespace) -> None:
     request = request_of(arguments)
     if malformed := [word for word in arguments.sensor if "=" not in word]:
         raise ActdecError(f"--sensor: got {malformed[0]!r}; write NAME=CHANNELS, as in emg=emg*.")
+    from actdec.base.names import matching
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.scoring.evaluation import evaluate
     from actdec.decoder.training.crossval import folds_by_subject, pooled, run_folds
     from actdec.decoder.training.trainer import check_request
     from actdec.decoder.trials.ablation import ablation_table
     from actdec.frontend.conditioning import Plan
-    from actdec.frontend.names import matching
     from actdec.frontend.settings import Conditioning
 
     entries = read_data_dir(arguments.data)

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.base.errors import ActdecError, did_you_mean
 
 EXAMPLE = "actdec adapt knee.actdec first-visit patient7.actdec"
 

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from actdec.decoder.corpus.atomic import write_together
+    from actdec.base.atomic import write_together
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.corpus.results import result_texts
     from actdec.decoder.model.file import load_model

@@ -6,11 +6,11 @@ Scaling, selection and PCA are fitted inside each training fold.
 import argparse
 from pathlib import Path
 
+from actdec.base.errors import ActdecError
+from actdec.base.options import integer
 from actdec.decoder.cli import select
 from actdec.decoder.cli.flags import checked, given_options
 from actdec.decoder.trials.options import AssessorOptions
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import integer
 
 EXAMPLE = "actdec assess features.csv --selector fescom --classifier knn --out form.assessor"
 

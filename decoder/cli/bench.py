@@ -12,9 +12,9 @@ import argparse
 import logging
 from pathlib import Path
 
+from actdec.base.errors import ActdecError
+from actdec.base.options import choice, listed, number
 from actdec.decoder.cli.flags import checked
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import choice, listed, number
 
 log = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from numbers import Real
 
+from actdec.base import progress
 from actdec.decoder.corpus.findings import with_count
-from actdec.frontend import progress
 
 _LIVE_RECORDING = "stdin"  # its warnings cannot wait for the end
 _LINE_EVERY_S = 20.0

@@ -8,11 +8,11 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from actdec.base.errors import ActdecError
+from actdec.base.options import integer, listed
 from actdec.decoder.cli.flags import checked
 from actdec.decoder.cli.train import add_training_flags, request_of
 from actdec.decoder.training.config import config_text
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import integer, listed
 
 if TYPE_CHECKING:
     from actdec.decoder.corpus.records import Entry
@@ -45,8 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     request = request_of(arguments)
+    from actdec.base.atomic import write_together
     from actdec.decoder.cli.score import print_scores
-    from actdec.decoder.corpus.atomic import write_together
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.corpus.results import write_results
     from actdec.decoder.model.file import save_model

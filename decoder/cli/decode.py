@@ -15,11 +15,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from actdec.base.errors import ActdecError
+from actdec.base.options import choice, listed, number
 from actdec.decoder.cli.flags import add_inputs, add_jobs, add_options, checked, given_options
 from actdec.decoder.corpus.labelfiles.options import OUTPUT_FORMATS
 from actdec.decoder.model.settings import SearchSettings
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import choice, listed, number
 from actdec.frontend.readers.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -94,11 +94,11 @@ def _stoppable() -> Iterator[None]:
 
 
 def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
+    from actdec.base import progress
+    from actdec.base.atomic import write_together
     from actdec.decoder.cohort.run import Cohort
-    from actdec.decoder.corpus.atomic import write_together
     from actdec.decoder.corpus.results import json_line
     from actdec.decoder.search.stream import decode_recording
-    from actdec.frontend import progress
     from actdec.frontend.intake import IncidentLog
     from actdec.frontend.readers.signals import open_signal
 
@@ -121,11 +121,11 @@ def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
 
 
 def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Namespace) -> int:
+    from actdec.base.atomic import write_together
     from actdec.decoder.cohort.cluster import open_cluster
     from actdec.decoder.cohort.exports import sparing_edits
     from actdec.decoder.cohort.run import Cohort, decode_cohort
     from actdec.decoder.cohort.workers import run_here
-    from actdec.decoder.corpus.atomic import write_together
     from actdec.decoder.corpus.inputs import open_inputs
     from actdec.decoder.corpus.labelfiles.writing import export_texts
     from actdec.decoder.corpus.results import FAILED_FILE, SEGMENTS_FILE

@@ -8,9 +8,9 @@ flexion:  flexions and extensions, by the sign of the angular velocity. --use na
 import argparse
 from pathlib import Path
 
+from actdec.base.errors import ActdecError
+from actdec.base.options import number
 from actdec.decoder.cli.flags import add_inputs, add_options, checked, given_options, read_inputs
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import number
 from actdec.frontend.settings import Conditioning
 
 EXAMPLE = "actdec detect data --by envelope --use 'emg*' --filter highpass:20 --out active"

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import Parser, declared, flag_of, integer, parse_values
+from actdec.base.errors import ActdecError
+from actdec.base.options import Parser, declared, flag_of, integer, parse_values
 from actdec.frontend.readers.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def given_options(arguments: argparse.Namespace, options_class: Any) -> dict[str
 
 
 def add_jobs(parser: argparse.ArgumentParser) -> None:
-    from actdec.frontend.parallel import usable_cores
+    from actdec.base.parallel import usable_cores
 
     parser.add_argument(
         "--jobs",

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.cli.features import feature_table
 from actdec.decoder.cli.flags import add_inputs, read_inputs
-from actdec.frontend.errors import ActdecError
 
 EXAMPLE = "actdec grade form.assessor monday.csv --segments decoded --out decoded/grades.tsv"
 

@@ -6,9 +6,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.cli.flags import add_options, given_options
 from actdec.decoder.corpus.labelfiles.options import ALL_TIERS, LabelOptions
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.options import ReadOptions
 
 EXAMPLE = "actdec info monday.csv --rate 100"

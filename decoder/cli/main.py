@@ -15,9 +15,9 @@ from itertools import takewhile
 from typing import NoReturn
 
 from actdec import __version__
+from actdec.base.errors import ActdecError, did_you_mean
+from actdec.base.parallel import keep_freed_memory
 from actdec.decoder.cli.console import error_text, show_messages
-from actdec.frontend.errors import ActdecError, did_you_mean
-from actdec.frontend.parallel import keep_freed_memory
 
 COMMANDS = {
     "info": ("info", "show what a signal, label or model file holds, and what was assumed"),

@@ -10,10 +10,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from actdec.base.errors import ActdecError, did_you_mean, optional_module
+from actdec.base.options import integer, listed, number
 from actdec.decoder.cli.flags import add_options, checked
 from actdec.decoder.cli.report import read_decoded_inputs
-from actdec.frontend.errors import ActdecError, did_you_mean, optional_module
-from actdec.frontend.options import integer, listed, number
 from actdec.frontend.readers.options import ReadOptions
 
 EXAMPLE = "actdec plot timeline data decoded --recording monday --span 60,120 --out timeline.svg"
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _timeline(figures: Any, arguments: argparse.Namespace) -> Any:
-    from actdec.frontend.names import matching
+    from actdec.base.names import matching
 
     entries, decoded = read_decoded_inputs(arguments, arguments.out)
     if not (entry := next((each for each in entries if arguments.recording in (None, each.name)), None)):

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import actdec
-from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.base.errors import ActdecError, did_you_mean
 
 EXAMPLE = "actdec recipe shoulder demo && demo/run.sh"
 

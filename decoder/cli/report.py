@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from actdec.base.errors import ActdecError
+from actdec.base.options import listed
 from actdec.decoder.cli.flags import add_inputs, add_prescription, checked, read_inputs
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import listed
 
 if TYPE_CHECKING:
     from actdec.decoder.corpus.records import Entry, Segment
@@ -49,7 +49,7 @@ def read_decoded_inputs(
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from actdec.decoder.corpus.atomic import atomic_write
+    from actdec.base.atomic import atomic_write
     from actdec.decoder.corpus.results import INCIDENTS_FILE, read_incidents, read_rejected
     from actdec.decoder.report.html import report_page
     from actdec.decoder.scoring.adherence import adherence, read_prescription

@@ -4,9 +4,9 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.cli.flags import add_options, given_options
 from actdec.decoder.trials.options import AssessorOptions
-from actdec.frontend.errors import ActdecError
 
 EXAMPLE = "actdec select features.csv --selector wcvfs --keep 10"
 

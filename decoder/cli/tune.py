@@ -7,9 +7,9 @@ the settings, so they are optimistic: keep some subjects out with --hold-out, an
 import argparse
 from pathlib import Path
 
+from actdec.base.options import integer, listed
 from actdec.decoder.cli.flags import checked
 from actdec.decoder.cli.train import add_training_flags, request_of
-from actdec.frontend.options import integer, listed
 
 EXAMPLE = "actdec tune data --out tuned --hold-out 2,4 --try states=4:12:4 --try topology=walk=cyclic,ergodic"
 
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     request = request_of(arguments)
-    from actdec.decoder.corpus.atomic import write_together
+    from actdec.base.atomic import write_together
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.corpus.table import format_table, guarded
     from actdec.decoder.scoring.tables import decimal, markdown_table

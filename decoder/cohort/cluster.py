@@ -14,9 +14,9 @@ from typing import Any
 
 import actdec
 from actdec import frontend
+from actdec.base.errors import ActdecError, optional_module
 from actdec.decoder import corpus, model, search
 from actdec.decoder.cohort.workers import Runner, Task, attempt, counted
-from actdec.frontend.errors import ActdecError, optional_module
 
 log = logging.getLogger(__name__)
 

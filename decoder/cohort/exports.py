@@ -6,7 +6,7 @@ import logging
 from collections.abc import Mapping
 from pathlib import Path
 
-from actdec.decoder.cohort.journal import FOLDER
+from actdec.base.journal import FOLDER
 
 log = logging.getLogger(__name__)
 

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from actdec import __version__
-from actdec.decoder.cohort.journal import Journal
+from actdec.base.errors import ActdecError
+from actdec.base.journal import Journal
 from actdec.decoder.cohort.workers import Runner
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, result_texts
@@ -24,7 +25,6 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.search.adaptation import exercise_sums, self_adapted
 from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.search.subjects import normalization_groups
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.intake import Incident, IncidentLog
 from actdec.frontend.moments import Moments
 from actdec.frontend.quality.incidents import NOT_WORN

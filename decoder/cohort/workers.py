@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from multiprocessing.pool import ThreadPool
 from typing import Any
 
-from actdec.frontend import progress
+from actdec.base import progress
 
 Task = Callable[[int], Any]  # takes the number of cores that it may use
 Runner = Callable[[Mapping[str, Task]], Iterator[tuple[str, Any]]]  # gives each result, or exception, once it is there

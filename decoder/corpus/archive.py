@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 
 T = TypeVar("T")
 _MOST_UNPACKED_BYTES = 1 << 28

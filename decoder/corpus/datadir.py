@@ -11,14 +11,14 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from actdec.decoder.corpus.atomic import atomic_write
+from actdec.base import progress
+from actdec.base.atomic import atomic_write
+from actdec.base.errors import ActdecError
+from actdec.base.options import integer, number
 from actdec.decoder.corpus.description import describe, restore
 from actdec.decoder.corpus.kaldi import Line, escaped_phrase, escaped_word, format_lines, read_lines, unescaped
 from actdec.decoder.corpus.labels import TIME_DECIMALS, PlacedSegment, between, checked_segments
 from actdec.decoder.corpus.records import Entry
-from actdec.frontend import progress
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import integer, number
 from actdec.frontend.readers.text import read_text
 
 logger = logging.getLogger(__name__)

@@ -6,10 +6,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from actdec.base.errors import ActdecError
+from actdec.base.options import declared, integer, number, parse_values
 from actdec.decoder.corpus.fingerprint import Fingerprint
 from actdec.decoder.corpus.records import Entry, LoggedSet
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import declared, integer, number, parse_values
 from actdec.frontend.readers.options import ReadOptions, Source
 from actdec.frontend.readers.signals import SourceBlocks, open_sources, sources_of
 from actdec.frontend.recording import Block, Recording, to_samples

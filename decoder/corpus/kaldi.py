@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.text import read_text
 
 _ESCAPE_LOOKALIKE = "%(?=[0-9A-Fa-f]{2})"

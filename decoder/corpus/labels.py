@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from actdec.base.errors import ActdecError
+from actdec.base.names import folded
 from actdec.decoder.corpus.records import BACKGROUND, Segment
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import folded
 
 logger = logging.getLogger(__name__)
 

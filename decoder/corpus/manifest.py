@@ -10,6 +10,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from actdec.base import progress
+from actdec.base.errors import ActdecError, did_you_mean
+from actdec.base.names import folded
+from actdec.base.options import declared, parse_values
 from actdec.decoder.corpus.labelfiles.column import read_label_column, row_clock
 from actdec.decoder.corpus.labelfiles.events import holds_events
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
@@ -18,11 +22,7 @@ from actdec.decoder.corpus.labelfiles.reading import LabelFile, as_log, as_segme
 from actdec.decoder.corpus.labels import PlacedSegment, checked_segments, common_spellings, trimmed, without_outsiders
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import Row, find_header, read_table
-from actdec.frontend import progress
-from actdec.frontend.errors import ActdecError, did_you_mean
 from actdec.frontend.fuse import part_of
-from actdec.frontend.names import folded
-from actdec.frontend.options import declared, parse_values
 from actdec.frontend.readers.cells import is_number
 from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions, Source
 from actdec.frontend.readers.signals import open_sources, recording_name, sources_of

@@ -8,11 +8,11 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from actdec.decoder.corpus.atomic import write_together
+from actdec.base.atomic import write_together
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
 from actdec.decoder.corpus.table import UNKNOWN, Row, format_table, guarded, read_table
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.quality.incidents import GAP, NOT_WORN
 
 SEGMENTS_FILE = "segments.tsv"

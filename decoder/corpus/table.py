@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import folded
+from actdec.base.errors import ActdecError
+from actdec.base.names import folded
 from actdec.frontend.readers.cells import DELIMITERS, MISSING, has_decimal_comma, split_rows, to_number
 from actdec.frontend.readers.text import read_text
 from actdec.frontend.readers.workbook import is_workbook, workbook_text

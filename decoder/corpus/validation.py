@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from actdec.base import progress
+from actdec.base.errors import ActdecError
+from actdec.base.names import folded
 from actdec.decoder.corpus.findings import Finding
 from actdec.decoder.corpus.records import BACKGROUND, Entry
-from actdec.frontend import progress
 from actdec.frontend.channels import match_channels
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import folded
 from actdec.frontend.quality.incidents import MOMENT_S, topic_of
 from actdec.frontend.recording import Recording
 from actdec.frontend.windows import LONGEST_BRIDGE_S

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from actdec.base.errors import optional_module
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.topology import ActivityHmm, first_states
-from actdec.frontend.errors import optional_module
 
 _PRIOR_FRAMES = 1.0
 

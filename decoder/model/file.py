@@ -4,8 +4,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from actdec.base.atomic import atomic_write
+from actdec.base.options import parse_values
 from actdec.decoder.corpus.archive import archive_bytes, read_archive
-from actdec.decoder.corpus.atomic import atomic_write
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
@@ -18,7 +19,6 @@ from actdec.decoder.model.stored_frontend import frontend_fits, frontend_header,
 from actdec.decoder.model.topology import MAX_STATES, ActivityHmm
 from actdec.decoder.model.traits import trait_count
 from actdec.decoder.model.triads import NO_TRIADS, Triads
-from actdec.frontend.options import parse_values
 
 FORMAT_VERSION = 2
 _HEADER = "model.json"

@@ -9,8 +9,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from actdec.frontend.compiled import kernel
-from actdec.frontend.lanes import LANES, add_to_exponent, exponent_gap, load, maximum, spread, store
+from actdec.base.compiled import kernel
+from actdec.base.lanes import LANES, add_to_exponent, exponent_gap, load, maximum, spread, store
 
 PANEL_ROWS = 6  # six running sums of two vectors each fill the registers of AVX2
 _LOG_2 = np.log(2)

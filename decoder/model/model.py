@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.anchors import Anchors
@@ -16,7 +17,6 @@ from actdec.decoder.model.network import Network
 from actdec.decoder.model.settings import Settings, settings_from
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.model.triads import NO_TRIADS, Triads
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.features.context import ContextStream, Reach
 from actdec.frontend.normalization import Scaler
 from actdec.frontend.pipeline import Frontend

@@ -12,10 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
+from actdec.base.compiled import kernel
+from actdec.base.lanes import LANES, load, maximum, spread, store
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.kernels import PANEL_ROWS, from_lanes, multiply, to_lanes
-from actdec.frontend.compiled import kernel
-from actdec.frontend.lanes import LANES, load, maximum, spread, store
 
 MOST_TAP_STEPS = 1024
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+from actdec.base.errors import ActdecError, did_you_mean
+from actdec.base.options import Parser, choice, declared, flag_of, integer, listed, number, option
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.frontend.errors import ActdecError, did_you_mean
-from actdec.frontend.options import Parser, choice, declared, flag_of, integer, listed, number, option
 from actdec.frontend.settings import FrontendSettings
 
 T = TypeVar("T")

@@ -5,8 +5,8 @@ Nothing here tells what came before or after, and the rhythm's traits stop growi
 
 import numpy as np
 
+from actdec.base.compiled import inexact_kernel, kernel
 from actdec.decoder.model.triads import Triads
-from actdec.frontend.compiled import inexact_kernel, kernel
 
 MOST_VIEW_FRAMES = 400  # a longer candidate is looked at in several views
 _PARTS = 4

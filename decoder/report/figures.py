@@ -8,7 +8,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
-from actdec.decoder.corpus.atomic import atomic_write
+from actdec.base.atomic import atomic_write
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.topology import first_states

@@ -9,6 +9,8 @@ import jinja2
 from markupsafe import Markup
 
 from actdec import __version__
+from actdec.base import progress
+from actdec.base.names import matching
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.summary import counted
 from actdec.decoder.report.diary import diary
@@ -20,9 +22,7 @@ from actdec.decoder.scoring.adherence import Adherence
 from actdec.decoder.scoring.evaluation import evaluate, pooled
 from actdec.decoder.scoring.folds import natural_order
 from actdec.decoder.scoring.measures import match_events
-from actdec.frontend import progress
 from actdec.frontend.intake import GAP
-from actdec.frontend.names import matching
 from actdec.frontend.quality.incidents import NOT_WORN
 
 _SIGNAL_BYTES = 6_000_000  # of all recordings together, before packing; as text they take at most a third more

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import lists_recordings, read_failed, read_results
 from actdec.decoder.scoring.measures import Confusion, CountErrors, Tally, tally
-from actdec.frontend.errors import ActdecError
 
 logger = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 
 
 def subject_folds(subjects: Sequence[str], count: int, seed: int) -> list[list[int]]:

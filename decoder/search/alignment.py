@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from actdec.base.errors import ActdecError, did_you_mean
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import UNKNOWN, format_table, guarded
 from actdec.decoder.model.model import Model
@@ -14,7 +15,6 @@ from actdec.decoder.search.logs import PlacedLog, place_log
 from actdec.decoder.search.segments import segment_of
 from actdec.decoder.search.subjects import search_entries
 from actdec.decoder.search.viterbi import best_path
-from actdec.frontend.errors import ActdecError, did_you_mean
 from actdec.frontend.moments import Moments
 from actdec.frontend.normalization import Scaler
 

@@ -8,6 +8,7 @@ from functools import reduce
 
 import numpy as np
 
+from actdec.base import progress
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model, Scores
@@ -17,7 +18,6 @@ from actdec.decoder.search.graph import Graph, choice_graph
 from actdec.decoder.search.segments import confidence_of
 from actdec.decoder.search.subjects import normalization_groups
 from actdec.decoder.search.viterbi import Path, best_path
-from actdec.frontend import progress
 from actdec.frontend.cutting import cut_frames
 from actdec.frontend.normalization import Piece
 from actdec.frontend.pipeline import RawFrontend

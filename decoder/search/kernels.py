@@ -9,8 +9,8 @@ or junction from which j was reached.
 import numba
 import numpy as np
 
+from actdec.base.compiled import brief_kernel, kernel
 from actdec.decoder.search.graph import Arcs
-from actdec.frontend.compiled import brief_kernel, kernel
 
 _HALF_LEAD = 4.0  # a lead of this much counts half as much as any can
 _LOWEST_SCORE = -8.0  # a few frames that are sure must not outvote the rest

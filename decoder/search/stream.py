@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
+from actdec.base import progress
+from actdec.base.parallel import ahead, ordered_map
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.segments import OnRejected, SegmentSearch
 from actdec.decoder.search.worn import WornOnly
-from actdec.frontend import progress
 from actdec.frontend.features.context import ContextStream, InContext
 from actdec.frontend.frames import Frames
 from actdec.frontend.intake import Listener
 from actdec.frontend.moments import Moments
 from actdec.frontend.normalization import Scaler
-from actdec.frontend.parallel import ahead, ordered_map
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import TypeVar
 
+from actdec.base import progress
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.adaptation import exercise_sums, self_adapted
 from actdec.decoder.search.stream import decode_recording
-from actdec.frontend import progress
 from actdec.frontend.intake import IncidentLog
 from actdec.frontend.moments import Moments
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from actdec.base.errors import ActdecError
+from actdec.base.options import choice, option, parse_values
 from actdec.decoder.model.settings import Settings, merge_layers, plain_values
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import choice, option, parse_values
 
 
 @dataclass(frozen=True)

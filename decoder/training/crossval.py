@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from actdec.base import progress
+from actdec.base.errors import ActdecError, did_you_mean
+from actdec.base.parallel import ordered_map, single_threaded_blas
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.model import Model
@@ -13,9 +16,6 @@ from actdec.decoder.search.classification import classify_entries
 from actdec.decoder.search.subjects import decode_entries
 from actdec.decoder.training.config import Request
 from actdec.decoder.training.trainer import ExcerptCache, train_model
-from actdec.frontend import progress
-from actdec.frontend.errors import ActdecError, did_you_mean
-from actdec.frontend.parallel import ordered_map, single_threaded_blas
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from actdec.base.names import matching
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.search.classification import cut_trials
 from actdec.decoder.search.events import Event
 from actdec.frontend.cutting import cut_frames
 from actdec.frontend.frames import Frames, Framing
 from actdec.frontend.moments import Moments
-from actdec.frontend.names import matching
 from actdec.frontend.normalization import Normalizer, Piece
 from actdec.frontend.pipeline import RawFrontend
 

@@ -7,6 +7,9 @@ from functools import reduce
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
+from actdec.base.parallel import ordered_map
+from actdec.base.progress import Advance
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.anchors import Anchors
@@ -22,10 +25,7 @@ from actdec.decoder.training.frontend_fitting import fit_frontend
 from actdec.decoder.training.garbage import add_garbage
 from actdec.decoder.training.network.fitting import fit_network
 from actdec.decoder.training.reestimation import Trained, reestimate
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.parallel import ordered_map
 from actdec.frontend.pipeline import RawFrontend
-from actdec.frontend.progress import Advance
 
 log = logging.getLogger(__name__)
 

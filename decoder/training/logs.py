@@ -7,6 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from actdec.base import progress
+from actdec.base.errors import ActdecError
+from actdec.base.options import declared
 from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import settings_from
@@ -18,10 +21,7 @@ from actdec.decoder.training.config import Request, make_request
 from actdec.decoder.training.excerpts import gather_excerpts
 from actdec.decoder.training.frontend_fitting import fit_frontend
 from actdec.decoder.training.wild_values import without_wild_values
-from actdec.frontend import progress
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.frames import Frames, Framing
-from actdec.frontend.options import declared
 from actdec.frontend.pipeline import Frontend, RawFrontend
 from actdec.frontend.settings import Conditioning
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from actdec.base.parallel import ordered_map
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.armband import rings_of
 from actdec.decoder.model.model import Model
@@ -17,7 +18,6 @@ from actdec.decoder.search.classification import classify, trial_graph
 from actdec.decoder.search.events import Event
 from actdec.decoder.training.calibration import fit_calibration
 from actdec.decoder.training.held_out import HeldOut
-from actdec.frontend.parallel import ordered_map
 
 log = logging.getLogger(__name__)
 

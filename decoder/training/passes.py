@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from actdec.base.parallel import ordered_map
+from actdec.base.progress import Advance
 from actdec.decoder.corpus.records import Entry
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings
@@ -20,8 +22,6 @@ from actdec.decoder.training.second_pass.false_sets import find_false_sets
 from actdec.decoder.training.second_pass.fitting import fit_judge
 from actdec.decoder.training.second_pass.joins import fit_joins
 from actdec.decoder.training.second_pass.views import ViewMaker, Views
-from actdec.frontend.parallel import ordered_map
-from actdec.frontend.progress import Advance
 
 _HALF_SHARE, _LEAST_EXAMPLES = 0.25, 40_000  # of the whole model's examples, for the network of a half
 _EXAMPLES_PER_VIEW, _VIEWS_RANGE = 100, (300, 6000)  # of exercises, in each half

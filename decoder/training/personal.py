@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from actdec.base.errors import ActdecError, did_you_mean
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
@@ -10,7 +11,6 @@ from actdec.decoder.search.adaptation import adapted, no_sums, path_sums
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.excerpts import Excerpt, gather_excerpts
-from actdec.frontend.errors import ActdecError, did_you_mean
 from actdec.frontend.moments import Moments
 
 _PASSES = 3

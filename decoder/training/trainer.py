@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from actdec.base import progress
+from actdec.base.errors import ActdecError
+from actdec.base.parallel import ordered_map, single_threaded_blas
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings, settings_from
@@ -21,10 +24,7 @@ from actdec.decoder.training.passes import fit_with_halves
 from actdec.decoder.training.repetitions import with_repetitions
 from actdec.decoder.training.self_training import model_labelled, with_margins
 from actdec.decoder.training.wild_values import without_wild_values
-from actdec.frontend import progress
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.frames import Framing
-from actdec.frontend.parallel import ordered_map, single_threaded_blas
 from actdec.frontend.pipeline import RawFrontend
 
 log = logging.getLogger(__name__)

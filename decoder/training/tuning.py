@@ -8,14 +8,14 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from actdec import __version__
-from actdec.decoder.cohort.journal import Journal
+from actdec.base.errors import ActdecError
+from actdec.base.journal import Journal
+from actdec.base.options import parse_values
 from actdec.decoder.model.settings import PerActivity, merge_layers
 from actdec.decoder.scoring import evaluation
 from actdec.decoder.training.config import Request, TrainingOptions
 from actdec.decoder.training.crossval import Fold, pooled, run_folds
 from actdec.decoder.training.trainer import check_request
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.options import parse_values
 
 log = logging.getLogger(__name__)
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.training.excerpts import Excerpt
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.pipeline import RawFrontend
 from actdec.frontend.readers.signals import place_of_largest
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from actdec.base.atomic import atomic_write
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.archive import archive_bytes, read_archive
-from actdec.decoder.corpus.atomic import atomic_write
 from actdec.decoder.trials.evaluation import fit_pipeline
 from actdec.decoder.trials.extraction import Extractor
 from actdec.decoder.trials.options import AssessorOptions
 from actdec.decoder.trials.plain import PlainClassifier
 from actdec.decoder.trials.table import GRADE, feature_columns, matrix, restore_extractor
-from actdec.frontend.errors import ActdecError
 
 log = logging.getLogger(__name__)
 

@@ -9,12 +9,12 @@ import numpy as np
 import polars as pl
 from sklearn.pipeline import Pipeline
 
+from actdec.base.errors import ActdecError
+from actdec.base.parallel import single_threaded_blas
 from actdec.decoder.scoring.folds import natural_order, random_folds, subject_folds
 from actdec.decoder.trials.options import AssessorOptions
 from actdec.decoder.trials.pipelines import make_pipeline
 from actdec.decoder.trials.table import feature_columns, matrix
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.parallel import single_threaded_blas
 
 Split = tuple[np.ndarray, np.ndarray]  # the rows to train on, and those to test
 

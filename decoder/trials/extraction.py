@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from actdec.base import progress
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.sets import repetitions_of
 from actdec.decoder.trials.features import Trial, feature_names, feature_values
 from actdec.decoder.trials.options import FeatureOptions
-from actdec.frontend import progress
 from actdec.frontend.conditioning import Plan
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.recording import Recording, to_samples
 
 log = logging.getLogger(__name__)

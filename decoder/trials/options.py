@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from actdec.frontend.options import choice, integer, listed, number, option
+from actdec.base.options import choice, integer, listed, number, option
 from actdec.frontend.settings import Conditioning
 
 FEATURE_SETS = {

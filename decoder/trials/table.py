@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from actdec.decoder.corpus.atomic import atomic_write
+from actdec.base.atomic import atomic_write
+from actdec.base.errors import ActdecError, did_you_mean
+from actdec.base.options import parse_values
 from actdec.decoder.corpus.table import Row, guarded, read_table, unguarded
 from actdec.decoder.trials.extraction import Extractor
 from actdec.decoder.trials.options import FeatureOptions
-from actdec.frontend.errors import ActdecError, did_you_mean
-from actdec.frontend.options import parse_values
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from actdec.frontend.compiled import kernel
+from actdec.base.compiled import kernel
 from actdec.frontend.quality.incidents import MISSING, MOMENT_S, STUCK
 from actdec.frontend.quality.movement import Cells
 from actdec.frontend.recording import Block

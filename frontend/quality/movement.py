@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from actdec.frontend.compiled import kernel
+from actdec.base.compiled import kernel
 from actdec.frontend.recording import Block
 
 _LEAST_RATE_HZ = 32.0  # of a faster signal, only some rows are looked at

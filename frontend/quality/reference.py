@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from actdec.frontend.compiled import inexact_kernel
+from actdec.base.compiled import inexact_kernel
 from actdec.frontend.quality.profile import Profiles
 
 MOST_GLIMPSES = 1024

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import default_names, repeated
+from actdec.base.errors import ActdecError
+from actdec.base.names import default_names, repeated
 from actdec.frontend.readers.sheet import MAX_COLUMNS, as_samples
 from actdec.frontend.readers.stored import NUMERIC_KINDS
 from actdec.frontend.recording import Block, Recording, block_length

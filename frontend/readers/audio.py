@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from actdec.frontend.compiled import kernel
-from actdec.frontend.errors import ActdecError
+from actdec.base.compiled import kernel
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, rows_of, take_columns
 from actdec.frontend.recording import block_length

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.sheet import Sheet
 from actdec.frontend.readers.time_units import is_unix_time
 

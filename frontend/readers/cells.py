@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 
 DELIMITERS = ("\t", ";", ",", "|", " ")  # a tie goes to the earlier; a space stands for any run of blanks
 MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"})

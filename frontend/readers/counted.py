@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
 from actdec.frontend.channels import picked_blocks
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.fuse import fuse
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet

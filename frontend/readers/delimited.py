@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.cells import MISSING, NumberedRow, is_comment, split_rows, to_number
 from actdec.frontend.readers.dates import is_day
 from actdec.frontend.readers.dialects import described, find_dialect, stated_date_order

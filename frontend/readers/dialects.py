@@ -10,8 +10,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import folded
+from actdec.base.errors import ActdecError
+from actdec.base.names import folded
 from actdec.frontend.readers.dates import parse_date
 from actdec.frontend.readers.layout import Layout
 from actdec.frontend.readers.sheet import EMPTY, Sheet

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples
 from actdec.frontend.readers.text import open_binary

@@ -4,7 +4,7 @@ import importlib
 from pathlib import Path
 from types import ModuleType
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.edf import is_edf
 from actdec.frontend.readers.text import STANDARD_INPUT, open_binary
 

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 import h5py
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.dates import parse_date
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import MAX_COLUMNS, Sheet

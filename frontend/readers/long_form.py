@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import folded
+from actdec.base.errors import ActdecError
+from actdec.base.names import folded
 from actdec.frontend.readers.columns import Columns
 from actdec.frontend.readers.sheet import EMPTY, Rows, Sheet
 

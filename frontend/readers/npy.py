@@ -15,7 +15,7 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import MAX_COLUMNS, Sheet
 from actdec.frontend.readers.stored import StoredArray, is_metadata, stored_sheet

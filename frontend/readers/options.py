@@ -5,7 +5,7 @@ from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any
 
-from actdec.frontend.options import choice, listed, number, option
+from actdec.base.options import choice, listed, number, option
 
 NO_TIME_COLUMN = "none"
 TIME_UNITS = ("s", "ms", "us", "ns", "samples", "100us", "32768hz", "min", "h", "days")

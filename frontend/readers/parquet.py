@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.dates import is_time
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 
 MAX_COLUMNS = 4096
 EMPTY = "it is empty"

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
 from actdec.frontend.channels import picked_blocks
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.fuse import FusedBlocks, fuse
 from actdec.frontend.readers.columns import Columns, choose_columns, find_column
 from actdec.frontend.readers.counted import counted_recording

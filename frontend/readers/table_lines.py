@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-from actdec.frontend.errors import ActdecError, did_you_mean
-from actdec.frontend.names import folded
+from actdec.base.errors import ActdecError, did_you_mean
+from actdec.base.names import folded
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.text import CHUNK_BYTES, STANDARD_INPUT, line_chunks
 from actdec.frontend.readers.workbook import is_workbook, workbook_text

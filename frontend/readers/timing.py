@@ -8,9 +8,9 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
 from actdec.frontend.arrivals import Stamped, come_in_bursts, even_rate_hz, evened, in_order
 from actdec.frontend.clock import Grid, Regridder
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.dates import AmbiguousDate, parse_date
 from actdec.frontend.readers.options import NO_TIME_COLUMN, ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet

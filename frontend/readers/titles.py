@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from actdec.frontend.names import repeated
+from actdec.base.names import repeated
 from actdec.frontend.readers.cells import COMMENT, MINUS_SIGN, NumberedRow, is_comment, is_number, is_text
 from actdec.frontend.readers.columns import is_time_name
 from actdec.frontend.readers.time_units import is_unix_time, unit_in

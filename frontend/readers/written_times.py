@@ -8,7 +8,7 @@ from datetime import tzinfo
 import numpy as np
 import polars as pl
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.dates import FRACTION_MARK, MINUTES_ONLY, AmbiguousDate, find_date_order, spelling_of
 from actdec.frontend.readers.options import NO_TIME_COLUMN
 

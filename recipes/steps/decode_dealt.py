@@ -6,12 +6,12 @@ from pathlib import Path
 from steps.results import fold_models
 from steps.script import plain_messages
 
+from actdec.base.parallel import usable_cores
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.results import write_results
 from actdec.decoder.scoring.folds import natural_order
 from actdec.decoder.search.subjects import decode_entries
-from actdec.frontend.parallel import usable_cores
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from steps.script import plain_messages
 
-from actdec.decoder.corpus.atomic import atomic_write
+from actdec.base.atomic import atomic_write
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.scoring.evaluation import evaluate, pooled, read_decoded
 from actdec.decoder.scoring.tables import decimal, false_set_table

@@ -18,7 +18,8 @@ from sklearn.ensemble import RandomForestClassifier
 from steps.results import test_subjects
 from steps.script import plain_messages
 
-from actdec.decoder.corpus.atomic import write_together
+from actdec.base.atomic import write_together
+from actdec.base.parallel import usable_cores
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import write_results
@@ -28,7 +29,6 @@ from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.crossval import Fold, fold_of_subjects, fold_scores_text
 from actdec.frontend.channels import conform
-from actdec.frontend.parallel import usable_cores
 
 TREES = 100
 HOP_S = 0.1

@@ -9,7 +9,7 @@ import numpy as np
 from steps.preparation import write_csv, write_manifest
 from steps.script import plain_messages
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from actdec.decoder.corpus.atomic import atomic_write
+from actdec.base.atomic import atomic_write
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Segment
-from actdec.frontend.errors import ActdecError
 
 T = TypeVar("T")
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from steps.script import plain_messages
 
 from actdec import __version__
-from actdec.decoder.corpus.atomic import atomic_write
+from actdec.base.atomic import atomic_write
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.file import load_model

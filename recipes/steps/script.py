@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.cli.console import error_text
 from actdec.decoder.cli.main import EXIT_INTERRUPTED
-from actdec.frontend.errors import ActdecError
 
 
 @contextmanager

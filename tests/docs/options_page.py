@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from actdec.base.options import declared, flag_of
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.decoder.model.settings import PerActivity, SearchSettings, Settings
 from actdec.decoder.training.config import PresetOption
 from actdec.decoder.trials.options import AssessorOptions, FeatureOptions
-from actdec.frontend.options import declared, flag_of
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.settings import Conditioning, FrontendSettings
 

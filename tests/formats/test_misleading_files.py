@@ -15,9 +15,9 @@ import pytest
 import scipy.io
 import soundfile
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.frontend.arrivals import evened, in_order
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 

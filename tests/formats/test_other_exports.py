@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 import scipy.io
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.fuse import fuse
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.signals import open_signal

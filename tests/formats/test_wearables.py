@@ -10,8 +10,8 @@ from operator import xor
 import numpy as np
 import pytest
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.bench.device_files import START, WRITERS
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.binary import axivity
 from actdec.frontend.readers.signals import open_signal
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from actdec.base.errors import ActdecError
 from actdec.frontend.channels import conform, match_channels
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.arrays import array_recording
 
 

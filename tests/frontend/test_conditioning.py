@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import signal
 from scipy.spatial.transform import Rotation
 
+from actdec.base.errors import ActdecError
 from actdec.frontend.conditioning import Plan
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.settings import Conditioning
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.labelfiles.marks import Mark
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.cells import MISSING, is_number
 from actdec.frontend.readers.columns import choose_columns, find_column
 from actdec.frontend.readers.options import ReadOptions, Source

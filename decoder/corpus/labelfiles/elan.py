@@ -7,10 +7,10 @@ from pathlib import Path, PureWindowsPath
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
+from actdec.base.errors import ActdecError
+from actdec.base.names import folded
 from actdec.decoder.corpus.labelfiles.marks import Mark
 from actdec.decoder.corpus.records import Segment
-from actdec.frontend.errors import ActdecError
-from actdec.frontend.names import folded
 
 logger = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.table import Row
-from actdec.frontend.errors import ActdecError
 
 SIGN = "timeserieslabels"
 

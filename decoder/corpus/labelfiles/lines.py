@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.kaldi import unescaped
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.cells import is_number, is_text, split_rows
 from actdec.frontend.readers.dates import is_time, is_timecode, parse_time_of_day
 from actdec.frontend.readers.time_units import TICKS_PER_S, unit_in

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.labelfiles import tables
 from actdec.decoder.corpus.labelfiles.marks import Mark
 from actdec.decoder.corpus.table import find_table
-from actdec.frontend.errors import ActdecError
 
 MOST_SETS = 1000  # of one row
 _MOST_OTHER_COLUMNS = 2  # such as a weight and a remark; more would be the channels of a signal with labelled rows

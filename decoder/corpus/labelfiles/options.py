@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from actdec.frontend.options import choice, listed, option
+from actdec.base.options import choice, listed, option
 
 ALL_TIERS = "all"
 OUTPUT_FORMATS = ("audacity", "elan", "textgrid", "bids", "ctm", "rttm", "jsonl")

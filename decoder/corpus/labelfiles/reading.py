@@ -8,6 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from actdec.base.errors import ActdecError, did_you_mean
+from actdec.base.names import folded
 from actdec.decoder.corpus.labelfiles import elan, events, label_studio, lines, log, tables, textgrid
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.options import ALL_TIERS, LabelOptions
@@ -16,8 +18,6 @@ from actdec.decoder.corpus.labelfiles.tables import LabelTable
 from actdec.decoder.corpus.labels import PlacedSegment, between
 from actdec.decoder.corpus.records import LoggedSet
 from actdec.decoder.corpus.table import find_header, table_text
-from actdec.frontend.errors import ActdecError, did_you_mean
-from actdec.frontend.names import folded
 from actdec.frontend.readers import edf
 from actdec.frontend.readers.cells import is_number
 from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions

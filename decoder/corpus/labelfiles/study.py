@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path, PureWindowsPath
 from typing import Generic, TypeVar
 
-from actdec.frontend.errors import ActdecError, did_you_mean
-from actdec.frontend.names import folded
+from actdec.base.errors import ActdecError, did_you_mean
+from actdec.base.names import folded
 
 logger = logging.getLogger(__name__)
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.labelfiles.elan import TIER
 from actdec.decoder.corpus.labelfiles.marks import Mark
 from actdec.decoder.corpus.records import Segment
-from actdec.frontend.errors import ActdecError
 
 _CHRONOLOGICAL = "chronological TextGrid"  # its tiers come first, and then all their intervals, by time
 _TOKEN = re.compile(r'"((?:[^"]|"")*)"|![^\n]*|\[\s*\d*\s*\]|(?<![\w.])(-?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?)')

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.labelfiles.marks import Timeline
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.decoder.corpus.table import Row
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.cells import is_number
 from actdec.frontend.readers.dates import (
     AmbiguousDate,

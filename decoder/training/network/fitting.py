@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from actdec.base.progress import Advance
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.network import MOST_TAP_STEPS, Network
 from actdec.decoder.model.settings import ANY_ORDER, Settings
@@ -14,7 +15,6 @@ from actdec.decoder.training.data.playlist import SILENT, Playlist
 from actdec.decoder.training.examples import UNALIGNED, TrainingSet
 from actdec.decoder.training.garbage import garbage_state, has_postures
 from actdec.decoder.training.network.descent import Batch, Descent, Grouping, descend, random_layer
-from actdec.frontend.progress import Advance
 
 EXAMPLES_IN_BATCH = 256
 _BATCH_STEPS, _FEWEST_STEPS = 2048, 64  # of all its sequences together, and of each

@@ -14,9 +14,9 @@ import numpy as np
 import optax
 import optax.contrib
 
+from actdec.base.parallel import keep_freed_memory
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.training.network.descent import Batch, Descent, Grouping, Taps
-from actdec.frontend.parallel import keep_freed_memory
 
 Weights = list[tuple[Any, Any]]  # each layer's matrix and offset
 _WARM_UP_SHARE = 0.05

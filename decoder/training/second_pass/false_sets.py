@@ -7,12 +7,12 @@ from itertools import chain
 
 import numpy as np
 
+from actdec.base.parallel import ordered_map
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.traits import MOST_VIEW_FRAMES
 from actdec.decoder.search.segments import EventSearch
 from actdec.decoder.search.stream import scored_frames
-from actdec.frontend.parallel import ordered_map
 
 _MOST_VALUES = 1 << 24  # of all the frames that are kept
 

@@ -18,8 +18,8 @@ from pathlib import Path
 
 import numpy as np
 
-from actdec.frontend.compiled import kernel
-from actdec.frontend.errors import ActdecError
+from actdec.base.compiled import kernel
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary import wearable
 from actdec.frontend.readers.binary.wearable import Packets
 from actdec.frontend.readers.options import ReadOptions

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from actdec.frontend.errors import optional_module
+from actdec.base.errors import optional_module
 from actdec.frontend.readers.binary import loaded
 from actdec.frontend.readers.binary.loaded import Contents
 from actdec.frontend.readers.options import ReadOptions

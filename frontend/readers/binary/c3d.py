@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError, optional_module
+from actdec.base.errors import ActdecError, optional_module
 from actdec.frontend.readers.binary import loaded
 from actdec.frontend.readers.binary.loaded import Contents
 from actdec.frontend.readers.options import ReadOptions

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary import wearable
 from actdec.frontend.readers.binary.wearable import Packets
 from actdec.frontend.readers.options import ReadOptions

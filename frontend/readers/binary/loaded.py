@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples
 from actdec.frontend.recording import block_length
 

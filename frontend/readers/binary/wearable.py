@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers.sheet import Rows, Sheet, take_columns
 
 logger = logging.getLogger(__name__)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from actdec.frontend.errors import ActdecError, optional_module
-from actdec.frontend.names import matching
+from actdec.base.errors import ActdecError, optional_module
+from actdec.base.names import matching
 from actdec.frontend.readers.binary import loaded
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples, take_columns

@@ -7,7 +7,7 @@ from pathlib import Path
 from steps.preparation import read_rows, write_manifest
 from steps.script import plain_messages
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 
 CHANNELS = ("ax", "ay", "az", "gx", "gy", "gz")
 

@@ -9,7 +9,7 @@ from steps.preparation import write_csv, write_manifest
 from steps.script import plain_messages
 from steps.wristband import GRAVITY_M_S2, as_wristband, write_signal
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 
 
 def prepare(out: Path, corpus: Path) -> None:

@@ -8,7 +8,7 @@ from steps.preparation import write_labels, write_manifest
 from steps.script import plain_messages
 from steps.wristband import CHANNELS, RATE_HZ, STEPS_PER_G, facing_like_gym, write_signal
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 
 
 def prepare(out: Path, corpus: Path) -> None:

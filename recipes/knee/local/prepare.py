@@ -11,8 +11,8 @@ from steps.knee_bandage import CHANNELS, RATE_HZ
 from steps.preparation import read_rows, segment_of_rows, write_labels, write_manifest
 from steps.script import plain_messages
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Segment
-from actdec.frontend.errors import ActdecError
 
 logger = logging.getLogger(__name__)
 

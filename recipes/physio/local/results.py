@@ -6,7 +6,7 @@ from pathlib import Path
 from steps.script import plain_messages
 
 from actdec import __version__
-from actdec.decoder.corpus.atomic import atomic_write
+from actdec.base.atomic import atomic_write
 from actdec.decoder.corpus.results import read_results
 from actdec.decoder.scoring.tables import markdown_table, percent
 

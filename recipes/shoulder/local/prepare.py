@@ -12,7 +12,7 @@ import numpy as np
 from steps.preparation import segment_of_rows, write_labels, write_manifest
 from steps.script import plain_messages
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 
 RATE_HZ = 50
 SEED = 0

@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
+from actdec.base.errors import ActdecError, optional_module
 from actdec.decoder.cli.console import progress_lines
 from actdec.decoder.cli.main import COMMANDS, main
-from actdec.frontend.errors import ActdecError, optional_module
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from actdec.decoder.corpus.atomic import write_together
-from actdec.frontend import compiled
-from actdec.frontend.errors import ActdecError
+from actdec.base import compiled
+from actdec.base.atomic import write_together
+from actdec.base.errors import ActdecError
 
 
 @pytest.mark.parametrize("held", ["a", "c"])

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import soundfile
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.datadir import read_data_dir, write_data_dir
 from actdec.decoder.corpus.records import Entry, Segment
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.fuse import fuse
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.signals import open_signal

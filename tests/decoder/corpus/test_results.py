@@ -3,9 +3,9 @@ from datetime import datetime
 
 import pytest
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.corpus.results import lists_recordings, read_results, write_results
-from actdec.frontend.errors import ActdecError
 
 
 def cells_in(path):

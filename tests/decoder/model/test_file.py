@@ -5,10 +5,10 @@ import zipfile
 import numpy as np
 import pytest
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.archive import check_replaceable
 from actdec.decoder.model.file import load_model, save_model
 from actdec.decoder.search.subjects import decode_entries
-from actdec.frontend.errors import ActdecError
 
 
 @pytest.fixture

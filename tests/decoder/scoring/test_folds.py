@@ -2,8 +2,8 @@ from collections import Counter
 
 import pytest
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.scoring.folds import random_folds, subject_folds
-from actdec.frontend.errors import ActdecError
 
 SUBJECTS = [str(1 + index % 11) for index in range(40)]
 

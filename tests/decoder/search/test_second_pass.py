@@ -7,6 +7,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import norm
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.model import likeness
 from actdec.decoder.model.traits import view_traits
 from actdec.decoder.model.triads import NO_TRIADS
@@ -16,7 +17,6 @@ from actdec.decoder.search.second_pass import SecondPass
 from actdec.decoder.search.subjects import decode_entries
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.second_pass import false_sets
-from actdec.frontend.errors import ActdecError
 
 
 @pytest.fixture(scope="module")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from sklearn.mixture import GaussianMixture
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.mixtures import Mixtures
@@ -14,7 +15,6 @@ from actdec.decoder.search.subjects import decode_entries
 from actdec.decoder.training.config import make_request
 from actdec.decoder.training.mixture_update import expand, update_mixture
 from actdec.decoder.training.trainer import check_request
-from actdec.frontend.errors import ActdecError
 
 FIXED_SEARCH = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none"}
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from actdec.base.errors import ActdecError
 from actdec.frontend import recording as recording_module
-from actdec.frontend.errors import ActdecError
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.signals import open_signal

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 from actdec.frontend.readers import text
 from actdec.frontend.readers.options import ReadOptions
 from actdec.frontend.readers.signals import open_signal

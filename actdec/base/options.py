@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
-from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.base.errors import ActdecError, did_you_mean
 
 # Takes a flag's text, a TOML value or an already parsed value; raises ValueError with what it expected.
 Parser = Callable[[Any], Any]

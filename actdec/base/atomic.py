@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from actdec.frontend.errors import ActdecError
+from actdec.base.errors import ActdecError
 
 
 def write_together(texts: Mapping[Path, str]) -> None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from actdec.decoder.corpus.atomic import atomic_write
+from actdec.base.atomic import atomic_write
 from actdec.frontend.readers.signals import sources_of
 from actdec.frontend.recording import Recording
 

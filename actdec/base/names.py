@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-from actdec.frontend.errors import ActdecError, did_you_mean
+from actdec.base.errors import ActdecError, did_you_mean
 
 
 def folded(name: str) -> str:
