@@ -30,7 +30,7 @@ from actdec.decoder.search.subjects import decode_entries
 from actdec.decoder.training import crossval
 from actdec.decoder.training.config import make_request
 from actdec.decoder.training.trainer import check_request, train_model
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 
 

@@ -10,8 +10,8 @@ from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.live import LiveDecoder
-from actdec.frontend.channels import conform
 from actdec.frontend.recording import Block
+from actdec.frontend.signal.channels import conform
 
 
 class Stream:

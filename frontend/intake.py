@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actdec.frontend.frames import Frames, Framing
+from actdec.frontend.features.frames import Frames, Framing
+from actdec.frontend.features.windows import LONGEST_BRIDGE_S, Windower
 from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.incidents import CLOCK_JUMP, GAP, NOT_WORN, UNLIKE, Incident, IncidentLog, Listener
 from actdec.frontend.quality.mismatch import find_mismatches
@@ -14,7 +15,6 @@ from actdec.frontend.quality.profile import GlimpseCutter, GlimpseSample
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Block
-from actdec.frontend.windows import LONGEST_BRIDGE_S, Windower
 
 __all__ = ["Checks", "Incident", "IncidentLog", "Intake", "Listener"]
 

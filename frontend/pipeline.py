@@ -7,18 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from actdec.base.parallel import ahead
-from actdec.frontend.conditioning import Plan
-from actdec.frontend.frames import Frames, Framing
+from actdec.frontend.features.frames import Frames, Framing
+from actdec.frontend.features.moments import Moments
+from actdec.frontend.features.normalization import Normalizer, Piece
+from actdec.frontend.features.stacking import Stacking
 from actdec.frontend.intake import Checks, Intake, Listener
-from actdec.frontend.moments import Moments
-from actdec.frontend.normalization import Normalizer, Piece
 from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.movement import MovementMeter
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 from actdec.frontend.settings import FrontendSettings
-from actdec.frontend.stacking import Stacking
+from actdec.frontend.signal.conditioning import Plan
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from actdec.decoder.search.graph import loop_graph
 from actdec.decoder.search.segments import SegmentSearch
 from actdec.decoder.search.viterbi import Path, Viterbi
 from actdec.decoder.training.mixture_update import expand
-from actdec.frontend.frames import Frames, Stretch
+from actdec.frontend.features.frames import Frames, Stretch
 
 log = logging.getLogger(__name__)
 

@@ -33,8 +33,8 @@ def run(arguments: argparse.Namespace) -> None:
     from actdec.decoder.training.crossval import folds_by_subject, pooled, run_folds
     from actdec.decoder.training.trainer import check_request
     from actdec.decoder.trials.ablation import ablation_table
-    from actdec.frontend.conditioning import Plan
     from actdec.frontend.settings import Conditioning
+    from actdec.frontend.signal.conditioning import Plan
 
     entries = read_data_dir(arguments.data)
     check_request(entries, request)

@@ -20,7 +20,7 @@ from actdec.base.options import choice, listed, number
 from actdec.decoder.cli.flags import add_inputs, add_jobs, add_options, checked, given_options
 from actdec.decoder.corpus.labelfiles.options import OUTPUT_FORMATS
 from actdec.decoder.model.settings import SearchSettings
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 
 if TYPE_CHECKING:
     from actdec.decoder.corpus.records import Segment

@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
     from actdec.decoder.corpus.results import write_results
     from actdec.decoder.corpus.summary import counted
     from actdec.decoder.trials.detection import ACTIVE, active_segments, flexion_segments
-    from actdec.frontend.conditioning import Plan
+    from actdec.frontend.signal.conditioning import Plan
 
     found = {}
     for entry in read_inputs(arguments):

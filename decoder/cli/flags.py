@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from actdec.base.errors import ActdecError
 from actdec.base.options import Parser, declared, flag_of, integer, parse_values
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 
 if TYPE_CHECKING:
     from actdec.decoder.corpus.records import Entry

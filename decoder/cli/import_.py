@@ -13,7 +13,7 @@ from pathlib import Path
 
 from actdec.decoder.cli.flags import add_options, given_options
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 
 log = logging.getLogger(__name__)
 

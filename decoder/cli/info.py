@@ -9,7 +9,7 @@ from typing import Any
 from actdec.base.errors import ActdecError
 from actdec.decoder.cli.flags import add_options, given_options
 from actdec.decoder.corpus.labelfiles.options import ALL_TIERS, LabelOptions
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 
 EXAMPLE = "actdec info monday.csv --rate 100"
 _HEAVIEST = 6

@@ -14,7 +14,7 @@ from actdec.base.errors import ActdecError, did_you_mean, optional_module
 from actdec.base.options import integer, listed, number
 from actdec.decoder.cli.flags import add_options, checked
 from actdec.decoder.cli.report import read_decoded_inputs
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 
 EXAMPLE = "actdec plot timeline data decoded --recording monday --span 60,120 --out timeline.svg"
 

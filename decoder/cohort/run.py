@@ -25,8 +25,8 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.search.adaptation import exercise_sums, self_adapted
 from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.search.subjects import normalization_groups
+from actdec.frontend.features.moments import Moments
 from actdec.frontend.intake import Incident, IncidentLog
-from actdec.frontend.moments import Moments
 from actdec.frontend.quality.incidents import NOT_WORN
 from actdec.frontend.recording import Recording
 

@@ -10,7 +10,7 @@ import numpy as np
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.findings import Finding
 from actdec.decoder.corpus.records import BACKGROUND, Entry
-from actdec.frontend.frames import Framing
+from actdec.frontend.features.frames import Framing
 from actdec.frontend.pipeline import Frontend, RawFrontend
 from actdec.frontend.quality.incidents import topic_of
 from actdec.frontend.quality.mismatch import find_mismatches

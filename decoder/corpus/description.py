@@ -10,10 +10,10 @@ from actdec.base.errors import ActdecError
 from actdec.base.options import declared, integer, number, parse_values
 from actdec.decoder.corpus.fingerprint import Fingerprint
 from actdec.decoder.corpus.records import Entry, LoggedSet
-from actdec.frontend.readers.options import ReadOptions, Source
+from actdec.frontend.readers.read_options import ReadOptions, Source
 from actdec.frontend.readers.signals import SourceBlocks, open_sources, sources_of
 from actdec.frontend.recording import Block, Recording, to_samples
-from actdec.frontend.resample import same_rate
+from actdec.frontend.timing.resample import same_rate
 
 _REMEDY = "Run `actdec import` again."
 

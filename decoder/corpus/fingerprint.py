@@ -4,7 +4,7 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from actdec.frontend.readers.text import CHUNK_BYTES, open_binary
+from actdec.frontend.readers.text.encodings import CHUNK_BYTES, open_binary
 
 
 @dataclass(frozen=True)

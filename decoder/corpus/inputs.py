@@ -9,7 +9,7 @@ from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.manifest import is_manifest, open_entry, read_manifest, rows_by_recording
 from actdec.decoder.corpus.records import Entry
 from actdec.decoder.corpus.table import Row
-from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions, Source
+from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions, Source
 from actdec.frontend.readers.signals import open_sources, recording_name
 
 

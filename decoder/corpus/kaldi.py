@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import quote, unquote
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.text import read_text
+from actdec.frontend.readers.text.encodings import read_text
 
 _ESCAPE_LOOKALIKE = "%(?=[0-9A-Fa-f]{2})"
 

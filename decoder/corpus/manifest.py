@@ -22,12 +22,12 @@ from actdec.decoder.corpus.labelfiles.reading import LabelFile, as_log, as_segme
 from actdec.decoder.corpus.labels import PlacedSegment, checked_segments, common_spellings, trimmed, without_outsiders
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import Row, find_header, read_table
-from actdec.frontend.fuse import part_of
-from actdec.frontend.readers.cells import is_number
-from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions, Source
+from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions, Source
 from actdec.frontend.readers.signals import open_sources, recording_name, sources_of
-from actdec.frontend.readers.text import line_chunks
+from actdec.frontend.readers.text.cells import is_number
+from actdec.frontend.readers.text.encodings import line_chunks
 from actdec.frontend.recording import to_samples
+from actdec.frontend.timing.fuse import part_of
 
 logger = logging.getLogger(__name__)
 

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
-from actdec.frontend.readers.cells import DELIMITERS, MISSING, has_decimal_comma, split_rows, to_number
-from actdec.frontend.readers.text import read_text
-from actdec.frontend.readers.workbook import is_workbook, workbook_text
+from actdec.frontend.readers.text.cells import DELIMITERS, MISSING, has_decimal_comma, split_rows, to_number
+from actdec.frontend.readers.text.encodings import read_text
+from actdec.frontend.readers.text.workbook import is_workbook, workbook_text
 
 UNKNOWN = "n/a"
 _HEADER_LINES = 50  # how far down the header may stand

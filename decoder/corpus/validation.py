@@ -12,10 +12,10 @@ from actdec.base.errors import ActdecError
 from actdec.base.names import folded
 from actdec.decoder.corpus.findings import Finding
 from actdec.decoder.corpus.records import BACKGROUND, Entry
-from actdec.frontend.channels import match_channels
+from actdec.frontend.features.windows import LONGEST_BRIDGE_S
 from actdec.frontend.quality.incidents import MOMENT_S, topic_of
 from actdec.frontend.recording import Recording
-from actdec.frontend.windows import LONGEST_BRIDGE_S
+from actdec.frontend.signal.channels import match_channels
 
 _RARE_SEGMENT_COUNT = 3  # an activity with fewer is rare
 _RATE_TOLERANCE = 0.1  # the rate that a clock shows wanders from file to file

@@ -18,7 +18,7 @@ from actdec.decoder.model.settings import Settings, settings_from
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.model.triads import NO_TRIADS, Triads
 from actdec.frontend.features.context import ContextStream, Reach
-from actdec.frontend.normalization import Scaler
+from actdec.frontend.features.normalization import Scaler
 from actdec.frontend.pipeline import Frontend
 from actdec.frontend.recording import Recording
 

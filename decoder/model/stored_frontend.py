@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from actdec.frontend.frames import Framing
-from actdec.frontend.moments import Moments
-from actdec.frontend.normalization import Normalizer
+from actdec.frontend.features.frames import Framing
+from actdec.frontend.features.moments import Moments
+from actdec.frontend.features.normalization import Normalizer
 from actdec.frontend.pipeline import Frontend
 from actdec.frontend.quality.profile import Profiles
 from actdec.frontend.quality.reference import Reference

@@ -15,7 +15,7 @@ from actdec.decoder.search.graph import Graph
 from actdec.decoder.search.paths import PathStream
 from actdec.decoder.search.segments import EventSearch
 from actdec.decoder.search.stream import scored_frames
-from actdec.frontend.moments import Moments
+from actdec.frontend.features.moments import Moments
 from actdec.frontend.recording import Recording
 
 _PRIOR_S = 15.0  # the transform leans towards no change, as if so much of the training data were the subject's

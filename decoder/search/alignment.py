@@ -15,8 +15,8 @@ from actdec.decoder.search.logs import PlacedLog, place_log
 from actdec.decoder.search.segments import segment_of
 from actdec.decoder.search.subjects import search_entries
 from actdec.decoder.search.viterbi import best_path
-from actdec.frontend.moments import Moments
-from actdec.frontend.normalization import Scaler
+from actdec.frontend.features.moments import Moments
+from actdec.frontend.features.normalization import Scaler
 
 LOG_FILE = "log_check.tsv"
 _MOST_CELLS = 500_000_000  # frames times nodes: survivors in different places of the list never merge

@@ -18,8 +18,8 @@ from actdec.decoder.search.graph import Graph, choice_graph
 from actdec.decoder.search.segments import confidence_of
 from actdec.decoder.search.subjects import normalization_groups
 from actdec.decoder.search.viterbi import Path, best_path
-from actdec.frontend.cutting import cut_frames
-from actdec.frontend.normalization import Piece
+from actdec.frontend.features.cutting import cut_frames
+from actdec.frontend.features.normalization import Piece
 from actdec.frontend.pipeline import RawFrontend
 
 log = logging.getLogger(__name__)

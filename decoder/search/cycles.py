@@ -14,7 +14,7 @@ from scipy.ndimage import uniform_filter1d
 
 from actdec.decoder.search import kernels
 from actdec.decoder.search.graph import Arcs
-from actdec.frontend.rhythm import find_rhythm
+from actdec.frontend.features.rhythm import find_rhythm
 
 PHASES = 16  # the steps of a cycle. Each set is resampled to about one step for each
 _PAUSED = -1  # in place of a position

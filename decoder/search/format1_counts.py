@@ -3,7 +3,7 @@
 import numpy as np
 
 from actdec.decoder.model.topology import ActivityHmm
-from actdec.frontend.rhythm import find_rhythm
+from actdec.frontend.features.rhythm import find_rhythm
 
 _LEAST_STRENGTH = 0.3
 _SMOOTHING_CYCLES = 0.1  # noise from frame to frame would make a clear rhythm look weak

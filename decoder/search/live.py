@@ -9,12 +9,12 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.search.segments import SegmentSearch
 from actdec.decoder.search.stream import FrameStream
 from actdec.decoder.search.worn import WornOnly
-from actdec.frontend.channels import match_channels
-from actdec.frontend.conditioning import Conditioner
-from actdec.frontend.frames import Frames
+from actdec.frontend.features.frames import Frames
 from actdec.frontend.intake import IncidentLog
 from actdec.frontend.recording import Block
-from actdec.frontend.resample import Resampler
+from actdec.frontend.signal.channels import match_channels
+from actdec.frontend.signal.conditioning import Conditioner
+from actdec.frontend.timing.resample import Resampler
 
 
 class LiveDecoder:

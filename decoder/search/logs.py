@@ -15,8 +15,8 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.model.topology import first_states
 from actdec.decoder.search.cycles import runs_of
 from actdec.decoder.search.stream import scored_frames
-from actdec.frontend.frames import Frames, Framing
-from actdec.frontend.moments import Moments
+from actdec.frontend.features.frames import Frames, Framing
+from actdec.frontend.features.moments import Moments
 
 CELL_S = 0.5
 _LENGTH_STEP = 1.03

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.grammar import model_graph
 from actdec.decoder.search.viterbi import Path, Viterbi
-from actdec.frontend.frames import Frames
+from actdec.frontend.features.frames import Frames
 
 
 class PathStream:

@@ -10,7 +10,7 @@ from actdec.decoder.search.events import Event, EventBuilder
 from actdec.decoder.search.grammar import fewest_frames
 from actdec.decoder.search.paths import PathStream
 from actdec.decoder.search.second_pass import SecondPass, is_rejected
-from actdec.frontend.frames import Frames
+from actdec.frontend.features.frames import Frames
 
 OnRejected = Callable[[Segment], None]  # hears of each candidate that is left out of the result
 _LEAST_PART_S = 1.0

@@ -9,10 +9,10 @@ from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.segments import OnRejected, SegmentSearch
 from actdec.decoder.search.worn import WornOnly
 from actdec.frontend.features.context import ContextStream, InContext
-from actdec.frontend.frames import Frames
+from actdec.frontend.features.frames import Frames
+from actdec.frontend.features.moments import Moments
+from actdec.frontend.features.normalization import Scaler
 from actdec.frontend.intake import Listener
-from actdec.frontend.moments import Moments
-from actdec.frontend.normalization import Scaler
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 

@@ -10,8 +10,8 @@ from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.adaptation import exercise_sums, self_adapted
 from actdec.decoder.search.stream import decode_recording
+from actdec.frontend.features.moments import Moments
 from actdec.frontend.intake import IncidentLog
-from actdec.frontend.moments import Moments
 
 T = TypeVar("T")
 

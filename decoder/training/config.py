@@ -66,7 +66,7 @@ def _toml(plain: Mapping[str, Any]) -> str:
 def _read_config(path: Path) -> dict[str, Any]:
     import tomllib
 
-    from actdec.frontend.readers.text import read_text
+    from actdec.frontend.readers.text.encodings import read_text
 
     try:
         values = tomllib.loads(read_text(path))

@@ -12,10 +12,10 @@ from actdec.base.names import matching
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.search.classification import cut_trials
 from actdec.decoder.search.events import Event
-from actdec.frontend.cutting import cut_frames
-from actdec.frontend.frames import Frames, Framing
-from actdec.frontend.moments import Moments
-from actdec.frontend.normalization import Normalizer, Piece
+from actdec.frontend.features.cutting import cut_frames
+from actdec.frontend.features.frames import Frames, Framing
+from actdec.frontend.features.moments import Moments
+from actdec.frontend.features.normalization import Normalizer, Piece
 from actdec.frontend.pipeline import RawFrontend
 
 log = logging.getLogger(__name__)

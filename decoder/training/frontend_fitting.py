@@ -5,9 +5,9 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.settings import Settings
 from actdec.decoder.training.excerpts import Excerpt, grouped
-from actdec.frontend.frames import Framing
-from actdec.frontend.moments import plain_moments
-from actdec.frontend.normalization import Normalizer
+from actdec.frontend.features.frames import Framing
+from actdec.frontend.features.moments import plain_moments
+from actdec.frontend.features.normalization import Normalizer
 from actdec.frontend.pipeline import Frontend, RawFrontend
 from actdec.frontend.quality.health import fit_stuck_s
 from actdec.frontend.quality.profile import Profiles, cut_glimpses, evenly

@@ -17,7 +17,7 @@ from actdec.decoder.search.second_pass import SecondPass, is_rejected
 from actdec.decoder.search.segments import of_plausible_length
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.excerpts import Excerpt, moments_of
-from actdec.frontend.moments import Moments
+from actdec.frontend.features.moments import Moments
 
 log = logging.getLogger(__name__)
 

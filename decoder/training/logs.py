@@ -21,7 +21,7 @@ from actdec.decoder.training.config import Request, make_request
 from actdec.decoder.training.excerpts import gather_excerpts
 from actdec.decoder.training.frontend_fitting import fit_frontend
 from actdec.decoder.training.wild_values import without_wild_values
-from actdec.frontend.frames import Frames, Framing
+from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.pipeline import Frontend, RawFrontend
 from actdec.frontend.settings import Conditioning
 

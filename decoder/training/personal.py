@@ -11,7 +11,7 @@ from actdec.decoder.search.adaptation import adapted, no_sums, path_sums
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.excerpts import Excerpt, gather_excerpts
-from actdec.frontend.moments import Moments
+from actdec.frontend.features.moments import Moments
 
 _PASSES = 3
 

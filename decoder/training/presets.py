@@ -9,7 +9,7 @@ from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.model.settings import PerActivity, Settings, merge_layers
 from actdec.decoder.training.config import Request
 from actdec.decoder.training.examples import Examples, TrainingSet
-from actdec.frontend.rhythm import find_rhythm
+from actdec.frontend.features.rhythm import find_rhythm
 
 PAPER = {
     "window_ms": 10.0,

@@ -10,7 +10,7 @@ from actdec.decoder.search.segments import of_plausible_length
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.excerpts import Excerpt, moments_of
 from actdec.decoder.training.operating_point import central_pair
-from actdec.frontend.frames import Framing
+from actdec.frontend.features.frames import Framing
 
 _MARGIN_S = 0.4
 

@@ -24,7 +24,7 @@ from actdec.decoder.training.passes import fit_with_halves
 from actdec.decoder.training.repetitions import with_repetitions
 from actdec.decoder.training.self_training import model_labelled, with_margins
 from actdec.decoder.training.wild_values import without_wild_values
-from actdec.frontend.frames import Framing
+from actdec.frontend.features.frames import Framing
 from actdec.frontend.pipeline import RawFrontend
 
 log = logging.getLogger(__name__)

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from actdec.decoder.corpus.records import Segment
-from actdec.frontend.conditioning import Plan
-from actdec.frontend.frames import Frames, Framing
+from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.intake import Intake
 from actdec.frontend.recording import Recording
+from actdec.frontend.signal.conditioning import Plan
 
 ACTIVE, FLEXION, EXTENSION = "active", "flexion", "extension"
 _STEP_S = 0.02

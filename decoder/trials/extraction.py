@@ -14,8 +14,8 @@ from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.sets import repetitions_of
 from actdec.decoder.trials.features import Trial, feature_names, feature_values
 from actdec.decoder.trials.options import FeatureOptions
-from actdec.frontend.conditioning import Plan
 from actdec.frontend.recording import Recording, to_samples
+from actdec.frontend.signal.conditioning import Plan
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actdec.frontend.frames import Frames
+from actdec.frontend.features.frames import Frames
 
 
 class Reach(NamedTuple):

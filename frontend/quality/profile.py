@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actdec.frontend.frames import Frames, Framing
+from actdec.frontend.features.frames import Frames, Framing
 
 _GLIMPSE_S = 2.0
 _FINEST_STEP_S = 0.04

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import default_names, repeated
+from actdec.frontend.readers.binary.stored_arrays import NUMERIC_KINDS
 from actdec.frontend.readers.sheet import MAX_COLUMNS, as_samples
-from actdec.frontend.readers.stored import NUMERIC_KINDS
 from actdec.frontend.recording import Block, Recording, block_length
 
 

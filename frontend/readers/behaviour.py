@@ -6,7 +6,7 @@ import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.time_units import is_unix_time
+from actdec.frontend.readers.times.units import is_unix_time
 
 CLOCK, COUNTER = "it holds Unix times", "it only counts up, as a clock or a counter does"
 _JUDGED_ROWS, _FEWEST_ROWS, _LONG_RISE_ROWS = 20_000, 50, 2000

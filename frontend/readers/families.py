@@ -5,8 +5,8 @@ from pathlib import Path
 from types import ModuleType
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.edf import is_edf
-from actdec.frontend.readers.text import STANDARD_INPUT, open_binary
+from actdec.frontend.readers.binary.edf import is_edf
+from actdec.frontend.readers.text.encodings import STANDARD_INPUT, open_binary
 
 _TEXT = "delimited"
 _BY_FIRST_BYTES = {

@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.channels import picked_blocks
-from actdec.frontend.fuse import FusedBlocks, fuse
 from actdec.frontend.readers.columns import Columns, choose_columns, find_column
-from actdec.frontend.readers.counted import counted_recording
 from actdec.frontend.readers.families import reader_of
 from actdec.frontend.readers.long_form import sensor_sheets
-from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions, Source
+from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions, Source
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.text import STANDARD_INPUT
-from actdec.frontend.readers.timing import fit_timing, timed_blocks
+from actdec.frontend.readers.text.encodings import STANDARD_INPUT
+from actdec.frontend.readers.times.counted import counted_recording
+from actdec.frontend.readers.times.time_column import fit_timing, timed_blocks
 from actdec.frontend.recording import Block, Recording
+from actdec.frontend.signal.channels import picked_blocks
+from actdec.frontend.timing.fuse import FusedBlocks, fuse
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ from actdec.decoder.scoring.evaluation import evaluate, pooled
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.crossval import Fold, fold_of_subjects, fold_scores_text
-from actdec.frontend.channels import conform
+from actdec.frontend.signal.channels import conform
 
 TREES = 100
 HOP_S = 0.1

@@ -10,7 +10,7 @@ from steps.preparation import write_csv, write_manifest
 from steps.script import plain_messages
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 
 logger = logging.getLogger(__name__)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from actdec.frontend.channels import conform
 from actdec.frontend.readers.arrays import array_recording
+from actdec.frontend.signal.channels import conform
 
 RATE_HZ = 32
 STEPS_PER_G = 64

@@ -7,7 +7,7 @@ from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.decoder.model.settings import PerActivity, SearchSettings, Settings
 from actdec.decoder.training.config import PresetOption
 from actdec.decoder.trials.options import AssessorOptions, FeatureOptions
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.settings import Conditioning, FrontendSettings
 
 PAGE = Path(__file__).parents[2] / "docs/options.md"

@@ -16,7 +16,7 @@ from actdec.decoder.corpus.labelfiles.options import OUTPUT_FORMATS, LabelOption
 from actdec.decoder.corpus.labelfiles.writing import export_texts
 from actdec.decoder.corpus.manifest import read_manifest
 from actdec.decoder.corpus.records import Segment
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 
 START = datetime(2024, 3, 13, 23, 59, 58)
 TRUTH = [(1, 2.5, "knee bend"), (4, 6, "Übung")]

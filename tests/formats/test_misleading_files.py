@@ -17,9 +17,9 @@ import soundfile
 
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.frontend.arrivals import evened, in_order
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
+from actdec.frontend.timing.arrivals import evened, in_order
 
 VALUES = np.random.default_rng(0).normal(size=(600, 3)).round(3)
 UNIX_MS = 1_709_632_800_000

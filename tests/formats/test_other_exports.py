@@ -9,9 +9,9 @@ import pytest
 import scipy.io
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.fuse import fuse
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
+from actdec.frontend.timing.fuse import fuse
 
 ROWS = np.arange(3000)
 X, Y = np.random.default_rng(0).normal(size=(2, len(ROWS))).round(3)

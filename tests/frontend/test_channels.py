@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.channels import conform, match_channels
 from actdec.frontend.readers.arrays import array_recording
+from actdec.frontend.signal.channels import conform, match_channels
 
 
 def test_names_match_whatever_their_order_case_and_spacing():

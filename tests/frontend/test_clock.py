@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from actdec.frontend.clock import Grid, Regridder
+from actdec.frontend.timing.clock import Grid, Regridder
 
 
 def regrid(times_s, values, grid, cuts=()):

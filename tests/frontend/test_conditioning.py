@@ -6,9 +6,9 @@ from scipy import signal
 from scipy.spatial.transform import Rotation
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.conditioning import Plan
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.settings import Conditioning
+from actdec.frontend.signal.conditioning import Plan
 
 NOISE = np.random.default_rng(0).normal(size=(600, 6)).astype(np.float32)
 

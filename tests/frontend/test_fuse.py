@@ -3,8 +3,8 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from actdec.frontend.fuse import fuse
 from actdec.frontend.readers.arrays import array_recording
+from actdec.frontend.timing.fuse import fuse
 
 START = datetime(2024, 1, 1)
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import zscore
 
-from actdec.frontend.frames import Framing
-from actdec.frontend.normalization import Normalizer, Piece
+from actdec.frontend.features.frames import Framing
+from actdec.frontend.features.normalization import Normalizer, Piece
 from actdec.frontend.settings import FrontendSettings
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.recording import Block
-from actdec.frontend.resample import Resampler, resample
+from actdec.frontend.timing.resample import Resampler, resample
 
 RATE_PAIRS = [(1000, 100), (100, 51.2), (50, 1000), (148.148, 200)]
 

@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from actdec.frontend.features.context import ContextStream, Reach
-from actdec.frontend.frames import Frames, Stretch
+from actdec.frontend.features.frames import Frames, Stretch
+from actdec.frontend.features.stacking import Stacking
 from actdec.frontend.settings import FrontendSettings
-from actdec.frontend.stacking import Stacking
 
 
 @given(st.integers(0, 3), st.integers(1, 4), st.booleans(), st.integers(1, 20), st.lists(st.integers(0, 20)))

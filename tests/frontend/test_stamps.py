@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from actdec.frontend.stamps import ClockKind, StalledClock, StampRepair
+from actdec.frontend.timing.stamps import ClockKind, StalledClock, StampRepair
 
 TRUE_S = np.arange(600) / 100
 CUTS = st.lists(st.integers(0, 600), max_size=8)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from actdec.frontend.frames import Framing, Stretch
+from actdec.frontend.features.frames import Framing, Stretch
 from actdec.frontend.intake import Intake
 from actdec.frontend.recording import Block
 from actdec.frontend.settings import MEASURES, FrontendSettings

@@ -8,11 +8,11 @@ import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.labelfiles.marks import Mark
-from actdec.frontend.readers.cells import MISSING, is_number
 from actdec.frontend.readers.columns import choose_columns, find_column
-from actdec.frontend.readers.options import ReadOptions, Source
+from actdec.frontend.readers.read_options import ReadOptions, Source
 from actdec.frontend.readers.signals import open_sheet
-from actdec.frontend.readers.timing import fit_timing, timed_rows
+from actdec.frontend.readers.text.cells import MISSING, is_number
+from actdec.frontend.readers.times.time_column import fit_timing, timed_rows
 
 _NO_LABEL = MISSING | {"0"}
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
-from actdec.frontend.readers import edf
+from actdec.frontend.readers.binary import edf
 from actdec.frontend.readers.families import reader_of
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 
 logger = logging.getLogger(__name__)

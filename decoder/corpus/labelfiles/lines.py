@@ -12,9 +12,9 @@ from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.kaldi import unescaped
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
-from actdec.frontend.readers.cells import is_number, is_text, split_rows
-from actdec.frontend.readers.dates import is_time, is_timecode, parse_time_of_day
-from actdec.frontend.readers.time_units import TICKS_PER_S, unit_in
+from actdec.frontend.readers.text.cells import is_number, is_text, split_rows
+from actdec.frontend.readers.times.dates import is_time, is_timecode, parse_time_of_day
+from actdec.frontend.readers.times.units import TICKS_PER_S, unit_in
 
 _RTTM_TYPES = {"SPEAKER", "SPKR-INFO", "SEGMENT", "LEXEME", "NON-LEX", "NON-SPEECH", "NOSCORE", "NO_RT_METADATA"}
 _JUDGED_LINES = 20

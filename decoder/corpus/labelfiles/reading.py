@@ -18,10 +18,10 @@ from actdec.decoder.corpus.labelfiles.tables import LabelTable
 from actdec.decoder.corpus.labels import PlacedSegment, between
 from actdec.decoder.corpus.records import LoggedSet
 from actdec.decoder.corpus.table import find_header, table_text
-from actdec.frontend.readers import edf
-from actdec.frontend.readers.cells import is_number
-from actdec.frontend.readers.options import DEFAULT_OPTIONS, ReadOptions
-from actdec.frontend.readers.table_lines import TableLines
+from actdec.frontend.readers.binary import edf
+from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions
+from actdec.frontend.readers.text.cells import is_number
+from actdec.frontend.readers.text.table_lines import TableLines
 
 logger = logging.getLogger(__name__)
 

@@ -13,8 +13,8 @@ from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.decoder.corpus.labelfiles.times import DURATION, END, START, clock_of, elapsed_s, in_unit
 from actdec.decoder.corpus.table import Row, find_header, find_table
-from actdec.frontend.readers.cells import is_number
-from actdec.frontend.readers.dates import AmbiguousDate, find_date_order
+from actdec.frontend.readers.text.cells import is_number
+from actdec.frontend.readers.times.dates import AmbiguousDate, find_date_order
 
 logger = logging.getLogger(__name__)
 

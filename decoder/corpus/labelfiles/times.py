@@ -7,8 +7,8 @@ from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.labelfiles.marks import Timeline
 from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.decoder.corpus.table import Row
-from actdec.frontend.readers.cells import is_number
-from actdec.frontend.readers.dates import (
+from actdec.frontend.readers.text.cells import is_number
+from actdec.frontend.readers.times.dates import (
     AmbiguousDate,
     find_date_order,
     is_time,
@@ -16,7 +16,7 @@ from actdec.frontend.readers.dates import (
     parse_date,
     parse_time_of_day,
 )
-from actdec.frontend.readers.time_units import TICKS_PER_S, unit_in
+from actdec.frontend.readers.times.units import TICKS_PER_S, unit_in
 
 # These match folded names.
 _UNITS = (

@@ -22,9 +22,9 @@ from actdec.base.compiled import kernel
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary import wearable
 from actdec.frontend.readers.binary.wearable import Packets
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.text import open_binary
+from actdec.frontend.readers.text.encodings import open_binary
 
 logger = logging.getLogger(__name__)
 

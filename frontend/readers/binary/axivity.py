@@ -13,9 +13,9 @@ import numpy as np
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary import wearable
 from actdec.frontend.readers.binary.wearable import Packets
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.text import open_binary
+from actdec.frontend.readers.text.encodings import open_binary
 
 HEADER_BYTES, DATA_BYTES = 1024, 480
 BLOCK = np.dtype(

@@ -5,7 +5,7 @@ from pathlib import Path
 from actdec.base.errors import optional_module
 from actdec.frontend.readers.binary import loaded
 from actdec.frontend.readers.binary.loaded import Contents
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
 
 _KIND = "a Biopac file"

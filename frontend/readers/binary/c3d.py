@@ -7,7 +7,7 @@ import numpy as np
 from actdec.base.errors import ActdecError, optional_module
 from actdec.frontend.readers.binary import loaded
 from actdec.frontend.readers.binary.loaded import Contents
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
 
 _KIND = "C3D"

@@ -14,9 +14,9 @@ import numpy as np
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary import wearable
 from actdec.frontend.readers.binary.wearable import Packets
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.text import open_binary
+from actdec.frontend.readers.text.encodings import open_binary
 
 PAGE_SAMPLES, _SAMPLE_DIGITS = 300, 12
 _PAGE_MARK, _MOST_PAGE_BYTES, _MOST_HEADER_BYTES, _PAGES_AT_ONCE = b"Recorded Data", 1 << 13, 1 << 16, 512

@@ -11,7 +11,7 @@ import numpy as np
 from actdec.base.errors import ActdecError, optional_module
 from actdec.base.names import matching
 from actdec.frontend.readers.binary import loaded
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples, take_columns
 from actdec.frontend.recording import block_length
 

@@ -9,7 +9,7 @@ from steps.knee_bandage import CHANNELS, RATE_HZ
 from steps.preparation import read_rows, write_manifest
 from steps.script import plain_messages
 
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 
 logger = logging.getLogger(__name__)

@@ -10,9 +10,9 @@ import soundfile
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.datadir import read_data_dir, write_data_dir
 from actdec.decoder.corpus.records import Entry, Segment
-from actdec.frontend.fuse import fuse
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
+from actdec.frontend.timing.fuse import fuse
 
 COUNTS = np.random.default_rng(0).integers(-9999, 9999, size=(1000, 2), dtype=np.int16)
 SEGMENTS = (Segment(0.1, 0.2, "sit down", 3), Segment(2, 1.5, "Übung\t50%25"))

@@ -5,7 +5,7 @@ from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.datadir import read_data_dir, write_data_dir
 from actdec.decoder.corpus.manifest import read_manifest
 from actdec.decoder.corpus.records import Segment
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 
 LABELLED = "recording,subject,signal,labels\nr,s,acc.csv,labels.csv\n"
 

@@ -14,7 +14,7 @@ from actdec.decoder.model.settings import Settings
 from actdec.decoder.training.network import optimizer
 from actdec.decoder.training.network.fitting import plan_layers
 from actdec.frontend.features.context import ContextStream, Reach
-from actdec.frontend.frames import Frames, Stretch
+from actdec.frontend.features.frames import Frames, Stretch
 
 TAPS = np.array([[-1, 0, 1], [-2, 0, 2], [-8, -4, 0], [-20, 0, 20]])
 

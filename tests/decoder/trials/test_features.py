@@ -5,8 +5,8 @@ from scipy import signal, stats
 from actdec.decoder.trials.detection import active_segments, flexion_segments
 from actdec.decoder.trials.features import Trial, feature_names, feature_values
 from actdec.decoder.trials.options import FEATURE_NAMES, FEATURE_SETS
-from actdec.frontend.conditioning import Plan
 from actdec.frontend.readers.arrays import array_recording
+from actdec.frontend.signal.conditioning import Plan
 
 X = np.array([1.0, 2, 8, 4, -2, 0.5, 3, 2])
 FREQUENCIES, DENSITY = signal.periodogram(X, 4)

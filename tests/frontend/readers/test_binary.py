@@ -8,7 +8,7 @@ import soundfile
 from actdec.base.errors import ActdecError
 from actdec.frontend import recording as recording_module
 from actdec.frontend.readers.arrays import array_recording
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 
 COUNTS = np.random.default_rng(0).integers(-32768, 32768, size=(500, 3), dtype=np.int16)

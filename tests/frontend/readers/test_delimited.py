@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers import text
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
+from actdec.frontend.readers.text import encodings as text
 
 VALUES = np.random.default_rng(0).normal(size=(120, 2)).round(4)
 

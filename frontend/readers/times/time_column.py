@@ -9,15 +9,15 @@ from datetime import UTC, datetime, timedelta, timezone
 import numpy as np
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.arrivals import Stamped, come_in_bursts, even_rate_hz, evened, in_order
-from actdec.frontend.clock import Grid, Regridder
-from actdec.frontend.readers.dates import AmbiguousDate, parse_date
-from actdec.frontend.readers.options import NO_TIME_COLUMN, ReadOptions
+from actdec.frontend.readers.read_options import NO_TIME_COLUMN, ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet
-from actdec.frontend.readers.text import STANDARD_INPUT
-from actdec.frontend.readers.time_units import TICKS_PER_S, dated, guess_unit, unit_in
+from actdec.frontend.readers.text.encodings import STANDARD_INPUT
+from actdec.frontend.readers.times.dates import AmbiguousDate, parse_date
+from actdec.frontend.readers.times.units import TICKS_PER_S, dated, guess_unit, unit_in
 from actdec.frontend.recording import Block
-from actdec.frontend.stamps import ClockKind, StalledClock, StampRepair, Timed
+from actdec.frontend.timing.arrivals import Stamped, come_in_bursts, even_rate_hz, evened, in_order
+from actdec.frontend.timing.clock import Grid, Regridder
+from actdec.frontend.timing.stamps import ClockKind, StalledClock, StampRepair, Timed
 
 logger = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from functools import partial
 from actdec.base.errors import ActdecError
 from actdec.base.names import are_default, folded
 from actdec.frontend.recording import Block, Recording
-from actdec.frontend.resample import resample
+from actdec.frontend.timing.resample import resample
 
 logger = logging.getLogger(__name__)
 

@@ -10,10 +10,10 @@ import numpy as np
 import polars as pl
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.dates import is_time
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples
-from actdec.frontend.readers.written_times import WrittenTimes
+from actdec.frontend.readers.times.dates import is_time
+from actdec.frontend.readers.times.written import WrittenTimes
 from actdec.frontend.recording import block_length
 
 

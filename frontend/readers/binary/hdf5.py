@@ -10,10 +10,16 @@ import h5py
 import numpy as np
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.dates import parse_date
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.binary.stored_arrays import (
+    StoredArray,
+    as_own_rate,
+    choose_arrays,
+    is_metadata,
+    stored_sheet,
+)
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import MAX_COLUMNS, Sheet
-from actdec.frontend.readers.stored import StoredArray, as_own_rate, choose_arrays, is_metadata, stored_sheet
+from actdec.frontend.readers.times.dates import parse_date
 from actdec.frontend.recording import block_length
 
 _MOST_TEXT = 1 << 18

@@ -12,10 +12,10 @@ import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
-from actdec.frontend.readers.dates import parse_date
-from actdec.frontend.readers.layout import Layout
 from actdec.frontend.readers.sheet import EMPTY, Sheet
-from actdec.frontend.readers.time_units import TICKS_PER_S, unit_in
+from actdec.frontend.readers.text.layout import Layout
+from actdec.frontend.readers.times.dates import parse_date
+from actdec.frontend.readers.times.units import TICKS_PER_S, unit_in
 
 logger = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from actdec.base.errors import ActdecError, did_you_mean
-from actdec.frontend.readers.text import MAX_TABLE_BYTES, open_binary
+from actdec.frontend.readers.text.encodings import MAX_TABLE_BYTES, open_binary
 
 _MOST_COLUMNS = 4097  # one more than a signal may have
 

@@ -16,9 +16,9 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.binary.stored_arrays import StoredArray, is_metadata, stored_sheet
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import MAX_COLUMNS, Sheet
-from actdec.frontend.readers.stored import StoredArray, is_metadata, stored_sheet
 from actdec.frontend.recording import block_length
 
 logger = logging.getLogger(__name__)

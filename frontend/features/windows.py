@@ -7,7 +7,7 @@ import numpy as np
 
 from actdec.base.compiled import kernel
 from actdec.base.lanes import LANES, load, maximum, square_root, store
-from actdec.frontend.frames import Frames, Framing, Stretch
+from actdec.frontend.features.frames import Frames, Framing, Stretch
 from actdec.frontend.recording import Block
 from actdec.frontend.settings import MEASURES
 

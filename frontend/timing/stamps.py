@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actdec.frontend.clock import longest_step_s
+from actdec.frontend.timing.clock import longest_step_s
 
 _LONGEST_GAP_S = 90 * 86400  # a longer step is a clock being set
 _LONGEST_STALL_S = 120.0

@@ -7,9 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from actdec.base.compiled import kernel
-from actdec.frontend.frames import Frames, Framing
-from actdec.frontend.imputation import fit_covariance, impute
-from actdec.frontend.moments import CELL_S, Moments, MomentSums, fit_movement_gauge, moments_from, plain_moments
+from actdec.frontend.features.frames import Frames, Framing
+from actdec.frontend.features.imputation import fit_covariance, impute
+from actdec.frontend.features.moments import (
+    CELL_S,
+    Moments,
+    MomentSums,
+    fit_movement_gauge,
+    moments_from,
+    plain_moments,
+)
 from actdec.frontend.settings import FrontendSettings
 
 _LOG_FLOOR_SHARE = 0.03  # of a spread's mean: keeps the log finite, and a very still sensor close to ordinary rest

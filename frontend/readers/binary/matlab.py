@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from actdec.frontend.readers.binary.loaded import Contents, load
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.binary.stored_arrays import StoredArray, as_own_rate, is_metadata, stored_sheet
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.stored import StoredArray, as_own_rate, is_metadata, stored_sheet
 from actdec.frontend.recording import block_length
 
 _KIND = "a MATLAB file"

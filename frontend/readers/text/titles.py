@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from actdec.base.names import repeated
-from actdec.frontend.readers.cells import COMMENT, MINUS_SIGN, NumberedRow, is_comment, is_number, is_text
 from actdec.frontend.readers.columns import is_time_name
-from actdec.frontend.readers.time_units import is_unix_time, unit_in
+from actdec.frontend.readers.text.cells import COMMENT, MINUS_SIGN, NumberedRow, is_comment, is_number, is_text
+from actdec.frontend.readers.times.units import is_unix_time, unit_in
 
 logger = logging.getLogger(__name__)
 

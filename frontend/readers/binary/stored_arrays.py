@@ -12,7 +12,7 @@ import numpy as np
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded, repeated
 from actdec.frontend.readers.columns import is_time_name
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples, rows_of, take_columns
 
 NUMERIC_KINDS = "biuf"

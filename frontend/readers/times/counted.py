@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.channels import picked_blocks
-from actdec.frontend.fuse import fuse
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.timing import settled_start
+from actdec.frontend.readers.times.time_column import settled_start
 from actdec.frontend.recording import Block, Recording, to_samples
+from actdec.frontend.signal.channels import picked_blocks
+from actdec.frontend.timing.fuse import fuse
 
 logger = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from actdec.frontend.frames import Frames, Framing
+from actdec.frontend.features.frames import Frames, Framing
 
 
 def cut_frames(

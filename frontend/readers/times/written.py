@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.dates import FRACTION_MARK, MINUTES_ONLY, AmbiguousDate, find_date_order, spelling_of
-from actdec.frontend.readers.options import NO_TIME_COLUMN
+from actdec.frontend.readers.read_options import NO_TIME_COLUMN
+from actdec.frontend.readers.times.dates import FRACTION_MARK, MINUTES_ONLY, AmbiguousDate, find_date_order, spelling_of
 
 _COLON_FRACTION = r":\d\d:\d\d:(\d+)"
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
-from actdec.frontend.readers.options import ReadOptions
-from actdec.frontend.readers.text import CHUNK_BYTES, STANDARD_INPUT, line_chunks
-from actdec.frontend.readers.workbook import is_workbook, workbook_text
+from actdec.frontend.readers.read_options import ReadOptions
+from actdec.frontend.readers.text.encodings import CHUNK_BYTES, STANDARD_INPUT, line_chunks
+from actdec.frontend.readers.text.workbook import is_workbook, workbook_text
 
 _JUDGED_BYTES = 1 << 16
 _LONG_COMMENT = re.compile(rb"(?m)^((?:#|//)[^\n]{100000})[^\n]+")

@@ -12,7 +12,7 @@ from actdec.base.errors import ActdecError
 from actdec.base.names import are_default, default_names, repeated
 from actdec.frontend.quality.incidents import MOMENT_S
 from actdec.frontend.recording import Block, Recording, block_length, to_samples
-from actdec.frontend.resample import resample
+from actdec.frontend.timing.resample import resample
 
 logger = logging.getLogger(__name__)
 

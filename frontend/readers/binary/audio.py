@@ -15,7 +15,7 @@ import soundfile
 
 from actdec.base.compiled import kernel
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, rows_of, take_columns
 from actdec.frontend.recording import block_length
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import matching
-from actdec.frontend.channels import conform
-from actdec.frontend.derived import THERMAL_NAMES, Mahony, joint_angle_deg, thermal_means
-from actdec.frontend.filters import Stage, make_filter
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.settings import Conditioning, split_derivation, split_filter
+from actdec.frontend.signal.channels import conform
+from actdec.frontend.signal.derived import THERMAL_NAMES, Mahony, joint_angle_deg, thermal_means
+from actdec.frontend.signal.filters import Stage, make_filter
 
 # For each kind: the ends of its channels' names, and the numbers of channels that its groups may have.
 _DERIVED: dict[str, tuple[tuple[str, ...], list[tuple[int, ...]]]] = {

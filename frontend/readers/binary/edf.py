@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.options import ReadOptions
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples
-from actdec.frontend.readers.text import open_binary
+from actdec.frontend.readers.text.encodings import open_binary
 from actdec.frontend.recording import BLOCK_VALUES
 
 logger = logging.getLogger(__name__)

@@ -9,7 +9,9 @@ from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.readers.cells import (
+from actdec.frontend.readers.columns import is_counter_name
+from actdec.frontend.readers.sheet import EMPTY, MAX_COLUMNS
+from actdec.frontend.readers.text.cells import (
     DELIMITERS,
     NumberedRow,
     has_decimal_comma,
@@ -18,11 +20,9 @@ from actdec.frontend.readers.cells import (
     is_text,
     split_rows,
 )
-from actdec.frontend.readers.columns import is_counter_name
-from actdec.frontend.readers.dates import is_time
-from actdec.frontend.readers.sheet import EMPTY, MAX_COLUMNS
-from actdec.frontend.readers.table_lines import TableLines
-from actdec.frontend.readers.titles import Titles, count_odd_rows, find_titles, numbered_header
+from actdec.frontend.readers.text.table_lines import TableLines
+from actdec.frontend.readers.text.titles import Titles, count_odd_rows, find_titles, numbered_header
+from actdec.frontend.readers.times.dates import is_time
 
 _LINES_JUDGED = (400, 10_000)  # the second, if the first seem not to reach past the preamble
 _BODY_ROWS = 100

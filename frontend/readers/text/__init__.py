@@ -1,0 +1,1 @@
+"""Text files and workbooks. One reader serves them all, and a device's export is a dialect."""

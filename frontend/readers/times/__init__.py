@@ -1,0 +1,1 @@
+"""What a file says of time: dates, units, time columns, and rates."""

@@ -1,0 +1,1 @@
+"""Puts samples on one even clock: time stamps, resampling, and the fusing of sensors."""
