@@ -1,5 +1,5 @@
 """`python -m actdec` is the `actdec` command."""
 
-from actdec.decoder.cli.main import launch
+from actdec.cli.main import launch
 
 launch()

@@ -1,5 +1,5 @@
 """Feature selectors that work in a scikit-learn Pipeline. Public."""
 
-from actdec.decoder.trials.selectors import FESCOM, ILFS, MRMR, WCVFS, ForwardSelector, MaxMinPair
+from actdec.assessment.selectors import FESCOM, ILFS, MRMR, WCVFS, ForwardSelector, MaxMinPair
 
 __all__ = ["FESCOM", "ILFS", "MRMR", "WCVFS", "ForwardSelector", "MaxMinPair"]

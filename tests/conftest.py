@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from actdec.decoder.cli.main import main
+from actdec.cli.main import main
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import save_model
 from actdec.decoder.training import presets
-from actdec.decoder.training.config import make_request
+from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import train_model
 from actdec.frontend.recording import Block
 

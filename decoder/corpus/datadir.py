@@ -17,7 +17,7 @@ from actdec.base.errors import ActdecError
 from actdec.base.options import integer, number
 from actdec.decoder.corpus.description import describe, restore
 from actdec.decoder.corpus.kaldi import Line, escaped_phrase, escaped_word, format_lines, read_lines, unescaped
-from actdec.decoder.corpus.labels import TIME_DECIMALS, PlacedSegment, between, checked_segments
+from actdec.decoder.corpus.label_checks import TIME_DECIMALS, PlacedSegment, between, checked_segments
 from actdec.decoder.corpus.records import Entry
 from actdec.frontend.readers.text.encodings import read_text
 

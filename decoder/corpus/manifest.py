@@ -14,12 +14,18 @@ from actdec.base import progress
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
 from actdec.base.options import declared, parse_values
+from actdec.decoder.corpus.label_checks import (
+    PlacedSegment,
+    checked_segments,
+    common_spellings,
+    trimmed,
+    without_outsiders,
+)
 from actdec.decoder.corpus.labelfiles.column import read_label_column, row_clock
 from actdec.decoder.corpus.labelfiles.events import holds_events
+from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
-from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.decoder.corpus.labelfiles.reading import LabelFile, as_log, as_segments, of_tiers
-from actdec.decoder.corpus.labels import PlacedSegment, checked_segments, common_spellings, trimmed, without_outsiders
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import Row, find_header, read_table
 from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions, Source

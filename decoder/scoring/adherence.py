@@ -8,8 +8,8 @@ from pathlib import Path
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
+from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Timeline
-from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.decoder.corpus.labelfiles.reading import as_log, read_marks
 from actdec.decoder.corpus.records import Entry, LoggedSet, Segment
 from actdec.decoder.corpus.sets import sets_of

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain, repeat
 
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
-from actdec.decoder.scoring.tables import printable
+from actdec.decoder.scoring.markdown import printable
 
 _MARGIN = len("  reference ")
 

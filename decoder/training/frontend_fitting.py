@@ -4,7 +4,7 @@ import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.settings import Settings
-from actdec.decoder.training.excerpts import Excerpt, grouped
+from actdec.decoder.training.data.excerpts import Excerpt, grouped
 from actdec.frontend.features.frames import Framing
 from actdec.frontend.features.moments import plain_moments
 from actdec.frontend.features.normalization import Normalizer

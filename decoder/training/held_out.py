@@ -7,16 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
+from actdec.decoder.adaptation.unlabelled import event_sums, no_sums, self_adapted
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.scoring.measures import Tally, match_events, tally
-from actdec.decoder.search.adaptation import event_sums, no_sums, self_adapted
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
 from actdec.decoder.search.second_pass import SecondPass, is_rejected
 from actdec.decoder.search.segments import of_plausible_length
 from actdec.decoder.search.viterbi import best_path
-from actdec.decoder.training.excerpts import Excerpt, moments_of
+from actdec.decoder.training.data.excerpts import Excerpt, moments_of
 from actdec.frontend.features.moments import Moments
 
 log = logging.getLogger(__name__)

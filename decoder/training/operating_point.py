@@ -14,8 +14,8 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings
 from actdec.decoder.model.topology import share_of_sets
 from actdec.decoder.scoring.measures import Tally
-from actdec.decoder.search.classification import classify, trial_graph
 from actdec.decoder.search.events import Event
+from actdec.decoder.tasks.classification import classify, trial_graph
 from actdec.decoder.training.calibration import fit_calibration
 from actdec.decoder.training.held_out import HeldOut
 

@@ -13,10 +13,10 @@ from actdec.decoder.corpus.records import Entry
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings
 from actdec.decoder.training.data.disturbance import Disturber
-from actdec.decoder.training.examples import TrainingSet
-from actdec.decoder.training.excerpts import Excerpt
-from actdec.decoder.training.fitting import fit_model
+from actdec.decoder.training.data.examples import TrainingSet
+from actdec.decoder.training.data.excerpts import Excerpt
 from actdec.decoder.training.held_out import HeldOut, held_out_halves
+from actdec.decoder.training.hmm.fitting import fit_model
 from actdec.decoder.training.operating_point import central_pair
 from actdec.decoder.training.second_pass.false_sets import find_false_sets
 from actdec.decoder.training.second_pass.fitting import fit_judge

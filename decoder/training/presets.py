@@ -7,8 +7,8 @@ import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.model.settings import PerActivity, Settings, merge_layers
-from actdec.decoder.training.config import Request
-from actdec.decoder.training.examples import Examples, TrainingSet
+from actdec.decoder.training.data.examples import Examples, TrainingSet
+from actdec.decoder.training.request import Request
 from actdec.frontend.features.rhythm import find_rhythm
 
 PAPER = {

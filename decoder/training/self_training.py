@@ -8,7 +8,7 @@ from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
 from actdec.decoder.search.segments import of_plausible_length
 from actdec.decoder.search.viterbi import best_path
-from actdec.decoder.training.excerpts import Excerpt, moments_of
+from actdec.decoder.training.data.excerpts import Excerpt, moments_of
 from actdec.decoder.training.operating_point import central_pair
 from actdec.frontend.features.frames import Framing
 

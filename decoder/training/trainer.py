@@ -13,17 +13,17 @@ from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings, settings_from
 from actdec.decoder.training import presets
-from actdec.decoder.training.config import Request
-from actdec.decoder.training.examples import TrainingSet
-from actdec.decoder.training.excerpts import Excerpt, gather_excerpts, gather_trials, with_mirror_images
-from actdec.decoder.training.fitting import fit_model, prepare, warn_of_thin_data
+from actdec.decoder.training.data.examples import TrainingSet
+from actdec.decoder.training.data.excerpts import Excerpt, gather_excerpts, gather_trials, with_mirror_images
+from actdec.decoder.training.data.wild_values import without_wild_values
+from actdec.decoder.training.from_logs import with_logs_placed
 from actdec.decoder.training.held_out import own_recall
-from actdec.decoder.training.logs import with_logs_placed
+from actdec.decoder.training.hmm.fitting import fit_model, prepare, warn_of_thin_data
+from actdec.decoder.training.hmm.phases import with_repetitions
 from actdec.decoder.training.operating_point import tuned, tuned_for_trials
 from actdec.decoder.training.passes import fit_with_halves
-from actdec.decoder.training.repetitions import with_repetitions
+from actdec.decoder.training.request import Request
 from actdec.decoder.training.self_training import model_labelled, with_margins
-from actdec.decoder.training.wild_values import without_wild_values
 from actdec.frontend.features.frames import Framing
 from actdec.frontend.pipeline import RawFrontend
 

@@ -8,7 +8,7 @@ from steps.script import plain_messages
 from actdec.base.atomic import atomic_write
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.scoring.evaluation import evaluate, pooled, read_decoded
-from actdec.decoder.scoring.tables import decimal, false_set_table
+from actdec.decoder.scoring.markdown import decimal, false_set_table
 
 NOTE = """\
 A false set is a decoded segment in a recording that holds no exercise. Each person's recordings are decoded by one

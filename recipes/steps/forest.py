@@ -23,11 +23,11 @@ from actdec.base.parallel import usable_cores
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import write_results
+from actdec.decoder.experiments.crossval import Fold, fold_of_subjects, fold_scores_text
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.scoring.evaluation import evaluate, pooled
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
-from actdec.decoder.training.crossval import Fold, fold_of_subjects, fold_scores_text
 from actdec.frontend.signal.channels import conform
 
 TREES = 100

@@ -21,8 +21,7 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.scoring.bootstrap import DRAWS, difference_interval
 from actdec.decoder.scoring.evaluation import evaluate, pooled, read_decoded
 from actdec.decoder.scoring.folds import natural_order
-from actdec.decoder.scoring.measures import Tally
-from actdec.decoder.scoring.tables import (
+from actdec.decoder.scoring.markdown import (
     as_text,
     count_table,
     false_set_table,
@@ -30,6 +29,7 @@ from actdec.decoder.scoring.tables import (
     score_tables,
     summary_table,
 )
+from actdec.decoder.scoring.measures import Tally
 
 EVENT_MEASURES = """\
 A decoded segment is a hit if it has a reference segment's label and an intersection over union with it of at least

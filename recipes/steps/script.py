@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from actdec.base.errors import ActdecError
-from actdec.decoder.cli.console import error_text
-from actdec.decoder.cli.main import EXIT_INTERRUPTED
+from actdec.cli.console import error_text
+from actdec.cli.main import EXIT_INTERRUPTED
 
 
 @contextmanager

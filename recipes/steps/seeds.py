@@ -8,7 +8,7 @@ from steps.results import fold_models, write_section
 
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.scoring.evaluation import evaluate, pooled, read_decoded
-from actdec.decoder.scoring.tables import decimal, markdown_table
+from actdec.decoder.scoring.markdown import decimal, markdown_table
 
 NOTE = "A seed settles every random choice in training, and also which subjects share a fold."
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from actdec.assessment.assessor_options import AssessorOptions, FeatureOptions
 from actdec.base.options import declared, flag_of
-from actdec.decoder.corpus.labelfiles.options import LabelOptions
+from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.model.settings import PerActivity, SearchSettings, Settings
-from actdec.decoder.training.config import PresetOption
-from actdec.decoder.trials.options import AssessorOptions, FeatureOptions
+from actdec.decoder.training.request import PresetOption
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.settings import Conditioning, FrontendSettings
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from actdec.decoder.cli.main import main
+from actdec.cli.main import main
 from actdec.frontend.readers.signals import open_signal
 
 FOLDER = Path(__file__).parents[3] / "shared" / "formats"

@@ -12,7 +12,7 @@ from praatio import textgrid
 from actdec.base.errors import ActdecError
 from actdec.base.options import parse_values
 from actdec.decoder.corpus.datadir import write_data_dir
-from actdec.decoder.corpus.labelfiles.options import OUTPUT_FORMATS, LabelOptions
+from actdec.decoder.corpus.labelfiles.label_options import OUTPUT_FORMATS, LabelOptions
 from actdec.decoder.corpus.labelfiles.writing import export_texts
 from actdec.decoder.corpus.manifest import read_manifest
 from actdec.decoder.corpus.records import Segment

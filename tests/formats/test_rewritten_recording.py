@@ -15,7 +15,7 @@ import scipy.signal
 import soundfile
 
 import actdec
-from actdec.decoder.cli.main import main
+from actdec.cli.main import main
 from actdec.decoder.corpus.results import read_results
 
 NAMES = ["acc x", "acc y", "acc z", "gyro x", "gyro y", "gyro z"]

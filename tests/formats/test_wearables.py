@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from actdec.base.errors import ActdecError
-from actdec.decoder.bench.device_files import START, WRITERS
+from actdec.bench.device_files import START, WRITERS
 from actdec.frontend.readers.binary import axivity
 from actdec.frontend.readers.signals import open_signal
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from actdec.decoder.cli.main import main
+from actdec.cli.main import main
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.model.file import load_model
 

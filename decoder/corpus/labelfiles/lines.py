@@ -10,8 +10,8 @@ import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.kaldi import unescaped
+from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
-from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.frontend.readers.text.cells import is_number, is_text, split_rows
 from actdec.frontend.readers.times.dates import is_time, is_timecode, parse_time_of_day
 from actdec.frontend.readers.times.units import TICKS_PER_S, unit_in

@@ -10,12 +10,12 @@ from typing import Any
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
+from actdec.decoder.corpus.label_checks import PlacedSegment, between
 from actdec.decoder.corpus.labelfiles import elan, events, label_studio, lines, log, tables, textgrid
+from actdec.decoder.corpus.labelfiles.label_options import ALL_TIERS, LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
-from actdec.decoder.corpus.labelfiles.options import ALL_TIERS, LabelOptions
 from actdec.decoder.corpus.labelfiles.study import StudyIndex
 from actdec.decoder.corpus.labelfiles.tables import LabelTable
-from actdec.decoder.corpus.labels import PlacedSegment, between
 from actdec.decoder.corpus.records import LoggedSet
 from actdec.decoder.corpus.table import find_header, table_text
 from actdec.frontend.readers.binary import edf

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
+from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
-from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.decoder.corpus.labelfiles.times import DURATION, END, START, clock_of, elapsed_s, in_unit
 from actdec.decoder.corpus.table import Row, find_header, find_table
 from actdec.frontend.readers.text.cells import is_number

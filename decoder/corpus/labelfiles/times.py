@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 
 from actdec.base.errors import ActdecError
+from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Timeline
-from actdec.decoder.corpus.labelfiles.options import LabelOptions
 from actdec.decoder.corpus.table import Row
 from actdec.frontend.readers.text.cells import is_number
 from actdec.frontend.readers.times.dates import (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from actdec.decoder.model.armband import rings_of
-from actdec.decoder.training.examples import TrainingSet
+from actdec.decoder.training.data.examples import TrainingSet
 
 # Deviations, at a strength of 1. Offsets are in the features' own deviations.
 _ROTATION_RAD = 0.2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from actdec.decoder.training.examples import TrainingSet
+from actdec.decoder.training.data.examples import TrainingSet
 
 # Sequences to make one from. They are one subject's: a mix of people would be told by being like nobody in training,
 # and so would every new person.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.training.examples import TrainingSet
+from actdec.decoder.training.data.examples import TrainingSet
 
 SILENT = -1.0  # in place of a position, between the end of one stretch and the start of another
 _MARGIN_S = 8.0  # of a pause, so much goes with the activity on either side

@@ -10,10 +10,10 @@ from actdec.decoder.model.network import MOST_TAP_STEPS, Network
 from actdec.decoder.model.settings import ANY_ORDER, Settings
 from actdec.decoder.model.topology import ActivityHmm, first_states, share_of_sets
 from actdec.decoder.training.data.disturbance import Disturber
+from actdec.decoder.training.data.examples import UNALIGNED, TrainingSet
 from actdec.decoder.training.data.made_up import SOURCES, made_up
 from actdec.decoder.training.data.playlist import SILENT, Playlist
-from actdec.decoder.training.examples import UNALIGNED, TrainingSet
-from actdec.decoder.training.garbage import garbage_state, has_postures
+from actdec.decoder.training.hmm.garbage import garbage_state, has_postures
 from actdec.decoder.training.network.descent import Batch, Descent, Grouping, descend, random_layer
 
 EXAMPLES_IN_BATCH = 256

@@ -8,7 +8,7 @@ import numpy as np
 
 from actdec.decoder.model.likeness import unlikeness
 from actdec.decoder.model.topology import ActivityHmm
-from actdec.decoder.training.examples import TrainingSet
+from actdec.decoder.training.data.examples import TrainingSet
 
 _WITHIN_A_SET = 0.05  # the unlikeness of two parts of one set is seldom more
 _PERCENTILE, _SAFETY = 20, 0.75

@@ -10,10 +10,10 @@ from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.model.traits import MOST_VIEW_FRAMES, view_traits
 from actdec.decoder.training.data.disturbance import Disturber
+from actdec.decoder.training.data.examples import TrainingSet
 from actdec.decoder.training.data.made_up import SOURCES, made_up
 from actdec.decoder.training.data.playlist import PACES, TEMPO_RANGES
-from actdec.decoder.training.examples import TrainingSet
-from actdec.decoder.training.garbage import has_postures
+from actdec.decoder.training.hmm.garbage import has_postures
 
 _FEWEST_CYCLES, _SHORTEST_HOLD_S = 3.0, 3.0  # a set is cut to any length, so that its usual count is never learned
 _JITTER_S, _JITTER_SHARE = 0.7, 0.08  # of a candidate's ends: the lesser of the two

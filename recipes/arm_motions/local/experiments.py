@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from steps.results import test_subjects, verdict, write_section
 
-from actdec.decoder.scoring.tables import markdown_table, percent
-from actdec.decoder.trials.ablation import ablation_table, significance
-from actdec.decoder.trials.evaluation import evaluate, generalised, personalised
-from actdec.decoder.trials.options import AssessorOptions
-from actdec.decoder.trials.table import feature_columns, read_feature_table
+from actdec.assessment.assessor_options import AssessorOptions
+from actdec.assessment.feature_table import feature_columns, read_feature_table
+from actdec.assessment.protocols import evaluate, generalised, personalised
+from actdec.decoder.experiments.ablation import ablation_table, significance
+from actdec.decoder.scoring.markdown import markdown_table, percent
 
 PERSONAL_FOLDS = 4  # a subject has four trials of an action
 PUBLISHED = {"lda": "93.55%; generalised 82.5%", "svm": "90.61%", "knn": "74.15%", "tree": "82.08%"}  # their table 3

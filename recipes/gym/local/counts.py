@@ -8,8 +8,8 @@ from steps.results import write_section
 
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.scoring.evaluation import read_decoded
+from actdec.decoder.scoring.markdown import count_table
 from actdec.decoder.scoring.measures import CountErrors, match_events
-from actdec.decoder.scoring.tables import count_table
 
 USUAL_COUNT = 10
 NOTE = f"""\

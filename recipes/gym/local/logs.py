@@ -7,7 +7,7 @@ from steps.results import System, write_section
 
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.scoring.evaluation import pooled
-from actdec.decoder.scoring.tables import percent, summary_cells, table_of
+from actdec.decoder.scoring.markdown import percent, summary_cells, table_of
 
 TITLES = ("Labels with times", "Logs alone", "Logs with one entry in ten wrong")
 NOTE = """\

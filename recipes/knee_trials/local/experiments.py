@@ -10,7 +10,7 @@ import numpy as np
 from scipy.stats import ttest_rel
 from steps.results import read_folds, write_section
 
-from actdec.decoder.scoring.tables import markdown_table, percent
+from actdec.decoder.scoring.markdown import markdown_table, percent
 
 
 class Setup(NamedTuple):

@@ -7,7 +7,7 @@ from pathlib import Path
 from steps.results import write_section
 
 from actdec.decoder.corpus.table import read_table
-from actdec.decoder.scoring.tables import markdown_table, percent
+from actdec.decoder.scoring.markdown import markdown_table, percent
 
 GRADES = ("correct", "fast", "low amplitude")
 EACH = 10

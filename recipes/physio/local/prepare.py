@@ -9,7 +9,7 @@ from pathlib import Path
 from steps.preparation import read_rows, write_csv, write_labels, write_manifest
 from steps.script import plain_messages
 
-from actdec.decoder.corpus.labels import between
+from actdec.decoder.corpus.label_checks import between
 from actdec.decoder.corpus.records import Segment
 
 RATE_HZ = 25

@@ -8,7 +8,7 @@ from steps.script import plain_messages
 from actdec import __version__
 from actdec.base.atomic import atomic_write
 from actdec.decoder.corpus.results import read_results
-from actdec.decoder.scoring.tables import markdown_table, percent
+from actdec.decoder.scoring.markdown import markdown_table, percent
 
 TRUE_COUNT = 30
 

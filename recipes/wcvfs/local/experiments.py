@@ -6,10 +6,10 @@ from pathlib import Path
 from scipy.stats import binomtest
 from steps.results import test_subjects, verdict, write_section
 
-from actdec.decoder.scoring.tables import markdown_table, percent
-from actdec.decoder.trials.evaluation import evaluate, generalised
-from actdec.decoder.trials.options import AssessorOptions
-from actdec.decoder.trials.table import feature_columns, read_feature_table
+from actdec.assessment.assessor_options import AssessorOptions
+from actdec.assessment.feature_table import feature_columns, read_feature_table
+from actdec.assessment.protocols import evaluate, generalised
+from actdec.decoder.scoring.markdown import markdown_table, percent
 
 # Title: signals, selector, classifier, and the paper's accuracy (its tables 6 and 7).
 SYSTEMS = {

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from actdec.decoder.cohort import cluster as ours
+from actdec.cohort import cluster as ours
 
 distributed = pytest.importorskip("distributed")
 LOCAL = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -46,9 +46,9 @@ def test_no_workers_and_then_no_scheduler(decode):
 
 def test_workers_that_cannot_be_trusted_or_die(decode):
     def change_build():
-        import actdec.decoder.cohort.cluster
+        import actdec.cohort.cluster
 
-        actdec.decoder.cohort.cluster.code_digest = str
+        actdec.cohort.cluster.code_digest = str
 
     class Dies(distributed.WorkerPlugin):
         def transition(self, key, start, finish, **details):

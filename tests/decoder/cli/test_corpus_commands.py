@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from actdec.decoder.cli.main import main
+from actdec.cli.main import main
 from actdec.decoder.corpus.datadir import read_data_dir
 
 

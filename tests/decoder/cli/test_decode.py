@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from actdec.decoder.cohort import run as cohort_run
+from actdec.cohort import run as cohort_run
 
 BERLIN = ZoneInfo("Europe/Berlin")
 DAYS = ["a.csv", "b.csv", "c.csv"]
@@ -124,7 +124,7 @@ def test_only_what_changed_is_decoded_again(run, days, model_file, decoded_names
 
 DIES_AT_B = """
 import os, signal, sys
-from actdec.decoder.cli.main import main
+from actdec.cli.main import main
 from actdec.base.journal import Journal
 keep = Journal.keep
 def keep_or_die(self, name, step, *rest):

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from actdec.base.errors import ActdecError, optional_module
-from actdec.decoder.cli.console import progress_lines
-from actdec.decoder.cli.main import COMMANDS, main
+from actdec.cli.console import progress_lines
+from actdec.cli.main import COMMANDS, main
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -15,7 +15,7 @@ def test_each_help_has_an_example_that_parses(name, capsys, monkeypatch):
     with pytest.raises(SystemExit):
         main([name, "--help"])
     example = shlex.split(capsys.readouterr().out.partition("example:\n")[2].partition("&&")[0])
-    monkeypatch.setattr(importlib.import_module(f"actdec.decoder.cli.{COMMANDS[name][0]}"), "run", lambda arguments: 7)
+    monkeypatch.setattr(importlib.import_module(f"actdec.cli.{COMMANDS[name][0]}"), "run", lambda arguments: 7)
     assert example[:2] == ["actdec", name]
     assert main(example[1:]) == 7
 
@@ -35,7 +35,7 @@ def test_a_slip_gets_a_suggestion(words, suggestion, capsys):
 
 
 def test_help_loads_no_heavy_library():
-    modules = ", ".join(f"actdec.decoder.cli.{module}" for module, _ in COMMANDS.values())
+    modules = ", ".join(f"actdec.cli.{module}" for module, _ in COMMANDS.values())
     code = f"import sys, {modules}; print(*sys.modules)"
     assert (
         "numpy"

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from actdec.decoder.cli.main import main
+from actdec.cli.main import main
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.results import write_results
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from actdec.decoder.cli.console import show_messages
+from actdec.cli.console import show_messages
 from actdec.decoder.corpus.comparison import compare_subjects
 from actdec.decoder.corpus.findings import said_once
 from actdec.decoder.corpus.records import Entry, Segment

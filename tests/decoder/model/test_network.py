@@ -77,7 +77,7 @@ def test_the_look_ahead_is_kept(look_ahead_s):
 
 
 def test_decoding_never_imports_the_training_library(model_file, data_dir, tmp_path):
-    code = "import sys; from actdec.decoder.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    code = "import sys; from actdec.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
     words = ["decode", model_file, data_dir.parent / "subject1.csv", "--out", tmp_path]
     modules = subprocess.run([sys.executable, "-c", code, *words], capture_output=True, text=True).stdout.split()
     assert "actdec.decoder.model.network" in modules

@@ -13,11 +13,11 @@ from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.wait import WebDriverWait
 
 from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.report.diary import diary
-from actdec.decoder.report.envelope import signal_envelope
-from actdec.decoder.report.html import report_page
-from actdec.decoder.report.wear import Recorded, worn_s_by_day
 from actdec.frontend.recording import Block, Recording
+from actdec.report.diary import diary
+from actdec.report.envelope import signal_envelope
+from actdec.report.html import report_page
+from actdec.report.wear import Recorded, worn_s_by_day
 
 HOSTILE = '</script><script>window.ran = 1</script><img src="x" onerror="window.ran = 1">'
 DAY_S = 86400

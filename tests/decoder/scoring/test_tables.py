@@ -2,8 +2,8 @@ import pytest
 from markdown_it import MarkdownIt
 
 from actdec.decoder.corpus.records import Segment
+from actdec.decoder.scoring.markdown import confusion_table, markdown_table
 from actdec.decoder.scoring.measures import tally
-from actdec.decoder.scoring.tables import confusion_table, markdown_table
 
 
 @pytest.mark.parametrize("label", ["<script>", "a|b", "*a* __b__", "[a](b)", "`a`", "&amp;", "SIT_TO_STAND", "~~a~~"])

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from actdec.base.errors import ActdecError
-from actdec.decoder.training.crossval import fold_of_subjects, folds_by_subject, without_activities
+from actdec.decoder.experiments.crossval import fold_of_subjects, folds_by_subject, without_activities
 
 
 @pytest.fixture

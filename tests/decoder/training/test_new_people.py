@@ -7,8 +7,12 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from actdec.decoder.adaptation.labelled import personal_model
+from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.sets import sets_of
+from actdec.decoder.experiments.crossval import Fold, without_activities
+from actdec.decoder.experiments.tuning import request_with
 from actdec.decoder.model import anchors
 from actdec.decoder.model.armband import best_turn
 from actdec.decoder.model.confidence import Evidence
@@ -19,13 +23,9 @@ from actdec.decoder.scoring.bootstrap import difference_interval
 from actdec.decoder.scoring.measures import match_events, tally
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.stream import decode_recording
-from actdec.decoder.search.subjects import decode_entries
 from actdec.decoder.training.calibration import fit_calibration
-from actdec.decoder.training.config import make_request
-from actdec.decoder.training.crossval import Fold, without_activities
-from actdec.decoder.training.mixture_update import merged
-from actdec.decoder.training.personal import personal_model
-from actdec.decoder.training.tuning import request_with
+from actdec.decoder.training.hmm.mixture_update import merged
+from actdec.decoder.training.request import make_request
 from actdec.frontend.intake import IncidentLog
 
 QUICK = {"score_scale": 0.5, "entry_penalty": 10, "confidence": "none"}

@@ -9,11 +9,11 @@ from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.armband import find_rings
 from actdec.decoder.model.triads import find_sensors
 from actdec.decoder.training.data.disturbance import Disturber
+from actdec.decoder.training.data.excerpts import gather_excerpts
 from actdec.decoder.training.data.made_up import still
 from actdec.decoder.training.data.playlist import SILENT, Playlist
-from actdec.decoder.training.excerpts import gather_excerpts
-from actdec.decoder.training.fitting import prepare
 from actdec.decoder.training.held_out import held_out_halves
+from actdec.decoder.training.hmm.fitting import prepare
 from actdec.decoder.training.presets import with_network_shape
 from actdec.frontend.pipeline import RawFrontend
 

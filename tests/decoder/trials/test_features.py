@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from actdec.decoder.trials.detection import active_segments, flexion_segments
-from actdec.decoder.trials.features import Trial, feature_names, feature_values
-from actdec.decoder.trials.options import FEATURE_NAMES, FEATURE_SETS
+from actdec.assessment.assessor_options import FEATURE_NAMES, FEATURE_SETS
+from actdec.assessment.detection import active_segments, flexion_segments
+from actdec.assessment.features import Trial, feature_names, feature_values
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.signal.conditioning import Plan
 

@@ -8,11 +8,11 @@ from scipy import stats
 from sklearn.naive_bayes import GaussianNB
 from sklearn.utils.estimator_checks import check_estimator
 
-from actdec.decoder.trials.ablation import significance
-from actdec.decoder.trials.assessor import Assessor, load_assessor
-from actdec.decoder.trials.evaluation import evaluate, fit_pipeline, generalised, personalised
-from actdec.decoder.trials.options import CLASSIFIERS, SELECTORS, AssessorOptions
-from actdec.decoder.trials.table import feature_columns, matrix, read_feature_table, write_table
+from actdec.assessment.assessor import Assessor, load_assessor
+from actdec.assessment.assessor_options import CLASSIFIERS, SELECTORS, AssessorOptions
+from actdec.assessment.feature_table import feature_columns, matrix, read_feature_table, write_table
+from actdec.assessment.protocols import evaluate, fit_pipeline, generalised, personalised
+from actdec.decoder.experiments.ablation import significance
 from actdec.selection import FESCOM, ILFS, MRMR, WCVFS, ForwardSelector, MaxMinPair
 
 EACH = [FESCOM(GaussianNB(), cv=2), ForwardSelector(GaussianNB(), cv=2), WCVFS(2, cv=2), MRMR(2), ILFS(2), MaxMinPair()]

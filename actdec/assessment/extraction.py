@@ -1,0 +1,117 @@
+"""From recordings and their segments to a table of features."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from actdec.assessment.assessor_options import FeatureOptions
+from actdec.assessment.features import Trial, feature_names, feature_values
+from actdec.base import progress
+from actdec.base.errors import ActdecError
+from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.corpus.sets import repetitions_of
+from actdec.frontend.recording import Recording, to_samples
+from actdec.frontend.signal.conditioning import Plan
+
+log = logging.getLogger(__name__)
+
+_MOST_MISSING = 0.2  # of a segment's samples
+_FEWEST_TO_BE_FLAT = 20
+
+
+@dataclass(frozen=True)
+class Extractor:
+    """All that decides a feature's value, so that an assessor can compute it again."""
+
+    options: FeatureOptions
+    available: tuple[str, ...]
+    rate_hz: float
+
+    @classmethod
+    def like(cls, recording: Recording, options: FeatureOptions) -> "Extractor":
+        return cls(options, recording.channels, recording.rate_hz)
+
+    @property
+    def plan(self) -> Plan:
+        return Plan.of(self.options, self.available, self.rate_hz)
+
+    def cut(self, entry: Entry) -> Iterator[tuple[Segment, np.ndarray]]:
+        """Each segment with its filtered samples."""
+        segments = [segment for segment in entry.segments if segment.label != BACKGROUND]
+        spans = [[to_samples(time_s, self.rate_hz) for time_s in (s.onset_s, s.end_s)] for s in segments]
+        parts: list[np.ndarray] = []
+        index = 0
+        for block in self.plan.apply(entry.recording).blocks() if segments else ():
+            while index < len(spans):
+                start, stop = (max(0, row - block.start_sample) for row in spans[index])
+                parts += [own] if len(own := block.samples[start:stop]) else []
+                if stop > len(block.samples):
+                    break
+                yield from self._joined(entry, segments[index], parts)
+                index, parts = index + 1, []
+        for segment in segments[index:]:
+            yield from self._joined(entry, segment, parts)
+            parts = []
+
+    def values(self, samples: np.ndarray) -> np.ndarray:
+        return feature_values(Trial(samples, self.rate_hz, self.options.full_range), self.options.features)
+
+    def table(self, entries: Sequence[Entry]) -> pl.DataFrame:
+        """The columns recording, subject, onset, duration and label, and then CHANNEL:FEATURE."""
+        rows = [row for own in progress.collect(map(self._rows, entries), "Features", len(entries)) for row in own]
+        if not rows:
+            raise ActdecError("there is no segment to take features of. Give labels, or --segments.")
+        facts = [(e.name, e.subject, round(s.onset_s, 4), round(s.duration_s, 4), s.label) for e, s, _ in rows]
+        table = pl.DataFrame(facts, ["recording", "subject", "onset", "duration", "label"], orient="row")
+        names = feature_names(self.plan.channels, self.options.features)
+        return table.hstack(pl.DataFrame(np.array([values for *_, values in rows]), names, orient="row"))
+
+    def _rows(self, entry: Entry) -> list[tuple[Entry, Segment, np.ndarray]]:
+        rows, faults, channels = [], Counter[str](), self.plan.channels
+        for segment, samples in self.cut(entry):
+            rows.append((entry, segment, self.values(samples)))
+            faults.update(channels[index] for index in _faulty_channels(samples))
+        if faults:
+            log.warning(
+                "%s: %s missing or flat in up to %d of %d segments, whose features and grades are unreliable",
+                *(entry.name, ", ".join(faults), max(faults.values()), len(rows)),
+            )
+        return rows
+
+    def _joined(self, entry: Entry, segment: Segment, parts: list[np.ndarray]) -> Iterator[tuple[Segment, np.ndarray]]:
+        if parts:
+            yield segment, np.concatenate(parts, dtype=float)
+        else:
+            log.warning("%s: the segment at %.3f s holds no sample, and is left out", entry.name, segment.onset_s)
+
+
+def _faulty_channels(samples: np.ndarray) -> np.ndarray:
+    missing = np.isnan(samples).mean(axis=0) > _MOST_MISSING
+    return np.flatnonzero(missing | ((samples == samples[0]).all(axis=0) & (len(samples) >= _FEWEST_TO_BE_FLAT)))
+
+
+def with_repetitions(
+    entries: Sequence[Entry], decoded: Mapping[str, Sequence[Segment]], usual_s: Mapping[str, float]
+) -> list[Entry]:
+    """The recordings that were decoded, with a segment for each repetition.
+
+    An exercise's sets stay whole if their length is nearer than their repetitions' to that in `usual_s`.
+    """
+    if not (known := [entry for entry in entries if entry.name in decoded]):
+        raise ActdecError(f"--segments: holds none of these recordings, such as {entries[0].name!r}. Check the folder.")
+    whole = set()
+    for label, length_s in usual_s.items():
+        sets = [s for entry in known for s in decoded[entry.name] if s.label == label and (s.repetitions or 0) > 1]
+        if sets and length_s > np.median([s.duration_s / np.sqrt(s.repetitions or 1) for s in sets]):
+            log.info("%r is graded by the set, as it was in training", label)
+            whole.add(label)
+
+    def parts(segment: Segment) -> list[Segment]:
+        spans = [] if segment.label in whole else repetitions_of(segment)
+        return [Segment(a, b - a, segment.label) for a, b in spans or [(segment.onset_s, segment.end_s)]]
+
+    return [replace(e, segments=tuple(part for s in decoded[e.name] for part in parts(s))) for e in known]

@@ -1,0 +1,54 @@
+"""Write a table of named features as CSV or Parquet: a row for each labelled segment, or each decoded repetition."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from actdec.assessment.assessor_options import FeatureOptions
+from actdec.cli.flags import add_inputs, add_options, given_options, read_inputs
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from actdec.assessment.extraction import Extractor
+    from actdec.decoder.corpus.records import Entry
+
+EXAMPLE = "actdec features data --out features.csv --features fescom --filter median:3 --grades grades.csv"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="TABLE", help="a .csv, .tsv or .parquet file")
+    parser.add_argument(
+        "--segments", type=Path, metavar="DIR", help="decoded or detected segments, in place of the labels"
+    )
+    parser.add_argument(
+        "--grades",
+        type=Path,
+        metavar="FILE",
+        help="a table of `grade` by `subject`, or by `recording`, `start` and `end`",
+    )
+    add_options(parser, FeatureOptions, "features")
+    add_inputs(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = FeatureOptions(**given_options(arguments, FeatureOptions))
+    from actdec.assessment.extraction import Extractor
+    from actdec.assessment.feature_table import feature_columns, with_grades, write_table
+
+    entries = read_inputs(arguments, output=arguments.out)
+    extractor = Extractor.like(entries[0].recording, options)
+    table = feature_table(extractor, entries, arguments.segments, {})
+    write_table(with_grades(table, arguments.grades) if arguments.grades else table, arguments.out, extractor)
+    print(f"{arguments.out}: {len(table)} rows of {len(feature_columns(table))} features")
+
+
+def feature_table(
+    extractor: "Extractor", entries: list["Entry"], segments: Path | None, usual_s: dict[str, float]
+) -> "pl.DataFrame":
+    from actdec.assessment.extraction import with_repetitions
+    from actdec.assessment.feature_table import by_subject
+    from actdec.decoder.corpus.results import read_results
+
+    table = extractor.table(with_repetitions(entries, read_results(segments), usual_s) if segments else entries)
+    return by_subject(table) if extractor.options.rows == "subject" else table

@@ -1,0 +1,128 @@
+"""Show what a signal, label or model file holds, and what was assumed in reading it."""
+
+import argparse
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from actdec.base.errors import ActdecError
+from actdec.cli.flags import add_options, given_options
+from actdec.decoder.corpus.labelfiles.label_options import ALL_TIERS, LabelOptions
+from actdec.frontend.readers.read_options import ReadOptions
+
+EXAMPLE = "actdec info monday.csv --rate 100"
+_HEAVIEST = 6
+
+Facts = tuple[dict[str, Any], list[tuple[str, str]]]  # for JSON, and as titled lines
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a signal, label or model file")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_options(parser, ReadOptions, "reading signals")
+    add_options(parser, LabelOptions, "reading labels")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from actdec.decoder.corpus.archive import archive_kind
+    from actdec.decoder.corpus.labelfiles.reading import holds_only_labels
+    from actdec.decoder.corpus.manifest import is_manifest
+    from actdec.decoder.scoring.markdown import printable
+
+    path, reading = arguments.file, ReadOptions(**given_options(arguments, ReadOptions))
+    labelling = LabelOptions(**given_options(arguments, LabelOptions))
+    if path.is_dir():
+        raise ActdecError(f"{path}: is a folder. Name a file; `actdec validate` describes a data directory.")
+    if is_manifest(path):
+        raise ActdecError(f"{path}: is a manifest. `actdec import {path} DATA` reads and checks its files.")
+    if path.suffix == ".actdec" or (path.is_file() and archive_kind(path)):
+        facts, lines = _model_facts(path)
+    elif holds_only_labels(path):
+        facts, lines = _label_facts(path, reading, labelling)
+    else:
+        facts, lines = _signal_facts(path, reading)
+    print(json.dumps(facts) if arguments.json else "\n".join(f"{title:10}{printable(text)}" for title, text in lines))
+
+
+def _signal_facts(path: Path, options: ReadOptions) -> Facts:
+    from actdec.frontend.readers.signals import open_signal
+
+    recording = open_signal(path, options)
+    duration_s, start_time = recording.measure_duration_s(), recording.start_time and recording.start_time.isoformat()
+    facts = {
+        "kind": "signal",
+        "rate_hz": recording.rate_hz,
+        "channels": recording.channels,
+        "duration_s": duration_s,
+        "start_time": start_time,
+        "assumptions": recording.assumptions,
+    }
+    return facts, [
+        ("rate", f"{recording.rate_hz:.10g} Hz"),
+        ("channels", f"{len(recording.channels)}: {', '.join(recording.channels)}"),
+        ("duration", f"{duration_s:.3f} s"),
+        ("start", start_time or "not given"),
+        *(("assumed", assumption) for assumption in recording.assumptions),
+    ]
+
+
+def _label_facts(path: Path, reading: ReadOptions, options: LabelOptions) -> Facts:
+    from actdec.decoder.corpus.label_checks import between
+    from actdec.decoder.corpus.labelfiles.marks import Timeline
+    from actdec.decoder.corpus.labelfiles.reading import of_tiers, read_marks
+
+    marks = read_marks(path, options, Timeline(reading.rate, date_order=reading.date_order))
+    if marks and marks[0].is_logged:
+        sets = [{"label": mark.label, "repetitions": mark.repetitions} for mark in marks]
+        by_label = sorted(Counter(mark.label for mark in marks).items())
+        lines = [("log", f"{len(marks)} sets, with no times"), *(("label", f"{k} ({n})") for k, n in by_label)]
+        return {"kind": "labels", "segments": [], "log": sets, "tiers": [], "points": 0}, lines
+    marks = of_tiers(path, marks, options.tier or (ALL_TIERS,))
+    spans = [mark for mark in marks if mark.end_s != mark.start_s]
+    listed = [
+        {
+            "onset": m.start_s,
+            "duration": between(m.start_s, m.end_s, "").duration_s,
+            "label": m.label,
+            "repetitions": m.repetitions,
+        }
+        | ({"tier": m.tier} if m.tier else {})
+        for m in spans
+    ]
+    extent = f", from {min(m.start_s for m in spans):.3f} to {max(m.end_s for m in spans):.3f} s" if spans else ""
+    tiers, labels = Counter(mark.tier for mark in spans if mark.tier), Counter(mark.label for mark in spans)
+    return {"kind": "labels", "segments": listed, "tiers": list(tiers), "points": len(marks) - len(spans)}, [
+        ("segments", f"{len(spans)}{extent}"),
+        *[("points", f"{len(marks) - len(spans)}, which are not used")] * (len(marks) > len(spans)),
+        *(("tier", f"{tier} ({count})") for tier, count in tiers.items()),
+        *(("label", f"{label} ({count})") for label, count in sorted(labels.items())),
+    ]
+
+
+def _model_facts(path: Path) -> Facts:
+    from actdec.decoder.model.file import load_model
+    from actdec.decoder.model.summary import activity_facts, channel_weights
+    from actdec.decoder.training.request import config_text
+
+    model = load_model(path)
+    activities, weights, frontend = activity_facts(model), channel_weights(model), model.frontend
+    facts = {
+        "kind": "model",
+        "rate_hz": frontend.framing.rate_hz,
+        "channels": frontend.plan.inputs,
+        "activities": activities,
+    }
+    descriptions = (
+        f"{each['label']}: {each['topology']}, {each['states']} states, {each['gaussians']} Gaussians"
+        + (f", about {each['expected_duration_s']:g} s" if each["expected_duration_s"] else "")
+        + (f" in cycles of {each['cycle_s']:g} s" if each["cycle_s"] else "")
+        for each in activities
+    )
+    return facts | {"channel_weights": weights, "settings": model.settings.plain()}, [
+        ("rate", f"{frontend.framing.rate_hz:.10g} Hz"),
+        ("channels", f"{len(frontend.plan.inputs)}: {', '.join(frontend.plan.inputs)}"),
+        ("heaviest", ", ".join(f"{name} {share:.0%}" for name, share in list(weights.items())[:_HEAVIEST])),
+        *(("activity", description) for description in descriptions),
+        *(("setting", line) for line in config_text(model.settings).splitlines()),
+    ]

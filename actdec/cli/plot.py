@@ -1,0 +1,105 @@
+"""Draw a figure as PNG, SVG or PDF, by the suffix of --out.
+
+timeline INPUT DIR    a recording's signals under its decoded segments and any labels
+confusion DATA DIR    the confusion matrix of the segments
+sweep DIR             the scores of each value of a flag, from `actdec tune`
+lda MODEL             each activity's states in the LDA space
+"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from actdec.base.errors import ActdecError, did_you_mean, optional_module
+from actdec.base.options import integer, listed, number
+from actdec.cli.flags import add_options, checked
+from actdec.cli.report import read_decoded_inputs
+from actdec.frontend.readers.read_options import ReadOptions
+
+EXAMPLE = "actdec plot timeline data decoded --recording monday --span 60,120 --out timeline.svg"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("kind", choices=list(_FIGURES), metavar="FIGURE", help=", ".join(_FIGURES))
+    parser.add_argument("paths", type=Path, nargs="+", metavar="PATH", help="as listed above")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="a .png, .svg or .pdf file")
+    parser.add_argument("--recording", metavar="NAME", help="timeline: which one (default: the first)")
+    parser.add_argument(
+        "--span", type=checked(listed(number(0))), metavar="FROM,TO", help="timeline: in seconds (default: all)"
+    )
+    parser.add_argument(
+        "--show", type=checked(listed()), metavar="A,B*", help="timeline: channels (default: the first three)"
+    )
+    parser.add_argument(
+        "--fuse", action="store_true", help="timeline: the signal files are the sensors of one recording"
+    )
+    parser.add_argument("--flag", metavar="NAME", help="sweep: which one (default: the first that was varied)")
+    parser.add_argument(
+        "--dimensions", type=checked(listed(integer(1))), default=(1, 2), metavar="X,Y", help="lda (default: 1,2)"
+    )
+    add_options(parser, ReadOptions, "reading signal files")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.out.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ActdecError(f"--out: got {arguments.out}; end it in .png, .svg or .pdf.")
+    if (len(arguments.paths) > 1) != (arguments.kind in ("timeline", "confusion")):
+        raise ActdecError(
+            f"{arguments.kind}: got {len(arguments.paths)} path(s). `actdec plot --help` lists what it takes."
+        )
+    optional_module("matplotlib", "plots")
+    from actdec.report import figures
+
+    *arguments.inputs, arguments.decoded = arguments.paths
+    figures.save_figure(_FIGURES[arguments.kind](figures, arguments), arguments.out)
+    print(arguments.out)
+
+
+def _timeline(figures: Any, arguments: argparse.Namespace) -> Any:
+    from actdec.base.names import matching
+
+    entries, decoded = read_decoded_inputs(arguments, arguments.out)
+    if not (entry := next((each for each in entries if arguments.recording in (None, each.name)), None)):
+        raise ActdecError(
+            f"--recording: there is no {arguments.recording!r}. {did_you_mean(arguments.recording, decoded)}"
+        )
+    span_s, names = arguments.span or (0.0, entry.recording.measure_duration_s()), entry.recording.channels
+    if len(span_s) != 2 or span_s[0] >= span_s[1]:
+        raise ActdecError("--span: give a start and a later end in seconds, as 60,120.")
+    return figures.timeline(
+        entry, decoded[entry.name], matching(arguments.show, names, "--show") if arguments.show else names[:3], span_s
+    )
+
+
+def _confusion(figures: Any, arguments: argparse.Namespace) -> Any:
+    from actdec.decoder.scoring.evaluation import evaluate, pooled
+
+    entries, decoded = read_decoded_inputs(arguments, arguments.out)
+    if not any(entry.segments for entry in entries):
+        raise ActdecError(f"{arguments.inputs[0]}: has no labels to compare with. Give a data directory.")
+    return figures.confusion(pooled(evaluate(entries, decoded)))
+
+
+def _sweep(figures: Any, arguments: argparse.Namespace) -> Any:
+    from actdec.decoder.corpus.table import read_table
+
+    rows = [row for row in read_table(arguments.decoded / "attempts.tsv", ["flag", "value"]) if row.text("value")]
+    flags = list(dict.fromkeys(row.text("flag") for row in rows))
+    if (flag := arguments.flag or next(iter(flags), "")) not in flags:
+        raise ActdecError(f"--flag: {flag!r} was not varied. {did_you_mean(flag, flags)}")
+    rows = [row for row in rows if row.text("flag") == flag]
+    measures = {title: [row.number(title) for row in rows] for title in ("Event F1", "Frame F1")}
+    return figures.sweep(flag.split()[0], [row.text("value") for row in rows], measures)
+
+
+def _lda(figures: Any, arguments: argparse.Namespace) -> Any:
+    from actdec.decoder.model.file import load_model
+
+    model = load_model(arguments.decoded)
+    count = len(model.lda.offset) if model.lda else 0
+    if len(arguments.dimensions) != 2 or max(arguments.dimensions) > count:
+        raise ActdecError(f"{arguments.decoded}: has {count} LDA dimensions. Give two of them with --dimensions.")
+    return figures.lda_space(model, tuple(number - 1 for number in arguments.dimensions))
+
+
+_FIGURES = {"timeline": _timeline, "confusion": _confusion, "sweep": _sweep, "lda": _lda}

@@ -1,0 +1,134 @@
+"""Decoding a cohort: each subject's statistics first, where the model wants them, then each recording."""
+
+import hashlib
+import logging
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, astuple, dataclass, field, replace
+from datetime import datetime
+from functools import partial, reduce
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from actdec import __version__
+from actdec.base.errors import ActdecError
+from actdec.base.journal import Journal
+from actdec.cohort.workers import Runner
+from actdec.decoder.adaptation.subjects import normalization_groups
+from actdec.decoder.adaptation.unlabelled import exercise_sums, self_adapted
+from actdec.decoder.corpus.records import Entry, Segment
+from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, result_texts
+from actdec.decoder.corpus.table import format_table, guarded
+from actdec.decoder.model.file import model_bytes
+from actdec.decoder.model.lda import ClassSums
+from actdec.decoder.model.model import Model
+from actdec.decoder.search.stream import decode_recording
+from actdec.frontend.features.moments import Moments
+from actdec.frontend.intake import Incident, IncidentLog
+from actdec.frontend.quality.incidents import NOT_WORN
+from actdec.frontend.recording import Recording
+
+log = logging.getLogger(__name__)
+
+_JOURNAL_FORM = b"3"  # raised whenever a step's result gains a field, so that older ones are not recalled
+
+
+@dataclass
+class Cohort:
+    """What came of each recording, by name."""
+
+    segments: dict[str, list[Segment]] = field(default_factory=dict)
+    incidents: dict[str, list[Incident]] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+    rejected: dict[str, list[Segment]] = field(default_factory=dict)
+
+    def texts(self) -> dict[str, str]:
+        incidents = (
+            [guarded(name), f"{each.onset_s:.4f}", f"{each.end_s - each.onset_s:.4f}", each.kind, guarded(each.channel)]
+            for name, own in self.incidents.items()
+            for each in own
+        )
+        failures = ([guarded(name), guarded(self.failures[name])] for name in sorted(self.failures))
+        return result_texts(self.segments, self.rejected) | {
+            INCIDENTS_FILE: format_table(["recording", "onset", "duration", "kind", "detail"], incidents),
+            FAILED_FILE: format_table(["recording", "reason"], failures),
+        }
+
+
+def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runner: Runner) -> Cohort:
+    journal = Journal(directory, hashlib.sha256(_JOURNAL_FORM + __version__.encode() + model_bytes(model)).hexdigest())
+    recordings, cohort = {entry.name: entry.recording for entry in entries}, Cohort()
+
+    def run_step(step: str, work: Callable[..., Any], moments: Mapping[str, Moments]) -> dict[str, Any]:
+        keys = {
+            name: journal.key(recordings[name], [np.ravel(a).tolist() for a in astuple(own)])
+            for name, own in moments.items()
+        }
+        done = {name: found for name, key in keys.items() if (found := journal.recall(name, step, key)) is not None}
+        if done and step == "segments":
+            log.info("%d of %d recording(s) are already decoded", len(done), len(keys))
+            if troubled := [name for name in done if any(i["kind"] != NOT_WORN for i in done[name]["incidents"])]:
+                log.warning(
+                    "%d of those, such as %r, have incidents: see %s", len(troubled), troubled[0], INCIDENTS_FILE
+                )
+        tasks = {name: partial(work, model, recordings[name], moments[name]) for name in keys if name not in done}
+        for name, result in runner(tasks):
+            if isinstance(result, BaseException):
+                known = isinstance(result, ActdecError)
+                cohort.failures[name] = str(result) if known else f"{recordings[name].origin}: failed with {result!r}."
+            else:
+                journal.keep(name, step, keys[name], result)
+                done[name] = result
+        return {name: done[name] for name in keys if name in done}
+
+    normalizer = model.frontend.normalizer
+    moments = dict.fromkeys(recordings, normalizer.prior)
+    if normalizer.mode != "train":
+        totals = run_step("totals", _totals, moments)
+        for group in normalization_groups(model, [entry for entry in entries if entry.name in totals]):
+            own = normalizer.moments(np.sum([totals[entry.name] for entry in group], axis=0))
+            moments |= {entry.name: own for entry in group}
+        moments = {name: moments[name] for name in totals}
+    for index in range(model.settings.adapt):
+        sums = run_step(f"adaptation{index + 1}", _exercise_sums, moments)
+        for group in normalization_groups(model, [entry for entry in entries if entry.name in sums]):
+            total = reduce(operator.add, (ClassSums(*map(np.array, sums[entry.name])) for entry in group))
+            own = self_adapted(model, moments[group[0].name], total)
+            moments |= {entry.name: own for entry in group}
+        moments = {name: moments[name] for name in sums}
+    for name, result in run_step("segments", _decode, moments).items():
+        cohort.segments[name] = list(map(_from_plain, result["segments"]))
+        cohort.rejected[name] = list(map(_from_plain, result["rejected"]))
+        cohort.incidents[name] = [Incident(**each) for each in result["incidents"]]
+    return cohort
+
+
+def _totals(model: Model, recording: Recording, moments: Moments, jobs: int) -> Any:
+    return model.frontend.totals(recording, jobs).tolist()
+
+
+def _exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: int) -> Any:
+    return [array.tolist() for array in astuple(exercise_sums(model, recording, moments, jobs))]
+
+
+def _decode(model: Model, recording: Recording, moments: Moments, jobs: int) -> dict[str, Any]:
+    incidents = IncidentLog(recording.name)
+    rejected: list[Segment] = []
+    segments = list(decode_recording(model, recording, moments, jobs, incidents, rejected.append))
+    return {
+        "segments": list(map(_as_plain, segments)),
+        "rejected": list(map(_as_plain, rejected)),
+        "incidents": [asdict(each) for each in incidents.incidents],
+    }
+
+
+def _as_plain(segment: Segment) -> dict[str, Any]:
+    return vars(segment) | {"clock": segment.clock and segment.clock.isoformat()}
+
+
+def _from_plain(plain: dict[str, Any]) -> Segment:
+    clock = plain["clock"] and datetime.fromisoformat(plain["clock"])
+    onsets_s, spans_s = tuple(plain["repetition_onsets_s"]), tuple(map(tuple, plain["repetition_spans_s"]))
+    return replace(Segment(**plain), clock=clock, repetition_onsets_s=onsets_s, repetition_spans_s=spans_s)

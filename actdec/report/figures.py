@@ -1,0 +1,146 @@
+"""Figures for papers. Each function gives a matplotlib Figure; none touches pyplot's global state."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+
+from actdec.base.atomic import atomic_write
+from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.model.model import Model
+from actdec.decoder.model.topology import first_states
+from actdec.decoder.scoring.folds import natural_order
+from actdec.decoder.scoring.measures import Tally
+from actdec.report.palette import styles
+
+STYLE: Any = {
+    "text.parse_math": False,  # a label with dollar signs stays text
+    "svg.fonttype": "none",
+    "svg.hashsalt": "actdec",
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "hatch.color": "white",
+    "legend.frameon": False,
+}
+_MARKERS = "os^D"
+
+
+@mpl.rc_context(STYLE)
+def save_figure(figure: Figure, path: Path) -> None:
+    kind = path.suffix[1:].lower()
+    with atomic_write(path, binary=True) as file:
+        figure.savefig(file, format=kind, dpi=200, metadata={"Date": None} if kind == "svg" else None)
+
+
+@mpl.rc_context(STYLE)
+def timeline(entry: Entry, found: Sequence[Segment], channels: Sequence[str], span_s: tuple[float, float]) -> Figure:
+    tracks = {"decoded": found} | ({"reference": entry.segments} if entry.segments else {})
+    tracks = {
+        k: [s for s in v if s.label != BACKGROUND and s.end_s > span_s[0] and s.onset_s < span_s[1]]
+        for k, v in tracks.items()
+    }
+    looks = styles(sorted({each.label for own in tracks.values() for each in own}, key=natural_order))
+    figure = Figure((9, 1.5 + 0.65 * len(channels) + 0.15 * (len(looks) // 8)), layout="constrained")
+    top, *lanes = figure.subplots(
+        1 + len(channels), sharex=True, height_ratios=[0.6 * len(tracks), *[1] * len(channels)]
+    )
+    for row, segments in enumerate(tracks.values()):
+        for label, (colour, hatch) in looks.items():
+            spans = [(each.onset_s, each.duration_s) for each in segments if each.label == label]
+            top.broken_barh(spans, (row - 0.42, 0.84), fc=colour, hatch=hatch, ec="white", lw=0.5)
+        for each in (
+            each for each in segments if (each.repetitions or 0) > 1 and 30 * each.duration_s > np.ptp(span_s)
+        ):
+            box = {"fc": "white", "ec": "none", "pad": 1, "alpha": 0.9}
+            top.text(
+                (each.onset_s + each.end_s) / 2,
+                row,
+                f"\u00d7{each.repetitions}",
+                ha="center",
+                va="center",
+                bbox=box,
+                clip_on=True,
+            )
+    top.set(yticks=range(len(tracks)), yticklabels=list(tracks), xlim=span_s)
+    top.tick_params(length=0)
+    top.spines[:].set_visible(False)
+    for lane, name, (times_s, low, high) in zip(lanes, channels, _extremes(entry, channels, span_s), strict=True):
+        lane.fill_between(times_s, low, high, color="#4a6072", lw=0.5)
+        lane.set_ylabel(name, rotation=0, ha="right", va="center")
+    lanes[-1].set_xlabel("Time (s)")
+    if looks:
+        figure.legend(
+            top.collections[: len(looks)], [f" {label}" for label in looks], loc="outside upper center", ncols=8
+        )
+    return figure
+
+
+def _extremes(entry: Entry, channels: Sequence[str], span_s: tuple[float, float]) -> list[tuple[np.ndarray, ...]]:
+    rate_hz, columns = entry.recording.rate_hz, [entry.recording.channels.index(name) for name in channels]
+    count = int(np.clip(np.ptp(span_s) * rate_hz / 2, 1, 3000))
+    low, high = np.full((2, count, len(columns)), np.nan, np.float32)
+    for block in entry.recording.blocks():
+        bins = np.floor(
+            ((block.start_sample + np.arange(len(block.samples))) / rate_hz - span_s[0]) / np.ptp(span_s) * count
+        )
+        inside = (bins >= 0) & (bins < count)
+        own, starts = np.unique(bins[inside].astype(int), return_index=True)
+        for extremes, extreme in ((low, np.fmin), (high, np.fmax)) if len(own) else ():
+            extremes[own] = extreme(extremes[own], extreme.reduceat(block.samples[inside][:, columns], starts))
+    return [(np.linspace(*span_s, count), low[:, i], high[:, i]) for i in range(len(columns))]
+
+
+@mpl.rc_context(STYLE)
+def confusion(total: Tally) -> Figure:
+    labels = [*sorted(total.activities, key=natural_order), BACKGROUND]
+    counts = np.array([[total.event_confusion.get((true, found), 0) for found in labels] for true in labels])
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    figure = Figure((2.6 + 0.33 * len(labels),) * 2, layout="constrained")
+    axes = figure.subplots()
+    axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
+    for row, column in np.argwhere(counts):
+        colour = "white" if shares[row, column] > 0.6 else "black"
+        axes.text(column, row, f"{counts[row, column]:g}", ha="center", va="center", color=colour, size=8)
+    axes.set_xticks(range(len(labels)), [*labels[:-1], "missed"], rotation=45, ha="right", rotation_mode="anchor")
+    axes.set_yticks(range(len(labels)), [*labels[:-1], "inserted"])
+    axes.set(xlabel="Decoded", ylabel="Reference")
+    return figure
+
+
+@mpl.rc_context(STYLE)
+def sweep(flag: str, values: Sequence[str], measures: Mapping[str, Sequence[float]]) -> Figure:
+    figure = Figure((4.5, 3), layout="constrained")
+    axes = figure.subplots()
+    for (name, figures), (colour, _), marker in zip(
+        measures.items(), styles(list(measures)).values(), _MARKERS, strict=False
+    ):
+        axes.plot(figures, marker=marker, color=colour, label=name)
+    axes.set_xticks(range(len(values)), values)
+    axes.set(xlabel=f"--{flag}", ylabel="Cross-validated score")
+    axes.grid(axis="y", color="#e9ecef")
+    axes.legend()
+    return figure
+
+
+@mpl.rc_context(STYLE)
+def lda_space(model: Model, dimensions: tuple[int, int]) -> Figure:
+    """Each activity as the path of its states' means."""
+    figure = Figure((7, 4.5), layout="constrained")
+    axes, looks, lines = figure.subplots(), styles(sorted(model.labels, key=natural_order)), {}
+    mixtures = map(model.mixtures.of_state, range(len(model.mixtures.sizes)))
+    means = np.array([each.weights @ each.means for each in mixtures])[:, dimensions]
+    for hmm, own in zip(model.hmms, np.split(means, first_states(model.hmms)[1:-1]), strict=True):
+        colour, marker = "#c3cad1", "x"
+        if hmm.label in looks:
+            colour, marker = looks[hmm.label][0], _MARKERS[list(looks).index(hmm.label) // 8 % len(_MARKERS)]
+        own = np.vstack([own, own[:1]]) if hmm.topology == "cyclic" else own
+        (lines[f" {hmm.label}"],) = axes.plot(
+            *own.T, color=colour, marker=marker, ms=4, lw=1.2 * (hmm.topology != "ergodic")
+        )
+    axes.set(xlabel=f"LDA dimension {dimensions[0] + 1}", ylabel=f"LDA dimension {dimensions[1] + 1}")
+    figure.legend(lines.values(), list(lines), loc="outside right center", fontsize=8)
+    return figure

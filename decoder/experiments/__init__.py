@@ -1,0 +1,1 @@
+"""Questions that take many trainings to answer: cross-validation, tuning and ablation."""

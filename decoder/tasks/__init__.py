@@ -1,0 +1,1 @@
+"""What else a model does besides decoding: it aligns known labels, and classifies pre-cut trials."""

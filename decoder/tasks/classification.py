@@ -1,0 +1,86 @@
+"""Classification of pre-cut trials: each is exactly one activity, from its first frame to its last."""
+
+import logging
+import operator
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from actdec.base import progress
+from actdec.decoder.adaptation.subjects import normalization_groups
+from actdec.decoder.adaptation.unlabelled import adapted, path_sums
+from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.model.lda import ClassSums
+from actdec.decoder.model.model import Model, Scores
+from actdec.decoder.search.events import Event, events_of
+from actdec.decoder.search.graph import Graph, choice_graph
+from actdec.decoder.search.segments import confidence_of
+from actdec.decoder.search.viterbi import Path, best_path
+from actdec.frontend.features.cutting import cut_frames
+from actdec.frontend.features.normalization import Piece
+from actdec.frontend.pipeline import RawFrontend
+
+log = logging.getLogger(__name__)
+
+
+def cut_trials(frontend: RawFrontend, entry: Entry) -> list[tuple[Segment, np.ndarray]]:
+    """Each labelled segment with its raw frames. A recording with no labels is one trial."""
+    segments = entry.segments or (Segment(0.0, entry.recording.measure_duration_s(), ""),)
+    segments = tuple(segment for segment in segments if segment.label != BACKGROUND)
+    cuts = cut_frames(frontend.raw_frames(entry.recording), frontend.framing, [(s.onset_s, s.end_s) for s in segments])
+    trials = []
+    for segment, parts in zip(segments, cuts, strict=True):
+        if parts:
+            trials.append((segment, np.concatenate([part.values for part in parts])))
+        else:
+            log.warning("%s: the trial at %.3f s holds no whole window and is left out", entry.name, segment.onset_s)
+    return trials
+
+
+def trial_graph(model: Model) -> Graph:
+    return choice_graph(model.hmms, [i for i, hmm in enumerate(model.hmms) if hmm.label != BACKGROUND])
+
+
+def classify_entries(model: Model, entries: Sequence[Entry]) -> dict[str, list[Segment]]:
+    graph, frontend = trial_graph(model), model.frontend
+    found: dict[str, list[Segment]] = {entry.name: [] for entry in entries}
+    with progress.task("Classifying", len(entries)) as advance:
+        for group in normalization_groups(model, entries):
+            trials = [(entry.name, *trial) for entry in group for trial in cut_trials(frontend, entry)]
+            moments = frontend.normalizer.measure(Piece(raw) for _, _, raw in trials)
+            for _ in range(model.settings.adapt if trials else 0):
+                sums = (_trial_sums(model, graph, frontend.normalize(raw, moments)) for _, _, raw in trials)
+                moments = adapted(model, moments, reduce(operator.add, sums))
+            for name, segment, raw in trials:
+                if model.settings.normalize == "trial":
+                    moments = frontend.normalizer.measure([Piece(raw)])
+                event = classify(model, graph, frontend.normalize(raw, moments))
+                confidence = confidence_of(model, event)
+                if confidence is None or confidence >= model.settings.min_confidence:
+                    found[name].append(
+                        replace(segment, label=event.label, repetitions=event.repetitions, confidence=confidence)
+                    )
+            advance(len(group))
+    return found
+
+
+def classify(model: Model, graph: Graph, frames: np.ndarray) -> Event:
+    (event,) = events_of(graph, *_search(model, graph, frames))
+    return event
+
+
+def _trial_sums(model: Model, graph: Graph, frames: np.ndarray) -> ClassSums:
+    path, scores = _search(model, graph, frames)
+    return path_sums(model, graph, path.nodes, scores.frames)
+
+
+def _search(model: Model, graph: Graph, frames: np.ndarray) -> tuple[Path, Scores]:
+    """A trial with fewer frames than some activity has states is stretched, so that every activity can compete."""
+    needed, scores = max(hmm.fewest_frames for hmm in model.hmms), model.score(frames)
+    if len(scores) < needed:
+        scores = scores[np.arange(needed) * len(scores) // needed]
+    path = best_path(graph, scores.states, model.settings.score_scale or 1.0)
+    assert path is not None
+    return path, scores

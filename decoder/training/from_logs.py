@@ -1,0 +1,134 @@
+"""Learning from logs: their sets are placed by rhythm, and then by networks that learn from those places."""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from actdec.base import progress
+from actdec.base.errors import ActdecError
+from actdec.base.options import declared
+from actdec.decoder.adaptation.subjects import search_entries
+from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet
+from actdec.decoder.model.model import Model
+from actdec.decoder.model.settings import settings_from
+from actdec.decoder.search import log_placement as logs
+from actdec.decoder.search.log_placement import CellMeans, PlacedLog
+from actdec.decoder.tasks.alignment import warn_of_mismatches
+from actdec.decoder.training.data.excerpts import gather_excerpts
+from actdec.decoder.training.data.wild_values import without_wild_values
+from actdec.decoder.training.frontend_fitting import fit_frontend
+from actdec.decoder.training.request import Request, make_request
+from actdec.frontend.features.frames import Frames, Framing
+from actdec.frontend.pipeline import Frontend, RawFrontend
+from actdec.frontend.settings import Conditioning
+
+log = logging.getLogger(__name__)
+
+_REPETITION_S, _PERIOD_COUNT = (0.7, 6.0), 38
+_LEAST_RHYTHM, _QUIET_VARIANCE = 0.15, 0.01
+_LEAST_RHYTHM_AT_ANY_LAG = 0.3  # the best of many lags is high by chance
+_EXAMPLES = (60_000, 60_000, 100_000)  # of each round's network. One that learns briefly cannot learn wrong places
+_FRAMES = {"window_ms": 200, "overlap_ms": 100, "features": "mean,logstd", "normalize": "train", "dropout_s": 5}
+# A network with one output for each exercise, and nothing that only a decoder needs
+_PLAIN = {
+    **{"states": ["1", f"{BACKGROUND}=1"], "gaussians": ["1", f"{BACKGROUND}=1"], "topology": "ergodic"},
+    **{"lda_dim": 0, "iterations": 1, "garbage": 0, "reach_s": 4, "network_width": 48},
+    **{"score_scale": 1, "entry_penalty": 0, "confidence": "none"},
+}
+
+
+def with_logs_placed(
+    entries: Sequence[Entry], request: Request, train: Callable[[Sequence[Entry], Request], Model]
+) -> list[Entry]:
+    """Each entry with a log gets segments in its place, which are model-labelled."""
+    if not (logged := [entry for entry in entries if entry.log]):
+        return list(entries)
+    if request.trials:
+        raise ActdecError(f"{logged[0].name}: --trials needs labels with times, and this recording has a log.")
+    kept = {name: value for name, value in request.given.items() if name in (*declared(Conditioning), "mirror", "seed")}
+    most_examples = request.given.get("examples", max(_EXAMPLES))
+    quick = make_request([], _FRAMES | _PLAIN).given | kept
+    with progress.task("Placing the logs' sets", 1 + len(_EXAMPLES)) as advance:
+        frontend = _frontend(logged, quick)
+        placed = {entry.name: _by_rhythm(frontend, entry) for entry in logged}
+        for examples in _EXAMPLES:
+            advance(1)
+            timed = _timed(entries, placed)
+            model = train(timed, Request("auto", quick | {"examples": min(examples, most_examples)}))
+            placed = _by_model(model, logged)
+    warn_of_mismatches(placed)
+    timed = _timed(entries, placed)
+    asked = {each.label for entry in logged for each in entry.log}
+    for label in sorted(asked - {segment.label for entry in timed for segment in entry.segments}):
+        log.warning("no set of %r was found, so the model will not know it. Mark the times of a few", label)
+    return timed
+
+
+def _by_model(model: Model, entries: Sequence[Entry]) -> dict[str, PlacedLog]:
+    found = search_entries(model, entries, lambda entry, moments: [logs.place_log(model, entry, moments)])
+    return {name: placed for name, (placed,) in found.items()}
+
+
+def _timed(entries: Sequence[Entry], placed: dict[str, PlacedLog]) -> list[Entry]:
+    timed = [
+        replace(entry, segments=placed[entry.name].segments, log=(), unlabelled=not placed[entry.name].segments)
+        if entry.log
+        else entry
+        for entry in entries
+    ]
+    if not any(entry.has_exercise for entry in timed):
+        raise ActdecError(
+            f"{timed[0].name} and the other recordings: none of the logs' sets was found. Logs alone serve for sets "
+            "with a rhythm; check that each belongs to its recording, or mark the times of a few sets of each exercise."
+        )
+    return timed
+
+
+def _frontend(entries: Sequence[Entry], given: dict[str, object]) -> Frontend:
+    settings, recording = settings_from(given), entries[0].recording
+    raw = RawFrontend(settings, recording.channels, Framing.of(settings, recording.rate_hz))
+    some = entries[:: 1 + len(entries) // 20]
+    excerpts = [each for entry in some for each in gather_excerpts(raw, entry, settings.seed)]
+    return fit_frontend(raw, settings, without_wild_values(raw, excerpts, some))
+
+
+def _by_rhythm(frontend: Frontend, entry: Entry) -> PlacedLog:
+    """A set of n repetitions gains where the movement repeats itself n times within its length."""
+    hop_s, parts = frontend.framing.hop_s, list[Frames]()
+    lags = np.unique(np.rint(np.geomspace(*_REPETITION_S, _PERIOD_COUNT) / hop_s).clip(2).astype(int))
+    cells = CellMeans(entry.recording.measure_duration_s(), frontend.framing, len(lags))
+    for part in frontend.raw_frames(entry.recording):
+        parts.append(part)
+        if part.end_sample is not None:
+            raw = np.concatenate([each.values for each in parts])
+            frames = np.nan_to_num(frontend.normalize(raw, frontend.normalizer.prior))
+            cells.add(parts[0], np.column_stack([_rhythm(frames, lag) for lag in lags.tolist()]))
+            parts = []
+    rhythms = maximum_filter1d(cells.means(), 3, axis=1) - _LEAST_RHYTHM  # a set's length tells its tempo only roughly
+    by_lag, at_any_lag = (
+        [logs.running_sums(own) for own in rhythms.T],
+        logs.running_sums(cells.means().max(axis=1) - _LEAST_RHYTHM_AT_ANY_LAG),
+    )
+
+    def gains(logged: LoggedSet) -> Iterable[tuple[int, np.ndarray]]:
+        for length in logs.lengths_between(*logs.length_range_s(logged, _REPETITION_S)):
+            if logged.repetitions:
+                yield length, by_lag[np.abs(lags - length * logs.CELL_S / hop_s / logged.repetitions).argmin()]
+            else:
+                yield length, at_any_lag
+
+    return PlacedLog(entry.log, logs.best_places(entry, cells.count, gains, set_cost=1.0), [])
+
+
+def _rhythm(frames: np.ndarray, lag: int) -> np.ndarray:
+    """Around each frame, how well the movement correlates with itself so many frames later."""
+    rhythm = np.zeros(len(frames), np.float32)
+    if len(frames) > lag:
+        movement = frames - uniform_filter1d(frames, lag, axis=0)
+        energies = np.einsum("td,td->t", movement, movement) + _QUIET_VARIANCE * frames.shape[1]
+        products = uniform_filter1d(np.einsum("td,td->t", movement[lag:], movement[:-lag]), lag)
+        rhythm[lag // 2 :][: len(products)] = 2 * products / uniform_filter1d(energies[lag:] + energies[:-lag], lag)
+    return rhythm

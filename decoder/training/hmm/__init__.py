@@ -1,0 +1,1 @@
+"""Training the HMMs, their mixtures and the LDA, which align the frames for the network."""
