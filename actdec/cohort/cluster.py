@@ -13,10 +13,9 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 import actdec
-from actdec import frontend
+from actdec import base, decoder, frontend
 from actdec.base.errors import ActdecError, optional_module
 from actdec.cohort.workers import Runner, Task, attempt, counted
-from actdec.decoder import corpus, model, search
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +49,7 @@ def open_cluster(scheduler: str, wait_s: float) -> Iterator[Runner]:
 @cache
 def code_digest() -> str:
     """Two installs can differ and have the same version number."""
-    folders = (Path(next(iter(package.__path__))) for package in (frontend, corpus, model, search))
+    folders = (Path(next(iter(package.__path__))) for package in (base, frontend, decoder))
     sources = (path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py")))
     return hashlib.sha256(actdec.__version__.encode() + b"".join(sources).replace(b"\r", b"")).hexdigest()
 

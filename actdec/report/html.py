@@ -153,4 +153,4 @@ def _span(time_s: float) -> str:
 
 
 def _source(name: str) -> str:
-    return resources.files("actdec.report").joinpath("page", name).read_text("utf-8")
+    return resources.files(__package__).joinpath("page", name).read_text("utf-8")

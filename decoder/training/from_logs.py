@@ -14,7 +14,7 @@ from actdec.decoder.adaptation.subjects import search_entries
 from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import settings_from
-from actdec.decoder.search import log_placement as logs
+from actdec.decoder.search import log_placement
 from actdec.decoder.search.log_placement import CellMeans, PlacedLog
 from actdec.decoder.tasks.alignment import warn_of_mismatches
 from actdec.decoder.training.data.excerpts import gather_excerpts
@@ -68,7 +68,7 @@ def with_logs_placed(
 
 
 def _by_model(model: Model, entries: Sequence[Entry]) -> dict[str, PlacedLog]:
-    found = search_entries(model, entries, lambda entry, moments: [logs.place_log(model, entry, moments)])
+    found = search_entries(model, entries, lambda entry, moments: [log_placement.place_log(model, entry, moments)])
     return {name: placed for name, (placed,) in found.items()}
 
 
@@ -109,18 +109,18 @@ def _by_rhythm(frontend: Frontend, entry: Entry) -> PlacedLog:
             parts = []
     rhythms = maximum_filter1d(cells.means(), 3, axis=1) - _LEAST_RHYTHM  # a set's length tells its tempo only roughly
     by_lag, at_any_lag = (
-        [logs.running_sums(own) for own in rhythms.T],
-        logs.running_sums(cells.means().max(axis=1) - _LEAST_RHYTHM_AT_ANY_LAG),
+        [log_placement.running_sums(own) for own in rhythms.T],
+        log_placement.running_sums(cells.means().max(axis=1) - _LEAST_RHYTHM_AT_ANY_LAG),
     )
 
     def gains(logged: LoggedSet) -> Iterable[tuple[int, np.ndarray]]:
-        for length in logs.lengths_between(*logs.length_range_s(logged, _REPETITION_S)):
+        for length in log_placement.lengths_between(*log_placement.length_range_s(logged, _REPETITION_S)):
             if logged.repetitions:
                 yield length, by_lag[np.abs(lags - length * logs.CELL_S / hop_s / logged.repetitions).argmin()]
             else:
                 yield length, at_any_lag
 
-    return PlacedLog(entry.log, logs.best_places(entry, cells.count, gains, set_cost=1.0), [])
+    return PlacedLog(entry.log, log_placement.best_places(entry, cells.count, gains, set_cost=1.0), [])
 
 
 def _rhythm(frames: np.ndarray, lag: int) -> np.ndarray:

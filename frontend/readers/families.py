@@ -8,24 +8,24 @@ from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary.edf import is_edf
 from actdec.frontend.readers.text.encodings import STANDARD_INPUT, open_binary
 
-_TEXT = "delimited"
+_TEXT = "text.delimited"
 _BY_FIRST_BYTES = {
-    (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC"): "audio",
-    (b"\x89HDF", b"MATLAB 7.3"): "hdf5",
-    (b"MATLAB",): "matlab",
-    (b"PAR1",): "parquet",
-    (b"\x93NUMPY",): "npy",
+    (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC"): "binary.audio",
+    (b"\x89HDF", b"MATLAB 7.3"): "binary.hdf5",
+    (b"MATLAB",): "binary.matlab",
+    (b"PAR1",): "binary.parquet",
+    (b"\x93NUMPY",): "binary.npy",
     (b"MD\xfc\x03",): "binary.axivity",
     (b"Device Identity",): "binary.geneactiv",
     (b"XDF:",): "binary.xdf",
 }
 _BY_SUFFIX = {
-    (".wav", ".rf64", ".w64", ".flac"): "audio",
-    (".h5", ".hdf5"): "hdf5",
-    (".npy", ".npz"): "npy",
-    (".mat",): "matlab",
-    (".parquet",): "parquet",
-    (".edf", ".bdf"): "edf",
+    (".wav", ".rf64", ".w64", ".flac"): "binary.audio",
+    (".h5", ".hdf5"): "binary.hdf5",
+    (".npy", ".npz"): "binary.npy",
+    (".mat",): "binary.matlab",
+    (".parquet",): "binary.parquet",
+    (".edf", ".bdf"): "binary.edf",
     (".cwa",): "binary.axivity",
     (".gt3x",): "binary.actigraph",
     (".xdf", ".xdfz"): "binary.xdf",
@@ -72,7 +72,7 @@ def _family_of(path: Path, as_in_format_1: bool) -> str:
     families = [family for marks, family in _BY_FIRST_BYTES.items() if first_bytes.startswith(marks)]
     families += [family for suffixes, family in _BY_SUFFIX.items() if suffix in suffixes]
     if families or is_edf(path):
-        return families[0] if families else "edf"
+        return families[0] if families else "binary.edf"
     for signs, (what, advice) in () if as_in_format_1 else _NOT_READ.items():
         if any(first_bytes.startswith(sign) if isinstance(sign, bytes) else sign == suffix for sign in signs):
             raise ActdecError(f"{path}: is {what}, which is not read as a signal. {advice}")

@@ -33,7 +33,7 @@ class Resampler:
     """Blocks in, blocks out. The output does not depend on how the input is cut, and nothing crosses a gap."""
 
     def __init__(self, from_hz: float, to_hz: float) -> None:
-        from actdec.frontend import sinc  # loads numba
+        from actdec.frontend.timing import sinc  # loads numba
 
         self._from_hz = from_hz
         self._unchanged = same_rate(from_hz, to_hz)

@@ -11,7 +11,7 @@ import pytest
 from actdec.cli.main import main
 from actdec.frontend.readers.signals import open_signal
 
-FOLDER = Path(__file__).parents[3] / "shared" / "formats"
+FOLDER = Path(__file__).parents[4] / "shared" / "formats"
 EXPECTED = FOLDER / "expected.tsv"
 ROWS = list(csv.DictReader(EXPECTED.read_text().splitlines(), delimiter="\t")) if EXPECTED.exists() else []
 REFUSED = {"epoch_counts": "not raw"}

@@ -346,7 +346,7 @@ def test_a_study_table_is_read_once_and_sorted_as_kaldi_wants(run, monkeypatch):
 
 @pytest.mark.parametrize("name", ["bursts", "counter", "first_rows", "two_sensors"])
 def test_a_data_directory_of_format_1_is_read_as_it_was_imported(name):
-    folder = Path(__file__).parents[1] / "fixtures/format1_guesses"
+    folder = Path(__file__).parents[2] / "fixtures/format1_guesses"
     (entry,) = (each for each in read_data_dir(folder / "data") if each.name == name)
     then = np.load(folder / "blocks.npz")
     blocks = list(entry.recording.blocks())
