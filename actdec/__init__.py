@@ -1,11 +1,13 @@
 """Turn long, unsegmented multi-sensor recordings into labelled exercises.
 
-The names in `__all__` and in `actdec.selection` are the public API. All else, `actdec.frontend` and `actdec.decoder`
-included, is private.
+The public API is the names in `__all__`, `actdec.selection`, and `actdec.toolkit` for recipes. All else is private.
 """
 
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from actdec import _released
 
 if TYPE_CHECKING:
     from actdec._api import Recognizer, Scores, cross_validate, load, score
@@ -28,6 +30,10 @@ __all__ = [
     "load",
     "score",
 ]
+
+_released.keep_importable()
+if not Path(__path__[0], "frontend").is_dir():  # a checkout without links, as on Windows
+    __path__.append(str(Path(__path__[0]).parent))
 
 
 def __getattr__(name: str) -> Any:

@@ -16,7 +16,6 @@ from actdec._stream import Stream
 from actdec.base.errors import ActdecError
 from actdec.base.options import declared, parse_values
 from actdec.base.parallel import usable_cores
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.archive import check_replaceable
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.experiments import crossval
@@ -28,6 +27,7 @@ from actdec.decoder.scoring import evaluation
 from actdec.decoder.scoring.measures import Tally, tally
 from actdec.decoder.tasks.alignment import align_entries
 from actdec.decoder.tasks.classification import classify_entries
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import check_request, train_model
 from actdec.frontend.readers.read_options import ReadOptions

@@ -9,7 +9,7 @@ from actdec._inputs import as_recording
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model
-from actdec.decoder.search.live import LiveDecoder
+from actdec.decoder.search.stream import LiveDecoder
 from actdec.frontend.recording import Block
 from actdec.frontend.signal.channels import conform
 

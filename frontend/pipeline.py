@@ -1,4 +1,4 @@
-"""The fitted frontend, and the one block-wise path from samples to features."""
+"""The fitted frontend, and the stages from a recording to its raw frames."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from actdec.base.parallel import ahead
+from actdec.base.stages import Stage, pull
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.features.normalization import Normalizer, Piece
@@ -18,7 +18,9 @@ from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 from actdec.frontend.settings import FrontendSettings
-from actdec.frontend.signal.conditioning import Plan
+from actdec.frontend.signal.channels import channel_picker
+from actdec.frontend.signal.conditioning import Conditioner, Plan
+from actdec.frontend.timing.resample import Resampler
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,20 @@ class RawFrontend:
     def intake(self, listener: Listener | None = None, wear: WearWatch | None = None) -> Intake:
         return Intake(self.framing, self.settings.measures, self.channels, listener)
 
-    def raw_frames(
-        self, recording: Recording, listener: Listener | None = None, jobs: int = 1, wear: WearWatch | None = None
-    ) -> Iterator[Frames]:
-        blocks = self.plan.apply(recording).blocks()
-        return self.intake(listener, wear).run(ahead(blocks, jobs))
+    def stages(self, source: Recording, listener: Listener | None = None, wear: WearWatch | None = None) -> list[Stage]:
+        """The source's blocks in, raw frames out. Training, files and live streams all begin with these."""
+        pick = channel_picker(source, self.plan.inputs)
+        resampler = Resampler(source.rate_hz, self.framing.rate_hz)
+        conditioner, intake = Conditioner(self.plan), self.intake(listener, wear)
+        return [
+            Stage(lambda block: [pick(block)]),  # the model's channels, in its order
+            Stage(resampler.push, resampler.finish),  # the model's rate
+            Stage(conditioner.push, conditioner.finish, ends_a_thread=True),  # filters and derived channels
+            Stage(intake.push, intake.finish),  # checks of quality, and windows
+        ]
+
+    def raw_frames(self, recording: Recording, listener: Listener | None = None, jobs: int = 1) -> Iterator[Frames]:
+        return pull(self.stages(recording, listener), recording.blocks(), jobs)
 
 
 @dataclass(frozen=True)

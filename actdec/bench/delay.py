@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from actdec.base.parallel import usable_cores
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.records import Entry
 from actdec.decoder.experiments.crossval import folds_by_subject
 from actdec.decoder.scoring.measures import Tally, tally
-from actdec.decoder.search.live import LiveDecoder
+from actdec.decoder.search.stream import LiveDecoder
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import train_model
 

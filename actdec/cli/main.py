@@ -19,28 +19,40 @@ from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.parallel import keep_freed_memory
 from actdec.cli.console import error_text, show_messages
 
-COMMANDS = {
-    "info": ("info", "show what a signal, label or model file holds, and what was assumed"),
-    "import": ("import_", "turn the files of a manifest into a data directory"),
-    "validate": ("validate", "check a data directory"),
-    "train": ("train", "train a model on a data directory"),
-    "tune": ("tune", "search the training flags' ranges"),
-    "adapt": ("adapt", "fit a model to one person, from a few labelled repetitions"),
-    "decode": ("decode", "find the exercises in recordings"),
-    "align": ("align", "find the boundaries of known labels"),
-    "score": ("score", "compare decoded segments with the reference labels"),
-    "crossval": ("crossval", "train and decode fold by fold, and score the result"),
-    "report": ("report", "draw decoded segments on a page that works offline"),
-    "plot": ("plot", "draw a figure for a paper"),
-    "detect": ("detect", "find active stretches, or flexions and extensions, without a model"),
-    "features": ("features", "write a table of named features, a row a segment"),
-    "select": ("select", "rank the features of such a table"),
-    "assess": ("assess", "test, train and store an assessor that grades segments"),
-    "grade": ("grade", "grade repetitions with an assessor"),
-    "ablate": ("ablate", "find out which sensors can be left off"),
-    "recipe": ("recipe", "copy a recipe out of the package"),
-    "bench": ("bench", "time actdec beside other decoders"),
+# By what the user is doing: each command, with its module and its summary
+_GROUPS = {
+    "From files to a diary": {
+        "import": ("import_", "turn the files of a manifest into a data directory"),
+        "train": ("train", "train a model on a data directory"),
+        "decode": ("decode", "find the exercises in recordings"),
+        "report": ("report", "draw decoded segments on a page that works offline"),
+    },
+    "Check files and labels": {
+        "info": ("info", "show what a signal, label or model file holds, and what was assumed"),
+        "validate": ("validate", "check a data directory"),
+        "align": ("align", "find the boundaries of known labels"),
+        "detect": ("detect", "find active stretches, or flexions and extensions, without a model"),
+    },
+    "Measure and improve accuracy": {
+        "score": ("score", "compare decoded segments with the reference labels"),
+        "crossval": ("crossval", "train and decode fold by fold, and score the result"),
+        "tune": ("tune", "search the training flags' ranges"),
+        "adapt": ("adapt", "fit a model to one person, from a few labelled repetitions"),
+        "ablate": ("ablate", "find out which sensors can be left off"),
+        "plot": ("plot", "draw a figure for a paper"),
+    },
+    "Grade how an exercise was done": {
+        "features": ("features", "write a table of named features, a row a segment"),
+        "select": ("select", "rank the features of such a table"),
+        "assess": ("assess", "test, train and store an assessor that grades segments"),
+        "grade": ("grade", "grade repetitions with an assessor"),
+    },
+    "Examples and speed": {
+        "recipe": ("recipe", "copy a recipe out of the package"),
+        "bench": ("bench", "time actdec beside other decoders"),
+    },
 }
+COMMANDS = {name: command for group in _GROUPS.values() for name, command in group.items()}
 EXIT_BAD_INPUT = 1
 EXIT_INTERRUPTED = 130
 
@@ -89,10 +101,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _choose_command(words: list[str]) -> str:
-    listing = "\n".join(f"  {name:10}{summary}" for name, (_, summary) in COMMANDS.items())
+    listing = "\n\n".join(
+        "\n".join([f"{title}:", *(f"  {name:10}{summary}" for name, (_, summary) in group.items())])
+        for title, group in _GROUPS.items()
+    )
     parser = argparse.ArgumentParser(
         prog="actdec",
-        description=f"Turn long multi-sensor recordings into labelled exercises.\n\ncommands:\n{listing}",
+        description=f"Turn long multi-sensor recordings into labelled exercises.\n\n{listing}",
         epilog="example:\n  actdec decode knee.actdec monday.csv --out decoded",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -105,17 +120,30 @@ def _choose_command(words: list[str]) -> str:
 
 
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
-    parser.usage = _short_usage(parser)
-    parser._negative_number_matcher = re.compile(r"-\.?\d")  # or `--scale -1,1` and `--timezone -05:00` look like flags
-    flags = [flag for action in parser._actions for flag in action.option_strings]
-    for word in takewhile(lambda word: word != "--", words):
+    usage = " ".join(parser.format_usage().split())
+    flags = [*re.findall(r"--[\w-]+", usage), "--help"]
+    parser.usage = _short_usage(usage)
+    before_dashes = list(takewhile(lambda word: word != "--", words))
+    for word in before_dashes:
         if word.startswith("--") and (flag := word.partition("=")[0]) not in flags:
             parser.error(f"there is no flag {flag}. {did_you_mean(flag, flags)}")
-    return parser.parse_intermixed_args(words)
+    return parser.parse_intermixed_args([*_with_negative_values_joined(before_dashes), *words[len(before_dashes) :]])
 
 
-def _short_usage(parser: argparse.ArgumentParser) -> str:
-    """Only what is required: thirty flags would bury an error message."""
-    required = [action for action in parser._actions if action.required]
-    words = [" ".join([*action.option_strings[:1], str(action.metavar or action.dest.upper())]) for action in required]
-    return " ".join([parser.prog, *words, "[flags]"])
+def _short_usage(usage: str) -> str:
+    """Only what is required, which argparse writes outside brackets: thirty flags would bury an error message."""
+    required = usage.removeprefix("usage: ")
+    while (shorter := re.sub(r" ?\[[^][]*\]", "", required)) != required:
+        required = shorter
+    return f"{required} [flags]"
+
+
+def _with_negative_values_joined(words: list[str]) -> list[str]:
+    """argparse would take the values of `--scale -1,1` and `--timezone -05:00` for flags."""
+    joined: list[str] = []
+    for word in words:
+        if re.match(r"-\.?\d", word) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

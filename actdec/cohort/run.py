@@ -2,11 +2,10 @@
 
 import hashlib
 import logging
-import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, astuple, dataclass, field, replace
 from datetime import datetime
-from functools import partial, reduce
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +15,8 @@ from actdec import __version__
 from actdec.base.errors import ActdecError
 from actdec.base.journal import Journal
 from actdec.cohort.workers import Runner
-from actdec.decoder.adaptation.subjects import normalization_groups
-from actdec.decoder.adaptation.unlabelled import exercise_sums, self_adapted
+from actdec.decoder.adaptation.subjects import subject_moments
+from actdec.decoder.adaptation.unlabelled import exercise_sums
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, result_texts
 from actdec.decoder.corpus.table import format_table, guarded
@@ -83,21 +82,14 @@ def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runne
                 done[name] = result
         return {name: done[name] for name in keys if name in done}
 
-    normalizer = model.frontend.normalizer
-    moments = dict.fromkeys(recordings, normalizer.prior)
-    if normalizer.mode != "train":
-        totals = run_step("totals", _totals, moments)
-        for group in normalization_groups(model, [entry for entry in entries if entry.name in totals]):
-            own = normalizer.moments(np.sum([totals[entry.name] for entry in group], axis=0))
-            moments |= {entry.name: own for entry in group}
-        moments = {name: moments[name] for name in totals}
-    for index in range(model.settings.adapt):
-        sums = run_step(f"adaptation{index + 1}", _exercise_sums, moments)
-        for group in normalization_groups(model, [entry for entry in entries if entry.name in sums]):
-            total = reduce(operator.add, (ClassSums(*map(np.array, sums[entry.name])) for entry in group))
-            own = self_adapted(model, moments[group[0].name], total)
-            moments |= {entry.name: own for entry in group}
-        moments = {name: moments[name] for name in sums}
+    def totals(moments: Mapping[str, Moments]) -> dict[str, np.ndarray]:
+        return {name: np.array(plain) for name, plain in run_step("totals", _totals, moments).items()}
+
+    def sums(pass_number: int, moments: Mapping[str, Moments]) -> dict[str, ClassSums]:
+        done = run_step(f"adaptation{pass_number}", _exercise_sums, moments)
+        return {name: ClassSums(*map(np.array, plain)) for name, plain in done.items()}
+
+    moments = subject_moments(model, entries, totals, sums)
     for name, result in run_step("segments", _decode, moments).items():
         cohort.segments[name] = list(map(_from_plain, result["segments"]))
         cohort.rejected[name] = list(map(_from_plain, result["rejected"]))

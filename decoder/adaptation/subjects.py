@@ -1,19 +1,18 @@
-"""Decoding of a corpus: each recording with the moments that the model's normalisation calls for."""
+"""The moments by which each subject's recordings are normalised, adapted as often as the model asks."""
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
-from typing import TypeVar
 
-from actdec.base import progress
-from actdec.decoder.adaptation.unlabelled import exercise_sums, self_adapted
-from actdec.decoder.corpus.records import Entry, Segment
+import numpy as np
+
+from actdec.decoder.adaptation.unlabelled import self_adapted
+from actdec.decoder.corpus.records import Entry
+from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
-from actdec.decoder.search.stream import decode_recording
 from actdec.frontend.features.moments import Moments
-from actdec.frontend.intake import IncidentLog
 
-T = TypeVar("T")
+MomentsByName = Mapping[str, Moments]
 
 
 def normalization_groups(model: Model, entries: Sequence[Entry]) -> list[list[Entry]]:
@@ -24,31 +23,32 @@ def normalization_groups(model: Model, entries: Sequence[Entry]) -> list[list[En
     return list(groups.values())
 
 
-def search_entries(
-    model: Model, entries: Sequence[Entry], search: Callable[[Entry, Moments], Iterable[T]], jobs: int = 1
-) -> dict[str, list[T]]:
-    found = {}
-    with progress.task("Decoding", len(entries)) as advance:
-        for group in normalization_groups(model, entries):
-            moments = model.frontend.measure([entry.recording for entry in group], jobs)
-            for _ in range(model.settings.adapt):
-                sums = reduce(operator.add, (exercise_sums(model, entry.recording, moments, jobs) for entry in group))
-                moments = self_adapted(model, moments, sums)
-            for entry in group:
-                found[entry.name] = list(search(entry, moments))
-                advance(1)
-    return {entry.name: found[entry.name] for entry in entries}
+def subject_moments(
+    model: Model,
+    entries: Sequence[Entry],
+    read_totals: Callable[[MomentsByName], Mapping[str, np.ndarray]],
+    read_sums: Callable[[int, MomentsByName], Mapping[str, ClassSums]],
+) -> dict[str, Moments]:
+    """By recording. The caller does each pass over the recordings, wherever it likes, and leaves out those that fail.
 
+    `read_totals` gives `Frontend.totals`, and `read_sums` gives `exercise_sums` for the pass with that number.
+    """
 
-def decode_entries(
-    model: Model, entries: Sequence[Entry], jobs: int = 1, rejected: dict[str, list[Segment]] | None = None
-) -> dict[str, list[Segment]]:
-    """`rejected`, if given, receives each recording's candidates that were left out."""
+    def groups_in(read: Mapping[str, object]) -> list[list[str]]:
+        groups = normalization_groups(model, [entry for entry in entries if entry.name in read])
+        return [[entry.name for entry in group] for group in groups]
 
-    def decode(entry: Entry, moments: Moments) -> Iterable[Segment]:
-        left_out: list[Segment] = []
-        if rejected is not None:
-            rejected[entry.name] = left_out
-        return decode_recording(model, entry.recording, moments, jobs, IncidentLog(entry.name), left_out.append)
-
-    return search_entries(model, entries, decode, jobs)
+    normalizer = model.frontend.normalizer
+    moments = {entry.name: normalizer.prior for entry in entries}
+    if normalizer.mode != "train":
+        totals = read_totals(moments)
+        moments = {name: moments[name] for name in totals}
+        for names in groups_in(totals):
+            moments |= dict.fromkeys(names, normalizer.moments(np.sum([totals[name] for name in names], axis=0)))
+    for pass_number in range(1, model.settings.adapt + 1):
+        sums = read_sums(pass_number, moments)
+        moments = {name: moments[name] for name in sums}
+        for names in groups_in(sums):
+            total = reduce(operator.add, (sums[name] for name in names))
+            moments |= dict.fromkeys(names, self_adapted(model, moments[names[0]], total))
+    return moments

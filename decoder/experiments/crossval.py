@@ -7,13 +7,13 @@ from itertools import pairwise
 from actdec.base import progress
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.parallel import ordered_map, single_threaded_blas
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.model import Model
 from actdec.decoder.scoring import evaluation
 from actdec.decoder.scoring.folds import natural_order, random_folds, subject_folds
 from actdec.decoder.tasks.classification import classify_entries
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.request import Request
 from actdec.decoder.training.trainer import ExcerptCache, train_model
 

@@ -1,1 +1,1 @@
-"""What else a model does besides decoding: it aligns known labels, and classifies pre-cut trials."""
+"""What a model does with a corpus: it decodes it, aligns its known labels, or classifies its pre-cut trials."""

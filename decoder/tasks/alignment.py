@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from actdec.base.errors import ActdecError, did_you_mean
-from actdec.decoder.adaptation.subjects import search_entries
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import UNKNOWN, format_table, guarded
 from actdec.decoder.model.model import Model
@@ -15,6 +14,7 @@ from actdec.decoder.search.graph import sequence_graph
 from actdec.decoder.search.log_placement import PlacedLog, place_log
 from actdec.decoder.search.segments import segment_of
 from actdec.decoder.search.viterbi import best_path
+from actdec.decoder.tasks.decoding import search_entries
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.features.normalization import Scaler
 

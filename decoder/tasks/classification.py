@@ -1,6 +1,5 @@
 """Classification of pre-cut trials: each is exactly one activity, from its first frame to its last."""
 
-import logging
 import operator
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,31 +11,14 @@ from actdec.base import progress
 from actdec.decoder.adaptation.subjects import normalization_groups
 from actdec.decoder.adaptation.unlabelled import adapted, path_sums
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.corpus.trials import cut_trials
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.graph import Graph, choice_graph
 from actdec.decoder.search.segments import confidence_of
 from actdec.decoder.search.viterbi import Path, best_path
-from actdec.frontend.features.cutting import cut_frames
 from actdec.frontend.features.normalization import Piece
-from actdec.frontend.pipeline import RawFrontend
-
-log = logging.getLogger(__name__)
-
-
-def cut_trials(frontend: RawFrontend, entry: Entry) -> list[tuple[Segment, np.ndarray]]:
-    """Each labelled segment with its raw frames. A recording with no labels is one trial."""
-    segments = entry.segments or (Segment(0.0, entry.recording.measure_duration_s(), ""),)
-    segments = tuple(segment for segment in segments if segment.label != BACKGROUND)
-    cuts = cut_frames(frontend.raw_frames(entry.recording), frontend.framing, [(s.onset_s, s.end_s) for s in segments])
-    trials = []
-    for segment, parts in zip(segments, cuts, strict=True):
-        if parts:
-            trials.append((segment, np.concatenate([part.values for part in parts])))
-        else:
-            log.warning("%s: the trial at %.3f s holds no whole window and is left out", entry.name, segment.onset_s)
-    return trials
 
 
 def trial_graph(model: Model) -> Graph:

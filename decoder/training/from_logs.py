@@ -10,13 +10,13 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from actdec.base import progress
 from actdec.base.errors import ActdecError
 from actdec.base.options import declared
-from actdec.decoder.adaptation.subjects import search_entries
 from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import settings_from
 from actdec.decoder.search import log_placement
 from actdec.decoder.search.log_placement import CellMeans, PlacedLog
 from actdec.decoder.tasks.alignment import warn_of_mismatches
+from actdec.decoder.tasks.decoding import search_entries
 from actdec.decoder.training.data.excerpts import gather_excerpts
 from actdec.decoder.training.data.wild_values import without_wild_values
 from actdec.decoder.training.frontend_fitting import fit_frontend
@@ -116,7 +116,7 @@ def _by_rhythm(frontend: Frontend, entry: Entry) -> PlacedLog:
     def gains(logged: LoggedSet) -> Iterable[tuple[int, np.ndarray]]:
         for length in log_placement.lengths_between(*log_placement.length_range_s(logged, _REPETITION_S)):
             if logged.repetitions:
-                yield length, by_lag[np.abs(lags - length * logs.CELL_S / hop_s / logged.repetitions).argmin()]
+                yield length, by_lag[np.abs(lags - length * log_placement.CELL_S / hop_s / logged.repetitions).argmin()]
             else:
                 yield length, at_any_lag
 

@@ -33,6 +33,12 @@ def match_channels(found: Sequence[str], wanted: Sequence[str], origin: str) -> 
     )
 
 
+def channel_picker(source: Recording, channels: Sequence[str]) -> Callable[[Block], Block]:
+    """Gives a block of the source with exactly these channels, in this order."""
+    indices = match_channels(source.channels, channels, source.origin)
+    return (lambda block: block) if indices == list(range(len(source.channels))) else partial(_picked, indices)
+
+
 def conform(recording: Recording, channels: Sequence[str], rate_hz: float) -> Recording:
     """The recording with exactly these channels, in this order, at this rate."""
     indices = match_channels(recording.channels, channels, recording.origin)
@@ -44,5 +50,8 @@ def conform(recording: Recording, channels: Sequence[str], rate_hz: float) -> Re
 
 
 def picked_blocks(blocks: Callable[[], Iterator[Block]], indices: list[int]) -> Iterator[Block]:
-    for block in blocks():
-        yield replace(block, samples=block.samples.take(indices, axis=1))
+    return map(partial(_picked, indices), blocks())
+
+
+def _picked(indices: list[int], block: Block) -> Block:
+    return replace(block, samples=block.samples.take(indices, axis=1))

@@ -7,11 +7,11 @@ from steps.results import fold_models
 from steps.script import plain_messages
 
 from actdec.base.parallel import usable_cores
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.results import write_results
 from actdec.decoder.scoring.folds import natural_order
+from actdec.decoder.tasks.decoding import decode_entries
 
 
 def main() -> None:

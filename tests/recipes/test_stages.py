@@ -24,8 +24,7 @@ def toy(home, run, recipes):
     for name, text in files.items():
         (home / name).parent.mkdir(parents=True, exist_ok=True)
         (home / name).write_text(text)
-    for source, target in (("actdec", "actdec"), ("frontend", "actdec/frontend"), ("decoder", "actdec/decoder")):
-        shutil.copytree(recipes.parent / source, home / "site" / target, ignore=shutil.ignore_patterns("*.nb?"))
+    shutil.copytree(recipes.parent / "actdec", home / "site/actdec", ignore=shutil.ignore_patterns("*.nb?"))
 
     def run_toy(*words, ok=True, **variables):
         variables |= {"ACTDEC_RECIPES": recipes, "PYTHONPATH": home / "site"}

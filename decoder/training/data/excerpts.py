@@ -10,8 +10,8 @@ import numpy as np
 
 from actdec.base.names import matching
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.corpus.trials import cut_trials
 from actdec.decoder.search.events import Event
-from actdec.decoder.tasks.classification import cut_trials
 from actdec.frontend.features.cutting import cut_frames
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.moments import Moments

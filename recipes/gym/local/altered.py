@@ -11,12 +11,12 @@ import numpy as np
 from steps.results import fold_models, write_section
 from steps.wristband import CHANNELS, RATE_HZ, as_wristband
 
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.corpus.results import read_results
 from actdec.decoder.scoring.markdown import markdown_table, percent
 from actdec.decoder.scoring.measures import match_events
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.recording import to_samples
 

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 from steps.results import fold_models, write_section
 
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.scoring.evaluation import read_decoded
 from actdec.decoder.scoring.markdown import markdown_table, percent
 from actdec.decoder.scoring.measures import match_events
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.frontend.readers.arrays import array_recording
 
 NOMINAL_COUNT = 20

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from actdec.base.errors import ActdecError
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.archive import check_replaceable
 from actdec.decoder.model.file import load_model, save_model
+from actdec.decoder.tasks.decoding import decode_entries
 
 
 @pytest.fixture

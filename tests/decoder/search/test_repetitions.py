@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.results import read_results, write_results
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.cycles import find_cycles, runs_of
 from actdec.decoder.search.repetitions import PAUSED, find_repetitions
+from actdec.decoder.tasks.decoding import decode_entries
 
 CYCLE = ActivityHmm.flat("set", "cyclic", 4)
 

@@ -8,7 +8,6 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from actdec.base.errors import ActdecError
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.model import likeness
 from actdec.decoder.model.traits import view_traits
 from actdec.decoder.model.triads import NO_TRIADS
@@ -16,6 +15,7 @@ from actdec.decoder.search.events import events_of
 from actdec.decoder.search.grammar import model_graph
 from actdec.decoder.search.second_pass import SecondPass
 from actdec.decoder.search.viterbi import best_path
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.second_pass import false_sets
 
 

@@ -8,8 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from actdec.decoder.scoring.measures import tally
-from actdec.decoder.search.live import LiveDecoder
-from actdec.decoder.search.stream import decode_recording
+from actdec.decoder.search.stream import LiveDecoder, decode_recording
 from actdec.frontend.intake import IncidentLog
 from actdec.frontend.recording import Block
 

@@ -7,8 +7,7 @@ import pytest
 
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.file import load_model, save_model
-from actdec.decoder.search.live import LiveDecoder
-from actdec.decoder.search.stream import decode_recording
+from actdec.decoder.search.stream import LiveDecoder, decode_recording
 from actdec.frontend.intake import IncidentLog
 from actdec.frontend.recording import Block, Recording
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.scoring.measures import tally
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.frontend.readers.signals import open_signal
 
 QUICK = {"emissions": "gmm", "score_scale": 0.2, "entry_penalty": 20, "confidence": "none", "iterations": 2}

@@ -13,13 +13,13 @@ from hypothesis import strategies as st
 
 import actdec
 from actdec._inputs import as_entries
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import LoggedSet, Segment
 from actdec.decoder.corpus.results import write_results
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.scoring.measures import tally
 from actdec.decoder.search.log_placement import CELL_S, best_places, running_sums
+from actdec.decoder.tasks.decoding import decode_entries
 
 
 def logged(entry, change=lambda log: log):

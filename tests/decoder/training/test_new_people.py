@@ -8,7 +8,6 @@ import pytest
 from scipy.optimize import minimize
 
 from actdec.decoder.adaptation.labelled import personal_model
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.sets import sets_of
 from actdec.decoder.experiments.crossval import Fold, without_activities
@@ -23,6 +22,7 @@ from actdec.decoder.scoring.bootstrap import difference_interval
 from actdec.decoder.scoring.measures import match_events, tally
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.stream import decode_recording
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.calibration import fit_calibration
 from actdec.decoder.training.hmm.mixture_update import merged
 from actdec.decoder.training.request import make_request

@@ -5,13 +5,13 @@ import pytest
 from sklearn.mixture import GaussianMixture
 
 from actdec.base.errors import ActdecError
-from actdec.decoder.adaptation.subjects import decode_entries
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.scoring.measures import tally
 from actdec.decoder.tasks.alignment import align_entries
 from actdec.decoder.tasks.classification import classify_entries
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.hmm.mixture_update import expand, update_mixture
 from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import check_request
