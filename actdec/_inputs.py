@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
 from actdec.base.options import integer
+from actdec.decoder.corpus.label_checks import PlacedSegment, Remedies, checked_segments
 from actdec.decoder.corpus.records import Entry, LoggedSet, Segment
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.readers.columns import is_time_name
@@ -24,7 +25,7 @@ class _Frame(Protocol):
 
 
 Labels = str | Iterable[Segment | tuple[float, float, str]] | Iterable[tuple[str, int | None]] | _Frame
-_ROUNDING_S = 1e-6
+_REMEDIES = Remedies("Shorten or remove one of them.", "Give start and end in seconds, and check rate_hz.")
 
 log = logging.getLogger(__name__)
 
@@ -86,21 +87,11 @@ def as_segments(labels: Labels, duration_s: float, origin: str) -> tuple[Segment
             f"{origin}: give its labels as (start_s, end_s, label) triples, "
             "a data frame with the columns start, end and label, or one string."
         ) from None
-    segments.sort(key=lambda segment: segment.onset_s)
     for segment in segments:
         if not segment.label.strip():
             raise ActdecError(f"{origin}: the label at {segment.onset_s:g} s is empty. Fill it in, or remove it.")
-        if not (0 <= segment.onset_s < duration_s and segment.duration_s > 0):
-            raise ActdecError(
-                f"{origin}: {segment.label!r} from {segment.onset_s:g} to {segment.end_s:g} s does not lie within "
-                f"the signal's {duration_s:g} s. Give start and end in seconds, and check rate_hz."
-            )
-    for first, second in itertools.pairwise(segments):
-        if second.onset_s < first.end_s - _ROUNDING_S:
-            raise ActdecError(
-                f"{origin}: {first.label!r} and {second.label!r} overlap at {second.onset_s:g} s. Trim one."
-            )
-    return tuple(segments)
+    placed = [PlacedSegment(each, f"{origin}, label {number}") for number, each in enumerate(segments, start=1)]
+    return checked_segments(placed, duration_s, _REMEDIES)
 
 
 def _as_log(labels: Any, origin: str) -> tuple[LoggedSet, ...]:

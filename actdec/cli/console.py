@@ -11,7 +11,7 @@ from numbers import Real
 from actdec.base import progress
 from actdec.decoder.corpus.findings import with_count
 
-_LIVE_RECORDING = "stdin"  # its warnings cannot wait for the end
+LIVE_RECORDING = "stdin"  # its warnings cannot wait for the end
 _LINE_EVERY_S = 20.0
 _TELLING_SHARE = 0.03  # of the work: the start is mostly reading and compiling, and says little of the time left
 
@@ -37,7 +37,7 @@ class _OncePerFinding(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         message, about = record.getMessage(), vars(record)
-        if "topic" in about and about["recording"] != _LIVE_RECORDING:
+        if "topic" in about and about["recording"] != LIVE_RECORDING:
             self._by_topic.setdefault(about["topic"], {})[message] = about["recording"]
         elif record.levelno < logging.WARNING:
             if not self._quiet:

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING
 
 from actdec.base.errors import ActdecError
 from actdec.base.options import choice, listed, number
+from actdec.cli.console import LIVE_RECORDING
 from actdec.cli.flags import add_inputs, add_jobs, add_options, checked, given_options
 from actdec.decoder.corpus.labelfiles.label_options import OUTPUT_FORMATS
 from actdec.decoder.model.settings import SearchSettings
@@ -102,7 +103,7 @@ def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
     from actdec.frontend.intake import IncidentLog
     from actdec.frontend.readers.signals import open_signal
 
-    name = "stdin"
+    name = LIVE_RECORDING
     recording = replace(open_signal("-", reading, model.frontend.framing.rate_hz), name=name)
     kept: list[Segment] = []  # these two grow only with --out
     rejected: list[Segment] = []

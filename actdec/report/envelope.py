@@ -1,4 +1,4 @@
-"""A signal of any length in a fixed number of bytes: each channel's lowest and highest value in each bin."""
+"""A signal of any length, packed for the page in a fixed number of bytes."""
 
 import base64
 import zlib
@@ -8,37 +8,22 @@ from typing import Any
 import numpy as np
 
 from actdec.frontend.recording import Recording
+from actdec.report.extremes import binned_extremes
 
-_FINEST_BIN_S = 0.02
+_FINEST_BIN_S = 0.02  # the eye gains nothing from more, in a movement
 _LEVELS = 254  # of one byte; 255 stands for "no value"
-_SHORTEST_GAP_S = 0.25
 
 
 def signal_envelope(recording: Recording, columns: Sequence[int], most_bytes: int) -> dict[str, Any]:
-    """In one pass: whenever the bins become too many, neighbours are joined."""
-    capacity = max(64, most_bytes // (2 * len(columns)) // 2 * 2)
-    bin_samples = max(1, round(_FINEST_BIN_S * recording.rate_hz), -(-(recording.sample_count or 0) // capacity))
-    extremes = np.full((2, capacity, len(columns)), np.nan, np.float32)
-    gaps, end = [], 0
-    for block in recording.blocks():
-        start, samples = block.start_sample, block.samples[:, columns]
-        if start - end > _SHORTEST_GAP_S * recording.rate_hz:
-            gaps.append([end / recording.rate_hz, start / recording.rate_hz])
-        end = start + len(samples)
-        while end > capacity * bin_samples:
-            joined = [np.fmin(extremes[0, ::2], extremes[0, 1::2]), np.fmax(extremes[1, ::2], extremes[1, 1::2])]
-            extremes[:, : capacity // 2], extremes[:, capacity // 2 :], bin_samples = joined, np.nan, 2 * bin_samples
-        bins = np.arange(start // bin_samples, (end - 1) // bin_samples + 1)
-        for side, extreme in enumerate((np.fmin, np.fmax)) if len(samples) else ():
-            extremes[side, bins] = extreme(
-                extremes[side, bins], extreme.reduceat(samples, np.maximum(bins * bin_samples - start, 0))
-            )
-    extremes = extremes[:, : -(-end // bin_samples)]
+    most_bins = most_bytes // (2 * len(columns))
+    if recording.sample_count:
+        most_bins = min(most_bins, int(recording.sample_count / recording.rate_hz / _FINEST_BIN_S) + 2)
+    extremes = binned_extremes(recording, columns, max(64, most_bins))
     return {
-        "duration": end / recording.rate_hz,
-        "bin": bin_samples / recording.rate_hz,
-        "gaps": gaps,
-        "channels": [_packed(recording.channels[column], extremes[:, :, i]) for i, column in enumerate(columns)],
+        "duration": extremes.end_s,
+        "bin": extremes.bin_s,
+        "gaps": extremes.gaps_s,
+        "channels": [_packed(recording.channels[column], extremes.values[:, :, i]) for i, column in enumerate(columns)],
     }
 
 

@@ -14,6 +14,7 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.model.topology import first_states
 from actdec.decoder.scoring.folds import natural_order
 from actdec.decoder.scoring.measures import Tally
+from actdec.report.extremes import binned_extremes
 from actdec.report.palette import styles
 
 STYLE: Any = {
@@ -27,6 +28,7 @@ STYLE: Any = {
     "legend.frameon": False,
 }
 _MARKERS = "os^D"
+_MOST_BINS = 3000  # more than the pixels across a figure
 
 
 @mpl.rc_context(STYLE)
@@ -68,7 +70,10 @@ def timeline(entry: Entry, found: Sequence[Segment], channels: Sequence[str], sp
     top.set(yticks=range(len(tracks)), yticklabels=list(tracks), xlim=span_s)
     top.tick_params(length=0)
     top.spines[:].set_visible(False)
-    for lane, name, (times_s, low, high) in zip(lanes, channels, _extremes(entry, channels, span_s), strict=True):
+    columns = [entry.recording.channels.index(name) for name in channels]
+    extremes = binned_extremes(entry.recording, columns, _MOST_BINS, span_s)
+    times_s = extremes.start_s + extremes.bin_s * np.arange(extremes.values.shape[1])
+    for lane, name, (low, high) in zip(lanes, channels, extremes.values.transpose(2, 0, 1), strict=True):
         lane.fill_between(times_s, low, high, color="#4a6072", lw=0.5)
         lane.set_ylabel(name, rotation=0, ha="right", va="center")
     lanes[-1].set_xlabel("Time (s)")
@@ -77,21 +82,6 @@ def timeline(entry: Entry, found: Sequence[Segment], channels: Sequence[str], sp
             top.collections[: len(looks)], [f" {label}" for label in looks], loc="outside upper center", ncols=8
         )
     return figure
-
-
-def _extremes(entry: Entry, channels: Sequence[str], span_s: tuple[float, float]) -> list[tuple[np.ndarray, ...]]:
-    rate_hz, columns = entry.recording.rate_hz, [entry.recording.channels.index(name) for name in channels]
-    count = int(np.clip(np.ptp(span_s) * rate_hz / 2, 1, 3000))
-    low, high = np.full((2, count, len(columns)), np.nan, np.float32)
-    for block in entry.recording.blocks():
-        bins = np.floor(
-            ((block.start_sample + np.arange(len(block.samples))) / rate_hz - span_s[0]) / np.ptp(span_s) * count
-        )
-        inside = (bins >= 0) & (bins < count)
-        own, starts = np.unique(bins[inside].astype(int), return_index=True)
-        for extremes, extreme in ((low, np.fmin), (high, np.fmax)) if len(own) else ():
-            extremes[own] = extreme(extremes[own], extreme.reduceat(block.samples[inside][:, columns], starts))
-    return [(np.linspace(*span_s, count), low[:, i], high[:, i]) for i in range(len(columns))]
 
 
 @mpl.rc_context(STYLE)

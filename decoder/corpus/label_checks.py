@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
@@ -24,19 +25,34 @@ class PlacedSegment:
     place: str  # the file and line that it comes from
 
 
+class Remedies(NamedTuple):
+    """What a message tells the user to do, which differs between a command and a Python call."""
+
+    overlap: str
+    outside: str
+
+
+_WITH_FLAGS = Remedies(
+    "Shorten or remove one of them, or give --overlaps trim.",
+    "Check the rate and --label-unit, or give --outside drop.",
+)
+
+
 def between(start_s: float, end_s: float, label: str, repetitions: int | None = None) -> Segment:
     return Segment(start_s, round(end_s - start_s, TIME_DECIMALS), label, repetitions)
 
 
-def checked_segments(labels: Iterable[PlacedSegment], duration_s: float = math.inf) -> tuple[Segment, ...]:
+def checked_segments(
+    labels: Iterable[PlacedSegment], duration_s: float = math.inf, remedies: Remedies = _WITH_FLAGS
+) -> tuple[Segment, ...]:
     """The segments in time order, clipped to the recording. Overlaps, and labels wholly outside it, are errors."""
     ordered = sorted(labels, key=lambda label: label.segment.onset_s)
-    segments = tuple(_clipped(label, duration_s) for label in ordered)
+    segments = tuple(_clipped(label, duration_s, remedies) for label in ordered)
     for earlier, later in pairwise(ordered):
         if later.segment.onset_s < earlier.segment.end_s - _FLOAT_NOISE_S:
             raise ActdecError(
                 f"{later.place}: {_described(later.segment)} overlaps {_described(earlier.segment)} "
-                f"({earlier.place}). Shorten or remove one of them, or give --overlaps trim."
+                f"({earlier.place}). {remedies.overlap}"
             )
     return segments
 
@@ -56,7 +72,8 @@ def trimmed(labels: Sequence[PlacedSegment]) -> list[PlacedSegment]:
         if room_s < label.segment.duration_s - _FLOAT_NOISE_S:
             logger.info(f"{label.place}: {_described(label.segment)} is {'trimmed' if room_s else 'left out'}.")
             label = replace(label, segment=replace(label.segment, duration_s=room_s))
-        kept += [label] * bool(label.segment.duration_s)
+        if label.segment.duration_s:
+            kept.append(label)
     return kept
 
 
@@ -69,8 +86,10 @@ def common_spellings(labels: Sequence[PlacedSegment], how: str | None) -> dict[s
             "Check --label-column."
         )
     commonest = {folded(name): name for name, _ in reversed(counts.most_common())} | {BACKGROUND: BACKGROUND}
-    for label in labels if how is None else ():
-        if (usual := commonest[folded(name := label.segment.label)]) not in (name, BACKGROUND):
+    for label in labels:
+        name = label.segment.label
+        usual = commonest[folded(name)]
+        if how is None and usual not in (name, BACKGROUND):
             other = next(each.place for each in labels if each.segment.label == usual)
             raise ActdecError(
                 f"{label.place}: {name!r} differs from {usual!r} ({other}) only in case or spacing. "
@@ -79,14 +98,14 @@ def common_spellings(labels: Sequence[PlacedSegment], how: str | None) -> dict[s
     return {name: name if how == "keep" else commonest[folded(name)] for name in counts}
 
 
-def _clipped(label: PlacedSegment, duration_s: float) -> Segment:
+def _clipped(label: PlacedSegment, duration_s: float, remedies: Remedies) -> Segment:
     segment = label.segment
     subject = f"{label.place}: {_described(segment)}"
     extent = f"the recording (0 to {duration_s:.10g} s)" if duration_s < math.inf else "the recording"
     if not segment.duration_s > 0:
         raise ActdecError(f"{subject} does not end after it starts. Give its start and its end, in seconds.")
     if segment.onset_s >= duration_s or segment.end_s <= 0:
-        raise ActdecError(f"{subject} lies outside {extent}. Check the rate and --label-unit, or give --outside drop.")
+        raise ActdecError(f"{subject} lies outside {extent}. {remedies.outside}")
     if segment.onset_s >= 0 and segment.end_s <= duration_s + _FLOAT_NOISE_S:
         return segment
     logger.warning(f"{subject} runs beyond {extent}, and is clipped.")

@@ -12,7 +12,7 @@ from actdec.frontend.recording import Block, Recording
 from actdec.frontend.settings import Conditioning, split_derivation, split_filter
 from actdec.frontend.signal.channels import conform
 from actdec.frontend.signal.derived import THERMAL_NAMES, Mahony, joint_angle_deg, thermal_means
-from actdec.frontend.signal.filters import Stage, make_filter
+from actdec.frontend.signal.filters import Filter, make_filter
 
 # For each kind: the ends of its channels' names, and the numbers of channels that its groups may have.
 _DERIVED: dict[str, tuple[tuple[str, ...], list[tuple[int, ...]]]] = {
@@ -74,7 +74,7 @@ class Conditioner:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        self._stages: list[Stage] = []
+        self._filters: list[Filter] = []
         self._derive: list[tuple[Callable[[np.ndarray], np.ndarray], list[int]]] = []
         self._origin: Block | None = None  # empty; has the position and the clock of the next output
         self._next_input = 0
@@ -99,7 +99,7 @@ class Conditioner:
 
     def _restart(self) -> None:
         plan, column = self._plan, self._plan.inputs.index
-        self._stages = [
+        self._filters = [
             make_filter(kind, value, list(map(column, names)), plan.rate_hz) for kind, value, names in plan.filters
         ]
         functions = {"angle": joint_angle_deg, "thermal": thermal_means}
@@ -113,8 +113,8 @@ class Conditioner:
 
     def _emit(self, samples: np.ndarray, *, ends: bool) -> list[Block]:
         assert self._origin
-        for stage in self._stages:
-            samples = stage.push(samples, ends=ends)
+        for each in self._filters:
+            samples = each.push(samples, ends=ends)
         if not len(samples):
             return []
         derived = (function(samples[:, columns]) for function, columns in self._derive)

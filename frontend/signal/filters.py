@@ -10,12 +10,12 @@ _NOTCH_QUALITY = 30.0
 _FIR_PERIODS = 4  # the FIR filter is this many periods of its cutoff long
 
 
-class Stage(Protocol):
+class Filter(Protocol):
     def push(self, samples: np.ndarray, *, ends: bool) -> np.ndarray:
         """(n, channels) -> the rows that are ready. With `ends`, all that are left."""
 
 
-def make_filter(kind: str, value: float, columns: list[int], rate_hz: float) -> Stage:
+def make_filter(kind: str, value: float, columns: list[int], rate_hz: float) -> Filter:
     from scipy import ndimage, signal
 
     if kind == "median":

@@ -92,7 +92,7 @@ def test_cross_validate(arrays):
     ("labels", "message"),
     [
         ([[(0, 2, "a"), (1, 3, "b")]], "overlap"),
-        ([[(500, 700, "a")]], "does not lie within"),
+        ([[(500, 700, "a")]], "lies outside .* check rate_hz"),
         ([["a"]], "triples"),
         ([[]], "no labelled segment"),
         ([], "one item for each recording"),
