@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 from steps.preparation import write_manifest
-from steps.script import plain_messages
+
+from actdec.toolkit.script import plain_messages
 
 RATE_HZ = 50
 CHANNELS = tuple(f"{sensor}_{axis}" for sensor in ("acc", "gyro") for axis in "xyz")

@@ -7,15 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from steps.results import fold_models
-from steps.script import plain_messages
 
-from actdec.base.atomic import atomic_write
-from actdec.base.parallel import usable_cores
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.scoring.evaluation import evaluate, pooled, read_decoded
-from actdec.decoder.scoring.markdown import decimal, markdown_table, percent
-from actdec.decoder.tasks.decoding import decode_entries
+from actdec.toolkit.corpus import Entry, Segment, read_data_dir
+from actdec.toolkit.scores import decimal, evaluate, markdown_table, percent, pooled, read_decoded
+from actdec.toolkit.script import atomic_write, plain_messages, usable_cores
+from actdec.toolkit.systems import decode_entries
 
 THRESHOLDS = (0.0, 0.3, 0.5, 0.7, 0.8, 0.9)
 LEAST_COVER = 0.25  # a left-out repetition has got a label if decoded segments cover this share of it

@@ -4,14 +4,11 @@ import argparse
 from pathlib import Path
 
 from steps.results import fold_models
-from steps.script import plain_messages
 
-from actdec.base.parallel import usable_cores
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.corpus.records import Segment
-from actdec.decoder.corpus.results import write_results
-from actdec.decoder.scoring.folds import natural_order
-from actdec.decoder.tasks.decoding import decode_entries
+from actdec.toolkit.corpus import Segment, read_data_dir, write_results
+from actdec.toolkit.scores import natural_order
+from actdec.toolkit.script import plain_messages, usable_cores
+from actdec.toolkit.systems import decode_entries
 
 
 def main() -> None:

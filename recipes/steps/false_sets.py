@@ -3,12 +3,9 @@
 import argparse
 from pathlib import Path
 
-from steps.script import plain_messages
-
-from actdec.base.atomic import atomic_write
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.scoring.evaluation import evaluate, pooled, read_decoded
-from actdec.decoder.scoring.markdown import decimal, false_set_table
+from actdec.toolkit.corpus import read_data_dir
+from actdec.toolkit.scores import decimal, evaluate, false_set_table, pooled, read_decoded
+from actdec.toolkit.script import atomic_write, plain_messages
 
 NOTE = """\
 A false set is a decoded segment in a recording that holds no exercise. Each person's recordings are decoded by one

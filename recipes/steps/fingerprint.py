@@ -43,7 +43,7 @@ def describe(path: Path, skipped: Path | None = None) -> Iterator[tuple[str, int
 
 def files_named_by(manifest: Path) -> list[Path]:
     """They may lie anywhere."""
-    from actdec.decoder.corpus.table import read_table
+    from actdec.toolkit.corpus import read_table
 
     try:
         rows = read_table(manifest, ["signal"])

@@ -16,19 +16,11 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 from sklearn.ensemble import RandomForestClassifier
 from steps.results import test_subjects
-from steps.script import plain_messages
 
-from actdec.base.atomic import write_together
-from actdec.base.parallel import usable_cores
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
-from actdec.decoder.corpus.results import write_results
-from actdec.decoder.experiments.crossval import Fold, fold_of_subjects, fold_scores_text
-from actdec.decoder.model.topology import ActivityHmm
-from actdec.decoder.scoring.evaluation import evaluate, pooled
-from actdec.decoder.search.graph import choice_graph
-from actdec.decoder.search.viterbi import best_path
-from actdec.frontend.signal.channels import conform
+from actdec.toolkit.corpus import BACKGROUND, Entry, Segment, conform, read_data_dir, write_results
+from actdec.toolkit.scores import evaluate, pooled
+from actdec.toolkit.script import atomic_write, plain_messages, usable_cores
+from actdec.toolkit.systems import Fold, fold_of_subjects, fold_scores_text, smoothed_classes
 
 TREES = 100
 HOP_S = 0.1
@@ -85,9 +77,7 @@ class Forest:
     def decode(self, windows: np.ndarray, weights: Sequence[float]) -> list[list[Segment]]:
         """The segments at each weight."""
         classes, scores = self.classes, np.log(self.trees.predict_proba(windows) + 1e-3).astype(np.float32)
-        graph = choice_graph((ActivityHmm("all", "ergodic", np.ones(len(classes)), self.transitions),), [0])
-        paths = (best_path(graph, scores, weight) for weight in weights)
-        return [segments_of(classes[path.nodes]) if path else [] for path in paths]
+        return [segments_of(classes[smoothed_classes(scores, self.transitions, weight)]) for weight in weights]
 
 
 def window_features(samples: np.ndarray, rate_hz: float, window_s: float) -> np.ndarray:
@@ -189,7 +179,9 @@ def main() -> None:
     )
     write_results(arguments.out, decoded)
     scores = fold_scores_text([(fold, decoded) for fold in folds])
-    write_together({arguments.out / "settings.toml": settings, arguments.out / "folds.tsv": scores})
+    for name, text in (("settings.toml", settings), ("folds.tsv", scores)):
+        with atomic_write(arguments.out / name) as file:
+            file.write(text)
 
 
 if __name__ == "__main__":

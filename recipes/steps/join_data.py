@@ -2,9 +2,8 @@
 
 import sys
 
-from steps.script import plain_messages
-
-from actdec.decoder.corpus.datadir import read_data_dir, write_data_dir
+from actdec.toolkit.corpus import read_data_dir, write_data_dir
+from actdec.toolkit.script import plain_messages
 
 if __name__ == "__main__":
     out, *folders = sys.argv[1:]

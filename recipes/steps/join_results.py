@@ -3,9 +3,8 @@
 import sys
 from pathlib import Path
 
-from steps.script import plain_messages
-
-from actdec.decoder.corpus.results import read_rejected, read_results, write_results
+from actdec.toolkit.corpus import read_rejected, read_results, write_results
+from actdec.toolkit.script import plain_messages
 
 if __name__ == "__main__":
     out, *folders = map(Path, sys.argv[1:])

@@ -7,11 +7,9 @@ from pathlib import Path
 
 import numpy as np
 from steps.preparation import write_csv, write_manifest
-from steps.script import plain_messages
 
-from actdec.base.errors import ActdecError
-from actdec.frontend.readers.read_options import ReadOptions
-from actdec.frontend.readers.signals import open_signal
+from actdec.toolkit.corpus import ReadOptions, open_signal
+from actdec.toolkit.script import ActdecError, plain_messages
 
 logger = logging.getLogger(__name__)
 

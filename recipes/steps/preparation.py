@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from actdec.base.atomic import atomic_write
-from actdec.base.errors import ActdecError
-from actdec.decoder.corpus.records import Segment
+from actdec.toolkit.corpus import Segment
+from actdec.toolkit.script import ActdecError, atomic_write
 
 T = TypeVar("T")
 

@@ -10,26 +10,25 @@ from itertools import pairwise, product
 from operator import attrgetter
 from pathlib import Path
 
-from steps.script import plain_messages
-
 from actdec import __version__
-from actdec.base.atomic import atomic_write
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.corpus.records import BACKGROUND, Entry
-from actdec.decoder.model.file import load_model
-from actdec.decoder.model.model import Model
-from actdec.decoder.scoring.bootstrap import DRAWS, difference_interval
-from actdec.decoder.scoring.evaluation import evaluate, pooled, read_decoded
-from actdec.decoder.scoring.folds import natural_order
-from actdec.decoder.scoring.markdown import (
+from actdec.toolkit.corpus import BACKGROUND, Entry, read_data_dir
+from actdec.toolkit.scores import (
+    DRAWS,
+    Tally,
     as_text,
     count_table,
+    difference_interval,
+    evaluate,
     false_set_table,
     markdown_table,
+    natural_order,
+    pooled,
+    read_decoded,
     score_tables,
     summary_table,
 )
-from actdec.decoder.scoring.measures import Tally
+from actdec.toolkit.script import atomic_write, plain_messages
+from actdec.toolkit.systems import Model, load_model
 
 EVENT_MEASURES = """\
 A decoded segment is a hit if it has a reference segment's label and an intersection over union with it of at least

@@ -6,9 +6,8 @@ from pathlib import Path
 
 from steps.results import fold_models, write_section
 
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.scoring.evaluation import evaluate, pooled, read_decoded
-from actdec.decoder.scoring.markdown import decimal, markdown_table
+from actdec.toolkit.corpus import read_data_dir
+from actdec.toolkit.scores import decimal, evaluate, markdown_table, pooled, read_decoded
 
 NOTE = "A seed settles every random choice in training, and also which subjects share a fold."
 

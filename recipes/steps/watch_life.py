@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 from steps.preparation import read_rows, write_labels, write_manifest
-from steps.script import plain_messages
 from steps.wristband import GRAVITY_M_S2, as_wristband, facing_like_gym, write_signal
+
+from actdec.toolkit.script import plain_messages
 
 WATCH_RATE_HZ = 50
 WATCH_CHANNELS = ("ax", "ay", "az", "wx", "wy", "wz")

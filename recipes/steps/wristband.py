@@ -4,8 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from actdec.frontend.readers.arrays import array_recording
-from actdec.frontend.signal.channels import conform
+from actdec.toolkit.corpus import array_recording, conform
 
 RATE_HZ = 32
 STEPS_PER_G = 64

@@ -6,11 +6,17 @@ from pathlib import Path
 import numpy as np
 from steps.results import test_subjects, verdict, write_section
 
-from actdec.assessment.assessor_options import AssessorOptions
-from actdec.assessment.feature_table import feature_columns, read_feature_table
-from actdec.assessment.protocols import evaluate, generalised, personalised
-from actdec.decoder.experiments.ablation import ablation_table, significance
-from actdec.decoder.scoring.markdown import markdown_table, percent
+from actdec.toolkit.assessment import (
+    AssessorOptions,
+    ablation_table,
+    evaluate,
+    feature_columns,
+    generalised,
+    personalised,
+    read_feature_table,
+    significance,
+)
+from actdec.toolkit.scores import markdown_table, percent
 
 PERSONAL_FOLDS = 4  # a subject has four trials of an action
 PUBLISHED = {"lda": "93.55%; generalised 82.5%", "svm": "90.61%", "knn": "74.15%", "tree": "82.08%"}  # their table 3

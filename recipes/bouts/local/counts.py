@@ -7,10 +7,8 @@ from pathlib import Path
 
 from steps.results import write_section
 
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.scoring.evaluation import read_decoded
-from actdec.decoder.scoring.markdown import count_rows, table_of
-from actdec.decoder.scoring.measures import CountErrors
+from actdec.toolkit.corpus import read_data_dir
+from actdec.toolkit.scores import CountErrors, count_rows, read_decoded, table_of
 
 NOTE = """\
 A file's count is the sum over its decoded segments that have its label, so a set that is missed or misnamed counts as

@@ -5,9 +5,8 @@ import sys
 from pathlib import Path
 
 from steps.preparation import read_rows, write_manifest
-from steps.script import plain_messages
 
-from actdec.base.errors import ActdecError
+from actdec.toolkit.script import ActdecError, plain_messages
 
 CHANNELS = ("ax", "ay", "az", "gx", "gy", "gz")
 

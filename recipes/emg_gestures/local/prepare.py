@@ -5,10 +5,9 @@ from itertools import groupby
 from pathlib import Path
 
 from steps.preparation import read_rows, write_labels, write_manifest
-from steps.script import plain_messages
 
-from actdec.decoder.corpus.label_checks import between
-from actdec.decoder.corpus.records import Segment
+from actdec.toolkit.corpus import Segment, between
+from actdec.toolkit.script import plain_messages
 
 RATE_HZ = 1000
 UNMARKED = "0"

@@ -8,10 +8,8 @@ import numpy as np
 from joblib import Parallel, delayed
 from steps.results import test_subjects, verdict, write_section
 
-from actdec.assessment.assessor_options import AssessorOptions
-from actdec.assessment.feature_table import read_feature_table
-from actdec.assessment.protocols import evaluate, generalised
-from actdec.decoder.scoring.markdown import markdown_table, percent
+from actdec.toolkit.assessment import AssessorOptions, evaluate, generalised, read_feature_table
+from actdec.toolkit.scores import markdown_table, percent
 
 CLASSIFIERS = {"knn": "kNN", "bayes": "Naive Bayes", "forest": "Forest"}
 # Li et al. 2021, tables 3 and 4: error in per cent, and search time in seconds.

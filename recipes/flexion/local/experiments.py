@@ -9,13 +9,18 @@ from pathlib import Path
 import numpy as np
 from steps.results import test_subjects, verdict, write_section
 
-from actdec.assessment.assessor_options import FEATURE_SETS, AssessorOptions, FeatureOptions
-from actdec.assessment.extraction import Extractor
-from actdec.assessment.feature_table import feature_columns
-from actdec.assessment.protocols import accuracies_in_noise, evaluate, generalised
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.scoring.markdown import markdown_table, percent
+from actdec.toolkit.assessment import (
+    FEATURE_SETS,
+    AssessorOptions,
+    Extractor,
+    FeatureOptions,
+    accuracies_in_noise,
+    evaluate,
+    feature_columns,
+    generalised,
+)
+from actdec.toolkit.corpus import Entry, Segment, read_data_dir
+from actdec.toolkit.scores import markdown_table, percent
 
 FEATURES = FeatureOptions(use=("emg_rectus", "emg_biceps"), features=FEATURE_SETS["elbow"])
 PAPERS_PAIR = ("entropy", "magnitude-frequency")

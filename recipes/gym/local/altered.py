@@ -11,14 +11,9 @@ import numpy as np
 from steps.results import fold_models, write_section
 from steps.wristband import CHANNELS, RATE_HZ, as_wristband
 
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.corpus.results import read_results
-from actdec.decoder.scoring.markdown import markdown_table, percent
-from actdec.decoder.scoring.measures import match_events
-from actdec.decoder.tasks.decoding import decode_entries
-from actdec.frontend.readers.arrays import array_recording
-from actdec.frontend.recording import to_samples
+from actdec.toolkit.corpus import Entry, Segment, array_recording, read_data_dir, read_results
+from actdec.toolkit.scores import markdown_table, match_events, percent
+from actdec.toolkit.systems import decode_entries
 
 SHORT_COUNT = 5
 TEMPOS = (0.5, 0.6, 1.6, 2.0)
@@ -77,7 +72,7 @@ def altered(entry: Entry, change: Change) -> tuple[Entry, set[SetName]]:
     samples, done = entry.recording.read_samples(), 0
     parts, segments, changed = [], [], set()
     for place, segment in enumerate(entry.segments):
-        start, stop = to_samples(segment.onset_s, RATE_HZ), to_samples(segment.end_s, RATE_HZ)
+        start, stop = round(segment.onset_s * RATE_HZ), round(segment.end_s * RATE_HZ)
         if (own := change(samples[start:stop], segment)) is None:
             own = samples[start:stop]
         else:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 from steps.preparation import write_csv, write_manifest
-from steps.script import plain_messages
+
+from actdec.toolkit.script import plain_messages
 
 
 def read_csv(path: Path) -> list[dict[str, str]]:

@@ -6,10 +6,8 @@ from pathlib import Path
 
 from steps.results import write_section
 
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.scoring.evaluation import read_decoded
-from actdec.decoder.scoring.markdown import count_table
-from actdec.decoder.scoring.measures import CountErrors, match_events
+from actdec.toolkit.corpus import read_data_dir
+from actdec.toolkit.scores import CountErrors, count_table, match_events, read_decoded
 
 USUAL_COUNT = 10
 NOTE = f"""\

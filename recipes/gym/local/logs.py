@@ -5,9 +5,8 @@ from pathlib import Path
 
 from steps.results import System, write_section
 
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.scoring.evaluation import pooled
-from actdec.decoder.scoring.markdown import percent, summary_cells, table_of
+from actdec.toolkit.corpus import read_data_dir
+from actdec.toolkit.scores import percent, pooled, summary_cells, table_of
 
 TITLES = ("Labels with times", "Logs alone", "Logs with one entry in ten wrong")
 NOTE = """\

@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 from steps.preparation import write_csv, write_manifest
-from steps.script import plain_messages
 from steps.wristband import GRAVITY_M_S2, as_wristband, write_signal
 
-from actdec.base.errors import ActdecError
+from actdec.toolkit.script import ActdecError, plain_messages
 
 
 def prepare(out: Path, corpus: Path) -> None:

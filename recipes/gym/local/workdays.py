@@ -5,10 +5,9 @@ from pathlib import Path
 
 import polars as pl
 from steps.preparation import write_labels, write_manifest
-from steps.script import plain_messages
 from steps.wristband import CHANNELS, RATE_HZ, STEPS_PER_G, facing_like_gym, write_signal
 
-from actdec.base.errors import ActdecError
+from actdec.toolkit.script import ActdecError, plain_messages
 
 
 def prepare(out: Path, corpus: Path) -> None:

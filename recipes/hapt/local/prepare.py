@@ -6,9 +6,9 @@ from collections import defaultdict
 from pathlib import Path
 
 from steps.preparation import read_rows, segment_of_rows, write_labels, write_manifest
-from steps.script import plain_messages
 
-from actdec.decoder.corpus.records import Segment
+from actdec.toolkit.corpus import Segment
+from actdec.toolkit.script import plain_messages
 
 logger = logging.getLogger(__name__)
 

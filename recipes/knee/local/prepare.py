@@ -9,10 +9,9 @@ import h5py
 import numpy as np
 from steps.knee_bandage import CHANNELS, RATE_HZ
 from steps.preparation import read_rows, segment_of_rows, write_labels, write_manifest
-from steps.script import plain_messages
 
-from actdec.base.errors import ActdecError
-from actdec.decoder.corpus.records import Segment
+from actdec.toolkit.corpus import Segment
+from actdec.toolkit.script import ActdecError, plain_messages
 
 logger = logging.getLogger(__name__)
 

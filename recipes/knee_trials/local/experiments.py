@@ -10,7 +10,7 @@ import numpy as np
 from scipy.stats import ttest_rel
 from steps.results import read_folds, write_section
 
-from actdec.decoder.scoring.markdown import markdown_table, percent
+from actdec.toolkit.scores import markdown_table, percent
 
 
 class Setup(NamedTuple):

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 from steps.knee_bandage import CHANNELS, RATE_HZ
 from steps.preparation import read_rows, write_manifest
-from steps.script import plain_messages
 
-from actdec.frontend.readers.read_options import ReadOptions
-from actdec.frontend.readers.signals import open_signal
+from actdec.toolkit.corpus import ReadOptions, open_signal
+from actdec.toolkit.script import plain_messages
 
 logger = logging.getLogger(__name__)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from steps.results import write_section
 
-from actdec.decoder.corpus.table import read_table
-from actdec.decoder.scoring.markdown import markdown_table, percent
+from actdec.toolkit.corpus import read_table
+from actdec.toolkit.scores import markdown_table, percent
 
 GRADES = ("correct", "fast", "low amplitude")
 EACH = 10

@@ -7,10 +7,9 @@ import sys
 from pathlib import Path
 
 from steps.preparation import read_rows, write_csv, write_labels, write_manifest
-from steps.script import plain_messages
 
-from actdec.decoder.corpus.label_checks import between
-from actdec.decoder.corpus.records import Segment
+from actdec.toolkit.corpus import Segment, between
+from actdec.toolkit.script import plain_messages
 
 RATE_HZ = 25
 UNITS = ("u1", "u2", "u3", "u4", "u5")

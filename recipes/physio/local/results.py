@@ -3,12 +3,10 @@
 import sys
 from pathlib import Path
 
-from steps.script import plain_messages
-
 from actdec import __version__
-from actdec.base.atomic import atomic_write
-from actdec.decoder.corpus.results import read_results
-from actdec.decoder.scoring.markdown import markdown_table, percent
+from actdec.toolkit.corpus import read_results
+from actdec.toolkit.scores import markdown_table, percent
+from actdec.toolkit.script import atomic_write, plain_messages
 
 TRUE_COUNT = 30
 

@@ -7,13 +7,9 @@ from pathlib import Path
 import numpy as np
 from steps.results import fold_models, write_section
 
-from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.scoring.evaluation import read_decoded
-from actdec.decoder.scoring.markdown import markdown_table, percent
-from actdec.decoder.scoring.measures import match_events
-from actdec.decoder.tasks.decoding import decode_entries
-from actdec.frontend.readers.arrays import array_recording
+from actdec.toolkit.corpus import Entry, Segment, array_recording, read_data_dir
+from actdec.toolkit.scores import markdown_table, match_events, percent, read_decoded
+from actdec.toolkit.systems import decode_entries
 
 NOMINAL_COUNT = 20
 SHARES = (0.75, 0.5, 0.25)

@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 from steps.preparation import segment_of_rows, write_labels, write_manifest
-from steps.script import plain_messages
 
-from actdec.base.errors import ActdecError
+from actdec.toolkit.script import ActdecError, plain_messages
 
 RATE_HZ = 50
 SEED = 0

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.io import loadmat
 from steps.arm_actions import RATE_HZ, wrist_trials
 from steps.preparation import write_manifest
-from steps.script import plain_messages
+
+from actdec.toolkit.script import plain_messages
 
 CHANNELS = ("ax", "ay", "az", "wx", "wy", "wz")
 

@@ -6,10 +6,8 @@ from pathlib import Path
 from scipy.stats import binomtest
 from steps.results import test_subjects, verdict, write_section
 
-from actdec.assessment.assessor_options import AssessorOptions
-from actdec.assessment.feature_table import feature_columns, read_feature_table
-from actdec.assessment.protocols import evaluate, generalised
-from actdec.decoder.scoring.markdown import markdown_table, percent
+from actdec.toolkit.assessment import AssessorOptions, evaluate, feature_columns, generalised, read_feature_table
+from actdec.toolkit.scores import markdown_table, percent
 
 # Title: signals, selector, classifier, and the paper's accuracy (its tables 6 and 7).
 SYSTEMS = {

@@ -1,4 +1,4 @@
-"""Let a recipe's Python script report bad input as the actdec command does."""
+"""Messages, files and cores, for a script that behaves as the commands do."""
 
 import logging
 import sys
@@ -6,13 +6,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from actdec.base.atomic import atomic_write
 from actdec.base.errors import ActdecError
+from actdec.base.parallel import usable_cores
 from actdec.cli.console import error_text
 from actdec.cli.main import EXIT_INTERRUPTED
+
+__all__ = ["ActdecError", "atomic_write", "plain_messages", "usable_cores"]
 
 
 @contextmanager
 def plain_messages() -> Iterator[None]:
+    """Inside, bad input ends the script with one message and no traceback."""
     name = Path(sys.argv[0]).name
     logging.basicConfig(format=f"{name}: warning: %(message)s", level=logging.WARNING)
     try:

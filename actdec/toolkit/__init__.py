@@ -1,0 +1,1 @@
+"""What recipes import. Public: docs/toolkit.md describes each name."""

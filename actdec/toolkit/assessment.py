@@ -1,0 +1,22 @@
+"""Features and classifiers of whole segments."""
+
+from actdec.assessment.assessor_options import FEATURE_SETS, AssessorOptions, FeatureOptions
+from actdec.assessment.extraction import Extractor
+from actdec.assessment.feature_table import feature_columns, read_feature_table
+from actdec.assessment.protocols import accuracies_in_noise, evaluate, generalised, personalised
+from actdec.decoder.experiments.ablation import ablation_table, significance
+
+__all__ = [
+    "FEATURE_SETS",
+    "AssessorOptions",
+    "Extractor",
+    "FeatureOptions",
+    "ablation_table",
+    "accuracies_in_noise",
+    "evaluate",
+    "feature_columns",
+    "generalised",
+    "personalised",
+    "read_feature_table",
+    "significance",
+]
