@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:  # --help imports this module, and must not wait for NumPy
     import numpy as np
 
+MOMENT_S = 1.5  # sensors that start or stop no further apart are not missing
 BLOCK_VALUES = 1 << 20  # samples times channels in a block: large enough to hide Python, small enough for the cache
 
 

@@ -13,10 +13,10 @@ from actdec.frontend.recording import Recording
 from actdec.frontend.signal.conditioning import Plan
 
 ACTIVE, FLEXION, EXTENSION = "active", "flexion", "extension"
-_STEP_S = 0.02
-_SMOOTHING_S = 0.25
+_STEP_S = 0.02  # edges are placed this finely, which is finer than people mark them
+_SMOOTHING_S = 0.25  # longer than the flicker of EMG, and shorter than a contraction
 _SHORTEST_S = 0.3  # of a segment, and of a pause
-_REST_PERCENTILE, _PEAK_PERCENTILE = 10, 99
+_REST_PERCENTILE, _PEAK_PERCENTILE = 10, 99  # not the extremes, which one artefact would set
 _LEAST_SPEED_SHARE = 0.05  # of the fastest movement; slower is a hold, whose sign is noise
 
 

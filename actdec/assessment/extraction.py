@@ -20,7 +20,7 @@ from actdec.frontend.signal.conditioning import Plan
 log = logging.getLogger(__name__)
 
 _MOST_MISSING = 0.2  # of a segment's samples
-_FEWEST_TO_BE_FLAT = 20
+_FEWEST_TO_BE_FLAT = 20  # fewer samples of a coarse sensor can be equal by chance
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ from sklearn.tree import DecisionTreeClassifier
 from actdec.assessment import selectors
 from actdec.assessment.assessor_options import AssessorOptions
 
-GRID_C = (0.1, 1.0, 10.0, 100.0, 1000.0)
-GRID_SIGMA = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
+GRID_C = (0.1, 1.0, 10.0, 100.0, 1000.0)  # decades around 1, which suits standardised features
+GRID_SIGMA = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)  # octaves, likewise
 _INNER_FOLDS = 3
 _TREES = 20
 

@@ -66,7 +66,7 @@ def print_scores(
     from actdec.decoder.scoring.markdown import score_tables, table_of
 
     asked = table_of([row.cells() for row in adherence(entries, decoded, prescription)])
-    sections = [f"### Asked and done\n\n{asked}"] * bool(asked)
+    sections = [f"### Asked and done\n\n{asked}"] if asked else []
     if not asked or any(entry.segments or entry.holds_no_exercise for entry in entries):
         sections.append(score_tables(evaluate(entries, decoded), trials=trials))
     print("\n\n".join(sections))

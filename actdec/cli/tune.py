@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
             each.values.get(each.flag, ""),
             decimal(each.event_f1),
             decimal(each.frame_f1),
-            "yes" * (each is best),
+            "yes" if each is best else "",
         ]
         for each in attempts
     ]

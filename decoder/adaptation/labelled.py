@@ -13,7 +13,7 @@ from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.data.excerpts import Excerpt, gather_excerpts
 from actdec.frontend.features.moments import Moments
 
-_PASSES = 3
+_PASSES = 3  # each realigns the frames with the transform of the last
 
 
 def personal_model(model: Model, entries: Sequence[Entry]) -> Model:

@@ -18,9 +18,9 @@ from actdec.frontend.quality.profile import GlimpseCutter, GlimpseSample, Profil
 from actdec.frontend.quality.reference import MOST_GLIMPSES, Reference
 from actdec.frontend.settings import FrontendSettings
 
-_WINDOW_MS = 80.0
-_FEWEST_SUBJECTS = 3
-_SUBJECT_GLIMPSES = 128
+_WINDOW_MS = 80.0  # long enough for a spread, and short against any movement
+_FEWEST_SUBJECTS = 3  # of two who differ, neither is the odd one
+_SUBJECT_GLIMPSES = 128  # bounds the time, which grows with their square
 _FEWEST_LIKES = 8  # glimpses of an activity, by other subjects
 _ANYTHING = ""  # the label of ordinary life, and of unlabelled time
 

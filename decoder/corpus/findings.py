@@ -29,5 +29,5 @@ def with_count(message: str, places: Sequence[str]) -> str:
     if len(places) == 1:
         return message
     others = list(dict.fromkeys(places))[1:]
-    named = ", ".join(others[:_MOST_NAMED]) + (f" and {len(others) - _MOST_NAMED} more" * (len(others) > _MOST_NAMED))
+    named = ", ".join(others[:_MOST_NAMED]) + (f" and {len(others) - _MOST_NAMED} more" if others[_MOST_NAMED:] else "")
     return f"{message.removesuffix('.')}. Found {len(places)} times{f', also in {named}' * bool(others)}."

@@ -40,7 +40,7 @@ logger = logging.getLogger(__name__)
 _REQUIRED = ("recording", "subject", "signal")
 _KNOWN = (*_REQUIRED, "labels", "label", "repetitions", "unlabelled", *declared(ReadOptions), *declared(LabelOptions))
 _DEFAULT_LABELLING = LabelOptions()
-_OPEN_LABEL_FILES = 256
+_OPEN_LABEL_FILES = 256  # kept parsed, since one file may serve a whole study
 LabelFiles = Callable[[Path, LabelOptions], LabelFile]
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
 

@@ -3,7 +3,7 @@
 import json
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -81,7 +81,7 @@ def read_rejected(directory: Path | str) -> dict[str, list[Segment]]:
     """The candidates that were left out of each recording's segments; none if the folder has no table of them."""
     path = Path(directory, REJECTED_FILE)
     rejected: dict[str, list[Segment]] = {}
-    for row in read_table(path, _COLUMNS[:4]) if path.is_file() else ():
+    for row in _rows_if_there(path, _COLUMNS[:4]):
         rejected.setdefault(row.name("recording"), []).append(_segment(row))
     return rejected
 
@@ -89,7 +89,7 @@ def read_rejected(directory: Path | str) -> dict[str, list[Segment]]:
 def read_incidents(directory: Path) -> dict[str, list[tuple[float, float, str]]]:
     """Start, end and kind of each stretch in which a recording had a gap or a faulty channel, or was not worn."""
     path, incidents = directory / INCIDENTS_FILE, defaultdict(list)
-    for row in read_table(path, ["recording", "onset", "duration", "kind"]) if path.is_file() else ():
+    for row in _rows_if_there(path, ["recording", "onset", "duration", "kind"]):
         if (kind := row.text("kind")) in (GAP, NOT_WORN, "missing", "stuck"):
             what = kind if kind in (GAP, NOT_WORN) else f"{row.text('detail')} {kind}".strip()
             incidents[row.name("recording")].append(
@@ -142,3 +142,7 @@ def _segment(row: Row) -> Segment:
         ) from None
     confidence = row.number("confidence") if row.has("confidence") else None
     return Segment(onset_s, duration_s, row.name("label"), row.count("repetitions"), confidence, clock)
+
+
+def _rows_if_there(path: Path, required: Sequence[str]) -> list[Row]:
+    return read_table(path, required) if path.is_file() else []

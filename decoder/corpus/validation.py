@@ -13,8 +13,8 @@ from actdec.base.names import folded
 from actdec.decoder.corpus.findings import Finding
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.frontend.features.windows import LONGEST_BRIDGE_S
-from actdec.frontend.quality.incidents import MOMENT_S, topic_of
-from actdec.frontend.recording import Recording
+from actdec.frontend.quality.incidents import topic_of
+from actdec.frontend.recording import MOMENT_S, Recording
 from actdec.frontend.signal.channels import match_channels
 
 _RARE_SEGMENT_COUNT = 3  # an activity with fewer is rare

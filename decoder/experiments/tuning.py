@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 Ranges = Mapping[str, Sequence[str]]
 DEFAULT_RANGES = ("normalize=train,subject", "reach-s=2,4,8", "states=4,8,12", "augment=0.5,1,1.5", "adapt=0,2")
-_MOST_VALUES = 100
+_MOST_VALUES = 100  # each costs a cross-validation, so more is a slip in the range
 
 
 @dataclass(frozen=True)

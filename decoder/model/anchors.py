@@ -6,7 +6,7 @@ import numpy as np
 
 from actdec.decoder.model.lda import ClassSums
 
-_RIDGE = 0.02
+_RIDGE = 0.02  # keeps a channel that never varies from deciding the transform
 _STEADINESS = 0.3  # directions that the states hardly tell apart are left unturned
 
 

@@ -8,7 +8,7 @@ from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.lda import ClassSums
 from actdec.frontend.pipeline import Frontend
 
-_FEWEST_IN_RING = 6
+_FEWEST_IN_RING = 6  # fewer electrodes are usually placed on named muscles, not in a ring
 
 
 def rings_of(frontend: Frontend) -> list[np.ndarray]:

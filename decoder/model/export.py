@@ -8,7 +8,7 @@ from actdec.base.errors import optional_module
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.topology import ActivityHmm, first_states
 
-_PRIOR_FRAMES = 1.0
+_PRIOR_FRAMES = 1.0  # keeps hmmlearn's fit finite in a state that gets no frame
 
 
 def to_gmmhmm(hmms: tuple[ActivityHmm, ...], mixtures: Mixtures) -> Any:

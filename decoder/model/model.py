@@ -24,7 +24,7 @@ from actdec.frontend.recording import Recording
 
 _MIXTURE_WEIGHT = 0.1  # beside the perceptron: the two make different errors
 _MIXTURE_RANGE = 25.0  # far from their training data the mixtures are confidently wrong, and must not outvote it
-_PROJECTED_AT_ONCE = 4096
+_PROJECTED_AT_ONCE = 4096  # bounds the memory of stacked frames
 
 
 @dataclass(frozen=True)

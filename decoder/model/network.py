@@ -17,7 +17,7 @@ from actdec.base.lanes import LANES, load, maximum, spread, store
 from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.kernels import PANEL_ROWS, from_lanes, multiply, to_lanes
 
-MOST_TAP_STEPS = 1024
+MOST_TAP_STEPS = 1024  # a damaged file must not ask for a huge context
 
 
 @dataclass(frozen=True)

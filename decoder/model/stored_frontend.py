@@ -14,7 +14,7 @@ from actdec.frontend.quality.reference import Reference
 from actdec.frontend.settings import FrontendSettings
 
 _HIGHEST_RATE_HZ = 1e6
-_VIGOURS = (1.0, 0.4)
+_VIGOURS = (1.0, 0.4)  # format 1 stored only usual spreads, so a gentler person is made up beside them
 
 
 def frontend_header(frontend: Frontend) -> dict[str, Any]:

@@ -9,9 +9,9 @@ from actdec.base.compiled import inexact_kernel, kernel
 from actdec.decoder.model.triads import Triads
 
 MOST_VIEW_FRAMES = 400  # a longer candidate is looked at in several views
-_PARTS = 4
-_SHORTEST_PERIOD_FRAMES = 3
-_ENOUGH_CYCLES = 4.0
+_PARTS = 4  # a candidate's course is seen in quarters
+_SHORTEST_PERIOD_FRAMES = 3  # a shorter lag shows noise, not a rhythm
+_ENOUGH_CYCLES = 4.0  # more are not told apart, or the judge would learn the protocol's count
 _NEAR_BEST = 0.8  # multiples of the period correlate about as well as the period itself; the shortest is meant
 _TINY = 1e-3  # a variance, of frames that are scaled to about 1
 _OF_A_DIMENSION, _OF_A_CHANNEL, _OF_A_MEASURE = 7 + _PARTS, 6, 9

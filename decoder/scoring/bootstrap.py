@@ -6,7 +6,7 @@ import numpy as np
 
 from actdec.decoder.scoring.measures import Tally
 
-DRAWS = 1000
+DRAWS = 1000  # leaves 25 beyond each end of a 95% interval
 
 
 def difference_interval(

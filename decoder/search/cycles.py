@@ -19,9 +19,10 @@ from actdec.frontend.features.rhythm import find_rhythm
 PHASES = 16  # the steps of a cycle. Each set is resampled to about one step for each
 _PAUSED = -1  # in place of a position
 _MOST_COUNTED = 100  # a longer set is aligned without its count, since the work grows with its square
+# The periods considered reach down to a set that is mostly pause, in steps that warping can bridge.
 _LEAST_BUSY_SHARE, _PERIOD_STEP, _PERIODS_TRIED = 0.15, 1.07, 3
-_FEWEST_FRAMES_IN_CYCLE = 3.0
-_ROUNDS = 3
+_FEWEST_FRAMES_IN_CYCLE = 3.0  # fewer cannot show a there and back
+_ROUNDS = 3  # of aligning to the mean repetition, and taking the mean again
 # Costs, beside a gain of 1 for a step that is just like the template. Cheaper warps would fit a template to noise.
 _WARP_COST, _PAUSE_COST, _POSTURE_COST = 0.8, 8.0, 2.0
 _QUIET_VARIANCE = 0.003  # of a normalised dimension

@@ -18,13 +18,13 @@ from actdec.decoder.search.stream import scored_frames
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.moments import Moments
 
-CELL_S = 0.5
-_LENGTH_STEP = 1.03
+CELL_S = 0.5  # sets are placed on this grid, which keeps a long session's table small
+_LENGTH_STEP = 1.03  # the lengths tried for a set differ by this ratio
 _REPETITION_S, _UNCOUNTED_S = (0.4, 12.0), (2.0, 600.0)  # the shortest and the longest, pauses included
 _SET_COST = 4.0  # so that a set that was not done gains nothing by taking half of its neighbour
 # A cell gains the log odds of the set's exercise against the background. They are bounded, and lean to the log's word.
 _LOWEST_LOG_SHARE, _LOWEST_OF_BACKGROUND, _TRUST = -5.0, -4.0, 0.5
-_UNLISTED_S, _UNLISTED_SHARE = 6.0, 0.8
+_UNLISTED_S, _UNLISTED_SHARE = 6.0, 0.8  # a set that is not in the log is reported only if it is long and clear
 
 # For a set: each length in cells that it may have, with the running sum of its gain in each cell
 Gains = Callable[[LoggedSet], Iterable[tuple[int, np.ndarray]]]

@@ -13,7 +13,7 @@ from actdec.decoder.search.second_pass import SecondPass, is_rejected
 from actdec.frontend.features.frames import Frames
 
 OnRejected = Callable[[Segment], None]  # hears of each candidate that is left out of the result
-_LEAST_PART_S = 1.0
+_LEAST_PART_S = 1.0  # however short its stretch, a shorter event shows too little to be named
 
 
 class EventSearch:
@@ -33,7 +33,7 @@ class EventSearch:
         return self._plausible(self._second_pass.push(events), frames)
 
     def _plausible(self, events: list[Event], frames: Frames) -> list[Event]:
-        """Between two dropouts there is room for only part of a set, so half of that time is long enough."""
+        """Drops events that are too short or too long. In a short stretch, one that fills half of it is long enough."""
         model, events, self._held = self._model, self._held + events, []
         enough = max((frames.first_frame + len(frames.values)) // 2, model.frontend.framing.count_frames(_LEAST_PART_S))
         if frames.end_sample is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from actdec.decoder.search import kernels
 from actdec.decoder.search.graph import Graph
 
-_LONGEST_STEP_FRAMES = 1024
+_LONGEST_STEP_FRAMES = 1024  # between two looks for the part of the path that is final
 
 
 class Path(NamedTuple):

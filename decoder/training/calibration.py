@@ -13,7 +13,7 @@ from actdec.decoder.search.events import Event
 _FIRST_PASS_WEIGHTS = np.array([2.5, 2.0, 0.5, 0.7])
 _BOTH_PASSES_WEIGHTS = np.array([2.5, 0.7, 0.4, 0.3, 0.7, 0.7])
 _ANY_LENGTH = 1e6  # as a spread: a set that is stopped early is no less sure for that
-_PRIOR_STRENGTH = 2.0
+_PRIOR_STRENGTH = 2.0  # keeps the weights finite when no held-out segment was wrong
 _LEAST_SPREAD = np.array([0.25, 1.0])
 _POOLED_SEGMENTS = 5  # an activity's spread leans on that of all, as if it had so many more segments
 

@@ -27,7 +27,8 @@ from actdec.frontend.settings import Conditioning
 
 log = logging.getLogger(__name__)
 
-_REPETITION_S, _PERIOD_COUNT = (0.7, 6.0), 38
+_REPETITION_S, _PERIOD_COUNT = (0.7, 6.0), 38  # the periods at which people exercise, in steps of 6%
+# A weaker rhythm counts against a set, and so does that of a sensor at rest.
 _LEAST_RHYTHM, _QUIET_VARIANCE = 0.15, 0.01
 _LEAST_RHYTHM_AT_ANY_LAG = 0.3  # the best of many lags is high by chance
 _EXAMPLES = (60_000, 60_000, 100_000)  # of each round's network. One that learns briefly cannot learn wrong places

@@ -20,21 +20,21 @@ PAPER = {
     "gaussians": PerActivity(7),
 }
 
-_HOPS_MS = (10, 20, 30, 40, 60, 80, 100)
-_FRAMES_IN_SHORTEST, _FRAMES_IN_REPETITION = 40, 11
+_HOPS_MS = (10, 20, 30, 40, 60, 80, 100)  # round values, so that like corpora get the same settings
+_FRAMES_IN_SHORTEST, _FRAMES_IN_REPETITION = 40, 11  # enough for each state to get a few frames
 _MOST_EXAMINED = 40  # examples of an activity
-_LEAST_RHYTHM = 0.3
-_FEWEST_CYCLES = 4
-_LEAST_COURSE = 0.15
+_LEAST_RHYTHM = 0.3  # an autocorrelation that walking and sets exceed, and single movements do not
+_FEWEST_CYCLES = 4  # with fewer, an example is better seen as one movement
+_LEAST_COURSE = 0.15  # examples that share less of their course have no order for a left-right HMM to learn
 _COURSE_PARTS = 6
 _FEWEST_FOR_COURSE = 8  # with fewer examples, chance hides what they have in common
-_FRAMES_PER_DIMENSION = 2
+_FRAMES_PER_DIMENSION = 2  # LDA is shrunk by half when it has so many frames for each stacked dimension
 _LEAST_CHANGE = 0.3
-_LONGEST_COURSE_S = 12.0
-_LONGEST_LEAST_S = 4.0
-_REACH_OF_SETS_S, _REACH_RANGE_S = 8.0, (2.0, 15.0)
-_FRAMES_FOR_WIDE_NETWORK = 100_000
-_EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 600, 1_500_000
+_LONGEST_COURSE_S = 12.0  # a longer activity that barely changes is a held posture
+_LONGEST_LEAST_S = 4.0  # a patient's set may be far shorter than any in training
+_REACH_OF_SETS_S, _REACH_RANGE_S = 8.0, (2.0, 15.0)  # a few repetitions, which is enough to name a set
+_FRAMES_FOR_WIDE_NETWORK = 100_000  # with less data, a wider network is only slower
+_EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 600, 1_500_000  # the time of training grows far more slowly than the data
 _LONGEST_STRETCH = 2.5  # times the longest example: beyond it, a "repetition" is a rest in a posture that looks alike
 
 

@@ -12,7 +12,7 @@ from actdec.decoder.training.data.excerpts import Excerpt, moments_of
 from actdec.decoder.training.operating_point import central_pair
 from actdec.frontend.features.frames import Framing
 
-_MARGIN_S = 0.4
+_MARGIN_S = 0.4  # beside a marked repetition, so much is taken for background
 
 
 def with_margins(excerpts: list[Excerpt], framing: Framing) -> list[Excerpt]:
@@ -23,9 +23,8 @@ def with_margins(excerpts: list[Excerpt], framing: Framing) -> list[Excerpt]:
         for event in excerpt.events if excerpt.unlabelled else ():
             for start, stop in ((event.start - margin, event.start), (event.stop, event.stop + margin)):
                 is_free = all(other.stop <= start or other.start >= stop for other in events)
-                events += [Event(BACKGROUND, start, stop, None)] * (
-                    is_free and start >= 0 and stop <= len(excerpt.piece.raw)
-                )
+                if is_free and start >= 0 and stop <= len(excerpt.piece.raw):
+                    events.append(Event(BACKGROUND, start, stop, None))
         widened.append(replace(excerpt, events=tuple(sorted(events, key=lambda event: event.start))))
     return widened
 

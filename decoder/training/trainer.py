@@ -29,7 +29,7 @@ from actdec.frontend.pipeline import RawFrontend
 
 log = logging.getLogger(__name__)
 
-_LEAST_OWN_RECALL = 0.25
+_LEAST_OWN_RECALL = 0.25  # far below any working model's, so that the warning is true
 ExcerptCache = dict[Any, list[Excerpt]]  # lets the folds of a cross-validation read each recording once
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_RIDGE = 0.05
+_RIDGE = 0.05  # channels that go together would otherwise get huge weights
 
 
 def fit_covariance(normalized: np.ndarray) -> np.ndarray:

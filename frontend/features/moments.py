@@ -12,7 +12,7 @@ from actdec.base.compiled import kernel
 CELL_S = 1.0  # movement is judged on cells of this length
 _STILL, _MOVING = 0.05, 0.2  # a cell's weight rises from 0 to 1 between these shares of the typical movement
 _WILD_DEVIATIONS = 1e4  # far enough for a file in other units, which normalising by subject is there to mend
-_QUIET_PERCENTILE = 5
+_QUIET_PERCENTILE = 5  # stands for rest, even in a recording that is mostly exercise
 _LEAST_CONTRAST = 4.0  # a channel whose typical cell varies less than this many quiet cells shows only noise
 
 

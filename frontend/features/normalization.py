@@ -22,7 +22,7 @@ from actdec.frontend.settings import FrontendSettings
 _LOG_FLOOR_SHARE = 0.03  # of a spread's mean: keeps the log finite, and a very still sensor close to ordinary rest
 _PRIOR_S = 3.0  # a subject's moments lean on the training subjects' as if those had been seen for this long
 _LEAST_VARIANCE_SHARE = 1e-4  # of the training set's; a channel that is idle in one trial is not blown up
-_COVARIANCE_FRAMES = 20_000
+_COVARIANCE_FRAMES = 20_000  # ample for a covariance of channels
 _LIMIT = 12.0  # in deviations: one spike must not outweigh the seconds around it
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from actdec.base.compiled import kernel
 from actdec.frontend.settings import DELTA, FrontendSettings
 
-_LEAST_DEVIATION = 0.03
-_USUAL_LOG_DEVIATION = -1.5
+_LEAST_DEVIATION = 0.03  # keeps the log of a still channel finite
+_USUAL_LOG_DEVIATION = -1.5  # brings the logs near 0, as the other inputs are
 
 
 @dataclass(frozen=True)

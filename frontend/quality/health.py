@@ -6,12 +6,12 @@ import numba
 import numpy as np
 
 from actdec.base.compiled import kernel
-from actdec.frontend.quality.incidents import MISSING, MOMENT_S, STUCK
+from actdec.frontend.quality.incidents import MISSING, STUCK
 from actdec.frontend.quality.movement import Cells
-from actdec.frontend.recording import Block
+from actdec.frontend.recording import MOMENT_S, Block
 
-_LEAST_STUCK_S = 5.0
-_LEAST_MISSING_S = 0.5
+_LEAST_STUCK_S = 5.0  # a coarse sensor at rest holds one value for seconds
+_LEAST_MISSING_S = 0.5  # a lost packet or two is no fault to report
 
 
 class Fault(NamedTuple):

@@ -9,7 +9,6 @@ log = logging.getLogger(__name__)
 
 GAP, CLOCK_JUMP, UNLIKE, NOT_WORN = "gap", "clock jump", "unlike training", "not worn"
 MISSING, STUCK = "missing", "stuck"
-MOMENT_S = 1.5  # sensors that start or stop no further apart are not missing
 _FIGURE = re.compile(r"(?<= )-?\d[\d.e+-]*")
 
 

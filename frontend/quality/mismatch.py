@@ -13,10 +13,10 @@ from actdec.frontend.quality.profile import Profiles, liveliness
 from actdec.frontend.quality.reference import Reference, distances
 from actdec.frontend.quality.repairs import Repair, repairs
 
-_FEWEST_GLIMPSES = 6
+_FEWEST_GLIMPSES = 6  # with fewer, one odd movement would look like a fault
 _LEAST_LIVELINESS_SHARE = 0.25  # of the lively glimpses'
-_DEAD_RATIO = 1e-4
-_MOST_FAULTS = 8
+_DEAD_RATIO = 1e-4  # of the usual spread: far below any working sensor's noise
+_MOST_FAULTS = 8  # bounds the time of the search
 _LEAST_GAIN = 1.5  # how much nearer a repair must bring the glimpses, in squared deviations
 _LEAST_SHARE, _LEAST_SYMMETRY_SHARE = 0.8, 0.62  # of the glimpses, that it must bring nearer
 # A few unknown movements may gain this much by chance. The more there are, the less they do.

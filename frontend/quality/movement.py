@@ -16,8 +16,9 @@ _LEAST_RATE_HZ = 32.0  # of a faster signal, only some rows are looked at
 _STEP_ROWS, _CELL_STEPS = 8, 8  # a level is the mean of a step
 _CELL_ROWS = _STEP_ROWS * _CELL_STEPS
 _NOISE_LAG_ROWS = 4  # a sensor's own filter makes nearer rows alike
+# A stir exceeds what noise, rounding and drift can each do.
 _STIR_NOISES, _STIR_RESOLUTIONS, _STIR_SPREADS = 3.0, 1.5, 0.015
-_LEVEL_SWING_SPREADS, _SAMPLE_SWING_SPREADS = 0.5, 2.0
+_LEVEL_SWING_SPREADS, _SAMPLE_SWING_SPREADS = 0.5, 2.0  # a swing is as large as the movements in training
 _TELLING_SHARE = 1 / 3  # of the channels; fewer may be a microphone, or a channel of mere noise
 
 

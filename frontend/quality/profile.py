@@ -9,9 +9,9 @@ import numpy as np
 
 from actdec.frontend.features.frames import Frames, Framing
 
-_GLIMPSE_S = 2.0
-_FINEST_STEP_S = 0.04
-_MOST_SAMPLED = 128
+_GLIMPSE_S = 2.0  # about one repetition
+_FINEST_STEP_S = 0.04  # so that profiles are alike at any frame rate
+_MOST_SAMPLED = 128  # bounds the memory and the time, however long the recording
 
 
 def _glimpse_shape(framing: Framing) -> tuple[int, int]:

@@ -8,11 +8,11 @@ import numpy as np
 from actdec.base.compiled import inexact_kernel
 from actdec.frontend.quality.profile import Profiles
 
-MOST_GLIMPSES = 1024
-_PAIRS_PER_CHANNEL = 3
+MOST_GLIMPSES = 1024  # bounds the model file
+_PAIRS_PER_CHANNEL = 3  # only the strongest correlations tell a swap, and all pairs would be too many
 _LEVEL_SPREADS = 0.5  # what counts as one deviation: of a level, in the channel's spreads
 _LOG_SPREAD, _CORRELATION = 0.5, 0.4
-_MOVING_SHARE = 0.25
+_MOVING_SHARE = 0.25  # of a channel's usual spread
 _LEAST_SPREAD_SHARE = 0.03  # below this share of the usual spread, all rest is alike
 
 

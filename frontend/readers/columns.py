@@ -31,7 +31,7 @@ _LABEL_NAME = re.compile(
 )
 _ACTIVITY_NAME = re.compile(r"(label|class|activity|exercise)s?(id)?")
 _COUNTS_ROWS, _IS_LABEL = "it counts the rows", "its name says that it is a label"
-_MOST_LABEL_VALUES = 64
+_MOST_LABEL_VALUES = 64  # codes of activities are small whole numbers
 _MIN_ROWS_TO_GUESS = 10
 
 
@@ -146,7 +146,8 @@ def _find_time_column(sheet: Sheet, names: Sequence[str], options: ReadOptions) 
         words = {column: folded(names[column]) for column in named}
         return min(named, key=lambda c: (words[c] == "date", c in sheet.unusable, not re.search("unix|epoc", words[c])))
     likely = [c for c, name in enumerate(names) if _TIME_WORD.search(folded(name)) and sheet.unusable.get(c) != EMPTY]
-    likely += [0] * (not names[0] and not sheet.rate_hz)
+    if not names[0] and not sheet.rate_hz:
+        likely.append(0)
     return next((column for column in likely if len(names) > 1 and _ticks_evenly(sheet, column)), None)
 
 

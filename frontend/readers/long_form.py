@@ -13,6 +13,7 @@ from actdec.frontend.readers.columns import Columns
 from actdec.frontend.readers.sheet import EMPTY, Rows, Sheet
 
 _SENSOR_NAME = re.compile(r"(sensor|device|source|node|imu|stream)(id|name|type|no|number|index)?|type|id|mac|address")
+# Beyond these, a column holds labels or values, not sensors' names.
 _MOST_SENSORS, _FEWEST_ROWS_EACH, _LEAST_TURN_SHARE = 32, 5, 0.02
 
 

@@ -15,7 +15,8 @@ from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions, S
 from actdec.frontend.readers.sheet import Sheet
 from actdec.frontend.readers.text.encodings import STANDARD_INPUT
 from actdec.frontend.readers.times.counted import counted_recording
-from actdec.frontend.readers.times.time_column import fit_timing, timed_blocks
+from actdec.frontend.readers.times.time_column import fit_timing
+from actdec.frontend.readers.times.timed_rows import timed_blocks
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.signal.channels import picked_blocks
 from actdec.frontend.timing.fuse import FusedBlocks, fuse

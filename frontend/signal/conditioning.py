@@ -83,7 +83,7 @@ class Conditioner:
 
     def push(self, block: Block) -> list[Block]:
         if not (self._plan.filters or self._plan.derivations) or not len(block.samples):
-            return [block] * bool(len(block.samples))
+            return [block] if len(block.samples) else []
         output = self.finish() if block.start_sample != self._next_input else []
         if self._origin is None:
             self._restart()

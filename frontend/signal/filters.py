@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-_BUTTERWORTH_ORDER = 4
-_NOTCH_QUALITY = 30.0
+_BUTTERWORTH_ORDER = 4  # the usual one for EMG
+_NOTCH_QUALITY = 30.0  # a notch of under 2 Hz, which covers the drift of the mains
 _FIR_PERIODS = 4  # the FIR filter is this many periods of its cutoff long
 
 

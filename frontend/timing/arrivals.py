@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 Stamped = tuple[np.ndarray, np.ndarray]  # times in seconds (n,), and samples (n, channels)
-_LONGEST_BURST_S = 2.0
+_LONGEST_BURST_S = 2.0  # a longer wait is a gap
 _MOST_BUNCHED = 0.35  # the usual step, as a share of the mean. Lost packets leave it far higher
-_FEWEST_BURSTS = 5
+_FEWEST_BURSTS = 5  # fewer could be a few gaps
 _CATCH_UP_S = 5.0  # a link that stalls has delivered its samples within this time, or they are lost
 _SLACK_SAMPLES, _SLACK_S = 3, 0.03
-_LEAST_LOSS_S = 0.1
-_LATEST_PACKET_S = 20.0
+_LEAST_LOSS_S = 0.1  # a smaller lag is the clock's drift, not lost samples
+_LATEST_PACKET_S = 20.0  # bounds how many rows wait to be sorted
 
 
 def come_in_bursts(times_s: np.ndarray) -> bool:

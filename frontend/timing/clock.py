@@ -7,7 +7,7 @@ import numpy as np
 from actdec.frontend.recording import Block
 
 _GAP_SAMPLES = 5  # a step is a gap if it is longer than this and than _GAP_S
-_GAP_S = 0.1
+_GAP_S = 0.1  # little of a movement is lost by interpolating across less
 _ROUNDING_SAMPLES = 0.25  # stamps this close to the grid were only rounded when they were written
 _FLOAT_NOISE_SAMPLES = 1e-6
 _MAX_RATE_ROUNDING = 0.005

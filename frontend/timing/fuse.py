@@ -10,13 +10,12 @@ import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import are_default, default_names, repeated
-from actdec.frontend.quality.incidents import MOMENT_S
-from actdec.frontend.recording import Block, Recording, block_length, to_samples
+from actdec.frontend.recording import MOMENT_S, Block, Recording, block_length, to_samples
 from actdec.frontend.timing.resample import resample
 
 logger = logging.getLogger(__name__)
 
-_LONGEST_DELAY_S = 86400.0
+_LONGEST_DELAY_S = 86400.0  # sensors that start a day apart have a wrong clock, or are not one recording
 _LONGEST_UNDATED_DELAY_S = 300.0  # further apart, they are more likely the uptimes of different devices
 _SENSOR_KIND = re.compile(r"acc|gyr|mag|emg|gravity|orientation|euler|quat|baro|gonio")
 

@@ -7,7 +7,7 @@ import numpy as np
 from actdec.base.compiled import kernel
 
 HALF_WIDTH = 16  # of the filter, in samples of the lower rate
-_POINTS_PER_SAMPLE = 512
+_POINTS_PER_SAMPLE = 512  # of the filter's table, which is interpolated linearly
 _KAISER_BETA = 7.0  # about 70 dB of rejection
 _DOWNWARD_CUTOFF = 0.86  # of the new Nyquist frequency, so that the transition band ends there
 

@@ -9,7 +9,7 @@ import numpy as np
 from actdec.frontend.timing.clock import longest_step_s
 
 _LONGEST_GAP_S = 90 * 86400  # a longer step is a clock being set
-_LONGEST_STALL_S = 120.0
+_LONGEST_STALL_S = 120.0  # the coarsest clocks tick once a minute
 # The longest gap across a wrap, as a share of the counter's range. One that ends at zero is more likely a restart.
 _WRAP_GAP, _WRAP_GAP_TO_ZERO = 0.4, 0.02
 

@@ -55,3 +55,10 @@ def test_links_lead_somewhere(page):
 def test_the_options_page_is_up_to_date():
     script = runpy.run_path(str(ROOT / "tests/docs/options_page.py"))
     assert script["PAGE"].read_text("utf-8") == script["page"](), "run tests/docs/options_page.py"
+
+
+def test_the_architecture_names_only_files_that_exist():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    named = re.findall(r"`((?:actdec|frontend|decoder|tests)/[\w/.]*)`", page)
+    assert len(named) > 40
+    assert [path for path in named if not (ROOT / path).exists()] == []

@@ -12,7 +12,8 @@ from actdec.frontend.readers.columns import choose_columns, find_column
 from actdec.frontend.readers.read_options import ReadOptions, Source
 from actdec.frontend.readers.signals import open_sheet
 from actdec.frontend.readers.text.cells import MISSING, is_number
-from actdec.frontend.readers.times.time_column import fit_timing, timed_rows
+from actdec.frontend.readers.times.time_column import fit_timing
+from actdec.frontend.readers.times.timed_rows import timed_rows
 
 _NO_LABEL = MISSING | {"0"}
 

@@ -17,7 +17,7 @@ from actdec.frontend.readers.times.dates import is_time, is_timecode, parse_time
 from actdec.frontend.readers.times.units import TICKS_PER_S, unit_in
 
 _RTTM_TYPES = {"SPEAKER", "SPKR-INFO", "SEGMENT", "LEXEME", "NON-LEX", "NON-SPEECH", "NOSCORE", "NO_RT_METADATA"}
-_JUDGED_LINES = 20
+_JUDGED_LINES = 20  # enough that a header or one slip does not decide the format
 _AGREEMENT_S = 0.0025  # ELAN rounds each time by itself
 
 Clock = Callable[..., float]  # takes a time and whether it is an end, and gives seconds

@@ -59,4 +59,4 @@ class StudyIndex(Generic[T]):
 
 
 def _subject_key(subject: str) -> str:
-    return folded(subject).lstrip("0") or "0" * bool(subject)
+    return folded(subject).lstrip("0") or ("0" if subject else "")

@@ -67,10 +67,13 @@ def format_segments(segments: Sequence[Segment], duration_s: float) -> str:
     intervals, now_s = [], 0.0
     for segment in segments:
         onset_s, end_s = max(now_s, round(segment.onset_s, 4)), round(segment.end_s, 4)
-        intervals += [(now_s, onset_s, "")] * (onset_s > now_s) + [(onset_s, end_s, segment.label.replace('"', '""'))]
+        if onset_s > now_s:
+            intervals.append((now_s, onset_s, ""))
+        intervals.append((onset_s, end_s, segment.label.replace('"', '""')))
         now_s = end_s
     end_s = max(now_s, round(duration_s, 4)) or 1.0
-    intervals += [(now_s, end_s, "")] * (end_s > now_s)
+    if end_s > now_s:
+        intervals.append((now_s, end_s, ""))
     lines = [
         *(
             'File type = "ooTextFile"',

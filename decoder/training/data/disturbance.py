@@ -10,7 +10,7 @@ _ROTATION_RAD = 0.2
 _FAR_SHARE, _FAR_FACTOR = 0.2, 3.0  # some people hold a limb quite differently, as the arms in a squat
 _RING_SHIFT = 0.35  # of the spacing of an armband's electrodes
 _FEW_SUBJECTS = 8.0  # with three subjects, this adds twice their variance in each dimension; with ten, a tenth
-_OFFSET, _LOG_GAIN = 0.05, 0.1
+_OFFSET, _LOG_GAIN = 0.05, 0.1  # of each channel by itself, as sensors of one make differ
 _SPARE_CHANNEL, _MOST_SLACK = 0.01, 0.12  # each channel beyond three lets all be disturbed, and dropped, so much more
 
 

@@ -15,8 +15,8 @@ from actdec.decoder.training.data.excerpts import Excerpt, moments_of
 from actdec.frontend.pipeline import Frontend
 
 UNALIGNED = -1  # in place of a state, for padding and unlabelled frames
-_CHUNK_FRAMES = 4096
-_SAMPLE_FRAMES = 20_000
+_CHUNK_FRAMES = 4096  # bounds the memory of stacked frames
+_SAMPLE_FRAMES = 20_000  # ample for a channel's statistics
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from actdec.frontend.pipeline import RawFrontend
 log = logging.getLogger(__name__)
 
 _MARGIN_S = 15.0  # kept on either side of a label: getting into position is the background that is hardest to tell
-_PIECE_S = 10.0
+_PIECE_S = 10.0  # background is kept or left out in pieces of this length
 _LEAST_SAMPLE_S = 300.0  # of a recording's other time, this much is kept, or as much as is labelled
 
 

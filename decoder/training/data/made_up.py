@@ -7,14 +7,17 @@ from actdec.decoder.training.data.examples import TrainingSet
 # Sequences to make one from. They are one subject's: a mix of people would be told by being like nobody in training,
 # and so would every new person.
 SOURCES = 4
-_MOST_MOVEMENT_LEFT = 0.15
+_MOST_MOVEMENT_LEFT = 0.15  # with more, a held posture would be the exercise done gently
 
 
 def made_up(
     data: TrainingSet, sequences: np.ndarray, count: int, has_postures: bool, random: np.random.Generator
 ) -> np.ndarray:
     """`count` sequences like (sequences, frames, width). Stillness is among them only if no activity is a posture."""
-    kinds = [collage, collage] * (len(data.frontend.channels) > 1) + [still] * (not has_postures) or [noise]
+    kinds = [collage, collage] if len(data.frontend.channels) > 1 else []
+    if not has_postures:
+        kinds.append(still)
+    kinds = kinds or [noise]
     made = [kinds[random.integers(len(kinds))](data, sequences, random) for _ in range(count)]
     return np.array(made, np.float32).reshape(count, *sequences.shape[1:])
 

@@ -17,10 +17,10 @@ SILENT = -1.0  # in place of a position, between the end of one stretch and the 
 _MARGIN_S = 8.0  # of a pause, so much goes with the activity on either side
 _MOST_PAUSE_SHARE = 0.2  # of the sequences, for the middles of long pauses and for ordinary life
 _BALANCE = 0.5  # an activity is played in proportion to this power of its frames
-_LONGEST_JOIN_FRAMES = 2
+_LONGEST_JOIN_FRAMES = 2  # so short a gap between two labels is rounding, not a pause
 # A tempo is its topology's range to the power of a pace. Of a posture, it would change only how long it lasts.
 TEMPO_RANGES = {"cyclic": 2.0, "left-right": 1.45, "skip": 1.45, "ergodic": 1.2}
-_PAUSE_TEMPO_RANGE = 1.6
+_PAUSE_TEMPO_RANGE = 1.6  # so that a pause's length does not tell what comes next
 PACES = (-1.25, 1.05)  # patients are slow
 
 

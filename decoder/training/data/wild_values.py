@@ -16,7 +16,7 @@ from actdec.frontend.readers.signals import place_of_largest
 log = logging.getLogger(__name__)
 
 _WILD_RANGES = 20.0  # beyond the range that holds 98% of the exercises' frames, so many times its width
-_SAMPLE_FRAMES = 200_000
+_SAMPLE_FRAMES = 200_000  # ample for the outer percentiles
 
 
 def without_wild_values(frontend: RawFrontend, excerpts: list[Excerpt], entries: Sequence[Entry]) -> list[Excerpt]:

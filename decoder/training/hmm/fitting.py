@@ -30,7 +30,7 @@ from actdec.frontend.pipeline import RawFrontend
 log = logging.getLogger(__name__)
 
 _ALIGNING_GAUSSIANS = 2  # before LDA only the alignment matters, and larger mixtures blur it
-_RARE_EXAMPLES = 3
+_RARE_EXAMPLES = 3  # with fewer, an activity gets a warning
 
 
 def prepare(raw_frontend: RawFrontend, settings: Settings, excerpts: list[Excerpt]) -> TrainingSet:

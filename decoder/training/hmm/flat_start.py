@@ -5,7 +5,7 @@ import numpy as np
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.training.data.examples import Examples, TrainingSet
 
-_MOST_CLUSTERED_FRAMES = 5000
+_MOST_CLUSTERED_FRAMES = 5000  # ample for a first guess
 
 
 def flat_start(hmm: ActivityHmm, examples: Examples, data: TrainingSet, random: np.random.Generator) -> np.ndarray:

@@ -14,8 +14,8 @@ from actdec.decoder.training.data.examples import TrainingSet
 from actdec.decoder.training.data.made_up import made_up
 from actdec.decoder.training.hmm.mixture_update import expand, update_mixture
 
-_STAY = 0.98
-_SEQUENCES, _FRAMES_OF_EACH = 400, 10
+_STAY = 0.98  # a mean stay of 50 frames: unknown movement has no length of its own
+_SEQUENCES, _FRAMES_OF_EACH = 400, 10  # many short ones, for variety at little cost
 _GAUSSIANS = (1, 2, 4, 4, 4)  # in each round of re-estimation
 
 

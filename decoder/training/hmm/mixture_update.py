@@ -7,8 +7,8 @@ from actdec.decoder.model.mixtures import Mixtures
 FRAMES_PER_GAUSSIAN = 20  # a state gets no more Gaussians than it has so many frames for
 _LEAST_OCCUPANCY = 5.0  # a Gaussian with fewer frames is dropped
 _PRIOR_FRAMES = 2.0  # a variance leans towards 1 as if it had so many such frames, which matters only to rare states
-_AXIS_FRAMES = 1000
-_AXIS_ROUNDS = 4
+_AXIS_FRAMES = 1000  # a split needs only a rough main axis
+_AXIS_ROUNDS = 4  # of power iteration, likewise
 
 
 def expand(frames: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from actdec.decoder.search.events import Event
 from actdec.decoder.training.data.excerpts import Excerpt, moments_of
 from actdec.frontend.pipeline import Frontend
 
-_VOTING_ROUNDS = 3
+_VOTING_ROUNDS = 3  # each turns every set to agree with the mean of the last
 _MOST_VOTERS = 30  # of an exercise's sets, so many are aligned at each beginning
 _START_VOTE = 0.1  # about as much as the merits of a counted set differ
 _BRIEF_CYCLES = 0.6  # a shorter pause belongs to the repetitions beside it

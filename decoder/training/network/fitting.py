@@ -18,9 +18,9 @@ from actdec.decoder.training.network.descent import Batch, Descent, Grouping, de
 
 EXAMPLES_IN_BATCH = 256
 _BATCH_STEPS, _FEWEST_STEPS = 2048, 64  # of all its sequences together, and of each
-_STEP_S, _MOST_STRIDE = 0.25, 4
-_LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.1
-_DROPOUT_SHARE = 0.1
+_STEP_S, _MOST_STRIDE = 0.25, 4  # the network steps more slowly than the frames come, which saves most of its work
+_LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.1  # both high, since training is short and the subjects are few
+_DROPOUT_SHARE = 0.1  # of the sequences, so that a set survives lost samples
 _NAME_WEIGHT = 4.0  # with a loss on states alone, a network spends itself on the phase of a set, and misnames it
 _PRIOR_WEIGHT = 0.4  # dividing posteriors by the whole prior would favour rare states too much
 

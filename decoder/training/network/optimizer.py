@@ -19,7 +19,7 @@ from actdec.decoder.model.affine import Affine
 from actdec.decoder.training.network.descent import Batch, Descent, Grouping, Taps
 
 Weights = list[tuple[Any, Any]]  # each layer's matrix and offset
-_WARM_UP_SHARE = 0.05
+_WARM_UP_SHARE = 0.05  # Adam's first steps rest on poor estimates of the gradients' size
 
 
 def sequence_scores(taps: Taps, weights: Weights, steps: Any, present: Any) -> Any:

@@ -12,7 +12,7 @@ from actdec.decoder.training.second_pass.views import Views
 _WIDTH = 96
 _BATCH_VIEWS, _ROUNDS = 256, 10  # each view is seen about so many times
 _NOISE = 0.35  # in deviations, so that it leans on no single trait
-_LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.3
+_LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.3  # a strong decay, since many views come from one labelled set
 
 
 def fit_judge(views: Views, labels: Sequence[str], joins: np.ndarray, seed: int) -> Judge:

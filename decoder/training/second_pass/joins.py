@@ -11,8 +11,8 @@ from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.training.data.examples import TrainingSet
 
 _WITHIN_A_SET = 0.05  # the unlikeness of two parts of one set is seldom more
-_PERCENTILE, _SAFETY = 20, 0.75
-_MOST_SUBJECTS = 12
+_PERCENTILE, _SAFETY = 20, 0.75  # well below how unlike two exercises usually are, so that true neighbours stay apart
+_MOST_SUBJECTS = 12  # bounds the time, and is enough for that percentile
 
 
 def fit_joins(data: TrainingSet, hmms: Sequence[ActivityHmm]) -> np.ndarray:

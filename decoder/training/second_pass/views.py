@@ -17,14 +17,14 @@ from actdec.decoder.training.hmm.garbage import has_postures
 
 _FEWEST_CYCLES, _SHORTEST_HOLD_S = 3.0, 3.0  # a set is cut to any length, so that its usual count is never learned
 _JITTER_S, _JITTER_SHARE = 0.7, 0.08  # of a candidate's ends: the lesser of the two
-_LOG_AMPLITUDE = 0.2
-_FAINT_AMPLITUDE = 0.22
+_LOG_AMPLITUDE = 0.2  # people differ by about a fifth in how large they make a movement
+_FAINT_AMPLITUDE = 0.22  # an exercise made so small is taught as fidgeting
 _HASTY_TEMPOS = (3.5, 10.0)  # as fast as brushing teeth, or clapping
 _OTHER_TURN = 2.0  # what is no exercise stays none, however it is turned
 _PAUSE_TRIES = 3  # the one that moves most is kept
 # For each view of an exercise, so many of these:
 _PAUSES, _FAINT, _HASTY, _MADE_UP, _FALSE_SETS = 0.75, 0.25, 0.25, 0.15, 0.6
-_AT_ONCE = 64
+_AT_ONCE = 64  # bounds the memory
 
 
 @dataclass(frozen=True)

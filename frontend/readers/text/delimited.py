@@ -19,9 +19,10 @@ from actdec.base.errors import ActdecError
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples
 from actdec.frontend.readers.text.cells import MISSING, NumberedRow, is_comment, split_rows, to_number
-from actdec.frontend.readers.text.dialects import described, find_dialect, stated_date_order
+from actdec.frontend.readers.text.dialects import find_dialect
 from actdec.frontend.readers.text.encodings import STANDARD_INPUT, UnfinishedLine
 from actdec.frontend.readers.text.layout import Layout, find_layout
+from actdec.frontend.readers.text.preamble import described, stated_date_order
 from actdec.frontend.readers.text.table_lines import TableLines, find_lines
 from actdec.frontend.readers.times.dates import is_day
 from actdec.frontend.readers.times.written import WrittenTimes

@@ -1,46 +1,23 @@
 """What devices' text exports say beyond a plain table. Each is a small description; one reader serves them all."""
 
 import json
-import logging
 import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
-from actdec.frontend.readers.sheet import EMPTY, Sheet
-from actdec.frontend.readers.text.layout import Layout
+from actdec.frontend.readers.sheet import Sheet
+from actdec.frontend.readers.text.preamble import Dialect, search_preamble, to_float
 from actdec.frontend.readers.times.dates import parse_date
-from actdec.frontend.readers.times.units import TICKS_PER_S, unit_in
-
-logger = logging.getLogger(__name__)
 
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _RATE_IN_NAME = r"\((\d{2,}[.,]\d+|\d{3,})\)"  # EMG (1925.926); a smaller number is a channel's, or a range
 _TRIGNO_FRAME_S = 0.0135
 _LEAST_DOT_STEP = 4000  # of SampleTimeFine: a DOT's is 8333 us or more, and an MT's is far fewer of its 100 us
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """The patterns search the lines above the samples, in any case, except those that match a folded column name."""
-
-    name: str
-    mark: str
-    rate: str = ""
-    start: tuple[str, ...] = ()  # their groups, joined by blanks, are a date and time
-    names: tuple[str, ...] = ()  # of the first columns, after any clock, where no row names them
-    clock: tuple[tuple[str, str], ...] = ()  # a column name and its unit; the first that is there counts
-    not_signals: str = ""  # column names
-    refusal: tuple[str, str] = ("", "")  # a pattern, and why such a file is not read
-    interval: str = ""  # as `rate`, for the time between two samples and its unit
-    titles: Callable[[str], list[str]] | None = None  # the names of the last columns, from the lines above the samples
-    has_sections: bool = False  # a blank line ends the table
-    refine: Callable[[Sheet, str], Sheet] | None = None
 
 
 def _open_signals(sheet: Sheet, preamble: str) -> Sheet:
@@ -77,7 +54,7 @@ def _listed_after(key: str, endings: Sequence[str] = ("",)) -> Callable[[str], l
     """The names on the line that begins with `key`, each once for every ending."""
 
     def titles(preamble: str) -> list[str]:
-        found = _search(rf"^#? *{key}\s*(.*)$", preamble)
+        found = search_preamble(rf"^#? *{key}\s*(.*)$", preamble)
         return [
             name.strip() + end for name in (found[1].split("\t") if found else ()) if name.strip() for end in endings
         ]
@@ -86,7 +63,7 @@ def _listed_after(key: str, endings: Sequence[str] = ("",)) -> Callable[[str], l
 
 
 def _open_sim_titles(preamble: str) -> list[str]:
-    kind = _search(r"^DataType=(quaternion|vec(\d))", preamble)
+    kind = search_preamble(r"^DataType=(quaternion|vec(\d))", preamble)
     endings = (
         ("",)
         if not kind
@@ -97,7 +74,7 @@ def _open_sim_titles(preamble: str) -> list[str]:
 
 def _biopac_titles(preamble: str) -> list[str]:
     """A line with its name, and one with its unit, for each channel."""
-    found = _search(r"^(\d+) channels?\s*\n((?s:.*))", preamble)
+    found = search_preamble(r"^(\d+) channels?\s*\n((?s:.*))", preamble)
     return [name.strip() for name in found[2].split("\n")[: 2 * int(found[1]) : 2]] if found else []
 
 
@@ -107,7 +84,7 @@ def _trigno(sheet: Sheet, preamble: str) -> Sheet:
         c: found for c, name in enumerate(sheet.header) if (found := re.fullmatch(rf"(.*?)\s*\({_NUMBER} ?Hz\)", name))
     }
     header = tuple(named[column][1] if column in named else name for column, name in enumerate(sheet.header))
-    rates = {column: _trigno_rate_hz(_to_float(found[2])) for column, found in named.items()}
+    rates = {column: _trigno_rate_hz(to_float(found[2])) for column, found in named.items()}
     return _delsys(replace(sheet, header=header, column_rates=rates | dict(sheet.column_rates)), preamble)
 
 
@@ -134,11 +111,11 @@ def _sample_time_fine(sheet: Sheet, preamble: str) -> Sheet:
 def _delsys(sheet: Sheet, preamble: str) -> Sheet:
     """A row is not one instant: each column is packed from the top, at a rate of its own."""
     listed = re.findall(rf"label: (.*?) sampling frequency: {_NUMBER}", preamble, re.IGNORECASE)
-    rates = {folded(name): _to_float(rate) for name, rate in listed}
+    rates = {folded(name): to_float(rate) for name, rate in listed}
     header, column_rates = list(sheet.header), dict(sheet.column_rates)
     for column, name in enumerate(sheet.header):
         if in_name := re.fullmatch(rf"(.*?)\s*{_RATE_IN_NAME}", name):
-            header[column], column_rates[column] = in_name[1], _to_float(in_name[2])
+            header[column], column_rates[column] = in_name[1], to_float(in_name[2])
         elif folded(name) in rates:
             column_rates[column] = rates[folded(name)]
         elif column and _is_delsys_clock(sheet.header[column - 1]) and column not in column_rates:
@@ -256,68 +233,4 @@ PLAIN = Dialect(
 
 def find_dialect(preamble: str, *, as_in_format_1: bool) -> Dialect:
     known = DIALECTS if as_in_format_1 else _LATER_DIALECTS + DIALECTS
-    return next((dialect for dialect in known if _search(dialect.mark, preamble)), PLAIN)
-
-
-def stated_date_order(preamble: str) -> str | None:
-    stated = _search(r"date format ([dmy])", preamble)
-    return {"d": "dmy", "m": "mdy"}.get(stated[1].lower()) if stated else None
-
-
-def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | None) -> Sheet:
-    """The sheet, with all that the dialect knows of it."""
-    preamble = layout.preamble
-    if _search(dialect.refusal[0], preamble):
-        raise ActdecError(f"{sheet.path}: {dialect.refusal[1]}")
-    if dialect.name:
-        sheet = replace(sheet, assumptions=(f"It is read as an export of {dialect.name}.", *sheet.assumptions))
-    rate, separator = _search(dialect.rate, preamble), r"\." if layout.decimal_comma else ","
-    if rate and re.fullmatch(rf"[1-9]\d?{separator}\d{{3}}", rate[1]):
-        logger.warning(f"{sheet.path}: its rate {rate[1]!r} could hold a thousands separator, and is not used.")
-    elif rate and _to_float(rate[1]):
-        told = f"The rate is {_to_float(rate[1]):g} Hz, as the lines above the samples say."
-        sheet = replace(sheet, rate_hz=_to_float(rate[1]), assumptions=(*sheet.assumptions, told))
-    elif (interval := _search(dialect.interval, preamble)) and _to_float(interval[1]):
-        sheet = replace(sheet, rate_hz=TICKS_PER_S.get(unit_in(interval[2]) or "", 1) / _to_float(interval[1]))
-    if dialect.titles:
-        sheet = _with_titles(sheet, dialect.titles(preamble))
-    if dialect.start:
-        parts = (found[1] if (found := _search(pattern, preamble)) else "" for pattern in dialect.start)
-        sheet = replace(sheet, start_time=_start_time(" ".join(parts), date_order))
-    if dialect.names and not any(sheet.header):
-        names = ["time"] * (0 in sheet.unusable) + [*dialect.names] + [""] * len(sheet.header)
-        sheet = replace(sheet, header=tuple(names[: len(sheet.header)]))
-    if dialect.refine:
-        sheet = dialect.refine(sheet, preamble)
-    header = [folded(name) for name in sheet.header]
-    clocks = [(header.index(name), unit) for name, unit in dialect.clock if name in header]
-    clocks = [clock for clock in clocks if clock[0] not in sheet.unusable and (sheet.rate_hz or clock[1] != "samples")]
-    others = [column for column, name in enumerate(header) if name and re.fullmatch(dialect.not_signals, name)]
-    not_signals = dict.fromkeys(others, f"in {dialect.name} files it is no sensor's signal")
-    return replace(sheet, clock=clocks[0] if clocks else sheet.clock, not_signals=not_signals | dict(sheet.not_signals))
-
-
-def _with_titles(sheet: Sheet, titles: list[str]) -> Sheet:
-    """Before the titled columns there may be a counter and a clock, and after them an empty one."""
-    width = len(sheet.header) - (sheet.unusable.get(len(sheet.header) - 1) == EMPTY)
-    if not titles or not 0 <= (untitled := width - len(titles)) <= 2:
-        return sheet
-    before = [
-        name if name.isalpha() else usual
-        for name, usual in zip(sheet.header, ("frame", "time")[2 - untitled :], strict=False)
-    ]
-    return replace(sheet, header=(*before, *titles, *[""] * (len(sheet.header) - width)), units=())
-
-
-def _start_time(text: str, date_order: str | None) -> datetime | None:
-    with suppress(ValueError):
-        return parse_date(text.replace("_", " "), date_order)
-    return None
-
-
-def _search(pattern: str, preamble: str) -> re.Match[str] | None:
-    return re.search(pattern, preamble, re.IGNORECASE | re.MULTILINE) if pattern else None
-
-
-def _to_float(text: str) -> float:
-    return float(text.replace(",", "."))
+    return next((dialect for dialect in known if search_preamble(dialect.mark, preamble)), PLAIN)

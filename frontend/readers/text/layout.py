@@ -25,7 +25,7 @@ from actdec.frontend.readers.text.titles import Titles, count_odd_rows, find_tit
 from actdec.frontend.readers.times.dates import is_time
 
 _LINES_JUDGED = (400, 10_000)  # the second, if the first seem not to reach past the preamble
-_BODY_ROWS = 100
+_BODY_ROWS = 100  # judged from the later half, which lies below any preamble
 _NEVER_A_SIGNAL = re.compile(r"time|date|year|month|day|second|utc|comment|note", re.IGNORECASE)
 
 

@@ -14,7 +14,7 @@ from actdec.frontend.readers.times.units import is_unix_time, unit_in
 
 logger = logging.getLogger(__name__)
 
-_FEWEST_TO_JUDGE, _WILD_FACTOR = 20, 1e4
+_FEWEST_TO_JUDGE, _WILD_FACTOR = 20, 1e4  # a first row is no sample only if it is wildly unlike many others
 _RATE = re.compile(r"\d+([.,]\d+)? ?hz", re.IGNORECASE)
 _SETTING = re.compile(r"[\w ]+: \d+$")  # such as Delsys's "sensor mode: 65"
 _UNIT = re.compile(

@@ -66,7 +66,7 @@ def spelling_of(example: str, order: str) -> DateSpelling | None:
         codes = {"y": year, "m": "%m" if found["b"].isdecimal() else "%b", "d": "%d"}
         date = found["mark"].join(codes[letter] for letter in order) + found["gap"]
     time = ("%I" if found["half"] else "%H") + ":%M" + (":%S%.f" if found["second"] else "")
-    half, zone = (found["half"] or "")[:-2] + "%p" * bool(found["half"]), found["zone"] or ""
+    half, zone = (found["half"] or "")[:-2] + ("%p" if found["half"] else ""), found["zone"] or ""
     zone_code = re.sub(r"[-+].*", "%#z", zone)
     return DateSpelling(date + time + half + zone_code, _zone_of(found), bool(found["a"]))
 

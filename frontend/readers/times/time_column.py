@@ -2,7 +2,6 @@
 
 import logging
 import math
-from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, timezone
 
@@ -14,20 +13,19 @@ from actdec.frontend.readers.sheet import Rows, Sheet
 from actdec.frontend.readers.text.encodings import STANDARD_INPUT
 from actdec.frontend.readers.times.dates import AmbiguousDate, parse_date
 from actdec.frontend.readers.times.units import TICKS_PER_S, dated, guess_unit, unit_in
-from actdec.frontend.recording import Block
-from actdec.frontend.timing.arrivals import Stamped, come_in_bursts, even_rate_hz, evened, in_order
-from actdec.frontend.timing.clock import Grid, Regridder
-from actdec.frontend.timing.stamps import ClockKind, StalledClock, StampRepair, Timed
+from actdec.frontend.timing.arrivals import come_in_bursts, even_rate_hz, in_order
+from actdec.frontend.timing.clock import Grid
+from actdec.frontend.timing.stamps import ClockKind, StampRepair
 
 logger = logging.getLogger(__name__)
 
-_RATE_AGREEMENT = 0.1
-_MOST_FALLING_SHARE = 0.1
+_RATE_AGREEMENT = 0.1  # devices miss their nominal rate by several percent
+_MOST_FALLING_SHARE = 0.1  # late packets are rarer than this
 _LEAST_EVENT_STEP_S, _MOST_EVENT_DAYS, _MOST_PLAIN_GAPS = 0.75, 1 / 1440, 5
 _COUNTER_BITS = (8, 16, 24, 32)
 _HOUR_S, _DAY_S = 3600.0, 86400.0
 _COARSE_STAMP_SAMPLES = 5  # with more samples to a stamp, the clock is coarse; with fewer, packets share one
-_IGNORE_CLOCK = f"ignore the clock with --time-column {NO_TIME_COLUMN} and --rate"
+IGNORE_CLOCK = f"ignore the clock with --time-column {NO_TIME_COLUMN} and --rate"
 
 
 @dataclass(frozen=True)
@@ -47,37 +45,27 @@ class Timing:
 def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Timing:
     """Judge the clock by the first rows of the sheet."""
     head = next(sheet.read((), column))
-    stamps = _checked_stamps(sheet, head)
+    stamps = checked_stamps(sheet, head)
     sorts = not options.as_in_format_1 and sheet.path != STANDARD_INPUT
     stamps = _in_order(stamps) if sorts else stamps
     first_stamp = stamps[0].item()
     steps = np.diff(stamps).astype(np.float64)
     if np.count_nonzero(steps < 0) > max(_MOST_FALLING_SHARE * len(steps), 2):
         place = sheet.place(head, 1 + int((steps < 0).argmax()))
-        raise ActdecError(f"{place}: the clock often steps backwards. Sort the rows by time, or {_IGNORE_CLOCK}.")
+        raise ActdecError(f"{place}: the clock often steps backwards. Sort the rows by time, or {IGNORE_CLOCK}.")
     given_hz, rises = options.rate or sheet.rate_hz, steps > 0
     if np.count_nonzero(rises) < (1 if rises.all() else 2):
         raise ActdecError(
             f"{sheet.path}: column {name!r} has only {len(np.unique(stamps))} different times in {len(stamps)} rows. "
-            f"Export finer time stamps, or {_IGNORE_CLOCK}."
+            f"Export finer time stamps, or {IGNORE_CLOCK}."
         )
     tick, repeats = float(np.median(steps[rises])), np.count_nonzero(steps == 0) > max(1, 0.01 * len(steps))
     step = _step_of_bursts(steps, tick) if repeats else tick
     is_date = head.stamps is not None and head.stamps.dtype.kind == "M"
     is_time_of_day = head.stamps is not None and head.stamps.dtype.kind == "m"
-    stated = (
-        sheet.clock[1]
-        if sheet.clock and sheet.clock[0] == column
-        else unit_in(" ".join([name, *sheet.units[column:][:1]]))
-    )
-    unit = "ns" if is_date or is_time_of_day else options.time_unit or stated
-    if (
-        not unit
-        and not options.as_in_format_1
-        and dated(first_stamp, "days")
-        and tick < _MOST_EVENT_DAYS
-        and _is_erratic(steps)
-    ):
+    unit = "ns" if is_date or is_time_of_day else options.time_unit or _stated_unit(sheet, column, name)
+    is_erratic = _is_erratic(steps) and not options.as_in_format_1
+    if not unit and is_erratic and dated(first_stamp, "days") and tick < _MOST_EVENT_DAYS:
         unit = "days"
     unit = unit or guess_unit(first_stamp, step, given_hz)
     ticks_per_s = given_hz if unit == "samples" else TICKS_PER_S.get(unit or "")
@@ -86,10 +74,10 @@ def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Ti
             raise ActdecError(f"{sheet.path}: column {name!r} only counts the samples. Give their rate with --rate.")
         raise ActdecError(
             f"{sheet.path}: the time column {name!r} has no known unit; it steps by {step:g}. "
-            f"Give {'' if given_hz else '--rate or '}--time-unit, or {_IGNORE_CLOCK}."
+            f"Give {'' if given_hz else '--rate or '}--time-unit, or {IGNORE_CLOCK}."
         )
 
-    if tick / ticks_per_s >= _LEAST_EVENT_STEP_S and _is_erratic(steps) and not repeats and not options.as_in_format_1:
+    if tick / ticks_per_s >= _LEAST_EVENT_STEP_S and is_erratic and not repeats:
         raise ActdecError(
             f"{sheet.path}: its rows are seconds apart, at uneven times, so they are events, not a signal. "
             "Export the raw samples from the device's software."
@@ -150,6 +138,13 @@ def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Ti
     return Timing(column, first_stamp, ticks_per_s, kind, lead_s, grid, start_time, tuple(assumptions), sorts=sorts)
 
 
+def _stated_unit(sheet: Sheet, column: int, name: str) -> str | None:
+    """By the device's dialect, or else by the column's name and its row of units."""
+    if sheet.clock and sheet.clock[0] == column:
+        return sheet.clock[1]
+    return unit_in(" ".join([name, *sheet.units[column : column + 1]]))
+
+
 def _in_order(stamps: np.ndarray) -> np.ndarray:
     steps = np.diff(stamps).astype(float)
     if not (steps < 0).any() or not (steps > 0).any():
@@ -167,7 +162,7 @@ def _agreed_rate_hz(sheet: Sheet, name: str, found_hz: float, given_hz: float | 
     if given_hz and not math.isclose(found_hz, given_hz, rel_tol=_RATE_AGREEMENT):
         raise ActdecError(
             f"{sheet.path}: the time column {name!r} runs at {found_hz:g} Hz, but the rate is given as "
-            f"{given_hz:g} Hz. Correct --rate or --time-unit, or {_IGNORE_CLOCK}."
+            f"{given_hz:g} Hz. Correct --rate or --time-unit, or {IGNORE_CLOCK}."
         )
     return given_hz or found_hz
 
@@ -202,62 +197,12 @@ def settled_start(found: datetime | None, options: ReadOptions) -> datetime | No
     return start.replace(tzinfo=timezone(start.utcoffset() or timedelta()))
 
 
-def timed_blocks(sheet: Sheet, columns: Sequence[int], timing: Timing) -> Iterator[Block]:
-    regridder, ahead_s = Regridder(timing.grid), 0.0
-    for elapsed_s, samples, now_ahead_s in timed_rows(sheet, sheet.read(columns, timing.column), timing):
-        if now_ahead_s != ahead_s and not timing.start_time:  # with a date, the jump shows in the blocks' clocks
-            logger.warning(
-                f"{sheet.path}: the clock jumps by {now_ahead_s - ahead_s:+.3f} s at {elapsed_s[0]:.2f} s; "
-                "onsets run on."
-            )
-        ahead_s = now_ahead_s
-        for block in regridder.push(elapsed_s, samples):
-            offset = timedelta(seconds=block.start_sample / timing.grid.rate_hz + ahead_s)
-            yield replace(block, clock=timing.start_time and timing.start_time + offset)
-
-
-def timed_rows(sheet: Sheet, pieces: Iterable[Rows], timing: Timing) -> Iterator[Timed]:
-    """Every row, with the time since the first."""
-    tick_s, lead_s = timing.kind.tick_s, timing.lead_s
-    for timed in _repaired(sheet, pieces, timing):
-        times_s = timed.elapsed_s
-        yield (
-            timed._replace(elapsed_s=np.where(times_s < tick_s, times_s * (1 - lead_s / tick_s), times_s - lead_s))
-            if lead_s
-            else timed
-        )
-
-
-def _repaired(sheet: Sheet, pieces: Iterable[Rows], timing: Timing) -> Iterator[Timed]:
-    repair, last = StampRepair(timing.kind), list[Rows]()
-
-    def shown() -> Iterator[Stamped]:
-        for rows in pieces:
-            last[:] = [rows]
-            # Subtract first: nanoseconds outgrow a float.
-            yield (_checked_stamps(sheet, rows) - timing.first_stamp) / timing.ticks_per_s, rows.samples
-
-    stamped = in_order(shown(), timing.kind.step_s) if timing.sorts else shown()
-    if timing.is_even:
-        stamped = evened(
-            stamped, timing.grid.rate_hz, are_bunched=not sheet.is_even, is_live=sheet.path == STANDARD_INPUT
-        )
-    try:
-        for times_s, samples in stamped:
-            yield from repair.push(times_s, samples)
-        yield from repair.push(np.empty(0), last[0].samples[:0], ends=True)
-    except StalledClock:
-        raise ActdecError(
-            f"{sheet.place(last[0], 0)} or below: the clock stands still for minutes. Mend it, or {_IGNORE_CLOCK}."
-        ) from None
-
-
-def _checked_stamps(sheet: Sheet, rows: Rows) -> np.ndarray:
+def checked_stamps(sheet: Sheet, rows: Rows) -> np.ndarray:
     """The stamps as numbers, once it is sure that all are there."""
     assert rows.stamps is not None
     if (missing := ~np.isfinite(rows.stamps)).any():
         place = sheet.place(rows, int(missing.argmax()))
-        raise ActdecError(f"{place}: the time is missing. Fill it in, remove the row, or {_IGNORE_CLOCK}.")
+        raise ActdecError(f"{place}: the time is missing. Fill it in, remove the row, or {IGNORE_CLOCK}.")
     return rows.stamps.view(np.int64) if rows.stamps.dtype.kind in "mM" else rows.stamps
 
 

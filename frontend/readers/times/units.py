@@ -31,7 +31,7 @@ _DAY_COUNTS = {  # the number that each gives 1 January 2000
     "MATLAB's serial dates": 730486,
 }
 _CENTURY_DAYS = 36525
-_RATE_AGREEMENT = 0.2
+_RATE_AGREEMENT = 0.2  # generous, since units differ a thousandfold
 _LONGEST_STEP_S = 0.15  # a longer step without a unit could as well be one of milliseconds, at some kHz
 
 

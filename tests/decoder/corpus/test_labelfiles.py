@@ -208,6 +208,7 @@ def test_other_programs_read_what_is_written(tmp_path):
     assert sorted((start / 1000, end / 1000, label) for start, end, label in in_ms) == AWKWARD
     grid = textgrid.openTextgrid(str(tmp_path / export("textgrid", tmp_path)), includeEmptyIntervals=False)
     assert list(map(tuple, grid.getTier("actdec").entries)) == AWKWARD
+    assert grid.maxTimestamp == 10.0 > AWKWARD[-1][1]
     assert "\t'=1+1\t" in (tmp_path / export("bids", tmp_path)).read_text("utf-8")
 
 

@@ -1,0 +1,99 @@
+"""What a dialect can say of the lines above the samples, and how that is applied to a sheet."""
+
+import logging
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from actdec.base.errors import ActdecError
+from actdec.base.names import folded
+from actdec.frontend.readers.sheet import EMPTY, Sheet
+from actdec.frontend.readers.text.layout import Layout
+from actdec.frontend.readers.times.dates import parse_date
+from actdec.frontend.readers.times.units import TICKS_PER_S, unit_in
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """The patterns search the lines above the samples, in any case, except those that match a folded column name."""
+
+    name: str
+    mark: str
+    rate: str = ""
+    start: tuple[str, ...] = ()  # their groups, joined by blanks, are a date and time
+    names: tuple[str, ...] = ()  # of the first columns, after any clock, where no row names them
+    clock: tuple[tuple[str, str], ...] = ()  # a column name and its unit; the first that is there counts
+    not_signals: str = ""  # column names
+    refusal: tuple[str, str] = ("", "")  # a pattern, and why such a file is not read
+    interval: str = ""  # as `rate`, for the time between two samples and its unit
+    titles: Callable[[str], list[str]] | None = None  # the names of the last columns, from the lines above the samples
+    has_sections: bool = False  # a blank line ends the table
+    refine: Callable[[Sheet, str], Sheet] | None = None
+
+
+def stated_date_order(preamble: str) -> str | None:
+    stated = search_preamble(r"date format ([dmy])", preamble)
+    return {"d": "dmy", "m": "mdy"}.get(stated[1].lower()) if stated else None
+
+
+def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | None) -> Sheet:
+    """The sheet, with all that the dialect knows of it."""
+    preamble = layout.preamble
+    if search_preamble(dialect.refusal[0], preamble):
+        raise ActdecError(f"{sheet.path}: {dialect.refusal[1]}")
+    if dialect.name:
+        sheet = replace(sheet, assumptions=(f"It is read as an export of {dialect.name}.", *sheet.assumptions))
+    rate, separator = search_preamble(dialect.rate, preamble), r"\." if layout.decimal_comma else ","
+    if rate and re.fullmatch(rf"[1-9]\d?{separator}\d{{3}}", rate[1]):
+        logger.warning(f"{sheet.path}: its rate {rate[1]!r} could hold a thousands separator, and is not used.")
+    elif rate and to_float(rate[1]):
+        told = f"The rate is {to_float(rate[1]):g} Hz, as the lines above the samples say."
+        sheet = replace(sheet, rate_hz=to_float(rate[1]), assumptions=(*sheet.assumptions, told))
+    elif (interval := search_preamble(dialect.interval, preamble)) and to_float(interval[1]):
+        sheet = replace(sheet, rate_hz=TICKS_PER_S.get(unit_in(interval[2]) or "", 1) / to_float(interval[1]))
+    if dialect.titles:
+        sheet = _with_titles(sheet, dialect.titles(preamble))
+    if dialect.start:
+        parts = (found[1] if (found := search_preamble(pattern, preamble)) else "" for pattern in dialect.start)
+        sheet = replace(sheet, start_time=_start_time(" ".join(parts), date_order))
+    if dialect.names and not any(sheet.header):
+        names = ["time"] * (0 in sheet.unusable) + [*dialect.names] + [""] * len(sheet.header)
+        sheet = replace(sheet, header=tuple(names[: len(sheet.header)]))
+    if dialect.refine:
+        sheet = dialect.refine(sheet, preamble)
+    header = [folded(name) for name in sheet.header]
+    clocks = [(header.index(name), unit) for name, unit in dialect.clock if name in header]
+    clocks = [clock for clock in clocks if clock[0] not in sheet.unusable and (sheet.rate_hz or clock[1] != "samples")]
+    others = [column for column, name in enumerate(header) if name and re.fullmatch(dialect.not_signals, name)]
+    not_signals = dict.fromkeys(others, f"in {dialect.name} files it is no sensor's signal")
+    return replace(sheet, clock=clocks[0] if clocks else sheet.clock, not_signals=not_signals | dict(sheet.not_signals))
+
+
+def _with_titles(sheet: Sheet, titles: list[str]) -> Sheet:
+    """Before the titled columns there may be a counter and a clock, and after them an empty one."""
+    width = len(sheet.header) - (sheet.unusable.get(len(sheet.header) - 1) == EMPTY)
+    if not titles or not 0 <= (untitled := width - len(titles)) <= 2:
+        return sheet
+    before = [
+        name if name.isalpha() else usual
+        for name, usual in zip(sheet.header, ("frame", "time")[2 - untitled :], strict=False)
+    ]
+    return replace(sheet, header=(*before, *titles, *[""] * (len(sheet.header) - width)), units=())
+
+
+def _start_time(text: str, date_order: str | None) -> datetime | None:
+    with suppress(ValueError):
+        return parse_date(text.replace("_", " "), date_order)
+    return None
+
+
+def search_preamble(pattern: str, preamble: str) -> re.Match[str] | None:
+    return re.search(pattern, preamble, re.IGNORECASE | re.MULTILINE) if pattern else None
+
+
+def to_float(text: str) -> float:
+    return float(text.replace(",", "."))
