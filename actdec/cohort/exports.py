@@ -6,7 +6,7 @@ import logging
 from collections.abc import Mapping
 from pathlib import Path
 
-from actdec.base.journal import FOLDER
+from actdec.decoder.corpus.journal import FOLDER
 
 log = logging.getLogger(__name__)
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from actdec import __version__
 from actdec.base.errors import ActdecError
-from actdec.base.journal import Journal
 from actdec.cohort.workers import Runner
 from actdec.decoder.adaptation.subjects import subject_moments
 from actdec.decoder.adaptation.unlabelled import exercise_sums
+from actdec.decoder.corpus.journal import Journal
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, result_texts
 from actdec.decoder.corpus.table import format_table, guarded

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from actdec import __version__
 from actdec.base.errors import ActdecError
-from actdec.base.journal import Journal
 from actdec.base.options import parse_values
+from actdec.decoder.corpus.journal import Journal
 from actdec.decoder.experiments.crossval import Fold, pooled, run_folds
 from actdec.decoder.model.settings import PerActivity, merge_layers
 from actdec.decoder.scoring import evaluation

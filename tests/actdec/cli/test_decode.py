@@ -125,7 +125,7 @@ def test_only_what_changed_is_decoded_again(run, days, model_file, decoded_names
 DIES_AT_B = """
 import os, signal, sys
 from actdec.cli.main import main
-from actdec.base.journal import Journal
+from actdec.decoder.corpus.journal import Journal
 keep = Journal.keep
 def keep_or_die(self, name, step, *rest):
     if (name, step) == ("b", "segments"):
