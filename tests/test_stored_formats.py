@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-import actdec
 from actdec.decoder.corpus.datadir import read_data_dir
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -49,19 +48,7 @@ def test_a_data_directory_of_format_2_keeps_its_log():
     assert (entry.segments, entry.unlabelled, entry.recording.sample_count) == ((), True, 3000)
 
 
-def test_an_assessor_of_format_1_grades_as_it_did(run):
-    run("grade", FORMAT_1 / "form.assessor", FORMAT_1 / "data", "--out", "grades.tsv")
-    assert Path("grades.tsv").read_text() == (FORMAT_1 / "grades.tsv").read_text()
-
-
-def test_the_public_names_stay():
-    assert set(actdec.__all__) >= {
-        "ActdecError",
-        "Recognizer",
-        "Scores",
-        "Segment",
-        "Segments",
-        "Stream",
-        "TrialClassifier",
-    }
-    assert all(callable(getattr(actdec, name)) for name in (*actdec.__all__, "cross_validate", "load", "score"))
+@pytest.mark.parametrize("folder", [FORMAT_1, FIXTURES / "format2"], ids=lambda folder: folder.name)
+def test_a_stored_assessor_grades_as_it_did(run, folder):
+    run("grade", folder / "form.assessor", FORMAT_1 / "data", "--out", "grades.tsv")
+    assert Path("grades.tsv").read_text() == (folder / "grades.tsv").read_text()

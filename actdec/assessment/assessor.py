@@ -10,7 +10,7 @@ import polars as pl
 
 from actdec.assessment.assessor_options import AssessorOptions
 from actdec.assessment.extraction import Extractor
-from actdec.assessment.feature_table import GRADE, feature_columns, matrix, restore_extractor
+from actdec.assessment.feature_table import GRADE, feature_columns, matrix, normalized, restore_extractor
 from actdec.assessment.plain_arrays import PlainClassifier
 from actdec.assessment.protocols import fit_pipeline
 from actdec.base.atomic import atomic_write
@@ -19,7 +19,7 @@ from actdec.decoder.corpus.archive import archive_bytes, read_archive
 
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 HEADER = "assessor.json"
 _EVERY_LABEL = ""
 _MOST_UNLIKE = 0.1  # of a row's features
@@ -32,11 +32,13 @@ class Assessor:
     classifiers: dict[str, PlainClassifier]  # by exercise, or one for all
     usual_s: dict[str, float]  # the median length of each exercise's training rows
     limits: np.ndarray | None  # (2, columns): a value outside is unlike the training rows
+    normalize: str = "none"
 
     @classmethod
     def fit(
         cls, table: pl.DataFrame, target: str, options: AssessorOptions, extractor: Extractor | None, *, per_label: bool
     ) -> "Assessor":
+        table = normalized(table, options.normalize)
         columns, classifiers = feature_columns(table), {}
         values, targets = matrix(table), table[target].to_numpy()
         for label, own in _parts(table, per_label).items():
@@ -47,7 +49,9 @@ class Assessor:
             lengths = table.group_by(pl.col("label").cast(pl.String), maintain_order=True)
             usual_s = dict(lengths.agg(pl.col("duration").cast(pl.Float64, strict=False).median()).drop_nulls().rows())
         low, high = np.nan_to_num([extreme.reduce(values) for extreme in (np.fmin, np.fmax)])
-        return cls(extractor, columns, classifiers, usual_s, np.array([2 * low - high, 2 * high - low]))
+        return cls(
+            extractor, columns, classifiers, usual_s, np.array([2 * low - high, 2 * high - low]), options.normalize
+        )
 
     def grade(self, table: pl.DataFrame) -> pl.DataFrame:
         """The table's columns that are no features, and `grade`."""
@@ -57,6 +61,7 @@ class Assessor:
             raise ActdecError(
                 f"the table has no column {missing[0]!r}, which the assessor needs. Compute the same features."
             )
+        table = normalized(table, self.normalize)
         values = matrix(table.with_columns(pl.lit(None).alias(name) for name in missing), self.columns)
         self._warn_of_unlike(values)
         grades = np.full(len(table), None, object)
@@ -91,7 +96,7 @@ def load_assessor(path: Path) -> Assessor:
         extractor, limits = header["extractor"] and restore_extractor(header["extractor"]), header.get("limits")
         usual_s = {label: float(length_s) for label, length_s in dict(header.get("usual_s", {})).items()}
         limits = None if limits is None else np.reshape(limits, (2, len(header["columns"])))
-        return Assessor(extractor, header["columns"], classifiers, usual_s, limits)
+        return Assessor(extractor, header["columns"], classifiers, usual_s, limits, header.get("normalize", "none"))
 
     return read_archive(path, HEADER, FORMAT_VERSION, assemble)
 

@@ -34,6 +34,15 @@ def _feature_list(value: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for each in chosen for name in FEATURE_SETS.get(each, (each,))))
 
 
+def _normalize_option() -> Any:
+    return option(
+        "none",
+        choice("none", "subject"),
+        "HOW",
+        "subject scales each feature by that subject's own mean and deviation (default: none)",
+    )
+
+
 @dataclass(frozen=True)
 class FeatureOptions(Conditioning):
     features: tuple[str, ...] = option(
@@ -51,6 +60,10 @@ class FeatureOptions(Conditioning):
         "UNIT",
         "a row for each segment (the default), or for each subject, with the means of each exercise side by side",
     )
+    amplitudes: str = option(
+        "plain", choice("plain", "log"), "HOW", "log takes the logarithm of mav, rms, variance and their like"
+    )
+    normalize: str = _normalize_option()
 
 
 @dataclass(frozen=True)
@@ -64,3 +77,11 @@ class AssessorOptions:
     classifier: str = option("lda", choice(*CLASSIFIERS), "NAME", f"{', '.join(CLASSIFIERS)} (default: lda)")
     neighbours: int = option(1, integer(1), "K", "of knn (default: 1)")
     seed: int = option(0, integer(0, 2**32 - 1), "N", "seed of every random choice")
+    divisor: str = option(
+        "pairs",
+        choice("pairs", "classes"),
+        "WHICH",
+        "fescom's deviation divides by one less than the pairs of classes (default), or the classes, as its paper does",
+    )
+    inner_folds: int = option(3, integer(2), "N", "of fescom, wrapper and svm-grid (default: 3; fescom's paper has 5)")
+    normalize: str = _normalize_option()

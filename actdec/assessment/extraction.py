@@ -4,12 +4,14 @@ import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from actdec.assessment.assessor_options import FeatureOptions
-from actdec.assessment.features import Trial, feature_names, feature_values
+from actdec.assessment.features import Trial, feature_names, feature_values, with_log_amplitudes
+from actdec.assessment.subject_scaling import scaled_by_subject
 from actdec.base import progress
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
@@ -39,6 +41,10 @@ class Extractor:
     def plan(self) -> Plan:
         return Plan.of(self.options, self.available, self.rate_hz)
 
+    @cached_property
+    def names(self) -> list[str]:
+        return feature_names(self.plan.channels, self.options.features)
+
     def cut(self, entry: Entry) -> Iterator[tuple[Segment, np.ndarray]]:
         """Each segment with its filtered samples."""
         segments = [segment for segment in entry.segments if segment.label != BACKGROUND]
@@ -58,7 +64,8 @@ class Extractor:
             parts = []
 
     def values(self, samples: np.ndarray) -> np.ndarray:
-        return feature_values(Trial(samples, self.rate_hz, self.options.full_range), self.options.features)
+        values = feature_values(Trial(samples, self.rate_hz, self.options.full_range), self.options.features)
+        return with_log_amplitudes(values, self.names) if self.options.amplitudes == "log" else values
 
     def table(self, entries: Sequence[Entry]) -> pl.DataFrame:
         """The columns recording, subject, onset, duration and label, and then CHANNEL:FEATURE."""
@@ -67,8 +74,8 @@ class Extractor:
             raise ActdecError("there is no segment to take features of. Give labels, or --segments.")
         facts = [(e.name, e.subject, round(s.onset_s, 4), round(s.duration_s, 4), s.label) for e, s, _ in rows]
         table = pl.DataFrame(facts, ["recording", "subject", "onset", "duration", "label"], orient="row")
-        names = feature_names(self.plan.channels, self.options.features)
-        return table.hstack(pl.DataFrame(np.array([values for *_, values in rows]), names, orient="row"))
+        table = table.hstack(pl.DataFrame(np.array([values for *_, values in rows]), self.names, orient="row"))
+        return scaled_by_subject(table, self.names) if self.options.normalize == "subject" else table
 
     def _rows(self, entry: Entry) -> list[tuple[Entry, Segment, np.ndarray]]:
         rows, faults, channels = [], Counter[str](), self.plan.channels

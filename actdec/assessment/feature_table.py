@@ -11,6 +11,7 @@ import polars as pl
 
 from actdec.assessment.assessor_options import FeatureOptions
 from actdec.assessment.extraction import Extractor
+from actdec.assessment.subject_scaling import scaled_by_subject
 from actdec.base.atomic import atomic_write
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.options import parse_values
@@ -27,6 +28,11 @@ def feature_columns(table: pl.DataFrame) -> list[str]:
 
 def matrix(table: pl.DataFrame, columns: list[str] | None = None) -> np.ndarray:
     return np.column_stack([table[name].cast(pl.Float64).to_numpy() for name in columns or feature_columns(table)])
+
+
+def normalized(table: pl.DataFrame, how: str) -> pl.DataFrame:
+    """As `--normalize` asks. Scaling a table that is already scaled changes nothing."""
+    return scaled_by_subject(table, feature_columns(table)) if how == "subject" else table
 
 
 def by_subject(table: pl.DataFrame) -> pl.DataFrame:

@@ -100,6 +100,15 @@ _OF_ALL_CHANNELS: dict[str, Callable[[Trial], float]] = {
 }
 
 
+_AMPLITUDES = ("std", "iqr", "power", "mav", "rms", "variance", "energy", "peak-power", "mean-density")
+
+
+def with_log_amplitudes(values: np.ndarray, names: Sequence[str]) -> np.ndarray:
+    """A gain then shifts them instead of stretching them. A flat channel has no logarithm, and counts as missing."""
+    is_amplitude = np.array([name.rpartition(":")[2] in _AMPLITUDES for name in names])
+    return np.where(is_amplitude, np.log(np.where(values > 0, values, np.nan)), values)
+
+
 def feature_names(channels: Sequence[str], features: Sequence[str]) -> list[str]:
     return [f"{channel}:{name}" for name in features for channel in ([WHOLE] if name in _OF_ALL_CHANNELS else channels)]
 

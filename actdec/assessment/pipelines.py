@@ -22,8 +22,7 @@ from actdec.assessment.assessor_options import AssessorOptions
 
 GRID_C = (0.1, 1.0, 10.0, 100.0, 1000.0)  # decades around 1, which suits standardised features
 GRID_SIGMA = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)  # octaves, likewise
-_INNER_FOLDS = 3
-_TREES = 20
+_TREES = 20  # few, since a wrapper trains thousands of forests
 
 
 def make_pipeline(options: AssessorOptions, columns: Sequence[str]) -> Pipeline:
@@ -42,7 +41,7 @@ def _classifier(options: AssessorOptions) -> Any:
     return {
         "lda": LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"),
         "svm": SVC(class_weight="balanced"),
-        "svm-grid": GridSearchCV(SVC(class_weight="balanced"), grid, cv=_INNER_FOLDS),
+        "svm-grid": GridSearchCV(SVC(class_weight="balanced"), grid, cv=options.inner_folds),
         "knn": KNeighborsClassifier(options.neighbours),
         "bayes": GaussianNB(),
         "tree": DecisionTreeClassifier(random_state=options.seed),
@@ -54,8 +53,10 @@ def _classifier(options: AssessorOptions) -> Any:
 def _selector(options: AssessorOptions, columns: Sequence[str]) -> Any:
     return {
         "none": "passthrough",
-        "fescom": selectors.FESCOM(_classifier(options), threshold=options.threshold, cv=_INNER_FOLDS),
-        "wrapper": selectors.ForwardSelector(_classifier(options), cv=_INNER_FOLDS),
+        "fescom": selectors.FESCOM(
+            _classifier(options), threshold=options.threshold, divisor=options.divisor, cv=options.inner_folds
+        ),
+        "wrapper": selectors.ForwardSelector(_classifier(options), cv=options.inner_folds),
         "wcvfs": selectors.WCVFS(options.keep, random_state=options.seed),
         "mrmr": selectors.MRMR(options.keep),
         "ilfs": selectors.ILFS(options.keep),

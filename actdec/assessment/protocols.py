@@ -10,8 +10,9 @@ import polars as pl
 from sklearn.pipeline import Pipeline
 
 from actdec.assessment.assessor_options import AssessorOptions
-from actdec.assessment.feature_table import feature_columns, matrix
+from actdec.assessment.feature_table import feature_columns, matrix, normalized
 from actdec.assessment.pipelines import make_pipeline
+from actdec.assessment.subject_scaling import standardized
 from actdec.base.errors import ActdecError
 from actdec.base.parallel import single_threaded_blas
 from actdec.decoder.scoring.folds import natural_order, random_folds, subject_folds
@@ -55,6 +56,12 @@ def generalised(
     return [(np.flatnonzero(~test), np.flatnonzero(test)) for test in tests if test.any()]
 
 
+def at_random(table: pl.DataFrame, target: str, folds: int, seed: int = 0) -> list[Split]:
+    """Stratified folds of the rows, so the test subjects are also trained on."""
+    rows = np.arange(len(table))
+    return [(np.delete(rows, test), rows[test]) for test in random_folds(table[target].to_list(), folds, seed)]
+
+
 def personalised(table: pl.DataFrame, target: str, folds: int, seed: int = 0) -> list[Split]:
     """Each subject's rows by themselves, in stratified folds."""
     subjects, splits = table["subject"].to_numpy(), []
@@ -93,7 +100,7 @@ def evaluate(
     splits: Sequence[Split],
     columns: list[str] | None = None,
 ) -> Evaluation:
-    columns = columns or feature_columns(table)
+    columns, table = columns or feature_columns(table), normalized(table, options.normalize)
     values, targets, started = matrix(table, columns), table[target].to_numpy(), time.thread_time()
     pipelines = [fit_pipeline(options, columns, values[train], targets[train]) for train, _ in splits]
     fitted = time.thread_time()
@@ -110,14 +117,19 @@ def accuracies_in_noise(
     features: Callable[[np.ndarray], np.ndarray],
     snr_db: float,
     random: np.random.Generator,
+    subjects: np.ndarray | None = None,
 ) -> Iterator[float]:
-    """An endless series of Monte Carlo draws: white noise on each test trial's samples, and the clean models."""
+    """An endless series of Monte Carlo draws: white noise on each test trial's samples, and the clean models.
+
+    With each trial's subject, the noisy features are scaled by subject.
+    """
     targets = np.array([label for label, _ in trials])
     deviations = [np.sqrt(np.mean(samples**2, axis=0) / 10 ** (snr_db / 10)) for _, samples in trials]
     while True:
         values = np.array(
             [features(x + random.normal(size=x.shape) * own) for (_, x), own in zip(trials, deviations, strict=True)]
         )
+        values = values if subjects is None else standardized(values, subjects)
         right = [
             each.predict(values[test]) == targets[test]
             for each, (_, test) in zip(evaluation.pipelines, splits, strict=True)

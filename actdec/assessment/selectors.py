@@ -17,7 +17,8 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-_ILFS_TOKENS, _ILFS_ROUNDS = 6, 50
+_ILFS_TOKENS, _ILFS_DAMPING = 6, 0.9  # as published
+_ILFS_ROUNDS = 50
 
 
 class _Selector(SelectorMixin, BaseEstimator):
@@ -83,22 +84,31 @@ class ForwardSelector(_Selector):
 
 
 class FESCOM(ForwardSelector):
-    """Li et al. 2021: forward selection among the features whose `significance_` is below the threshold."""
+    """Li et al. 2021: forward selection among the features whose `significance_` is below the threshold.
 
-    def __init__(self, estimator: Any = None, *, threshold: float = 0.05, cv: int = 5) -> None:
+    The deviation of the p-values divides by one less than the number of `divisor`: "pairs", or the paper's "classes".
+    """
+
+    def __init__(self, estimator: Any = None, *, threshold: float = 0.05, cv: int = 5, divisor: str = "pairs") -> None:
         super().__init__(estimator, cv=cv)
         self.threshold = threshold
+        self.divisor = divisor
 
     def _candidates(self, X: np.ndarray, y: np.ndarray) -> list[int]:
+        if self.divisor not in ("pairs", "classes"):
+            raise ValueError(f"divisor must be 'pairs' or 'classes', but got {self.divisor!r}")
         classes = [X[y == label] for label in range(y.max() + 1)]
         summaries = [(c.mean(axis=0), np.sqrt(c.var(axis=0) * len(c) / max(len(c) - 1, 1)), len(c)) for c in classes]
         with np.errstate(all="ignore"):
             tests = [stats.ttest_ind_from_stats(*a, *b, equal_var=False) for a, b in combinations(summaries, 2)]
         p = np.nan_to_num([test.pvalue for test in tests], nan=1.0)
-        # One pair has no deviation, and a feature that fails on every pair alike must not win by having none.
-        self.significance_ = (
-            p[0] if len(p) == 1 else np.where(p.min(axis=0) == 1, 1.0, p.mean(axis=0) * p.std(axis=0, ddof=1))
-        )
+        if len(p) == 1:  # one pair has no deviation
+            self.significance_ = p[0]
+        else:
+            count = len(classes) if self.divisor == "classes" else len(p)
+            deviations = np.sqrt(((p - p.mean(axis=0)) ** 2).sum(axis=0) / (count - 1))
+            # A feature that fails on every pair alike must not win by having no deviation.
+            self.significance_ = np.where(p.min(axis=0) == 1, 1.0, p.mean(axis=0) * deviations)
         ranked = np.argsort(self.significance_, kind="stable")
         return ranked[: max(1, np.count_nonzero(self.significance_ < self.threshold))].tolist()
 
@@ -140,28 +150,41 @@ class MRMR(_Selector):
 
 
 class ILFS(_Selector):
-    """After Roffo et al. 2017: relevance as a latent topic over tokens, then a ranking by all paths of a graph."""
+    """Roffo et al. 2017: relevance as a latent topic over tokens, then a ranking by all paths of a graph.
+
+    As published, an edge is the product of its two features' `relevance_`. So the graph has rank one, and `scores_`
+    puts the features in the same order as `relevance_`.
+    """
 
     def __init__(self, k: int = 10) -> None:
         self.k = k
 
     def _select(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
-        classes = [X[y == label] for label in range(y.max() + 1)]
-        distances = np.array([(X - own.mean(axis=0)) ** 2 + own.var(axis=0) for own in classes]) + 1e-30
-        closeness = np.clip(1 - distances[y, np.arange(len(y))] / distances.mean(axis=0), 0, 1)
-        tokens = np.minimum(closeness / (closeness.max() + 1e-30) * _ILFS_TOKENS, _ILFS_TOKENS - 1).astype(int)
-        counts = np.array([np.bincount(column, minlength=_ILFS_TOKENS) for column in tokens.T]) + 1e-9
-        ramp = np.arange(1.0, _ILFS_TOKENS + 1)
-        of_topic, topics = np.array([ramp, ramp[::-1]]) / ramp.sum(), np.full((len(counts), 2), 0.5)
-        for _ in range(_ILFS_ROUNDS):  # PLSA, with the first topic for relevance
-            expected = topics[:, :, None] * of_topic * (counts / (topics @ of_topic))[:, None]
-            topics, of_topic = (
-                part / part.sum(axis=1, keepdims=True) for part in (expected.sum(axis=2), expected.sum(axis=0))
-            )
-        edges = np.outer(topics[:, 0], topics[:, 0])
-        damping = 0.9 / (topics[:, 0] @ topics[:, 0] + 1e-30)  # the denominator is the graph's spectral radius
+        self.relevance_ = _latent_relevance(_token_counts(X, y))
+        edges = np.outer(self.relevance_, self.relevance_)
+        damping = _ILFS_DAMPING / (self.relevance_ @ self.relevance_ + 1e-30)  # over the graph's spectral radius
         self.scores_ = np.linalg.solve(np.eye(len(edges)) - damping * edges, damping * edges.sum(axis=1))
         return np.argsort(-self.scores_, kind="stable")[: self.k]
+
+
+def _token_counts(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """(features, tokens). A value's token is high if its own class has little of its squared distances to all."""
+    distances = np.array([(X - X[y == label].mean(axis=0)) ** 2 for label in range(y.max() + 1)]) + 1e-30
+    own_shares = distances[y, np.arange(len(y))] / distances.sum(axis=0)
+    tokens = np.minimum((1 - own_shares) * _ILFS_TOKENS, _ILFS_TOKENS - 1).astype(int)
+    return np.array([np.bincount(column, minlength=_ILFS_TOKENS) for column in tokens.T]) + 1e-9
+
+
+def _latent_relevance(counts: np.ndarray) -> np.ndarray:
+    """Each feature's share of the first of two topics, by PLSA. That topic starts out favouring the high tokens."""
+    ramp = np.arange(1.0, _ILFS_TOKENS + 1)
+    tokens_of_topic, topics = np.array([ramp, ramp[::-1]]) / ramp.sum(), np.full((len(counts), 2), 0.5)
+    for _ in range(_ILFS_ROUNDS):
+        expected = topics[:, :, None] * tokens_of_topic * (counts / (topics @ tokens_of_topic))[:, None]
+        topics, tokens_of_topic = expected.sum(axis=2), expected.sum(axis=0)
+        topics /= topics.sum(axis=1, keepdims=True)
+        tokens_of_topic /= tokens_of_topic.sum(axis=1, keepdims=True)
+    return topics[:, 0]
 
 
 class MaxMinPair(_Selector):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from actdec.assessment.assessor_options import FeatureOptions
+from actdec.base.errors import ActdecError
 from actdec.cli.flags import add_inputs, add_options, given_options, read_inputs
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     options = FeatureOptions(**given_options(arguments, FeatureOptions))
+    if options.rows == options.normalize == "subject":
+        raise ActdecError("--normalize subject removes what --rows subject compares. Give one of them.")
     from actdec.assessment.extraction import Extractor
     from actdec.assessment.feature_table import feature_columns, with_grades, write_table
 

@@ -23,12 +23,12 @@ def run(arguments: argparse.Namespace) -> None:
     options = replace(AssessorOptions(selector="wcvfs"), **given_options(arguments, AssessorOptions))
     if options.selector == "none":
         raise ActdecError("--selector: name one; `none` selects nothing.")
-    from actdec.assessment.feature_table import feature_columns, graded, matrix, read_feature_table
+    from actdec.assessment.feature_table import feature_columns, graded, matrix, normalized, read_feature_table
     from actdec.assessment.protocols import fit_pipeline
     from actdec.decoder.scoring.markdown import markdown_table
 
     table, target = graded(read_feature_table(arguments.table), arguments.target)
-    columns = feature_columns(table)
+    columns, table = feature_columns(table), normalized(table, options.normalize)
     selector = fit_pipeline(options, columns, matrix(table), table[target].to_numpy())["select"]
     scores = getattr(selector, "scores_", getattr(selector, "significance_", None))
     rows = [

@@ -3,8 +3,8 @@
 from actdec.assessment.assessor_options import FEATURE_SETS, AssessorOptions, FeatureOptions
 from actdec.assessment.extraction import Extractor
 from actdec.assessment.feature_table import feature_columns, read_feature_table
-from actdec.assessment.protocols import accuracies_in_noise, evaluate, generalised, personalised
-from actdec.decoder.experiments.ablation import ablation_table, significance
+from actdec.assessment.protocols import accuracies_in_noise, at_random, evaluate, generalised, personalised
+from actdec.decoder.experiments.ablation import ablation_table
 
 __all__ = [
     "FEATURE_SETS",
@@ -13,10 +13,10 @@ __all__ = [
     "FeatureOptions",
     "ablation_table",
     "accuracies_in_noise",
+    "at_random",
     "evaluate",
     "feature_columns",
     "generalised",
     "personalised",
     "read_feature_table",
-    "significance",
 ]

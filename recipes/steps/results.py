@@ -4,7 +4,7 @@ import argparse
 import csv
 import shlex
 import tomllib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 from operator import attrgetter
@@ -103,11 +103,6 @@ def fold_models(folder: Path) -> list[tuple[Model, list[str]]]:
 
 def test_subjects(folder: Path) -> list[list[str]]:
     return [fold["subjects"].split(",") for fold in read_folds(folder)]
-
-
-def verdict(claims: Mapping[str, bool]) -> str:
-    rows = [[claim, "holds" if holds else "does not hold"] for claim, holds in claims.items()]
-    return markdown_table(["The paper's claim", "On this data"], rows)
 
 
 def write_section(make: Callable[..., str], words: Sequence[str]) -> None:

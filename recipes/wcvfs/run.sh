@@ -21,11 +21,13 @@ test_system decode "HMM decoder: which exercise" "${filters[@]}" "${best_flags[@
 
 stage 3 "Active segments, and each subject's features"
 step active actdec detect "$work/data" --by envelope --out "$work/active" "${filters[@]}" --use 'emg*'
-step features.csv actdec features "$work/data" --out "$work/features.csv" "${filters[@]}" --segments "$work/active" \
-  --features wcvfs --full-range 135 --rows subject --grades "$work/prepared/grades.csv"
+for amplitudes in plain log; do
+  step "$amplitudes.csv" actdec features "$work/data" --out "$work/$amplitudes.csv" "${filters[@]}" --segments "$work/active" \
+    --features wcvfs --full-range 135 --rows subject --grades "$work/prepared/grades.csv" --amplitudes "$amplitudes"
+done
 
 stage 4 "Selection and fusion"
-report_section experiments.md "$recipe/local/experiments.py" "$work/features.csv" "$work/decode"
+report_section experiments.md "$recipe/local/experiments.py" "$work/plain.csv" "$work/log.csv" "$work/decode"
 
 stage 5 "Score"
 write_results

@@ -242,11 +242,12 @@ def test_knee_trials_runs_each_system_once_and_tests_the_differences(run, recipe
     assert main(["recipe", "knee_trials", str(home / "knee_trials")]) == 0
     script = home / "knee_trials/run.sh"
     quick = re.sub(r"in 4 8 [\d ]+;", "in 13;", script.read_text()).replace("context in 0 1 2", "context in 0 1")
+    quick = quick.replace("count in 12 24 45", "count in 6")
     script.write_text(quick.replace("--folds 10", "--folds 3 --gaussians 1 --iterations 1"))
     output = run(script, "--corpus", "corpus", "--stage", "0", *QUICK)
 
     work = home / "work/knee_trials"
-    assert re.findall(r"(lda\w+): running", output) == [f"lda{n}_context{k}" for k in (0, 1) for n in (0, 13)]
+    assert re.findall(r"\b(lda\w+): running", output) == [f"lda{n}_context{k}" for k in (0, 1) for n in (0, 13)]
     assert [fold["subjects"] for fold in table(work / "decode/folds.tsv")] == ["2", "4", "11"]
     plain, stacked = (
         np.array([float(fold["accuracy"]) for fold in table(work / f"lda0_context{k}/folds.tsv")]) for k in (0, 1)
@@ -256,6 +257,7 @@ def test_knee_trials_runs_each_system_once_and_tests_the_differences(run, recipe
     results = (work / "RESULTS.md").read_text()
     assert re.search(rf"\| none \| +1 \| +{stacked.mean():.1%} ± [\d.]+ \| +{p} \| +80% \|", results)
     assert "3 random folds" in results
+    assert re.findall(r"LDA helps, at (\d+) trials", results) == ["6", "10"]
 
 
 def test_custom_ends_with_a_model_and_notices_a_file_outside_its_folder(run, recipes, home):

@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from steps.results import test_subjects, verdict, write_section
+from steps.results import test_subjects, write_section
+from steps.verdicts import lead, verdicts
 
 from actdec.toolkit.assessment import (
     AssessorOptions,
@@ -14,7 +15,6 @@ from actdec.toolkit.assessment import (
     generalised,
     personalised,
     read_feature_table,
-    significance,
 )
 from actdec.toolkit.scores import markdown_table, percent
 
@@ -42,7 +42,7 @@ def section(table_path: Path, system: Path, decoder_ablation: Path) -> str:
         accuracies = [percent(personal.accuracy), percent(general.accuracy)]
         rows.append(
             [
-                classifier + ", PCA" * bool(pca),
+                f"{classifier}, PCA" if pca else classifier,
                 f"{width:.0f}",
                 *accuracies,
                 *times,
@@ -50,14 +50,13 @@ def section(table_path: Path, system: Path, decoder_ablation: Path) -> str:
             ]
         )
     header = ["Classifier", "Dimensions", "Personalised", "Generalised", "Training (ms)", "A trial (µs)", "Paper"]
-    personal, general = results["lda", 0.0]
-    test, p = significance(*(list(result.by_subject().values()) for result in (personal, general)))
+    personal_lda, general_lda = (result.by_subject() for result in results["lda", 0.0])
+    others = [results[classifier, 0.0][0].by_subject() for classifier in PUBLISHED if classifier != "lda"]
+    with_pca = results["lda", 0.995][0].by_subject()
     claims = {
-        "LDA is the most accurate personalised model": all(
-            personal.accuracy >= results[c, 0.0][0].accuracy for c in PUBLISHED
-        ),
-        f"Personalised LDA beats generalised ({test}, p = {p:.2g})": personal.accuracy > general.accuracy,
-        "PCA to 99.5% costs LDA at most 2 points": results["lda", 0.995][0].accuracy >= personal.accuracy - 0.02,
+        "LDA is the most accurate personalised model": lead(personal_lda, *others),
+        "Personalised LDA beats generalised": lead(personal_lda, general_lda),
+        "PCA to 99.5% costs LDA at most 2 points": lead(with_pca, personal_lda, margin=0.02),
     }
 
     def score(used: list[str]) -> dict[str, float]:
@@ -67,7 +66,7 @@ def section(table_path: Path, system: Path, decoder_ablation: Path) -> str:
         name: [column for column in columns if column.startswith(name)] for name in ("acc", "gyro", "quaternion")
     }
     return "\n\n".join([
-        "### Classifiers", NOTE, markdown_table(header, rows), verdict(claims),
+        "### Classifiers", NOTE, markdown_table(header, rows), verdicts(claims),
         "### Sensors, with generalised LDA", ablation_table(sensors, columns, score, "Accuracy"),
         "### Sensors, with the HMM decoder (mixtures alone)", decoder_ablation.read_text("utf-8").strip(),
     ])  # fmt: skip

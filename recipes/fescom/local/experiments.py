@@ -1,15 +1,19 @@
-"""experiments.py OUT TABLE SYSTEM: FESCOM beside the plain wrapper, on that system's folds."""
+"""experiments.py OUT TABLE SYSTEM: FESCOM beside the plain wrapper, tested the paper's way and on unseen people."""
 
 import sys
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import polars as pl
 from joblib import Parallel, delayed
-from steps.results import test_subjects, verdict, write_section
+from steps.results import test_subjects, write_section
+from steps.verdicts import lead, verdicts
 
-from actdec.toolkit.assessment import AssessorOptions, evaluate, generalised, read_feature_table
-from actdec.toolkit.scores import markdown_table, percent
+from actdec.toolkit.assessment import AssessorOptions, at_random, evaluate, generalised, read_feature_table
+from actdec.toolkit.scores import markdown_table, natural_order, percent
 
 CLASSIFIERS = {"knn": "kNN", "bayes": "Naive Bayes", "forest": "Forest"}
 # Li et al. 2021, tables 3 and 4: error in per cent, and search time in seconds.
@@ -17,13 +21,26 @@ PUBLISHED = {
     "wrapper": {"knn": (2.2, 23), "bayes": (13.4, 159), "forest": (6.7, 876)},
     "fescom": {"knn": (1.7, 13), "bayes": (8.9, 71), "forest": (7.4, 541)},
 }
+PAPERS_CHOICES: dict[str, Any] = {"divisor": "classes", "inner_folds": 5}
+CASES = list(product(CLASSIFIERS, ("none", *PUBLISHED)))
+PAPERS_WAY = """\
+As in the paper, the trials are split once at random, so the test subjects are also trained on; a quarter is tested.
+The search has the paper's five inner folds, and the significance index has its divisor, the classes less one."""
+FIVE = """\
+The paper had five exercises, not 21. These are FESCOM's errors on the actions taken five at a time, tested as above."""
+OUR_WAY = """\
+The test subjects are unseen, and the settings are actdec's defaults: three inner folds, and the pairs of classes less
+one as the divisor. Features, subsets and processor time are means over the folds."""
 
 
-def section(table_path: Path, system: Path) -> str:
-    table = read_feature_table(table_path)
-    splits, cases = generalised(table, test_subjects(system)), list(product(CLASSIFIERS, ("none", *PUBLISHED)))
-    work = (delayed(evaluate)(table, "label", AssessorOptions(classifier=c, selector=s), splits) for c, s in cases)
-    results, rows = dict(zip(cases, Parallel(-1)(work), strict=True)), []
+def papers_split(table: pl.DataFrame) -> Sequence[Any]:
+    return at_random(table, "label", 4)[:1]
+
+
+def comparison(table: pl.DataFrame, splits: Sequence[Any], **choices: Any) -> str:
+    options = (AssessorOptions(classifier=classifier, selector=selector, **choices) for classifier, selector in CASES)
+    evaluations = Parallel(-1)(delayed(evaluate)(table, "label", each, splits) for each in options)
+    results, rows = dict(zip(CASES, evaluations, strict=True)), []
     for (classifier, selector), result in results.items():
         cells = ["60", "", "", "", ""]
         if selector in PUBLISHED:
@@ -31,28 +48,35 @@ def section(table_path: Path, system: Path) -> str:
             sizes, subsets = np.mean([(len(each.selected_), each.n_subsets_) for each in chosen], axis=0)
             cells = [f"{sizes:.1f}", f"{subsets:.0f}", f"{result.fit_s:.1f}", f"{error}%", str(time_s)]
         rows.append([CLASSIFIERS[classifier], selector, percent(1 - result.accuracy), *cells])
-    header = [
-        "Classifier",
-        "Selection",
-        "Error",
-        "Features",
-        "Subsets tried",
-        "Search (s)",
-        "Paper's error",
-        "Paper's search (s)",
-    ]
-    ours, plain = ({c: results[c, s] for c in CLASSIFIERS} for s in ("fescom", "wrapper"))
+    header = ["Classifier", "Selection", "Error", "Features", "Subsets tried", "Search (s)"]
+    right = {case: result.by_subject() for case, result in results.items()}
     claims = {
-        **{
-            f"FESCOM errs less than the wrapper with {CLASSIFIERS[c]}": ours[c].accuracy > plain[c].accuracy
-            for c in ("knn", "bayes")
-        },
-        "FESCOM searches faster with every classifier": all(ours[c].fit_s < plain[c].fit_s for c in CLASSIFIERS),
-        "kNN is the best classifier": max(CLASSIFIERS, key=lambda c: ours[c].accuracy) == "knn",
-        "Selection lowers the error": all(ours[c].accuracy > results[c, "none"].accuracy for c in CLASSIFIERS),
+        "FESCOM errs less than the wrapper with kNN": lead(right["knn", "fescom"], right["knn", "wrapper"]),
+        "And with naive Bayes": lead(right["bayes", "fescom"], right["bayes", "wrapper"]),
+        "kNN is the best classifier": lead(*(right[classifier, "fescom"] for classifier in CLASSIFIERS)),
+        "Selection lowers kNN's error": lead(right["knn", "fescom"], right["knn", "none"]),
     }
-    note = "Features, subsets and processor time are means over the folds."
-    return f"### FESCOM and the plain wrapper\n\n{note}\n\n{markdown_table(header, rows)}\n\n{verdict(claims)}"
+    return markdown_table([*header, "Paper's error", "Paper's search (s)"], rows) + "\n\n" + verdicts(claims)
+
+
+def five_at_a_time(table: pl.DataFrame) -> str:
+    labels, rows = sorted(set(table["label"]), key=natural_order), []
+    for start in range(0, len(labels) - 4, 5):
+        five = labels[start : start + 5]
+        own = table.filter(pl.col("label").is_in(five))
+        options = (AssessorOptions(classifier=each, selector="fescom", **PAPERS_CHOICES) for each in CLASSIFIERS)
+        errors = (1 - evaluate(own, "label", each, papers_split(own)).accuracy for each in options)
+        rows.append([f"{five[0]} to {five[-1]}", len(papers_split(own)[0][1]), *map(percent, errors)])
+    return markdown_table(["Actions", "Test trials", *CLASSIFIERS.values()], rows)
+
+
+def section(table_path: Path, system: Path) -> str:
+    table = read_feature_table(table_path)
+    return "\n\n".join([
+        "### The paper's protocol", PAPERS_WAY, comparison(table, papers_split(table), **PAPERS_CHOICES),
+        FIVE, five_at_a_time(table),
+        "### On other people", OUR_WAY, comparison(table, generalised(table, test_subjects(system))),
+    ])  # fmt: skip
 
 
 if __name__ == "__main__":

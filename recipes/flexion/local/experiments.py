@@ -5,9 +5,11 @@ from collections import Counter
 from dataclasses import replace
 from itertools import combinations, islice, pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from steps.results import test_subjects, verdict, write_section
+from steps.results import test_subjects, write_section
+from steps.verdicts import lead, verdicts
 
 from actdec.toolkit.assessment import (
     FEATURE_SETS,
@@ -30,7 +32,10 @@ NOTE = """\
 A trial is an extension and the flexion after it; chance is 50%. C and sigma, and the pair where it is chosen, come from
 each fold's training subjects. The paper chose entropy with mean frequency, and reports 100% without noise and 99.79%
 at 37.5 dB, with C and sigma chosen on its test trials. By its own criterion, its table 1 favours the mean with the
-mean frequency (1.03) over that pair (0.97); we follow the criterion."""
+mean frequency (1.03) over that pair (0.97); we follow the criterion.
+
+The paper does not scale by subject. That was added after the unscaled results had been seen, and it uses each test
+subject's unlabelled movements, as the HMM decoder above does."""
 
 
 def in_trials(entry: Entry) -> Entry:
@@ -44,38 +49,44 @@ def section(data: Path, system: Path) -> str:
     extractor = Extractor.like(entries[0].recording, FEATURES)
     table, svm = extractor.table(entries), AssessorOptions(classifier="svm-grid")
     splits, columns = generalised(table, test_subjects(system)), feature_columns(table)
-    chosen = evaluate(table, "label", replace(svm, selector="pair"), splits)
-    choices = Counter(max(each["select"].distances_.items(), key=lambda item: item[1])[0] for each in chosen.pipelines)
-    by_pair = {
-        pair: evaluate(
-            table, "label", svm, splits, [name for name in columns if name.partition(":")[2] in pair]
-        ).accuracy
-        for pair in combinations(FEATURES.features, 2)
-    }
-    rows = [[" and ".join(pair), percent(accuracy), choices[pair] or ""] for pair, accuracy in by_pair.items()]
-    rows.append(["as the criterion chooses", percent(chosen.accuracy), len(splits)])
-    trials = [(segment.label, samples) for entry in entries for segment, samples in extractor.cut(entry)]
-    noisy = {
-        snr_db: list(
-            islice(
-                accuracies_in_noise(chosen, splits, trials, extractor.values, snr_db, np.random.default_rng(0)), DRAWS
-            )
-        )
-        for snr_db in SNRS_DB
-    }
-    noise_rows = [
-        [snr_db, percent(float(np.mean(draws))), f"{100 * np.std(draws):.1f}"] for snr_db, draws in noisy.items()
+    scaled = replace(svm, normalize="subject")
+
+    def by_pair(options: AssessorOptions) -> dict[tuple[str, str], Any]:
+        return {
+            pair: evaluate(table, "label", options, splits, [c for c in columns if c.partition(":")[2] in pair])
+            for pair in combinations(FEATURES.features, 2)
+        }
+
+    plain_pairs, scaled_pairs = by_pair(svm), by_pair(scaled)
+    plain_choice, choice = (evaluate(table, "label", replace(each, selector="pair"), splits) for each in (svm, scaled))
+    chosen = Counter(max(each["select"].distances_.items(), key=lambda item: item[1])[0] for each in choice.pipelines)
+    rows = [
+        [" and ".join(pair), percent(plain_pairs[pair].accuracy), percent(result.accuracy), chosen[pair] or ""]
+        for pair, result in scaled_pairs.items()
     ]
+    rows.append(["as the criterion chooses", percent(plain_choice.accuracy), percent(choice.accuracy), len(splits)])
+
+    trials = [(segment.label, samples) for entry in entries for segment, samples in extractor.cut(entry)]
+    noise_rows, subjects = [], table["subject"].to_numpy()
+    for snr_db in SNRS_DB:
+        random = np.random.default_rng(0)
+        draws = list(
+            islice(accuracies_in_noise(choice, splits, trials, extractor.values, snr_db, random, subjects), DRAWS)
+        )
+        noise_rows.append([snr_db, percent(float(np.mean(draws))), f"{100 * np.std(draws):.1f}"])
+
+    papers = scaled_pairs[PAPERS_PAIR].by_subject()
+    others = [result.by_subject() for pair, result in scaled_pairs.items() if pair != PAPERS_PAIR]
     claims = {
-        "The criterion chooses entropy and mean frequency": choices.most_common(1)[0][0] == PAPERS_PAIR,
-        "That pair is the most accurate": by_pair[PAPERS_PAIR] == max(by_pair.values()),
-        "Over 99% are right at 37.5 dB": bool(np.mean(noisy[37.5]) > 0.99),
+        "Entropy with mean frequency is the best pair (scaled)": lead(papers, *others),
+        "With it, over 99% are right (scaled)": lead(papers, dict.fromkeys(papers, 0.99)),
+        "Not the paper's: scaling by subject helps that pair": lead(papers, plain_pairs[PAPERS_PAIR].by_subject()),
     }
     return "\n\n".join([
         f"### Flexion or extension, from two muscles ({len(table)} movements)", NOTE,
-        markdown_table(["Features", "Accuracy", "Folds that chose it"], rows),
-        f"With simulated white noise on the test trials, {DRAWS} draws:",
-        markdown_table(["SNR (dB)", "Accuracy", "Deviation"], noise_rows), verdict(claims),
+        markdown_table(["Features", "Unscaled", "Scaled by subject", "Folds that chose it, scaled"], rows),
+        f"The criterion's pair, scaled, with simulated white noise on the test trials in {DRAWS} draws:",
+        markdown_table(["SNR (dB)", "Accuracy", "Deviation"], noise_rows), verdicts(claims),
     ])  # fmt: skip
 
 

@@ -1,13 +1,16 @@
-"""experiments.py OUT TABLE SYSTEM: the selectors and the fusion of Pan et al. 2022, on unseen subjects."""
+"""experiments.py OUT PLAIN LOG SYSTEM: the selectors and the fusion of Pan et al. 2022, on unseen subjects."""
 
 import sys
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from scipy.stats import binomtest
-from steps.results import test_subjects, verdict, write_section
+from steps.results import test_subjects, write_section
+from steps.verdicts import lead, verdicts
 
 from actdec.toolkit.assessment import AssessorOptions, evaluate, feature_columns, generalised, read_feature_table
-from actdec.toolkit.scores import markdown_table, percent
+from actdec.toolkit.scores import markdown_table
 
 # Title: signals, selector, classifier, and the paper's accuracy (its tables 6 and 7).
 SYSTEMS = {
@@ -24,42 +27,46 @@ SYSTEMS = {
 }
 NOTE = """\
 Each subject is one row, graded as healthy or with knee pathology; chance is about 50%. The folds are stratified by
-that grade. So few subjects leave wide intervals (95%, exact), and no difference below is certain."""
+that grade. So few subjects leave wide intervals (95%, exact).
+
+The paper takes the amplitudes as they are. Here the EMG's amplitudes differ so much between people that a few subjects
+set their scale, so their logarithms are given too. That was added after the plain results had been seen. The verdicts
+are on the logarithms."""
 
 
-def section(table_path: Path, system: Path) -> str:
+def results_of(table_path: Path, system: Path) -> dict[str, Any]:
     table = read_feature_table(table_path)
     folds, everything = test_subjects(system), feature_columns(table)
     splits = generalised(table, folds if len(folds) == 1 else len(folds), target="grade")
     motion = [name for name in everything if "/angle:" in name]
     emg = [name for name in everything if name not in motion and name.endswith((":mav", ":rms", ":variance"))]
-    columns, accuracy, rows = {"motion": motion, "emg": emg, "fused": motion + emg}, {}, []
-    for title, (signals, selector, classifier, published) in SYSTEMS.items():
-        result = evaluate(
-            table, "grade", AssessorOptions(selector=selector, classifier=classifier), splits, columns[signals]
+    columns = {"motion": motion, "emg": emg, "fused": motion + emg}
+    return {
+        title: evaluate(
+            table, "grade", AssessorOptions(selector=selector, classifier=classifier), splits, columns[used]
         )
-        accuracy[title], right = result.accuracy, int(result.is_right.sum())
-        low, high = binomtest(right, len(result.is_right)).proportion_ci()
-        rows.append(
-            [
-                title,
-                f"{right} of {len(result.is_right)}",
-                percent(result.accuracy),
-                f"{low:.0%} to {high:.0%}",
-                published,
-            ]
-        )
-    claims = {
-        "W-CVFS beats mRMR and ILFS": all(
-            accuracy["SVM, 10 by W-CVFS"] > accuracy[f"SVM, 10 by {s}"] for s in ("mRMR", "ILFS")
-        ),
-        "Fusion beats either signal": all(
-            accuracy["Network, fused"] > accuracy[f"Network, {s} only"] for s in ("motion", "EMG")
-        ),
-        "EMG beats motion": accuracy["Network, EMG only"] > accuracy["Network, motion only"],
+        for title, (used, selector, classifier, _) in SYSTEMS.items()
     }
-    figures = markdown_table(["System", "Right", "Accuracy", "Interval", "Paper"], rows)
-    return f"### Grading subjects\n\n{NOTE}\n\n{figures}\n\n{verdict(claims)}"
+
+
+def cell(is_right: np.ndarray) -> str:
+    low, high = binomtest(int(is_right.sum()), len(is_right)).proportion_ci()
+    return f"{is_right.sum()} of {len(is_right)} ({low:.0%} to {high:.0%})"
+
+
+def section(plain_path: Path, log_path: Path, system: Path) -> str:
+    plain, logs = results_of(plain_path, system), results_of(log_path, system)
+    rows = [[title, cell(plain[title].is_right), cell(logs[title].is_right), own[-1]] for title, own in SYSTEMS.items()]
+    right = {title: result.by_subject() for title, result in logs.items()}
+    motion, emg = right["Network, motion only"], right["Network, EMG only"]
+    claims = {
+        "W-CVFS beats mRMR and ILFS": lead(*(right[f"SVM, 10 by {each}"] for each in ("W-CVFS", "mRMR", "ILFS"))),
+        "Fusion beats either signal": lead(right["Network, fused"], motion, emg),
+        "EMG beats motion": lead(emg, motion),
+        "Not the paper's: logarithms help the fused SVM": lead(right["SVM, fused"], plain["SVM, fused"].by_subject()),
+    }
+    figures = markdown_table(["System", "Right, plain", "Right, with logarithms", "Paper"], rows)
+    return f"### Grading subjects\n\n{NOTE}\n\n{figures}\n\n{verdicts(claims)}"
 
 
 if __name__ == "__main__":

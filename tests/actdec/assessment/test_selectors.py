@@ -52,6 +52,20 @@ def test_the_significance_index():
     np.testing.assert_allclose(FESCOM().fit(values, y).significance_, p.mean(axis=0) * p.std(axis=0, ddof=1))
 
 
+def test_the_papers_divisor_is_the_classes_less_one():
+    ours, papers = (FESCOM(GaussianNB(), divisor=each).fit(*planted(effect=0.5)) for each in ("pairs", "classes"))
+    np.testing.assert_allclose(papers.significance_, ours.significance_ * np.sqrt((6 - 1) / (4 - 1)))
+
+
+def test_ilfs_sums_the_paths_of_every_length():
+    fitted = ILFS().fit(*planted(classes=2, effect=1.0))
+    edges = np.outer(fitted.relevance_, fitted.relevance_)
+    edges *= 0.9 / np.linalg.eigvalsh(edges).max()
+    paths = sum(np.linalg.matrix_power(edges, length) for length in range(1, 300))
+    np.testing.assert_allclose(fitted.scores_, paths.sum(axis=1), atol=1e-9)
+    assert fitted.selected_[0] == 3
+
+
 def test_mrmr_passes_over_a_copy():
     values, y = planted()
     assert len({0, 3} & set(MRMR(2).fit(np.column_stack([values[:, 3], values[:, 1:]]), y).selected_)) == 1

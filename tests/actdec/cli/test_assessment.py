@@ -1,5 +1,9 @@
 from pathlib import Path
 
+import numpy as np
+import polars as pl
+from scipy import stats
+
 
 def test_a_decoded_repetition_comes_out_with_a_grade(run, data_dir, model_file, corpus, table):
     singles = [(entry.name, s) for entry in corpus for s in entry.segments if s.repetitions == 1]
@@ -60,3 +64,34 @@ def test_a_fold_with_one_grade_gets_a_message(run, data_dir):
     assert "would be lost" in run(*features, "grades.csv", status=1).err
     run(*features, "t.csv")
     assert "nothing to tell apart" in run("assess", "t.csv", status=1).err
+
+
+def test_scaling_by_subject_removes_their_gains(run, table):
+    """One subject's weak movements are larger than another's strong ones."""
+    random = np.random.default_rng(0)
+    rows = [
+        (subject, grade, 3.0**subject * (size + random.normal(0, 0.05)), 0.1)
+        for subject in range(6)
+        for grade, size in [("weak", 1), ("strong", 2)] * 5
+    ]
+    frame = pl.DataFrame(rows, ["subject", "grade", "emg:rms", "flat:rms"], orient="row")
+    frame.write_csv("all.csv")
+    frame[:40].write_csv("known.csv")
+    frame[40:].drop("grade").write_csv("new.csv")
+    assert "100.0%" not in run("assess", "all.csv").out
+    assert run("assess", "all.csv", "--normalize", "subject").out.count("100.0%") == 7
+    run("assess", "known.csv", "--normalize", "subject", "--out", "assessor")
+    run("grade", "assessor", "new.csv", "--from-table", "--out", "g.tsv")
+    assert [row["grade"] for row in table("g.tsv")] == ["weak", "strong"] * 10
+    frame.unique("subject").with_columns(grade=pl.col("subject") % 2).write_csv("people.csv")
+    assert "only one row" in run("assess", "people.csv", "--normalize", "subject", status=1).err
+
+
+def test_features_as_logarithms_scaled_by_subject(run, data_dir):
+    words = ["features", data_dir, "--features", "rms,mean", "--out"]
+    run(*words, "plain.csv")
+    run(*words, "scaled.csv", "--amplitudes", "log", "--normalize", "subject")
+    plain, scaled = (pl.read_csv(name).filter(subject=2) for name in ("plain.csv", "scaled.csv"))
+    np.testing.assert_allclose(scaled["emg1:rms"], stats.zscore(np.log(plain["emg1:rms"].to_numpy())))
+    np.testing.assert_allclose(scaled["emg1:mean"], stats.zscore(plain["emg1:mean"].to_numpy()))
+    assert "Give one" in run(*words, "t.csv", "--normalize", "subject", "--rows", "subject", status=1).err
