@@ -25,7 +25,7 @@ _GROUPS = {
         "import": ("import_", "turn the files of a manifest into a data directory"),
         "train": ("train", "train a model on a data directory"),
         "decode": ("decode", "find the exercises in recordings"),
-        "report": ("report", "draw decoded segments on a page that works offline"),
+        "report": ("report", "show a diary, or mark and correct labels, on a page that works offline"),
     },
     "Check files and labels": {
         "info": ("info", "show what a signal, label or model file holds, and what was assumed"),

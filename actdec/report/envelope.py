@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from actdec.base.errors import ActdecError
 from actdec.frontend.recording import Recording
 from actdec.report.extremes import binned_extremes
 
@@ -14,13 +15,19 @@ _FINEST_BIN_S = 0.02  # the eye gains nothing from more, in a movement
 _LEVELS = 254  # of one byte; 255 stands for "no value"
 
 
-def signal_envelope(recording: Recording, columns: Sequence[int], most_bytes: int) -> dict[str, Any]:
-    most_bins = most_bytes // (2 * len(columns))
-    if recording.sample_count:
-        most_bins = min(most_bins, int(recording.sample_count / recording.rate_hz / _FINEST_BIN_S) + 2)
-    extremes = binned_extremes(recording, columns, max(64, most_bins))
+def signal_envelope(
+    recording: Recording, columns: Sequence[int], most_bytes: int, span_s: tuple[float, float] | None = None
+) -> dict[str, Any]:
+    most_bins, finest_bin_s = most_bytes // (2 * len(columns)), max(_FINEST_BIN_S, 1 / recording.rate_hz)
+    if recording.sample_count and not span_s:
+        most_bins = min(most_bins, int(recording.sample_count / recording.rate_hz / finest_bin_s) + 2)
+    extremes = binned_extremes(recording, columns, max(64, most_bins), span_s)
+    if span_s and not extremes.values.size:
+        raise ActdecError(f"--span: {recording.name} has no sample there. `actdec info` shows its start and length.")
     return {
-        "duration": extremes.end_s,
+        "first": extremes.start_s,
+        "last": extremes.end_s,
+        "isCoarse": extremes.bin_s > 1.5 * finest_bin_s,
         "bin": extremes.bin_s,
         "gaps": extremes.gaps_s,
         "channels": [_packed(recording.channels[column], extremes.values[:, :, i]) for i, column in enumerate(columns)],

@@ -29,10 +29,8 @@ def binned_extremes(
     values = np.full((2, capacity, len(columns)), np.nan, np.float32)
     gaps_s, end = [], 0  # like `start` below, `end` counts samples from `first`
     for block in recording.blocks():
-        if stop is not None and block.start_sample >= stop:
-            break
         skipped = max(0, first - block.start_sample)
-        samples = block.samples[skipped : stop and stop - block.start_sample][:, columns]
+        samples = block.samples[skipped : max(0, stop - block.start_sample) if span_s and stop else None][:, columns]
         if not len(samples):
             continue
         start = block.start_sample + skipped - first

@@ -19,7 +19,7 @@ from actdec.frontend.readers.text.workbook import is_workbook, workbook_text
 
 UNKNOWN = "n/a"
 _HEADER_LINES = 50  # how far down the header may stand
-_FORMULA = re.compile(r"'*[-=+@\t\r]")  # with its guards, so that guarding can be undone
+FORMULA = re.compile(r"'*[-=+@\t\r]")  # with its guards, so that guarding can be undone
 
 
 @dataclass(frozen=True)
@@ -109,11 +109,11 @@ def format_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def guarded(text: str) -> str:
     """The text, behind an apostrophe if a spreadsheet would run it as a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    return f"'{text}" if FORMULA.match(text) else text
 
 
 def unguarded(cell: str) -> str:
-    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
+    return cell.removeprefix("'") if FORMULA.match(cell) else cell
 
 
 def find_header(path: Path, text: str, is_header: Callable[[Sequence[str]], bool]) -> tuple[str, int, list[str]] | None:

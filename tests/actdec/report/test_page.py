@@ -1,9 +1,8 @@
-"""The report, in a real headless browser. Debian's `chromium` and `chromium-driver` provide one."""
+"""The report, in a real headless browser."""
 
-import json
-import shutil
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import islice
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -12,53 +11,18 @@ from selenium import webdriver
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.wait import WebDriverWait
 
+from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.frontend.recording import Block, Recording
 from actdec.report.diary import diary
 from actdec.report.envelope import signal_envelope
+from actdec.report.extremes import binned_extremes
 from actdec.report.html import report_page
+from actdec.report.span import span_s
 from actdec.report.wear import Recorded, worn_s_by_day
 
 HOSTILE = '</script><script>window.ran = 1</script><img src="x" onerror="window.ran = 1">'
 DAY_S = 86400
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (shutil.which("chromium") and shutil.which("chromedriver")):
-        pytest.skip("needs chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in (
-        "headless=new",
-        "no-sandbox",
-        "window-size=1300,1000",
-        "host-resolver-rules=MAP * ~NOTFOUND",
-        "disable-dev-shm-usage",
-    ):
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
-        yield driver
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    def open_page(text):
-        (path := tmp_path / "report.html").write_text(text, "utf-8")
-        browser.get_log("performance")
-        browser.get(path.as_uri())
-        canvas = browser.find_element("id", "canvas")
-        WebDriverWait(browser, 60).until(lambda _: canvas.get_attribute("data-drawn") == "true")
-        return canvas
-
-    yield open_page
-    assert browser.get_log("browser") == []
-    events = (json.loads(entry["message"])["message"] for entry in browser.get_log("performance"))
-    requests = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
-    assert [url for url in requests if not url.startswith(("data:", "chrome:"))] == [
-        (tmp_path / "report.html").as_uri()
-    ]
 
 
 def shown(canvas):
@@ -152,4 +116,55 @@ def test_the_envelope_is_the_same_whether_or_not_the_length_is_known():
     recording = a_day()[0].recording
     unknown = signal_envelope(recording, [0, 3], 4 * 16_876)
     assert unknown == signal_envelope(replace(recording, sample_count=DAY_S * 25), [0, 3], 4 * 16_876)
-    assert unknown["gaps"] == [[5 * 3600, 6 * 3600]]
+    assert unknown["gaps"] == [(5 * 3600, 6 * 3600)]
+
+
+def test_a_cohort_opens_with_people_by_days(browser, visit):
+    entry, decoded = a_day()
+    hour = replace(entry.recording, blocks=lambda: islice(entry.recording.blocks(), 1))
+    later = replace(hour, name="later", start_time=hour.start_time + timedelta(days=2))
+    entries = [Entry(hour, "p10"), Entry(later, "p10"), Entry(replace(later, name="other"), "p2")]
+    visit(report_page("cohort", entries, {"day": decoded["day"][:40], "later": [], "other": []}, {}))
+    rows = browser.find_elements("css selector", "#people tr")
+    assert [" ".join(row.text.split()) for row in rows] == [
+        "Subject Day 1 Day 3",
+        "p2 0 sets 60.0 min",
+        "p10 2 sets 60.0 min 0 sets 60.0 min",
+    ]
+    rows[2].find_elements("tag name", "button")[1].click()
+    assert browser.find_element("id", "range").text == "2024-03-03 08:00:00 to 09:00:00"
+
+
+def test_a_span_has_every_sample_and_the_page_says_how_to_get_one(browser, visit):
+    entry, decoded = a_day()
+    visit(report_page("day", [entry], decoded, {}))
+    for _ in range(8):
+        browser.find_element("id", "zoom-in").click()
+    flag, text = browser.find_element("css selector", "#detail code").text.split()
+    span = span_s(entry.recording, text)
+    assert (flag, span) == ("--span", pytest.approx((DAY_S / 2 - 307, DAY_S / 2 + 306), abs=1))
+    assert shown(visit(report_page("day", [entry], decoded, {}, span_s=span))) == list(span)
+    assert "2024-03-01 15.0 h" in browser.find_element("id", "diary").text
+    first = round(25 * span[0]) - 11 * 3600 * 25
+    samples = np.tile(next(entry.recording.blocks()).samples, (2, 1))[first : first + round(25 * np.ptp(span)), :1]
+    np.testing.assert_array_equal(binned_extremes(entry.recording, [0], 100_000, span).values, [samples, samples])
+
+
+@pytest.mark.parametrize(
+    ("has_clock", "text", "expected"),
+    [
+        (True, "9:00,9:30:15", (3600, 5415)),
+        (True, "23:30,0:30", (55_800, 59_400)),
+        (True, "60,90.5", (60, 90.5)),
+        (False, "2:59:25,3:00:00", (10_765, 10_800)),
+        (False, "0:30,1:30", (30, 90)),
+        *((True, text, None) for text in ("5", "9,3", "a,b", "25:00,26:00", "0,inf", "nan,3", ",")),
+    ],
+)
+def test_the_times_of_a_span(has_clock, text, expected):
+    recording = Recording("day", ("a",), 25.0, list, start_time=datetime(2024, 3, 1, 8) if has_clock else None)
+    if expected:
+        assert span_s(recording, text) == expected
+    else:
+        with pytest.raises(ActdecError, match="--span"):
+            span_s(recording, text)

@@ -2,13 +2,14 @@
 // The timeline. Times are seconds from a recording's start; users' text only ever goes through textContent or fillText.
 
 const MARGIN = 130, AXIS = 26, TRACK = 34, LANE = 64, SPACE = 10, OVERVIEW = 14, SHORTEST_VIEW_S = 0.5, NO_VALUE = 255;
+const COARSE_PIXELS = 4, DETAIL_MARGIN_S = 300;
 const TICKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const byId = (id) => document.getElementById(id);
-const { labels, recordings } = JSON.parse(byId("data").textContent);
+const { labels, palette, recordings, isDecoded, formulaPattern } = JSON.parse(byId("data").textContent);
 const canvas = byId("canvas"), context = canvas.getContext("2d"), tip = byId("tip");
-const view = { recording: recordings[0], from: 0, to: 1 };
+const view = { recording: recordings[0], from: 0, to: 1, isEditing: false, chosen: null };
 
-const tiles = labels.map(([, colour, hatch]) => {
+const tiles = palette.map(([colour, hatch]) => {
   const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 }), pen = tile.getContext("2d");
   pen.fillStyle = colour;
   pen.fillRect(0, 0, 8, 8);
@@ -17,14 +18,31 @@ const tiles = labels.map(([, colour, hatch]) => {
   else if (hatch) for (let n = 0; n < 16; n++) pen.fillRect((hatch[0] === "/" ? 16 - n : n) % 8, (n + (n >> 3)) % 8, 1, 1);
   return tile;
 });
+// Each track's segments become objects, with their label as text.
+for (const recording of recordings) {
+  for (const track of ["reference", "decoded", "rejected"]) {
+    recording[track] = recording[track].map(([from, to, label, isError, count, confidence, clock, turns]) =>
+      ({ from, to, label: labels[label], isError, count, confidence, clock, turns }));
+  }
+}
 const fills = tiles.map((tile) => context.createPattern(tile, "repeat"));
 const tileImages = tiles.map((tile) => `url(${tile.toDataURL()})`);
-for (const swatch of document.querySelectorAll(".swatch")) swatch.style.background = tileImages[swatch.dataset.label];
+for (const swatch of document.querySelectorAll(".swatch")) swatch.style.background = tileImages[swatch.dataset.label % tiles.length];
+
+function styleOf(label) {
+  if (!labels.includes(label)) labels.push(label);
+  return labels.indexOf(label) % tiles.length;
+}
 
 const plotWidth = () => canvas.clientWidth - MARGIN;
 const xOf = (time) => MARGIN + ((time - view.from) / (view.to - view.from)) * plotWidth();
 const timeAt = (x) => view.from + ((x - MARGIN) / plotWidth()) * (view.to - view.from);
-const tracks = () => [view.recording.reference.length && "reference", "decoded", byId("show-rejected").checked && "rejected"].filter(Boolean);
+const tracks = () => [
+  isDecoded && view.recording.reference.length && "reference",
+  isDecoded && "decoded",
+  byId("show-rejected").checked && "rejected",
+  view.isEditing && "labels",
+].filter(Boolean);
 const trackTop = (index) => OVERVIEW + AXIS + index * (TRACK + SPACE);
 
 // The recording's own wall clock, held as if it were UTC so that the reader's time zone changes nothing.
@@ -33,9 +51,10 @@ const dayOf = (time) => (view.recording.start ? `${dateOf(time).toISOString().sl
 
 function spell(time, step) {
   const { start } = view.recording, shown = dateOf(time);
-  const hours = start ? shown.getUTCHours() : Math.floor(shown / 3600000), rest = shown.toISOString().slice(14, step < 1 ? 21 : 19);
-  if (!start && view.recording.duration < 3600) return rest.replace(/^0/, "");
-  return `${String(hours).padStart(2, "0")}:${step >= 60 ? rest.slice(0, 2) : rest}`;
+  const hours = start ? String(shown.getUTCHours()).padStart(2, "0") : Math.floor(shown / 3600000);
+  const rest = shown.toISOString().slice(14, step < 0.1 ? 22 : step < 1 ? 21 : 19);
+  if (!start && view.recording.last < 3600) return rest.replace(/^0/, "");
+  return `${hours}:${start && step >= 60 ? rest.slice(0, 2) : rest}`;
 }
 
 function write(text, x, y, align, most) {
@@ -53,11 +72,11 @@ function fillSpan(from, to, top, height, fill) {
 }
 
 function drawOverview() {
-  const { duration } = view.recording, scale = plotWidth() / duration;
+  const { first, last } = view.recording, scale = plotWidth() / (last - first);
   context.fillStyle = "#e9ecef";
   context.fillRect(MARGIN, 2, plotWidth(), 5);
   context.fillStyle = "#58636d";
-  context.fillRect(MARGIN + view.from * scale, 2, Math.max((view.to - view.from) * scale, 3), 5);
+  context.fillRect(MARGIN + (view.from - first) * scale, 2, Math.max((view.to - view.from) * scale, 3), 5);
 }
 
 function drawAxis(height) {
@@ -71,13 +90,20 @@ function drawAxis(height) {
 }
 
 function drawTrack(name, top) {
-  write(name, MARGIN - 10, top + TRACK / 2, "right");
-  for (const [from, to, label, isError, count, , , turns] of view.recording[name]) {
-    const span = fillSpan(from, to, top, TRACK - 5, fills[label]);
+  write(name === "labels" ? "your labels" : name, MARGIN - 10, top + TRACK / 2 - 2, "right");
+  if (name === "labels") fillSpan(view.from, view.to, top - 3, TRACK + 1, "#eef2f5");
+  if (name === "labels" && !view.recording.labels.length) write("Drag along this row to mark a set", MARGIN + plotWidth() / 2, top + 15, "center");
+  for (const segment of view.recording[name]) {
+    const { from, to, label, isError, count, turns = [] } = segment;
+    const span = fillSpan(from, to, top, TRACK - 5, label ? fills[styleOf(label)] : "#c3cad1");
     if (!span) continue;
     if (isError) fillSpan(from, to, top + TRACK - 3, 4, "#000");
-    const room = span[1] - span[0], text = labels[label][0] + (count > 1 ? ` ×${count}` : ""), width = context.measureText(text).width;
+    const room = span[1] - span[0], text = (label || "no name") + (count > 1 ? ` ×${count}` : ""), width = context.measureText(text).width;
     if (xOf(to) - xOf(from) > 8 * turns.length) for (const turn of turns) fillSpan(turn, turn, top, TRACK - 5, "#fff");
+    if (segment === view.chosen) {
+      Object.assign(context, { strokeStyle: "#1c2329", lineWidth: 2 });
+      context.strokeRect(span[0], top - 1, room, TRACK - 3);
+    }
     if (room < width + 10) continue;
     context.fillStyle = "#fffe";
     context.fillRect(span[0] + (room - width) / 2 - 3, top + 6, width + 6, 17);
@@ -85,11 +111,19 @@ function drawTrack(name, top) {
   }
 }
 
+// The chosen segment reaches down through the signals, so that its edges can be placed by them.
+function drawChosen(top, height) {
+  const { from, to } = view.chosen;
+  fillSpan(from, to, top, height, "#0072b214");
+  for (const edge of [from, to]) fillSpan(edge, edge, top, height, "#1c2329");
+}
+
 function drawLane(channel, top) {
   write(channel.name, MARGIN - 10, top + LANE / 2, "right", MARGIN - 14);
   if (!channel.levels) return;
   const { levels } = channel, count = levels.length / 2, { bin } = view.recording, yOf = (level) => top + LANE * (1 - level / 254);
-  const first = Math.max(0, Math.floor(view.from / bin)), last = Math.min(count, Math.ceil(view.to / bin) + 1);
+  const origin = view.recording.first;
+  const first = Math.max(0, Math.floor((view.from - origin) / bin)), last = Math.min(count, Math.ceil((view.to - origin) / bin) + 1);
   const step = Math.max(1, Math.floor((last - first) / plotWidth()));
   let upper = [], lower = [];
   const finish = () => {
@@ -105,7 +139,7 @@ function drawLane(channel, top) {
     for (let n = start; n < Math.min(start + step, count); n++) {
       if (levels[n] !== NO_VALUE) [low, high] = [Math.min(low, levels[n]), Math.max(high, levels[count + n])];
     }
-    const x = Math.max(MARGIN, xOf((start + step / 2) * bin));
+    const x = Math.max(MARGIN, xOf(origin + (start + step / 2) * bin));
     if (high >= 0) upper.push([x, yOf(high)]), lower.push([x, yOf(low)]);
     else if (upper.length) finish();
   }
@@ -126,19 +160,33 @@ function draw() {
     const span = fillSpan(from, to, trackTop(0), height, "#efe3c4");
     if (span && span[1] - span[0] > 70) write("not worn", (span[0] + span[1]) / 2, trackTop(0) + 15, "center");
   }
+  if (view.chosen) drawChosen(lanesTop - SPACE, height);
   tracks().forEach((name, index) => drawTrack(name, trackTop(index)));
   channels.forEach((channel, index) => drawLane(channel, lanesTop + index * (LANE + SPACE)));
   const step = view.to - view.from < 20 ? 0.1 : 1;
   byId("range").textContent = `${dayOf(view.from)}${spell(view.from, step)} to ${dayOf(view.to) === dayOf(view.from) ? "" : dayOf(view.to)}${spell(view.to, step)}`;
+  offerDetail();
   Object.assign(canvas.dataset, { from: view.from, to: view.to, drawn: channels.every((channel) => channel.levels) });
 }
 
+// A long recording is stored coarsely. Where that shows, say how to open the view in full.
+function offerDetail() {
+  const { bin, isCoarse, name, start } = view.recording, hint = byId("detail");
+  hint.hidden = !isCoarse || xOf(bin) - xOf(0) < COARSE_PIXELS;
+  const ends = [Math.max(0, view.from - DETAIL_MARGIN_S), view.to + DETAIL_MARGIN_S];
+  const spelled = ends.map((time) => (start ? dateOf(time).toISOString().slice(0, 19) : Math.round(time)));
+  const quoted = /^[\w.-]+$/.test(name) ? name : "NAME";
+  hint.querySelector("code").textContent = `${recordings.length > 1 ? `--recording ${quoted} ` : ""}--span ${spelled.join(",")}`;
+}
+
 function show(from, to) {
-  const { duration } = view.recording, length = Math.min(Math.max(to - from, SHORTEST_VIEW_S), duration) || 1;
-  view.from = Math.max(0, Math.min((from + to - length) / 2, duration - length));
+  const { first, last } = view.recording, length = Math.min(Math.max(to - from, SHORTEST_VIEW_S), last - first) || 1;
+  view.from = Math.max(first, Math.min((from + to - length) / 2, last - length));
   view.to = view.from + length;
   draw();
 }
+
+const showAll = () => show(view.recording.first, view.recording.last);
 
 function zoom(factor, centre = (view.from + view.to) / 2) {
   if (factor > 1 || view.to - view.from > SHORTEST_VIEW_S) show(centre + (view.from - centre) * factor, centre + (view.to - centre) * factor);
@@ -149,8 +197,9 @@ const fit = (from, to) => show(from - (to - from) / 2, to + (to - from) / 2);
 
 async function select(index) {
   const recording = (view.recording = recordings[index]);
+  choose(null);
   byId("recording").selectedIndex = index;
-  show(0, recording.duration);
+  showAll();
   for (const channel of recording.channels.filter((each) => !each.levels)) {
     const text = atob(channel.bytes), bytes = new Uint8Array(text.length);
     for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
@@ -160,29 +209,30 @@ async function select(index) {
   draw();
 }
 
+const trackAt = (y) => tracks().find((_, index) => y >= trackTop(index) - 3 && y < trackTop(index) + TRACK);
+
 function segmentAt({ offsetX, offsetY }) {
-  const name = tracks().find((_, index) => offsetY >= trackTop(index) && offsetY < trackTop(index) + TRACK);
-  return name && view.recording[name].find(([from, to]) => from <= timeAt(offsetX + 1) && to >= timeAt(offsetX - 1));
+  return view.recording[trackAt(offsetY)]?.find(({ from, to }) => from <= timeAt(offsetX + 1) && to >= timeAt(offsetX - 1));
 }
 
 function describe(event) {
   const segment = segmentAt(event), time = timeAt(event.offsetX);
   if (!segment) return [...view.recording.notWorn, ...view.recording.incidents, ...view.recording.gaps].filter(([from, to]) => from <= time && time <= to).map((each) => each[2] ?? "gap")[0];
-  const [from, to, label, isError, count, confidence, clock] = segment;
+  const { from, to, label, isError, count, confidence, clock } = segment;
   const facts = [`${clock ?? spell(from, 0.1)}, for ${(to - from).toFixed(1)} s`, count > 1 && `${count} repetitions`];
-  return [labels[label][0], ...facts, confidence !== null && `confidence ${confidence}`, isError && "no match"].filter(Boolean).join("\n");
+  return [label, ...facts, confidence != null && `confidence ${confidence}`, isError && "no match"].filter(Boolean).join("\n");
 }
 
 canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
 canvas.onpointerleave = () => (tip.hidden = true);
 canvas.onpointermove = (event) => {
-  if (event.buttons) move(timeAt(0) - timeAt(event.movementX));
+  if (event.buttons && !isMarking()) move(timeAt(0) - timeAt(event.movementX));
   tip.textContent = (!event.buttons && event.offsetX > MARGIN && describe(event)) || "";
   tip.hidden = !tip.textContent;
   tip.style.left = `${Math.min(event.offsetX + 12, canvas.clientWidth - tip.offsetWidth)}px`;
   tip.style.top = `${canvas.offsetTop + event.offsetY + 16}px`;
 };
-canvas.ondblclick = (event) => (segmentAt(event) ? fit(...segmentAt(event)) : zoom(0.25, timeAt(event.offsetX)));
+canvas.ondblclick = (event) => (segmentAt(event) ? fit(segmentAt(event).from, segmentAt(event).to) : zoom(0.25, timeAt(event.offsetX)));
 canvas.addEventListener("wheel", (event) => {
   event.preventDefault();
   if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) move(timeAt(event.deltaX) - timeAt(0));
@@ -194,13 +244,13 @@ canvas.onkeydown = ({ key }) => {
 };
 byId("zoom-in").onclick = () => zoom(1 / 3);
 byId("zoom-out").onclick = () => zoom(3);
-byId("zoom-all").onclick = () => show(0, view.recording.duration);
+byId("zoom-all").onclick = showAll;
 byId("show-rejected").onchange = draw;
 byId("recording").onchange = (event) => select(event.target.selectedIndex);
 byId("recording").hidden = recordings.length < 2;
 
 const errors = recordings.flatMap((recording, index) =>
-  [...recording.reference, ...recording.decoded].filter((segment) => segment[3]).sort((a, b) => a[0] - b[0]).map(([from, to]) => [index, from, to]));
+  [...recording.reference, ...recording.decoded].filter((segment) => segment.isError).sort((a, b) => a.from - b.from).map(({ from, to }) => [index, from, to]));
 let errorsShown = 0;
 function reveal(index, from, to) {
   select(index);
@@ -211,5 +261,12 @@ if (byId("next-error")) Object.assign(byId("next-error"), { disabled: !errors.le
 for (const button of document.querySelectorAll("[data-recording]")) {
   button.onclick = () => reveal(+button.dataset.recording, +button.dataset.from, +button.dataset.to);
 }
+for (const button of document.querySelectorAll("[data-day]")) {
+  button.onclick = () => {
+    select(+button.dataset.index);
+    const midnight = (Date.parse(button.dataset.day) - dateOf(0)) / 1000;
+    if (view.recording.start && !Number.isNaN(midnight)) show(midnight, midnight + 86400);
+    byId("timeline").scrollIntoView({ block: "nearest" });
+  };
+}
 onresize = draw;
-select(0);

@@ -1,0 +1,118 @@
+"""Marking and correcting labels in the page, as a user does it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.wait import WebDriverWait
+
+from actdec.decoder.corpus.datadir import read_data_dir
+from actdec.decoder.corpus.records import Entry, Segment
+from actdec.report.html import report_page
+
+AWKWARD = '=Übung, "<img src=x onerror=window.ran=1>"'
+
+
+@pytest.fixture
+def user(browser, tmp_path):
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+
+    class User:
+        def drag(self, *times_s, track="labels"):
+            """From the first time to the last. With one time, it is a click."""
+            points = browser.execute_script(
+                "const box = canvas.getBoundingClientRect(), y = trackTop(tracks().indexOf(arguments[1])) + 10;"
+                "return arguments[0].map((time) => [box.left + xOf(time), box.top + y].map(Math.round))",
+                *(times_s, track),
+            )
+            actions = ActionChains(browser, duration=0)
+            pointer = actions.w3c_actions.pointer_action
+            pointer.move_to_location(*points[0]).pointer_down().move_to_location(*points[-1]).pointer_up()
+            actions.perform()
+
+        def type(self, *keys):
+            ActionChains(browser).send_keys(*keys).perform()
+
+        def save(self, name):
+            self.type("s")
+            WebDriverWait(browser, 20).until(lambda _: (tmp_path / f"{name}.labels.csv").exists())
+            return (tmp_path / f"{name}.labels.csv").read_text("utf-8")
+
+        @property
+        def status(self):
+            return browser.find_element("id", "status").text
+
+    return User()
+
+
+def test_from_an_unlabelled_file_to_a_model(run, browser, visit, user, unseen, csv_text):
+    Path("monday.csv").write_text(csv_text(unseen))
+    assert run("report", "monday.csv").out == "monday.html\n"
+    visit(Path("monday.html").read_text("utf-8"))
+    user.drag(10, 20)
+    user.type(AWKWARD, Keys.ENTER, "c", "8", Keys.ENTER)
+    user.drag(50, 40)
+    user.drag(70, 80)
+    user.type("n", "squat", Keys.ENTER)
+    user.drag(20, 45)  # an edge stops at its neighbour
+    user.drag(80, 90)
+    user.drag(45)
+    user.type(Keys.DELETE)
+    assert user.status == "2 labels, not saved yet"
+    user.type("z", "z")
+    browser.refresh()
+    assert user.status == "3 labels, not saved yet"
+    assert ",\"'=Übung" in user.save("monday")
+    assert user.status == "3 labels, saved"
+    assert browser.execute_script("return [window.ran, document.images.length]") == [None, 0]
+
+    Path("manifest.csv").write_text("recording,subject,signal,labels\nmonday,1,monday.csv,monday.labels.csv\n")
+    assert "warning" not in run("import", "manifest.csv", "data").err
+    segments = read_data_dir("data")[0].segments
+    assert [(s.label, s.repetitions) for s in segments] == [(AWKWARD, 8), (AWKWARD, None), ("squat", None)]
+    assert [t for s in segments for t in (s.onset_s, s.end_s)] == pytest.approx([10, 40, 40, 50, 70, 80], abs=0.2)
+    run("train", "data", "model", "--examples", 5000)
+    assert "squat" in run("info", "model").out
+
+
+def test_correcting_a_decoding(visit, browser, user, unseen):
+    found = [Segment(10, 10, "squat", 5, 0.99), Segment(30, 10, "lunge", 6, 0.55), Segment(110, 10, "squat", 4, 0.9)]
+    rejected = [Segment(60, 10, "lunge", 7, 0.3), Segment(12, 5, "lunge", 2, 0.4)]
+    name = unseen.name
+    visit(report_page(name, [Entry(unseen.recording, "", unlabelled=True)], {name: found}, {}, (), {name: rejected}))
+    browser.find_element("id", "correct").click()
+    user.type("d", Keys.DELETE, "d")
+    assert user.status == "Rejected, with confidence 0.3"
+    user.type("t", "d", "c", "0", Keys.ENTER)
+    assert "whole number" in user.status
+    user.type("c", "3", Keys.ENTER)
+    browser.find_element("id", "zoom-all").click()
+    user.drag(14, track="rejected")
+    user.type("t")
+    assert "in the way" in user.status
+    assert user.save(name).splitlines() == [
+        "start,end,label,repetitions",
+        "10.000,20.000,squat,5",
+        "60.000,70.000,lunge,7",
+        "110.000,120.000,squat,3",
+    ]
+
+
+def test_a_segment_without_a_name_is_not_saved_and_other_recordings_start_empty(visit, user, corpus, tmp_path):
+    first, second = (Entry(replace(entry.recording, name="same"), "", unlabelled=True) for entry in corpus[:2])
+    visit(report_page("", [first], None, {}))
+    user.drag(10, 20)
+    user.type(Keys.ESCAPE, "s")
+    assert user.status.startswith("Name this segment")
+    assert not list(tmp_path.glob("*.csv"))
+    visit(report_page("", [second], None, {}))
+    assert user.status == "0 labels"
+
+
+def test_what_the_command_refuses(run, data_dir):
+    signal = data_dir.parent / "subject1.csv"
+    assert "has no segments.tsv" in run("report", signal, "absent", status=1).err
+    assert "Name one with --recording" in run("report", data_dir, "--span", "1,2", status=1).err
+    assert "no sample there" in run("report", signal, "--span", "1000,2000", status=1).err
+    assert run("report", data_dir, "--recording", "subject2", "--span", "0:10,0:20").out == "data.span.html\n"
