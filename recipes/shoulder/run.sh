@@ -15,8 +15,9 @@ for sensor in accel gyro; do
 done
 set_up demo
 
-stage 0 "Splice each subject's sets into one unsegmented recording"
+stage 0 "Splice each subject's sets into one unsegmented recording; also as CSV files, for the tutorial"
 prepare_corpus
+step study run_script "$recipe/local/study.py" "$work/study" "$work/prepared"
 
 stage 1 "Import"
 import_manifest "$work/prepared/manifest.csv"

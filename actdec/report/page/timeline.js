@@ -1,11 +1,11 @@
 "use strict";
 // The timeline. Times are seconds from a recording's start; users' text only ever goes through textContent or fillText.
 
-const MARGIN = 130, AXIS = 26, TRACK = 34, LANE = 64, SPACE = 10, OVERVIEW = 14, SHORTEST_VIEW_S = 0.5, NO_VALUE = 255;
-const COARSE_PIXELS = 4, DETAIL_MARGIN_S = 300;
-const TICKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const byId = (id) => document.getElementById(id);
 const { labels, palette, recordings, isDecoded, formulaPattern } = JSON.parse(byId("data").textContent);
+const MARGIN = 130, AXIS = 26, TRACK = 34, LANE = isDecoded ? 64 : 110, SPACE = 10, OVERVIEW = 14, SHORTEST_VIEW_S = 0.5, NO_VALUE = 255;
+const COARSE_PIXELS = 4, DETAIL_MARGIN_S = 300;
+const TICKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const canvas = byId("canvas"), context = canvas.getContext("2d"), tip = byId("tip");
 const view = { recording: recordings[0], from: 0, to: 1, isEditing: false, chosen: null };
 
