@@ -65,7 +65,9 @@ class Extractor:
 
     def values(self, samples: np.ndarray) -> np.ndarray:
         values = feature_values(Trial(samples, self.rate_hz, self.options.full_range), self.options.features)
-        return with_log_amplitudes(values, self.names) if self.options.amplitudes == "log" else values
+        # With a row for each subject, the logarithm is taken of the means, or the faintest segments would rule them.
+        takes_logs = self.options.amplitudes == "log" and self.options.rows == "segment"
+        return with_log_amplitudes(values, self.names) if takes_logs else values
 
     def table(self, entries: Sequence[Entry]) -> pl.DataFrame:
         """The columns recording, subject, onset, duration and label, and then CHANNEL:FEATURE."""

@@ -11,6 +11,7 @@ import polars as pl
 
 from actdec.assessment.assessor_options import FeatureOptions
 from actdec.assessment.extraction import Extractor
+from actdec.assessment.features import with_log_amplitudes
 from actdec.assessment.subject_scaling import scaled_by_subject
 from actdec.base.atomic import atomic_write
 from actdec.base.errors import ActdecError, did_you_mean
@@ -35,7 +36,7 @@ def normalized(table: pl.DataFrame, how: str) -> pl.DataFrame:
     return scaled_by_subject(table, feature_columns(table)) if how == "subject" else table
 
 
-def by_subject(table: pl.DataFrame) -> pl.DataFrame:
+def by_subject(table: pl.DataFrame, amplitudes: str = "plain") -> pl.DataFrame:
     """Columns are EXERCISE/CHANNEL:FEATURE. An exercise that a subject has not done is missing."""
     columns, rows = feature_columns(table), []
     for (subject,), own in table.group_by("subject", maintain_order=True):
@@ -45,7 +46,11 @@ def by_subject(table: pl.DataFrame) -> pl.DataFrame:
                 zip((f"{label}/{name}" for name in columns), part[columns].fill_nan(None).mean().row(0), strict=True)
             )
         rows.append(row)
-    return pl.DataFrame(rows, infer_schema_length=None)
+    table = pl.DataFrame(rows, infer_schema_length=None)
+    if amplitudes == "log":
+        columns = feature_columns(table)
+        table = table.with_columns(pl.DataFrame(with_log_amplitudes(matrix(table), columns), columns, orient="row"))
+    return table
 
 
 def with_grades(table: pl.DataFrame, path: Path) -> pl.DataFrame:

@@ -54,4 +54,4 @@ def feature_table(
     from actdec.decoder.corpus.results import read_results
 
     table = extractor.table(with_repetitions(entries, read_results(segments), usual_s) if segments else entries)
-    return by_subject(table) if extractor.options.rows == "subject" else table
+    return by_subject(table, extractor.options.amplitudes) if extractor.options.rows == "subject" else table

@@ -7,6 +7,7 @@ import numpy as np
 Stamped = tuple[np.ndarray, np.ndarray]  # times in seconds (n,), and samples (n, channels)
 _LONGEST_BURST_S = 2.0  # a longer wait is a gap
 _MOST_BUNCHED = 0.35  # the usual step, as a share of the mean. Lost packets leave it far higher
+_MOST_HURRIED, _CATCH_UP_STEPS = 0.9, 100  # that share where stamps merely waver, and within how many steps
 _FEWEST_BURSTS = 5  # fewer could be a few gaps
 _CATCH_UP_S = 5.0  # a link that stalls has delivered its samples within this time, or they are lost
 _SLACK_SAMPLES, _SLACK_S = 3, 0.03
@@ -22,7 +23,24 @@ def come_in_bursts(times_s: np.ndarray) -> bool:
         return False
     are_short = steps_s <= _MOST_BUNCHED * mean_s
     has_fine_steps = np.mean(are_short & (steps_s > 0)) > 0.02
-    return bool(are_short.mean() > 0.5 and has_fine_steps and np.count_nonzero(steps_s > mean_s) >= _FEWEST_BURSTS)
+    are_bunched = are_short.mean() > 0.5 and np.count_nonzero(steps_s > mean_s) >= _FEWEST_BURSTS
+    return bool(are_bunched and has_fine_steps) or _catch_up(steps_s)
+
+
+def _catch_up(steps_s: np.ndarray) -> bool:
+    """Whether most steps are short, because the stamps are late and then make up for it. Lost samples never do.
+
+    The sum of n independent steps scatters root n times as much as one step, and that of steps that catch up far less.
+    """
+    steps_s = steps_s[steps_s <= _LEAST_LOSS_S]
+    if len(steps_s) < 4 * _CATCH_UP_STEPS or not 0 < np.median(steps_s) < _MOST_HURRIED * steps_s.mean():
+        return False
+    multiples = steps_s / np.median(steps_s)
+    if np.mean(np.abs(multiples - np.rint(multiples)) < 0.1) > 0.8:  # an exact clock, with samples lost in a pattern
+        return False
+    times_s = np.cumsum(steps_s)
+    spans_s = times_s[_CATCH_UP_STEPS:] - times_s[:-_CATCH_UP_STEPS]
+    return bool(np.median(np.abs(spans_s - np.median(spans_s))) < 0.3 * np.sqrt(_CATCH_UP_STEPS) * steps_s.std())
 
 
 def even_rate_hz(times_s: np.ndarray) -> float:

@@ -30,8 +30,8 @@ Each subject is one row, graded as healthy or with knee pathology; chance is abo
 that grade. So few subjects leave wide intervals (95%, exact).
 
 The paper takes the amplitudes as they are. Here the EMG's amplitudes differ so much between people that a few subjects
-set their scale, so their logarithms are given too. That was added after the plain results had been seen. The verdicts
-are on the logarithms."""
+set their scale, so the logarithms of their means are given too. That was added after the plain results had been seen,
+and was the better of two ways that were tried. The verdicts are on the logarithms."""
 
 
 def results_of(table_path: Path, system: Path) -> dict[str, Any]:

@@ -94,4 +94,8 @@ def test_features_as_logarithms_scaled_by_subject(run, data_dir):
     plain, scaled = (pl.read_csv(name).filter(subject=2) for name in ("plain.csv", "scaled.csv"))
     np.testing.assert_allclose(scaled["emg1:rms"], stats.zscore(np.log(plain["emg1:rms"].to_numpy())))
     np.testing.assert_allclose(scaled["emg1:mean"], stats.zscore(plain["emg1:mean"].to_numpy()))
+    run(*words, "plain.csv", "--rows", "subject")
+    run(*words, "logs.csv", "--rows", "subject", "--amplitudes", "log")
+    plain, logs = (pl.read_csv(name)["cyclic1/emg1:rms"].to_numpy() for name in ("plain.csv", "logs.csv"))
+    np.testing.assert_allclose(logs, np.log(plain))
     assert "Give one" in run(*words, "t.csv", "--normalize", "subject", "--rows", "subject", status=1).err

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from actdec.frontend.timing.arrivals import come_in_bursts, even_rate_hz
 from actdec.frontend.timing.stamps import ClockKind, StalledClock, StampRepair
 
 TRUE_S = np.arange(600) / 100
@@ -76,3 +77,15 @@ def test_daylight_saving_takes_no_time(start, change_s):
 def test_a_clock_that_stands_still_is_refused():
     with pytest.raises(StalledClock):
         repair(np.append(TRUE_S, np.full(20_000, 6.0)))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_stamps_that_waver_are_told_from_samples_that_are_lost(seed):
+    random, taken_s = np.random.default_rng(seed), np.arange(3000) / 100
+    arrived_s = taken_s + random.uniform(0, 0.025, len(taken_s)) * (random.random(len(taken_s)) < 0.5)
+    arrived_s = np.maximum.accumulate(arrived_s - 0.005 * np.arange(3000)) + 0.005 * np.arange(3000)
+    assert come_in_bursts(arrived_s)
+    assert even_rate_hz(arrived_s) == pytest.approx(100, rel=1e-3)
+    assert not come_in_bursts(taken_s[random.random(len(taken_s)) > 0.3])
+    assert not come_in_bursts(taken_s[taken_s % 2 < 1])
+    assert not come_in_bursts(taken_s[np.arange(3000) % 10 < 7])
