@@ -22,7 +22,7 @@ def test_the_tutorial(run, monkeypatch):
         if program == "cd":
             monkeypatch.chdir(words[0])
             continue
-        printed = run(*words).out if program == "actdec" else subprocess.check_output([program, *words], text=True)
+        printed = "".join(run(*words)) if program == "actdec" else subprocess.check_output([program, *words], text=True)
         has_trained |= words[0] == "crossval"
         if has_trained and program == "head":  # another processor may name a set differently
             shown = shown.splitlines()[0]
