@@ -48,10 +48,12 @@ class Extractor:
     def cut(self, entry: Entry) -> Iterator[tuple[Segment, np.ndarray]]:
         """Each segment with its filtered samples."""
         segments = [segment for segment in entry.segments if segment.label != BACKGROUND]
+        if not segments:
+            return
         spans = [[to_samples(time_s, self.rate_hz) for time_s in (s.onset_s, s.end_s)] for s in segments]
         parts: list[np.ndarray] = []
         index = 0
-        for block in self.plan.apply(entry.recording).blocks() if segments else ():
+        for block in self.plan.apply(entry.recording).blocks():
             while index < len(spans):
                 start, stop = (max(0, row - block.start_sample) for row in spans[index])
                 parts += [own] if len(own := block.samples[start:stop]) else []

@@ -1,4 +1,10 @@
-"""Training from end to end: read, settle the settings, tune the search, and fit."""
+"""Training from end to end.
+
+1. Logs are given times (from_logs.py), and the labelled frames are read (data/excerpts.py).
+2. The preset derives its settings from them (presets.py), and each set's repetitions are placed (hmm/phases.py).
+3. The HMMs, the network and the second pass are fitted, on all the data and on each half of it (passes.py).
+4. Each half's model decodes the other half, which settles how the whole model will decode (operating_point.py).
+"""
 
 import logging
 import statistics
