@@ -1,6 +1,8 @@
 """Presets: the paper's settings, and settings derived from the training data."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,7 @@ _HOPS_MS = (10, 20, 30, 40, 60, 80, 100)  # round values, so that like corpora g
 _FRAMES_IN_SHORTEST, _FRAMES_IN_REPETITION = 40, 11  # enough for each state to get a few frames
 _MOST_EXAMINED = 40  # examples of an activity
 _LEAST_RHYTHM = 0.3  # an autocorrelation that walking and sets exceed, and single movements do not
+_FEWEST_PARTED, _LEAST_PARTED_SHARE = 5, 0.35  # fewer sets that closely follow their like could be chance
 _FEWEST_CYCLES = 4  # with fewer, an example is better seen as one movement
 _LEAST_COURSE = 0.15  # examples that share less of their course have no order for a left-right HMM to learn
 _COURSE_PARTS = 6
@@ -103,6 +106,18 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
         "max_duration_s": PerActivity(None, tuple(longest_s.items())),
     }
+
+
+def pauses_end_sets(entries: Sequence[Entry], settings: Settings) -> bool:
+    """Whether the labels part an activity's sets at mere pauses, as they may part walks at each turn."""
+    totals, parted = Counter[str](), Counter[str]()
+    for entry in entries:
+        totals.update(segment.label for segment in entry.segments)
+        for first, second in pairwise(entry.segments):
+            if first.label == second.label and second.onset_s - first.end_s < settings.max_pause_s:
+                parted[first.label] += 1
+    sets = (label for label in parted if label != BACKGROUND and settings.topology.of(label) == "cyclic")
+    return any(parted[label] >= max(_FEWEST_PARTED, _LEAST_PARTED_SHARE * totals[label]) for label in sets)
 
 
 def with_network_shape(given: dict[str, Any], hop_s: float) -> dict[str, Any]:

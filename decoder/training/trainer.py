@@ -78,6 +78,8 @@ def _trained(
 
     def settings_for(data: TrainingSet) -> Settings:
         settings = settings_from(preset, presets.auto_model(data, request) if request.preset == "auto" else {}, given)
+        if request.preset == "auto" and "max_pause_s" not in given and presets.pauses_end_sets(entries, settings):
+            settings = replace(settings, max_pause_s=0.0)
         has_no_judge = request.trials or settings.second_pass == "off"
         return replace(settings, second_pass="off", min_odds=None) if has_no_judge else settings
 

@@ -13,6 +13,7 @@ from actdec.decoder.tasks.alignment import align_entries
 from actdec.decoder.tasks.classification import classify_entries
 from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.hmm.mixture_update import expand, update_mixture
+from actdec.decoder.training.presets import pauses_end_sets
 from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import check_request
 
@@ -132,3 +133,12 @@ def test_an_em_step_matches_scikit_learn():
     np.testing.assert_allclose(ours.weights, theirs.weights_, atol=1e-4)
     np.testing.assert_allclose(ours.means, theirs.means_, atol=1e-3)
     np.testing.assert_allclose(ours.variances, theirs.covariances_, atol=3e-3)
+
+
+def test_labels_that_part_sets_at_short_pauses_switch_the_pauses_off(model, corpus):
+    def every(step_s, label):
+        return [replace(corpus[0], segments=tuple(Segment(n * step_s, 15, label) for n in range(8)))]
+
+    assert pauses_end_sets(every(19, "cyclic1"), model.settings)
+    assert not pauses_end_sets(every(60, "cyclic1"), model.settings)
+    assert not pauses_end_sets(every(19, "exercise1"), model.settings)
