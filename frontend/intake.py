@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from actdec.base.runs import runs_of
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.windows import LONGEST_BRIDGE_S, Windower
 from actdec.frontend.quality.health import ChannelWatch
@@ -83,8 +84,7 @@ class Intake:
         if np.isfinite(block.samples[:, 0]).all():
             return [block] if len(block.samples) else []
         filled = np.isfinite(block.samples).any(axis=1)
-        edges = np.flatnonzero(np.diff(filled, prepend=False, append=False)).tolist()
-        return [block.cut(start, stop, self._rate_hz) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
+        return [block.cut(start, stop, self._rate_hz) for start, stop in runs_of(filled)]
 
     def _noted(self, frames: list[Frames]) -> list[Frames]:
         for part in frames:

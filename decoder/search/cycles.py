@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from actdec.base.runs import runs_of
 from actdec.decoder.search import kernels
 from actdec.decoder.search.graph import Arcs
 from actdec.frontend.features.rhythm import find_rhythm
@@ -85,12 +86,6 @@ def _best(frames: np.ndarray, count: int, periods: list[float]) -> Cycles | None
     tried = (_resampled(frames, period) for period in periods if period >= _FEWEST_FRAMES_IN_CYCLE)
     found = (_aligned(steps, len(frames), count, _seed(steps), _ROUNDS) for steps in tried)
     return max(found, key=lambda cycles: cycles.merit, default=None)
-
-
-def runs_of(is_in: np.ndarray) -> list[tuple[int, int]]:
-    """The start and stop of each run of True."""
-    edges = np.flatnonzero(np.diff(is_in, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _likely_periods(frames: np.ndarray, count: int) -> list[float]:

@@ -7,6 +7,7 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import ANY_ORDER, LEARNED_ORDER
+from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.graph import Graph, PauseCost, loop_graph
 
 _LONGEST_DWELL = 8  # frames; the search grows by as much
@@ -26,12 +27,18 @@ def model_graph(model: Model, entry_penalty: float | None = None) -> Graph:
 
 def pause_costs(model: Model, entry_penalty: float) -> list[PauseCost | None]:
     """For each activity. The longest pause in a set costs as much as ending it and beginning another."""
-    if not model.settings.max_pause_s or len(model.labels) == len(model.hmms):
+    if len(model.labels) == len(model.hmms):  # a pause scores as the background does
         return []
-    penalty, longest = max(entry_penalty, 0.0), model.frontend.framing.count_frames(model.settings.max_pause_s)
-    cost = PauseCost(_PAUSE_SHARE * penalty, (1 - _PAUSE_SHARE) * penalty / longest + _BACKGROUND_COST)
-    pauses = (hmm.topology == "cyclic" and hmm.label != BACKGROUND and not hmm.counts_by_rhythm for hmm in model.hmms)
-    return [cost if may_pause else None for may_pause in pauses]
+    penalty = max(entry_penalty, 0.0)
+
+    def cost(hmm: ActivityHmm) -> PauseCost | None:
+        longest_s = model.settings.max_pause_s.of(hmm.label)
+        if not longest_s or hmm.topology != "cyclic" or hmm.label == BACKGROUND or hmm.counts_by_rhythm:
+            return None
+        longest = model.frontend.framing.count_frames(longest_s)
+        return PauseCost(_PAUSE_SHARE * penalty, (1 - _PAUSE_SHARE) * penalty / longest + _BACKGROUND_COST)
+
+    return list(map(cost, model.hmms))
 
 
 def fewest_frames(model: Model, label: str) -> int:

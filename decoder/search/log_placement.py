@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from actdec.base.runs import runs_of
 from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet, Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.topology import first_states
-from actdec.decoder.search.cycles import runs_of
 from actdec.decoder.search.stream import scored_frames
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.moments import Moments

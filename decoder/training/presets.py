@@ -69,7 +69,7 @@ def _ideal_hop_s(segments: Sequence[Segment]) -> float:
     return float(min(whole_s, np.percentile(periods_s, 10) / _FRAMES_IN_REPETITION if periods_s else np.inf))
 
 
-def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
+def auto_model(entries: Sequence[Entry], data: TrainingSet, request: Request) -> dict[str, Any]:
     """A topology and a size for each activity, from the shape of its examples."""
     activities = [each for each in data.activities if each.label != BACKGROUND]
     shapes = {each.label: _shape_of(data, each) for each in activities}
@@ -88,6 +88,7 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         for each in activities
         if topologies["topology"].of(each.label) in ("left-right", "skip")
     }
+    cyclic = {each.label for each in activities if topologies["topology"].of(each.label) == "cyclic"}
     return {
         "lda_dim": min(24, width),
         "topology": PerActivity(None, tuple((label, topology) for label, (topology, _) in shapes.items())),
@@ -105,19 +106,19 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         "garbage": 0.0 if request.trials else 0.08,
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
         "max_duration_s": PerActivity(None, tuple(longest_s.items())),
+        "max_pause_s": PerActivity(None, tuple((label, 0.0) for label in parted_at_pauses(entries) if label in cyclic)),
     }
 
 
-def pauses_end_sets(entries: Sequence[Entry], settings: Settings) -> bool:
-    """Whether the labels part an activity's sets at mere pauses, as they may part walks at each turn."""
-    totals, parted = Counter[str](), Counter[str]()
+def parted_at_pauses(entries: Sequence[Entry]) -> list[str]:
+    """The activities whose labels often end a set at a mere pause, as they may part walks at each turn."""
+    totals, parted, usual_s = Counter[str](), Counter[str](), Settings.max_pause_s
     for entry in entries:
         totals.update(segment.label for segment in entry.segments)
         for first, second in pairwise(entry.segments):
-            if first.label == second.label and second.onset_s - first.end_s < settings.max_pause_s:
+            if first.label == second.label and second.onset_s - first.end_s < usual_s.of(first.label):
                 parted[first.label] += 1
-    sets = (label for label in parted if label != BACKGROUND and settings.topology.of(label) == "cyclic")
-    return any(parted[label] >= max(_FEWEST_PARTED, _LEAST_PARTED_SHARE * totals[label]) for label in sets)
+    return [label for label in parted if parted[label] >= max(_FEWEST_PARTED, _LEAST_PARTED_SHARE * totals[label])]
 
 
 def with_network_shape(given: dict[str, Any], hop_s: float) -> dict[str, Any]:

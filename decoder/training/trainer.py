@@ -77,9 +77,8 @@ def _trained(
     raw_frontend = RawFrontend(settings, labelled[0].recording.channels, framing)
 
     def settings_for(data: TrainingSet) -> Settings:
-        settings = settings_from(preset, presets.auto_model(data, request) if request.preset == "auto" else {}, given)
-        if request.preset == "auto" and "max_pause_s" not in given and presets.pauses_end_sets(entries, settings):
-            settings = replace(settings, max_pause_s=0.0)
+        derived = presets.auto_model(entries, data, request) if request.preset == "auto" else {}
+        settings = settings_from(preset, derived, given)
         has_no_judge = request.trials or settings.second_pass == "off"
         return replace(settings, second_pass="off", min_odds=None) if has_no_judge else settings
 
@@ -89,8 +88,9 @@ def _trained(
         excerpts = with_margins(marked, framing)
     with progress.task("Training", 1.0) as own_advance:
         data, advance = prepare(raw_frontend, settings, excerpts), advance or own_advance
-        data, excerpts = _with_repetitions(data, excerpts, settings_for(data), request.trials)
-        settings = settings_for(data)  # which now know the sets' own tempo
+        if _cyclic_labels(data, settings := settings_for(data)):
+            data, excerpts = _with_repetitions(data, excerpts, settings, request.trials)
+            settings = settings_for(data)  # which now know the sets' own tempo
         for _ in range(settings.self_training if any(excerpt.unlabelled for excerpt in marked) else 0):
             excerpts = model_labelled(fit_model(data, settings, jobs), marked)
             data = prepare(raw_frontend, settings, excerpts)
@@ -109,11 +109,14 @@ def check_request(entries: Sequence[Entry], request: Request) -> None:
     settings_from(per_activity).check_labels(label for entry in entries for label in entry.labels)
 
 
+def _cyclic_labels(data: TrainingSet, settings: Settings) -> set[str]:
+    return {each.label for each in data.activities if settings.topology.of(each.label) == "cyclic"} - {BACKGROUND}
+
+
 def _with_repetitions(
     data: TrainingSet, excerpts: list[Excerpt], settings: Settings, trials: bool
 ) -> tuple[TrainingSet, list[Excerpt]]:
-    labels = {each.label for each in data.activities if settings.topology.of(each.label) == "cyclic"} - {BACKGROUND}
-    if not labels:
+    if not (labels := _cyclic_labels(data, settings)):
         return data, excerpts
     placed = with_repetitions(data.frontend, excerpts, labels, None if trials else settings.max_pause_s)
     return TrainingSet.of(data.frontend, placed, data.triads), placed

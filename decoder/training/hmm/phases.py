@@ -1,11 +1,13 @@
 """Gives each frame of the labelled sets its phase, so that all sets of an exercise begin a repetition alike."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from actdec.decoder.search.cycles import PHASES, Cycles, find_cycles, runs_of
+from actdec.base.runs import runs_of
+from actdec.decoder.model.settings import PerActivity
+from actdec.decoder.search.cycles import PHASES, Cycles, find_cycles
 from actdec.decoder.search.events import Event
 from actdec.decoder.training.data.excerpts import Excerpt, moments_of
 from actdec.frontend.pipeline import Frontend
@@ -17,7 +19,7 @@ _BRIEF_CYCLES = 0.6  # a shorter pause belongs to the repetitions beside it
 
 
 def with_repetitions(
-    frontend: Frontend, excerpts: list[Excerpt], labels: Collection[str], longest_pause_s: float | None
+    frontend: Frontend, excerpts: list[Excerpt], labels: Collection[str], longest_pause_s: PerActivity[float] | None
 ) -> list[Excerpt]:
     """The events with these labels are trimmed to their repetitions, and parted at longer pauses.
 
@@ -36,7 +38,9 @@ def with_repetitions(
             length = event.stop - event.start
             found = next(agreed).turns() if cycles else np.arange(length) * (event.repetitions or 1) / length
             turns[index][event.start : event.stop] = _without_brief_pauses(found, fills_all=longest_pause_s is None)
-    longest = frontend.framing.count_frames(longest_pause_s or 0.0)
+    longest = {
+        label: frontend.framing.count_frames(longest_pause_s.of(label)) if longest_pause_s else 0 for label in labels
+    }
     return [_placed(each, turns[index], longest) if index in turns else each for index, each in enumerate(excerpts)]
 
 
@@ -70,13 +74,13 @@ def _without_brief_pauses(turns: np.ndarray, *, fills_all: bool) -> np.ndarray:
     return turns
 
 
-def _placed(excerpt: Excerpt, turns: np.ndarray, longest_pause_frames: int) -> Excerpt:
+def _placed(excerpt: Excerpt, turns: np.ndarray, longest_pause_frames: Mapping[str, int]) -> Excerpt:
     events: list[Event] = []
     for event in excerpt.events:
         parts: list[Event] = []
         for start, stop in runs_of(~np.isnan(turns[event.start : event.stop])):
             start, stop = event.start + start, event.start + stop
-            if parts and start - parts[-1].stop <= longest_pause_frames:
+            if parts and start - parts[-1].stop <= longest_pause_frames[event.label]:
                 start = parts.pop().start
             parts.append(Event(event.label, start, stop, None))
         events += parts or [event]

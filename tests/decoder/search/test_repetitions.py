@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from actdec.decoder.corpus.results import read_results, write_results
+from actdec.decoder.model.settings import PerActivity
 from actdec.decoder.model.topology import ActivityHmm
-from actdec.decoder.search.cycles import find_cycles, runs_of
+from actdec.decoder.search.cycles import find_cycles
 from actdec.decoder.search.repetitions import PAUSED, find_repetitions
 from actdec.decoder.tasks.decoding import decode_entries
 
@@ -71,7 +72,9 @@ def test_a_set_survives_a_pause(model, unseen, one_set, with_samples, tmp_path):
     assert found.repetitions == count
     pause_s = (len(rest) + cut) / 100 + np.array([0, 4])
     np.testing.assert_allclose([found.repetition_spans_s[2][1], found.repetition_spans_s[3][0]], pause_s, atol=0.5)
-    assert len(decode_entries(model.searching({"max_pause_s": 1.0}), [entry])[entry.name]) == 2
+    for label, parts in ((found.label, 2), ("exercise1", 1)):
+        brief = model.searching({"max_pause_s": PerActivity(None, ((label, 1.0),))})
+        assert len(decode_entries(brief, [entry])[entry.name]) == parts
 
     write_results(tmp_path, {"day": [found]})
     np.testing.assert_allclose(read_results(tmp_path)["day"][0].repetition_spans_s, found.repetition_spans_s, atol=1e-3)
@@ -81,7 +84,3 @@ def test_a_set_survives_a_dropout(model, unseen, one_set, with_samples):
     rest, samples, count = one_set
     samples = np.concatenate([rest, samples[:400], np.nan * samples[400:700], samples[700:], rest])
     assert [each.repetitions for each in decode_entries(model, [with_samples(unseen, samples)])[unseen.name]] == [count]
-
-
-def test_runs():
-    assert runs_of(np.array([1, 1, 0, 0, 1], bool)) == [(0, 2), (4, 5)]
