@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import tzinfo
 from functools import partial
 from pathlib import Path
 
@@ -57,7 +57,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         "ActiGraph",
         _CHANNELS,
         partial(_packets, log),
-        lambda s: datetime.fromtimestamp(s, UTC).replace(tzinfo=log.zone),
+        partial(wearable.local_date, log.zone),
     )
 
 
@@ -79,13 +79,12 @@ def _described(path: Path) -> _Log:
         return float(found[1].replace(",", ".")) if found else 0.0
 
     first_s, last_s = ((value(key) - TICKS_AT_1970) / TICKS_PER_S for key in ("Start Date", "Download Date"))
-    zone = re.search(r"^TimeZone: *(-?)([01]?\d):([0-5]\d)", text, re.MULTILINE)
     return replace(
         log,
         rate_hz=int(value("Sample Rate")) if value("Sample Rate") <= _MOST_RATE_HZ else 0,
         counts_per_g=value("Acceleration Scale"),
         span_s=(first_s - _DAY_S, last_s + _DAY_S if last_s > first_s > 0 else np.inf),
-        zone=zone and timezone(int(zone[1] + "1") * timedelta(hours=int(zone[2]), minutes=int(zone[3]))),
+        zone=wearable.stated_zone(text, "TimeZone"),
     )
 
 

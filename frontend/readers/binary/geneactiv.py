@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -50,15 +50,8 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         for key, *limits in (("gain", 1e4, 5e4), ("offset", -2e4, 2e4))
     )
     packets = partial(_packets, path, value("Measurement Frequency", 1, 2000), *np.array([gains, offsets], np.float32))
-    zone = _zone(header)
-    return wearable.wearable_sheet(
-        path, "GENEActiv", "xyz", packets, lambda time_s: datetime.fromtimestamp(time_s, UTC).replace(tzinfo=zone)
-    )
-
-
-def _zone(header: str) -> tzinfo | None:
-    found = re.search(r"^Time Zone:GMT ?([-+])([01]?\d)(?::([0-5]\d))?", header, re.MULTILINE)
-    return found and timezone(int(found[1] + "1") * timedelta(hours=int(found[2]), minutes=int(found[3] or 0)))
+    start_of = partial(wearable.local_date, wearable.stated_zone(header, "Time Zone"))
+    return wearable.wearable_sheet(path, "GENEActiv", "xyz", packets, start_of)
 
 
 def _packets(path: Path, rate_hz: float, gains: np.ndarray, offsets: np.ndarray) -> Iterator[Packets]:

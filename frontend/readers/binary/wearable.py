@@ -1,8 +1,9 @@
 """What the wearables' own files share: packets of even samples, each with a time from the device's clock."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator, Sequence
-from datetime import datetime
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -43,6 +44,17 @@ def wearable_sheet(
         start_time=start_of(float(first.times_s[0])),
         is_even=True,
     )
+
+
+def stated_zone(header: str, key: str) -> tzinfo | None:
+    """Of a line such as `TimeZone: -05:00:00` or `Time Zone:GMT +01`."""
+    found = re.search(rf"^{key}: *(?:GMT ?)?([-+]?)([01]?\d)(?::([0-5]\d))?", header, re.MULTILINE)
+    return found and timezone(int(found[1] + "1") * timedelta(hours=int(found[2]), minutes=int(found[3] or 0)))
+
+
+def local_date(zone: tzinfo | None, time_s: float) -> datetime:
+    """Of a clock that counts the wall's time since 1970."""
+    return datetime.fromtimestamp(time_s, UTC).replace(tzinfo=zone)
 
 
 def warn_of_damage(path: Path, count: int, what: str) -> None:

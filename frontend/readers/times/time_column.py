@@ -4,6 +4,7 @@ import logging
 import math
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, timezone
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,100 +43,144 @@ class Timing:
     sorts: bool = False
 
 
+class _Stamps(NamedTuple):
+    """Those of the first rows, in the column's own unit."""
+
+    values: np.ndarray
+    tick: float  # between two different stamps
+    step: float  # between two samples
+    repeat: bool  # rows share them
+    are_erratic: bool
+    are_dates: bool
+    are_times_of_day: bool
+
+    @property
+    def first(self) -> int | float:
+        first: int | float = self.values[0].item()
+        return first
+
+
 def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Timing:
     """Judge the clock by the first rows of the sheet."""
-    head = next(sheet.read((), column))
-    stamps = checked_stamps(sheet, head)
+    head, given_hz = next(sheet.read((), column)), options.rate or sheet.rate_hz
     sorts = not options.as_in_format_1 and sheet.path != STANDARD_INPUT
-    stamps = _in_order(stamps) if sorts else stamps
-    first_stamp = stamps[0].item()
-    steps = np.diff(stamps).astype(np.float64)
+    stamps = _measured(sheet, head, name, options, sorts=sorts)
+    unit, ticks_per_s = _unit(sheet, column, name, stamps, options)
+    start_time, assumptions = _start(sheet, head, stamps, unit, ticks_per_s, options)
+    if not sheet.is_even:
+        in_unit = "" if stamps.are_dates or stamps.are_times_of_day else f", in {unit}"
+        assumptions.insert(0, f"Column {name!r} is the clock{in_unit}.")
+    kind, shown_s = _clock_kind(stamps, ticks_per_s, start_time, options), (stamps.values - stamps.first) / ticks_per_s
+
+    is_even, lead_s = sheet.is_even or (not options.as_in_format_1 and come_in_bursts(shown_s)), 0.0
+    if is_even:
+        rate_hz = _agreed_rate_hz(sheet, name, even_rate_hz(shown_s), given_hz)
+        kind, grid, sorts = replace(kind, step_s=1 / rate_hz, tick_s=0.0), Grid(rate_hz, regular=True), False
+        if not sheet.is_even:
+            assumptions.append(f"Its stamps come in bursts, so the samples are taken to be even, at {rate_hz:g} Hz.")
+    else:
+        times_s = np.concatenate([part.elapsed_s for part in StampRepair(kind).push(shown_s, head.samples, ends=True)])
+        grid = _grid(sheet, name, stamps, kind, times_s, given_hz)
+        if stamps.repeat:
+            lead_s = _lead_s(stamps, kind)
+            assumptions.append("Rows that share a time stamp are spread evenly up to the next one.")
+        assumptions += _of_lost_rows(sheet, times_s, grid.rate_hz)
+        if not grid.regular:
+            assumptions.append(f"Its steps are uneven, so the samples are interpolated to {grid.rate_hz:g} Hz.")
+    start_time = settled_start(start_time + timedelta(seconds=lead_s) if start_time else sheet.start_time, options)
+    return Timing(column, stamps.first, ticks_per_s, kind, lead_s, grid, start_time, tuple(assumptions), is_even, sorts)
+
+
+def _measured(sheet: Sheet, head: Rows, name: str, options: ReadOptions, *, sorts: bool) -> _Stamps:
+    values = _in_order(checked_stamps(sheet, head)) if sorts else checked_stamps(sheet, head)
+    steps = np.diff(values).astype(np.float64)
     if np.count_nonzero(steps < 0) > max(_MOST_FALLING_SHARE * len(steps), 2):
         place = sheet.place(head, 1 + int((steps < 0).argmax()))
         raise ActdecError(f"{place}: the clock often steps backwards. Sort the rows by time, or {IGNORE_CLOCK}.")
-    given_hz, rises = options.rate or sheet.rate_hz, steps > 0
+    rises = steps > 0
     if np.count_nonzero(rises) < (1 if rises.all() else 2):
         raise ActdecError(
-            f"{sheet.path}: column {name!r} has only {len(np.unique(stamps))} different times in {len(stamps)} rows. "
+            f"{sheet.path}: column {name!r} has only {len(np.unique(values))} different times in {len(values)} rows. "
             f"Export finer time stamps, or {IGNORE_CLOCK}."
         )
-    tick, repeats = float(np.median(steps[rises])), np.count_nonzero(steps == 0) > max(1, 0.01 * len(steps))
-    step = _step_of_bursts(steps, tick) if repeats else tick
-    is_date = head.stamps is not None and head.stamps.dtype.kind == "M"
-    is_time_of_day = head.stamps is not None and head.stamps.dtype.kind == "m"
-    unit = "ns" if is_date or is_time_of_day else options.time_unit or _stated_unit(sheet, column, name)
-    is_erratic = _is_erratic(steps) and not options.as_in_format_1
-    if not unit and is_erratic and dated(first_stamp, "days") and tick < _MOST_EVENT_DAYS:
+    assert head.stamps is not None
+    tick, repeat = float(np.median(steps[rises])), bool(np.count_nonzero(steps == 0) > max(1, 0.01 * len(steps)))
+    step, are_erratic = (
+        _step_of_bursts(steps, tick) if repeat else tick,
+        _is_erratic(steps) and not options.as_in_format_1,
+    )
+    return _Stamps(
+        values, tick, step, repeat, are_erratic, head.stamps.dtype.kind == "M", head.stamps.dtype.kind == "m"
+    )
+
+
+def _unit(sheet: Sheet, column: int, name: str, stamps: _Stamps, options: ReadOptions) -> tuple[str, float]:
+    """And how many of it make a second."""
+    given_hz, is_parsed = options.rate or sheet.rate_hz, stamps.are_dates or stamps.are_times_of_day
+    unit = "ns" if is_parsed else options.time_unit or _stated_unit(sheet, column, name)
+    if not unit and stamps.are_erratic and dated(stamps.first, "days") and stamps.tick < _MOST_EVENT_DAYS:
         unit = "days"
-    unit = unit or guess_unit(first_stamp, step, given_hz)
-    ticks_per_s = given_hz if unit == "samples" else TICKS_PER_S.get(unit or "")
+    unit = unit or guess_unit(stamps.first, stamps.step, given_hz) or ""
+    ticks_per_s = given_hz if unit == "samples" else TICKS_PER_S.get(unit)
     if ticks_per_s is None:
         if unit == "samples":
             raise ActdecError(f"{sheet.path}: column {name!r} only counts the samples. Give their rate with --rate.")
         raise ActdecError(
-            f"{sheet.path}: the time column {name!r} has no known unit; it steps by {step:g}. "
+            f"{sheet.path}: the time column {name!r} has no known unit; it steps by {stamps.step:g}. "
             f"Give {'' if given_hz else '--rate or '}--time-unit, or {IGNORE_CLOCK}."
         )
-
-    if tick / ticks_per_s >= _LEAST_EVENT_STEP_S and is_erratic and not repeats:
+    if stamps.tick / ticks_per_s >= _LEAST_EVENT_STEP_S and stamps.are_erratic and not stamps.repeat:
         raise ActdecError(
             f"{sheet.path}: its rows are seconds apart, at uneven times, so they are events, not a signal. "
             "Export the raw samples from the device's software."
         )
-    assumptions = (
-        [] if sheet.is_even else [f"Column {name!r} is the clock{'' if is_date or is_time_of_day else f', in {unit}'}."]
-    )
-    first_s, start_time = first_stamp / ticks_per_s, None
-    if is_date:
+    return unit, ticks_per_s
+
+
+def _start(
+    sheet: Sheet, head: Rows, stamps: _Stamps, unit: str, ticks_per_s: float, options: ReadOptions
+) -> tuple[datetime | None, list[str]]:
+    """The date of the first stamp, if it tells one, and what was assumed."""
+    first_s = stamps.first / ticks_per_s
+    if stamps.are_dates:
         start_time = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=first_s)
-        start_time = start_time.astimezone(head.zone) if head.zone else start_time.replace(tzinfo=None)
-    elif is_time_of_day and (day := _first_day(sheet, options)):
-        start_time = day + timedelta(seconds=first_s)
-    elif (epoch := dated(first_stamp, unit or "")) and not (sheet.clock and sheet.start_time):
-        start_time = epoch[0]
-        assumptions.append(f"Its values are so large that they are taken as {epoch[1]}.")
-    elif first_stamp and not sheet.is_even:
-        assumptions.append(
-            f"Times, those of labels too, count from the first row, where the clock is {first_stamp:.15g}."
-        )
+        return start_time.astimezone(head.zone) if head.zone else start_time.replace(tzinfo=None), []
+    if stamps.are_times_of_day and (day := _first_day(sheet, options)):
+        return day + timedelta(seconds=first_s), []
+    if (epoch := dated(stamps.first, unit)) and not (sheet.clock and sheet.start_time):
+        return epoch[0], [f"Its values are so large that they are taken as {epoch[1]}."]
+    if stamps.first and not sheet.is_even:
+        return None, [f"Times, those of labels too, count from the first row, where the clock is {stamps.first:.15g}."]
+    return None, []
+
+
+def _clock_kind(stamps: _Stamps, ticks_per_s: float, start_time: datetime | None, options: ReadOptions) -> ClockKind:
     wraps_s: tuple[float, ...] = () if start_time else (_DAY_S,)
-    if is_time_of_day:
+    if stamps.are_times_of_day:
         wraps_s = (_HOUR_S, _DAY_S)
-    elif not start_time and (stamps == stamps.round()).all():
+    elif not start_time and (stamps.values == stamps.values.round()).all():
         wraps_s += tuple(2**bits / ticks_per_s for bits in _COUNTER_BITS)
     is_local = start_time and options.zone and not start_time.tzinfo
     local_start = start_time.replace(tzinfo=options.zone) if start_time and is_local else None
-    kind = ClockKind(step / ticks_per_s, tick / ticks_per_s, wraps_s, first_s, local_start)
+    step_s, tick_s, first_s = (ticks / ticks_per_s for ticks in (stamps.step, stamps.tick, stamps.first))
+    return ClockKind(step_s, tick_s, wraps_s, first_s, local_start)
 
-    shown_s = (stamps - first_stamp) / ticks_per_s
-    if sheet.is_even or (not options.as_in_format_1 and come_in_bursts(shown_s)):
-        rate_hz = _agreed_rate_hz(sheet, name, even_rate_hz(shown_s), given_hz)
-        if not sheet.is_even:
-            assumptions.append(f"Its stamps come in bursts, so the samples are taken to be even, at {rate_hz:g} Hz.")
-        kind, start_time = (
-            replace(kind, step_s=1 / rate_hz, tick_s=0.0),
-            settled_start(start_time or sheet.start_time, options),
-        )
-        grid = Grid(rate_hz, regular=True)
-        return Timing(column, first_stamp, ticks_per_s, kind, 0.0, grid, start_time, tuple(assumptions), is_even=True)
-    timed = StampRepair(kind).push(shown_s, head.samples, ends=True)
-    times_s, lead_s = np.concatenate([part.elapsed_s for part in timed]), 0.0
-    if repeats:
-        assumptions.append("Rows that share a time stamp are spread evenly up to the next one.")
-        first_count = 1 + int(rises.argmax())
-        if tick > _COARSE_STAMP_SAMPLES * step and first_count * step < tick:  # the file starts within a tick
-            lead_s = kind.tick_s - first_count * kind.step_s
-        grid = Grid(float(f"{1 / kind.step_s:.4g}"), regular=False)
-    else:
-        grid = Grid.fit(times_s)
-    if given_hz:
-        _agreed_rate_hz(sheet, name, grid.rate_hz, given_hz)
-        grid = Grid(given_hz, regular=False) if repeats else Grid.fit(times_s, given_hz)
-    assumptions += _of_lost_rows(sheet, times_s, grid.rate_hz)
-    if not grid.regular:
-        assumptions.append(f"Its steps are uneven, so the samples are interpolated to {grid.rate_hz:g} Hz.")
-    start_time = settled_start(start_time + timedelta(seconds=lead_s) if start_time else sheet.start_time, options)
-    return Timing(column, first_stamp, ticks_per_s, kind, lead_s, grid, start_time, tuple(assumptions), sorts=sorts)
+
+def _grid(
+    sheet: Sheet, name: str, stamps: _Stamps, kind: ClockKind, times_s: np.ndarray, given_hz: float | None
+) -> Grid:
+    grid = Grid(float(f"{1 / kind.step_s:.4g}"), regular=False) if stamps.repeat else Grid.fit(times_s)
+    if not given_hz:
+        return grid
+    _agreed_rate_hz(sheet, name, grid.rate_hz, given_hz)
+    return Grid(given_hz, regular=False) if stamps.repeat else Grid.fit(times_s, given_hz)
+
+
+def _lead_s(stamps: _Stamps, kind: ClockKind) -> float:
+    """A file with coarse stamps may start within a tick."""
+    first_count = 1 + int((np.diff(stamps.values) > 0).argmax())
+    is_within = stamps.tick > _COARSE_STAMP_SAMPLES * stamps.step and first_count * stamps.step < stamps.tick
+    return kind.tick_s - first_count * kind.step_s if is_within else 0.0
 
 
 def _stated_unit(sheet: Sheet, column: int, name: str) -> str | None:
