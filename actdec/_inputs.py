@@ -13,6 +13,7 @@ from actdec.base.errors import ActdecError
 from actdec.base.names import folded
 from actdec.base.options import integer
 from actdec.decoder.corpus.label_checks import PlacedSegment, Remedies, checked_segments
+from actdec.decoder.corpus.labelfiles.log import count_sets
 from actdec.decoder.corpus.records import Entry, LoggedSet, Segment
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.readers.columns import is_time_name
@@ -112,8 +113,7 @@ def _as_log(labels: Any, origin: str) -> tuple[LoggedSet, ...]:
             raise ActdecError(f"{origin}: in row {number} of its log, give each count as a whole number.") from None
         if not _text(label).strip():
             raise ActdecError(f"{origin}: the label in row {number} of its log is empty. Fill it in, or remove it.")
-        if repetitions != 0:
-            sets += [LoggedSet(_text(label), repetitions)] * (1 if set_count is None else set_count)
+        sets += [LoggedSet(_text(label), repetitions)] * count_sets(set_count, repetitions, f"{origin}, row {number}")
     return tuple(sets)
 
 

@@ -18,9 +18,7 @@ from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 from actdec.frontend.settings import FrontendSettings
-from actdec.frontend.signal.channels import channel_picker
-from actdec.frontend.signal.conditioning import Conditioner, Plan
-from actdec.frontend.timing.resample import Resampler
+from actdec.frontend.signal.conditioning import Plan
 
 
 @dataclass(frozen=True)
@@ -45,13 +43,9 @@ class RawFrontend:
 
     def stages(self, source: Recording, listener: Listener | None = None, wear: WearWatch | None = None) -> list[Stage]:
         """The source's blocks in, raw frames out. Training, files and live streams all begin with these."""
-        pick = channel_picker(source, self.plan.inputs)
-        resampler = Resampler(source.rate_hz, self.framing.rate_hz)
-        conditioner, intake = Conditioner(self.plan), self.intake(listener, wear)
+        intake = self.intake(listener, wear)
         return [
-            Stage(lambda block: [pick(block)]),  # the model's channels, in its order
-            Stage(resampler.push, resampler.finish),  # the model's rate
-            Stage(conditioner.push, conditioner.finish, ends_a_thread=True),  # filters and derived channels
+            *self.plan.stages(source),  # the model's channels, then its rate, then filters and derived channels
             Stage(intake.push, intake.finish),  # checks of quality, and windows
         ]
 

@@ -60,7 +60,7 @@ def _stretches(recording: Recording, plan: Plan, measure: str) -> Iterator[tuple
     length = max(1, round(_STEP_S * plan.rate_hz))
     framing = Framing(plan.rate_hz, length, length)
     parts: list[Frames] = []
-    for frames in Intake(framing, (measure,), plan.channels, None, None).run(plan.apply(recording).blocks()):
+    for frames in Intake(framing, (measure,), plan.channels, None, None).run(plan.blocks(recording)):
         parts.append(frames)
         if frames.end_sample is not None:
             if len(values := np.concatenate([part.values for part in parts], dtype=float)) > 1:

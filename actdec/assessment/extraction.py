@@ -53,7 +53,7 @@ class Extractor:
         spans = [[to_samples(time_s, self.rate_hz) for time_s in (s.onset_s, s.end_s)] for s in segments]
         parts: list[np.ndarray] = []
         index = 0
-        for block in self.plan.apply(entry.recording).blocks():
+        for block in self.plan.blocks(entry.recording):
             while index < len(spans):
                 start, stop = (max(0, row - block.start_sample) for row in spans[index])
                 parts += [own] if len(own := block.samples[start:stop]) else []

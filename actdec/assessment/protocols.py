@@ -67,9 +67,7 @@ def personalised(table: pl.DataFrame, target: str, folds: int, seed: int = 0) ->
     subjects, splits = table["subject"].to_numpy(), []
     for subject in dict.fromkeys(subjects):
         own = np.flatnonzero(subjects == subject)
-        splits += [
-            (np.delete(own, test), own[test]) for test in random_folds(table[target][own].to_list(), folds, seed)
-        ]
+        splits += [(own[train], own[test]) for train, test in at_random(table[own], target, folds, seed)]
     return splits
 
 

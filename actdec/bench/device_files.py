@@ -1,4 +1,7 @@
-"""Simulated files in the wearables' own formats, for the benchmark and the tests. Samples are in 1/256 g."""
+"""Simulated files in the wearables' own formats, for the benchmark and the tests.
+
+Samples come in tiles, in 1/256 g. A tile's length is a multiple of 600, which fills whole blocks in each format.
+"""
 
 import zipfile
 from collections.abc import Callable, Iterable
@@ -10,7 +13,6 @@ import numpy as np
 from actdec.frontend.readers.binary import actigraph, axivity, geneactiv
 
 RATE_HZ, START = 100, datetime(2024, 3, 5, 10, tzinfo=UTC)
-TILE_SAMPLES = 600  # a tile's length is a multiple of this, which fills whole blocks in each format
 Writer = Callable[[Path, Iterable[np.ndarray]], None]
 
 

@@ -59,7 +59,9 @@ def _without_paths(entries: list["Entry"]) -> list["Entry"]:
 
 def _names_a_decoding(paths: list[Path]) -> bool:
     """A last path that is neither a file nor a data directory was meant as one, and gets that message."""
-    return (paths[-1] / "segments.tsv").is_file() or (
+    from actdec.decoder.corpus.results import SEGMENTS_FILE
+
+    return (paths[-1] / SEGMENTS_FILE).is_file() or (
         len(paths) > 1 and not paths[-1].is_file() and not (paths[-1] / "wav.scp").is_file()
     )
 

@@ -54,21 +54,17 @@ def report_page(
     found = {each.label for e in entries for each in (*e.segments, *decoded[e.name], *left_out[e.name])}
     labels = sorted(found - {BACKGROUND}, key=natural_order)
     number = {label: index for index, label in enumerate(labels)}
-    wear_s: dict[str, dict[str, float]] = {}
-    durations_s: list[float] = []
+    recorded: dict[str, list[Recorded]] = {entry.name: [] for entry in entries}  # filled as the signals are drawn
 
     def draw(entry: Entry) -> dict[str, Any]:
-        name, own = entry.name, incidents.get(entry.name, ())
-        recorded: list[Recorded] = []
-        noted, most_bytes = (
-            replace(entry, recording=noting_time(entry.recording, recorded)),
-            _SIGNAL_BYTES // len(entries),
-        )
+        name, most_bytes = entry.name, _SIGNAL_BYTES // len(entries)
+        noted, own = replace(entry, recording=noting_time(entry.recording, recorded[name])), incidents.get(name, ())
         drawn = timeline_data(noted, decoded[name], left_out[name], own, number, shown, most_bytes, span_s)
-        durations_s.append(recorded[-1].end_s if recorded else 0.0)
-        off_s = [(start_s, end_s) for start_s, end_s, what in own if what in (GAP, NOT_WORN)]
-        wear_s[name] = worn_s_by_day(entry.recording, recorded, off_s)
         return drawn | {"key": storage_key(entry, decoded[name])}
+
+    def worn_s(entry: Entry) -> dict[str, float]:
+        off_s = [(start_s, end_s) for start_s, end_s, what in incidents.get(entry.name, ()) if what in (GAP, NOT_WORN)]
+        return worn_s_by_day(entry.recording, recorded[entry.name], off_s)
 
     data: dict[str, Any] = {
         "labels": labels,
@@ -87,7 +83,8 @@ def report_page(
         [entry for entry in entries if is_decoded and (entry.segments or entry.holds_no_exercise)], decoded
     )
     subjects, total = sorted(by_subject.items(), key=lambda pair: natural_order(pair[0])), pooled(by_subject)
-    total_s, rows = sum(durations_s), diary(entries, decoded, wear_s)
+    wear_s = {entry.name: worn_s(entry) for entry in entries}
+    total_s, rows = sum(own[-1].end_s for own in recorded.values() if own), diary(entries, decoded, wear_s)
     has_subjects = len({entry.subject for entry in entries}) > 1
 
     environment = jinja2.Environment(

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import matching
+from actdec.base.stages import Stage, pull
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.settings import Conditioning, split_derivation, split_filter
-from actdec.frontend.signal.channels import conform
+from actdec.frontend.signal.channels import channel_picker
 from actdec.frontend.signal.derived import THERMAL_NAMES, Mahony, joint_angle_deg, thermal_means
 from actdec.frontend.signal.filters import Filter, make_filter
+from actdec.frontend.timing.resample import Resampler, same_rate
 
 # For each kind: the ends of its channels' names, and the numbers of channels that its groups may have.
 _DERIVED: dict[str, tuple[tuple[str, ...], list[tuple[int, ...]]]] = {
@@ -64,9 +65,17 @@ class Plan:
             tuple(derivations),
         )
 
-    def apply(self, recording: Recording) -> Recording:
-        recording = conform(recording, self.inputs, self.rate_hz)
-        return replace(recording, channels=self.channels, blocks=partial(_conditioned_blocks, self, recording.blocks))
+    def stages(self, source: Recording) -> list[Stage]:
+        """The source's blocks in, and blocks of the plan's channels at its rate out."""
+        pick, conditioner = channel_picker(source, self.inputs), Conditioner(self)
+        stages = [Stage(lambda block: [pick(block)])]
+        if not same_rate(source.rate_hz, self.rate_hz):
+            resampler = Resampler(source.rate_hz, self.rate_hz)
+            stages.append(Stage(resampler.push, resampler.finish))
+        return [*stages, Stage(conditioner.push, conditioner.finish, ends_a_thread=True)]
+
+    def blocks(self, recording: Recording) -> Iterator[Block]:
+        return pull(self.stages(recording), recording.blocks())
 
 
 class Conditioner:
@@ -123,10 +132,3 @@ class Conditioner:
         )
         self._origin = block.cut(len(samples), len(samples), self._plan.rate_hz)
         return [block]
-
-
-def _conditioned_blocks(plan: Plan, blocks: Callable[[], Iterator[Block]]) -> Iterator[Block]:
-    conditioner = Conditioner(plan)
-    for block in blocks():
-        yield from conditioner.push(block)
-    yield from conditioner.finish()

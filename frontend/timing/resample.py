@@ -36,7 +36,6 @@ class Resampler:
         from actdec.frontend.timing import sinc  # loads numba
 
         self._from_hz = from_hz
-        self._unchanged = same_rate(from_hz, to_hz)
         self._step = _step(from_hz, to_hz)
         self._reach = math.ceil(sinc.HALF_WIDTH * max(from_hz / to_hz, 1)) + 1  # in input samples
         self._interpolate = partial(sinc.interpolate, step=float(self._step), table=sinc.filter_table(from_hz / to_hz))
@@ -44,8 +43,6 @@ class Resampler:
         self._next_output = 0
 
     def push(self, block: Block) -> list[Block]:
-        if self._unchanged:
-            return [block]
         if not len(block.samples):
             return []
         held, output = self._held, []

@@ -8,7 +8,7 @@ from actdec.decoder.corpus.labelfiles import tables
 from actdec.decoder.corpus.labelfiles.marks import Mark
 from actdec.decoder.corpus.table import find_table
 
-MOST_SETS = 1000  # of one row
+_MOST_SETS = 1000  # of one row
 _MOST_OTHER_COLUMNS = 2  # such as a weight and a remark; more would be the channels of a signal with labelled rows
 _REMARKS = ("sets", "date", "day", "note", "notes", "comment", "comments")
 
@@ -24,11 +24,16 @@ def read_marks(path: Path, text: str, label_column: str | None) -> list[Mark] | 
     marks = []
     for row in rows:
         sets, repetitions = row.count("sets"), row.count(count)
-        if sets and sets > MOST_SETS:
-            raise ActdecError(f"{row.place}: `sets` is {sets}, and the limit is {MOST_SETS}. Check the column.")
         mark = Mark(0.0, 0.0, row.name(label), row.place, "", row.text(recording), repetitions, row.text(subject), True)
-        marks += [mark] * (0 if repetitions == 0 else 1 if sets is None else sets)
+        marks += [mark] * count_sets(sets, repetitions, row.place)
     return marks
+
+
+def count_sets(sets: int | None, repetitions: int | None, place: str) -> int:
+    """How many sets a row stands for. One with 0 repetitions was not done."""
+    if sets and sets > _MOST_SETS:
+        raise ActdecError(f"{place}: `sets` is {sets}, and the limit is {_MOST_SETS}. Check the column.")
+    return 0 if repetitions == 0 else 1 if sets is None else sets
 
 
 def is_header(names: Sequence[str], label_column: str | None = None) -> bool:

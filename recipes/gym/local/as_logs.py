@@ -1,24 +1,22 @@
 """as_logs.py OUT PREPARED SHARE: the prepared sessions with logs for labels. A share of the entries is made wrong."""
 
-import csv
 import sys
 from pathlib import Path
 
 import numpy as np
 from steps.preparation import write_csv, write_manifest
 
+from actdec.toolkit.corpus import read_table
 from actdec.toolkit.script import plain_messages
-
-
-def read_csv(path: Path) -> list[dict[str, str]]:
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def prepare(out: Path, prepared: Path, wrong_share: float) -> None:
     """Half of the wrong entries are dropped. Before each of the others, any set of the corpus is added."""
-    rows, random = read_csv(prepared / "manifest.csv"), np.random.default_rng(0)
-    logs = [[(each["label"], each["repetitions"]) for each in read_csv(prepared / row["labels"])] for row in rows]
+    rows = [
+        {title: row.text(title) for title in row.titles} for row in read_table(prepared / "manifest.csv", ["labels"])
+    ]
+    tables, random = [read_table(prepared / row["labels"], ["label"]) for row in rows], np.random.default_rng(0)
+    logs = [[(each.text("label"), each.text("repetitions")) for each in table] for table in tables]
     every_set = [each for log in logs for each in log]
     for row, log in zip(rows, logs, strict=True):
         written = [("label", "repetitions")]

@@ -17,7 +17,7 @@ def conditioned(samples, names="abcdef", cuts=(), **settings):
     starts = [0, *sorted(cuts)]
     blocks = [Block(start, part) for start, part in zip(starts, np.split(np.float32(samples), starts[1:]), strict=True)]
     plan = Plan.of(Conditioning(**settings), tuple(names), 200.0)
-    output = list(plan.apply(Recording("r", tuple(names), 200.0, lambda: iter(blocks))).blocks())
+    output = list(plan.blocks(Recording("r", tuple(names), 200.0, lambda: iter(blocks))))
     assert [block.start_sample for block in output] == np.cumsum([0, *(len(b.samples) for b in output[:-1])]).tolist()
     return np.concatenate([block.samples for block in output])
 
