@@ -15,6 +15,7 @@ from actdec.frontend.readers.sheet import EMPTY, Rows, Sheet
 _SENSOR_NAME = re.compile(r"(sensor|device|source|node|imu|stream)(id|name|type|no|number|index)?|type|id|mac|address")
 # Beyond these, a column holds labels or values, not sensors' names.
 _MOST_SENSORS, _FEWEST_ROWS_EACH, _LEAST_TURN_SHARE = 32, 5, 0.02
+_MOST_STRAY_SHARE = 0.05  # a few garbled names must not pass the sensors off as one; reading stops at them
 
 
 def sensor_sheets(sheet: Sheet, columns: Columns) -> list[Sheet]:
@@ -40,8 +41,9 @@ def _sensors(sheet: Sheet, column: int, time_column: int, is_named: bool) -> lis
     head = next(sheet.read_words((column,), time_column))
     words = head.samples[:, 0].astype(str)
     sensors, counts = np.unique(words, return_counts=True)
-    turn_share = np.mean(words[1:] != words[:-1]) if len(words) > 1 else 0.0
-    if not 1 < len(sensors) <= _MOST_SENSORS or "" in sensors or counts.min() < _FEWEST_ROWS_EACH:
+    is_usual = (counts >= _FEWEST_ROWS_EACH) & (sensors != "")
+    sensors, turn_share = sensors[is_usual], np.mean(words[1:] != words[:-1]) if len(words) > 1 else 0.0
+    if not 1 < len(sensors) <= _MOST_SENSORS or counts[~is_usual].sum() > _MOST_STRAY_SHARE * len(words):
         return []
     if is_named or head.stamps is None:
         return sensors.tolist() if turn_share >= _LEAST_TURN_SHARE else []
@@ -80,8 +82,9 @@ def _read(
         own, keys = keys[: len(rows.samples)].astype(str), keys[len(rows.samples) :]
         if not (is_known := np.isin(own, sensors)).all():
             raise ActdecError(
-                f"{sheet.place(rows, int(is_known.argmin()))}: the sensor {str(own[is_known.argmin()])!r} first "
-                "appears far into the file. Save each sensor's rows as a file, and give those with --fuse."
+                f"{sheet.place(rows, int(is_known.argmin()))}: the sensor {str(own[is_known.argmin()])!r} is none of "
+                f"those with which the file begins ({', '.join(sensors)}). Correct or remove its rows, or save each "
+                "sensor's rows as a file, and give those with --fuse."
             )
         if len(kept := np.flatnonzero(own == sensor)):
             assert rows.stamps is not None

@@ -17,11 +17,12 @@ SIGN = "timeserieslabels"
 def read_rows(path: Path, text: str) -> list[Row]:
     """As the rows of a plain table of labels. Of a task that several people labelled, the last one's count."""
     try:
-        found = json.loads(text) if text.lstrip().startswith(("[", "{")) else list(csv.DictReader(io.StringIO(text)))
+        is_csv = not text.lstrip().startswith(("[", "{"))
+        found = list(csv.DictReader(io.StringIO(text))) if is_csv else json.loads(text)
         by_file = {
             _file_of(task): (n, task) for n, task in enumerate(found if isinstance(found, list) else [found], start=1)
         }
-        return [
+        rows = [
             Row(
                 f"{path}, task {n}",
                 {"start": str(own["start"]), "end": str(own["end"]), "label": str(label), "file": file},
@@ -32,6 +33,9 @@ def read_rows(path: Path, text: str) -> list[Row]:
             for own in _regions(task)
             for label in own[SIGN]
         ]
+        if is_csv and not rows:  # it would pass for a recording with no exercise
+            raise ValueError("no row holds labels")
+        return rows
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, csv.Error) as error:
         raise ActdecError(f"{path}: cannot be read as Label Studio's export ({error!r}). Export it again.") from None
 

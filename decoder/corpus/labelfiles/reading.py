@@ -26,6 +26,7 @@ from actdec.frontend.readers.text.table_lines import TableLines
 logger = logging.getLogger(__name__)
 
 _LABEL_SUFFIXES = (".eaf", ".textgrid", ".ctm", ".rttm", ".jsonl")
+_NEVER_EMPTY = (".eaf", ".textgrid", ".json")  # an empty one is a failed export, not a recording with no exercise
 
 
 class LabelFile:
@@ -104,6 +105,8 @@ def _look_like_samples(marks: Sequence[Mark]) -> bool:
 
 
 def _table_in(path: Path, text: str, options: LabelOptions) -> LabelTable | list[Mark] | None:
+    if not text.strip() and path.suffix.lower() in _NEVER_EMPTY:
+        raise ActdecError(f"{path}: is empty, which such a file never is, even with no labels. Export it again.")
     if "<ANNOTATION_DOCUMENT" in text[:2000]:
         return None
     if textgrid.is_textgrid(text):

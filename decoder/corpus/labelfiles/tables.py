@@ -56,7 +56,8 @@ class LabelTable:
     @classmethod
     def of(cls, path: Path, rows: list[Row], options: LabelOptions) -> "LabelTable":
         names, label = list(rows[0].cells), label_column_of(path, rows, options.label_column)
-        # BORIS has a "Time offset" too, before its start.
+        if "observationid" in names:  # BORIS's "Time offset" is no end
+            names = [name for name in names if not name.startswith("timeoffset")]
         start, duration = _first(START, names), _first(DURATION, names)
         end = _first(END, names[names.index(start) :]) or _first(END, names)
         recording, subject, count = (first_of(known, names) for known in (RECORDINGS, SUBJECTS, COUNTS))

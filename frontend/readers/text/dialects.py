@@ -95,7 +95,7 @@ def _trigno_rate_hz(rounded_hz: float) -> float:
 
 
 def _empatica(sheet: Sheet, preamble: str) -> Sheet:
-    start = preamble.split(",")[0].split("\n")[0].strip()
+    start = re.split(r"[,;\s]", preamble)[0]
     return replace(sheet, start_time=datetime.fromtimestamp(float(start), UTC))
 
 
@@ -187,7 +187,9 @@ DIALECTS = (
 # Format 1 did not know these. They come first.
 _LATER_DIALECTS = (
     Dialect("Delsys", r"trigno discover(?s:.*)\(\d+ ?hz\)", refine=_trigno),
-    Dialect("Empatica", r"\A[123]\d{9}(\.\d+)?(, ?[\d.]+)*\n[\d., ]+\Z", rate=r"\n(\d+(?:\.\d+)?)", refine=_empatica),
+    Dialect(
+        "Empatica", r"\A[123]\d{9}(\.\d+)?([,;\t] *[\d.]*)*\n[\d.,;\t ]+\Z", rate=r"\n(\d+(?:\.\d+)?)", refine=_empatica
+    ),
     Dialect(
         "LabChart", r"\A#?interval=", interval=rf"interval=\s*{_NUMBER} ?(\w+)", titles=_listed_after("channeltitle=")
     ),

@@ -103,6 +103,26 @@ def test_what_could_be_misread_is_refused(read, text, cause):
         read(text)
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.eaf", ""),
+        ("a.TextGrid", "\n"),
+        ("a.json", ""),
+        ("a.json", 'export:\n[{"label": [\n{"timeserieslabels": ["up"]}]}]'),
+    ],
+)
+def test_a_failed_export_does_not_pass_for_no_exercise(read, name, text):
+    with pytest.raises(ActdecError, match="Export it again"):
+        read(text, name)
+
+
+def test_boris_time_offset_is_no_end_wherever_it_stands(read):
+    assert read("Stop (s),Start (s),Behavior,Time offset (s),Observation id\n3,1.5,squat,0,day\n") == [
+        (1.5, 3, "squat")
+    ]
+
+
 def test_samples_are_the_rows_of_their_own_sensor(tmp_path):
     """It has the lower rate, starts 2 s late, and loses 3 s."""
     for name, times_s in {"fast": np.arange(1000) / 50, "slow": 2 + np.r_[0:50, 80:150] / 10}.items():

@@ -90,6 +90,21 @@ def test_sensors_that_share_the_rows_are_parted(tmp_path, title):
     check(tmp_path / "a.csv", ("B.v",), VALUES[:, 1:2], skip=("A.v",))
 
 
+@pytest.mark.parametrize("garbled", ["acc", "AC", ""])
+def test_a_garbled_name_does_not_pass_two_sensors_off_as_one(tmp_path, garbled):
+    names = [garbled if n == 40 else ("ACC", "GYRO")[n % 2] for n in range(len(VALUES))]
+    rows = (f"{n / 100},{name},{x},{y},{z}\n" for n, (name, (x, y, z)) in enumerate(zip(names, VALUES, strict=True)))
+    (tmp_path / "a.csv").write_text("time,sensor,x,y,z\n" + "".join(rows))
+    with pytest.raises(ActdecError, match=r"line 42: the sensor .* \(ACC, GYRO\)"):
+        open_signal(tmp_path / "a.csv").read_samples()
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_an_empatica_file_that_a_spreadsheet_saved(tmp_path, separator):
+    np.savetxt(tmp_path / "ACC.csv", np.vstack([[UNIX_MS // 1000] * 3, [50] * 3, VALUES]), "%.10g", separator)
+    check(tmp_path / "ACC.csv", UNNAMED)
+
+
 def test_each_of_vicons_tables_can_be_chosen(tmp_path):
     head = "\n50\n,,S,,\nFrame,Sub Frame,{}\n,,N,N,N\n"
     first, second = rows("{n},0,{x},{y},{z}"), rows("{n},0,{z},{y},{x}")
