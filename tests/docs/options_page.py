@@ -44,7 +44,8 @@ def page():
         for name, (field, option) in declared(options_class).items():
             if not any(name in declared(base) for base in bases):
                 meaning = option.help.partition(" (default: ")[0].replace("*", r"\*")
-                lines.append(f"| `{flag_of(name)} {option.metavar}` | {spelled(field.default)} | {meaning} |")
+                cells = (f"`{flag_of(name)} {option.metavar}`", spelled(field.default), meaning)
+                lines.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
         lines.append("")
     return "\n".join(lines)
 
