@@ -9,6 +9,8 @@ log = logging.getLogger(__name__)
 
 GAP, CLOCK_JUMP, UNLIKE, NOT_WORN = "gap", "clock jump", "unlike training", "not worn"
 MISSING, STUCK = "missing", "stuck"
+PLACEMENT, CONVERTED = "placement", "converted"
+MENDED = (PLACEMENT, CONVERTED)  # these were put right, and are no faults
 _FIGURE = re.compile(r"(?<= )-?\d[\d.e+-]*")
 
 
@@ -19,14 +21,18 @@ def topic_of(finding: str) -> str:
 
 @dataclass(frozen=True)
 class Incident:
-    kind: str  # gap, clock jump, missing, stuck, unlike training or not worn
+    kind: str  # one of the kinds above
     onset_s: float
     end_s: float
-    channel: str = ""  # for a channel that is unlike its training data, the whole finding
+    channel: str = ""  # or the whole finding, if a channel is unlike its training data or something was mended
 
     def describe(self) -> str:
         if self.kind == UNLIKE:
             return f"unlike the training data: {self.channel}."
+        if self.kind == CONVERTED:
+            return f"converted {self.channel}."
+        if self.kind == PLACEMENT:
+            return f"from {self.onset_s:.0f} s, decoded as worn another way than in training: {self.channel}."
         if self.kind == GAP:
             return f"no usable samples from {self.onset_s:.2f} to {self.end_s:.2f} s"
         if self.kind == CLOCK_JUMP:
