@@ -7,15 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 from actdec.base.errors import ActdecError
 from actdec.base.options import Parser, declared, flag_of, integer, parse_values
+from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.frontend.readers.read_options import ReadOptions
 
 if TYPE_CHECKING:
+    from actdec.decoder.corpus.prescriptions import Prescription
     from actdec.decoder.corpus.records import Entry
 
+_PRESCRIPTION_OPTIONS = ("rename",)
 
-def add_options(parser: argparse.ArgumentParser, options_class: Any, title: str) -> None:
+
+def add_options(parser: argparse.ArgumentParser, options_class: Any, title: str, only: Collection[str] = ()) -> None:
     group = parser.add_argument_group(title)
     for name, (_, option) in declared(options_class).items():
+        if only and name not in only:
+            continue
         action = "append" if option.repeatable else "store"
         group.add_argument(flag_of(name), action=action, metavar=option.metavar, help=option.help.replace("%", "%%"))
 
@@ -42,8 +48,17 @@ def add_prescription(parser: argparse.ArgumentParser) -> None:
         "--prescription",
         type=Path,
         metavar="FILE",
-        help="a day's sets as they were asked for: label, repetitions, sets",
+        help="the sets that were asked for: exercise, sets and repetitions, by person and day if those differ",
     )
+    add_options(parser, LabelOptions, "reading the prescription", only=_PRESCRIPTION_OPTIONS)
+
+
+def given_prescription(arguments: argparse.Namespace) -> "Prescription | None":
+    from actdec.decoder.corpus.prescriptions import read_prescription
+
+    values = parse_values(LabelOptions, {name: getattr(arguments, name) for name in _PRESCRIPTION_OPTIONS})
+    date_order = parse_values(ReadOptions, {"date_order": getattr(arguments, "date_order", None)}).get("date_order")
+    return arguments.prescription and read_prescription(arguments.prescription, LabelOptions(**values), date_order)
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:

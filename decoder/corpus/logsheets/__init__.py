@@ -1,0 +1,1 @@
+"""Logs and prescriptions, as people type them."""
