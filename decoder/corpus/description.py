@@ -38,7 +38,7 @@ def describe(entry: Entry) -> dict[str, Any]:
                     for name, value in asdict(source.options).items()
                     if value is not None and name in declared(ReadOptions)
                 },
-                "reader": 1 if source.options.as_in_format_1 else 2,
+                "reader": 1 if source.options.as_in_format_1 else 2 if source.options.as_in_format_2 else 3,
                 "fingerprint": asdict(Fingerprint.of(source.path)),
             }
             for source in sources_of(recording)
@@ -73,7 +73,8 @@ def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
 
 def _options_of(file: dict[str, Any]) -> ReadOptions:
     """A file is read by the guesses under which it was imported, so that its channels and times stay."""
-    return ReadOptions(**parse_values(ReadOptions, file["options"]), as_in_format_1=file.get("reader", 1) == 1)
+    given, reader = parse_values(ReadOptions, file["options"]), file.get("reader", 1)
+    return ReadOptions(**given, as_in_format_1=reader == 1, as_in_format_2=reader <= 2)
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,7 @@ class ReadOptions:
     )
 
     as_in_format_1: bool = False  # guess as the readers did when a data directory of that format was imported
+    as_in_format_2: bool = False  # likewise; what is read as in format 1 has this too
 
     @property
     def zone(self) -> tzinfo | None:
