@@ -4,12 +4,13 @@ import json
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
 from actdec.base.atomic import write_together
 from actdec.base.errors import ActdecError
+from actdec.base.options import number
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
 from actdec.decoder.corpus.table import UNKNOWN, Row, format_table, guarded, read_table
@@ -20,20 +21,37 @@ REJECTED_FILE = "rejected.tsv"
 RECORDINGS_FILE = "recordings.tsv"
 INCIDENTS_FILE = "incidents.tsv"
 FAILED_FILE = "failed.tsv"
-RESULT_FILES = (SEGMENTS_FILE, RECORDINGS_FILE, INCIDENTS_FILE, FAILED_FILE, REPETITIONS_FILE, SETS_FILE, REJECTED_FILE)
+FACTS_FILE = "decoding.json"
+RESULT_FILES = (
+    *(SEGMENTS_FILE, RECORDINGS_FILE, INCIDENTS_FILE, FAILED_FILE),
+    *(REPETITIONS_FILE, SETS_FILE, REJECTED_FILE, FACTS_FILE),
+)
 _COLUMNS = ("recording", "onset", "duration", "label", "repetitions", "confidence", "clock")
 
 ByRecording = Mapping[str, Iterable[Segment]]
 
 
+@dataclass(frozen=True)
+class DecodingFacts:
+    """What a diary needs beside the segments. Either may be empty, if it is not known."""
+
+    labels: Sequence[str] = ()  # of the model, so that an exercise never done is told from one never taught
+    durations_s: Mapping[str, float] = field(default_factory=dict)  # by recording; they spare a second reading
+
+
 def write_results(
-    directory: Path | str, segments_by_recording: ByRecording, rejected: ByRecording | None = None
+    directory: Path | str,
+    segments_by_recording: ByRecording,
+    rejected: ByRecording | None = None,
+    facts: DecodingFacts | None = None,
 ) -> None:
-    texts = result_texts(segments_by_recording, rejected)
+    texts = result_texts(segments_by_recording, rejected, facts)
     write_together({Path(directory, name): text for name, text in texts.items()})
 
 
-def result_texts(segments_by_recording: ByRecording, rejected: ByRecording | None = None) -> dict[str, str]:
+def result_texts(
+    segments_by_recording: ByRecording, rejected: ByRecording | None = None, facts: DecodingFacts | None = None
+) -> dict[str, str]:
     """By file name. Background gets no row."""
     found, left_out = (
         [(name, segment) for name, segments in own.items() for segment in segments if segment.label != BACKGROUND]
@@ -48,6 +66,7 @@ def result_texts(segments_by_recording: ByRecording, rejected: ByRecording | Non
             file: format_table(columns, (row_of(*each)[: len(columns)] for each in own)) for file, own in tables.items()
         },
         RECORDINGS_FILE: format_table(_COLUMNS[:1], ([guarded(name)] for name in segments_by_recording)),
+        FACTS_FILE: json.dumps(asdict(facts or DecodingFacts()), indent=1, sort_keys=True) + "\n",
     }
 
 
@@ -96,6 +115,17 @@ def read_incidents(directory: Path) -> dict[str, list[tuple[float, float, str]]]
                 (row.number("onset"), row.number("onset") + row.number("duration"), what)
             )
     return incidents
+
+
+def read_facts(directory: Path) -> DecodingFacts:
+    if not (path := directory / FACTS_FILE).is_file():
+        return DecodingFacts()
+    try:
+        stored = json.loads(path.read_bytes())
+        durations_s = {name: number(0)(value) for name, value in stored["durations_s"].items()}
+        return DecodingFacts(tuple(map(str, stored["labels"])), durations_s)
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise ActdecError(f"{path}: is damaged. Run `actdec decode` again, or delete this file.") from None
 
 
 def read_failed(directory: Path) -> list[str]:

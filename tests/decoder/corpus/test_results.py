@@ -5,7 +5,7 @@ import pytest
 
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Segment
-from actdec.decoder.corpus.results import lists_recordings, read_results, write_results
+from actdec.decoder.corpus.results import DecodingFacts, lists_recordings, read_facts, read_results, write_results
 
 
 def cells_in(path):
@@ -38,3 +38,14 @@ def test_a_folder_made_by_hand(tmp_path):
     (tmp_path / "segments.tsv").write_text("recording\tonset\tduration\tlabel\na\tsoon\t1\tsit\n")
     with pytest.raises(ActdecError, match=r"line 2.*onset"):
         read_results(tmp_path)
+
+
+def test_the_facts_of_a_decoding_are_those_of_the_last_run(tmp_path):
+    facts = DecodingFacts(("squat", "=lunge"), {"a": 86400.5})
+    write_results(tmp_path, {"a": []}, facts=facts)
+    assert read_facts(tmp_path) == facts
+    write_results(tmp_path, {"a": []})
+    assert read_facts(tmp_path) == read_facts(tmp_path / "of an earlier release") == DecodingFacts()
+    (tmp_path / "decoding.json").write_text('{"labels": [], "durations_s": {"a": "long"}}')
+    with pytest.raises(ActdecError, match=r"decoding\.json: is damaged"):
+        read_facts(tmp_path)
