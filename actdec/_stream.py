@@ -11,7 +11,7 @@ from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.stream import LiveDecoder
 from actdec.frontend.recording import Block
-from actdec.frontend.signal.channels import conform
+from actdec.frontend.signal.channels import find_channels, with_columns
 
 
 class Stream:
@@ -20,7 +20,7 @@ class Stream:
     def __init__(self, model: Model, rate_hz: float, channels: Sequence[str] | None) -> None:
         self._is_named, channels = bool(channels), channels or model.frontend.plan.inputs
         self._decoder: LiveDecoder | None = LiveDecoder(model, channels, rate_hz)
-        self._rate_hz, self._channels = rate_hz, channels
+        self._model, self._rate_hz, self._channels = model, rate_hz, channels
         self._next_sample = 0
 
     def push(self, samples: ArrayLike, *, lost: int = 0) -> list[Segment]:
@@ -30,7 +30,11 @@ class Stream:
             samples = np.reshape(np.asarray(samples), (1, -1))
         has_names = not self._is_named and all(isinstance(name, str) for name in getattr(samples, "columns", [0]))
         recording = as_recording(samples, self._rate_hz, None if has_names else self._channels, "stream")
-        recording = conform(recording, self._channels, self._rate_hz)
+        if has_names:
+            match = find_channels(recording, self._channels, self._model.frontend.input_units)
+            recording = with_columns(recording, match.indices)
+            if not self._next_sample:  # the first data frame's names may state units
+                decoder = self._decoder = LiveDecoder(self._model, recording.channels, self._rate_hz)
         if lost < 0:
             raise ActdecError(f"stream: got lost={lost}; give a number of samples, 0 or more.")
         start = self._next_sample + lost

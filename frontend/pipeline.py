@@ -1,8 +1,8 @@
 """The fitted frontend, and the stages from a recording to its raw frames."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,12 +13,16 @@ from actdec.frontend.features.normalization import Normalizer, Piece
 from actdec.frontend.features.stacking import Stacking
 from actdec.frontend.intake import Checks, Intake, Listener
 from actdec.frontend.quality.health import ChannelWatch
+from actdec.frontend.quality.incidents import CONVERTED, Incident
 from actdec.frontend.quality.movement import MovementMeter
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
 from actdec.frontend.settings import FrontendSettings
+from actdec.frontend.signal.channels import match_channels, picked, with_columns
 from actdec.frontend.signal.conditioning import Plan
+from actdec.frontend.signal.conversion import Converter
+from actdec.frontend.signal.trained_units import TrainedUnits
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,13 @@ class RawFrontend:
     settings: FrontendSettings
     available: tuple[str, ...]  # the training recordings' channels
     framing: Framing
+    units: TrainedUnits | None = field(default=None, kw_only=True)  # before format 3, nothing is converted
+
+    @staticmethod
+    def of(settings: FrontendSettings, recordings: Sequence[Recording], framing: Framing) -> "RawFrontend":
+        """For training: the first recording names the channels, and all are brought to the same units."""
+        plain = RawFrontend(settings, recordings[0].channels, framing)
+        return replace(plain, units=TrainedUnits.fit(recordings, plain.plan.inputs))
 
     @cached_property
     def plan(self) -> Plan:
@@ -38,6 +49,10 @@ class RawFrontend:
         """Those of a frame. A recording must have `plan.inputs`."""
         return self.plan.channels
 
+    @property
+    def input_units(self) -> tuple[str, ...] | None:
+        return self.units.names if self.units else None
+
     def intake(self, listener: Listener | None = None, wear: WearWatch | None = None) -> Intake:
         return Intake(self.framing, self.settings.measures, self.channels, listener)
 
@@ -45,12 +60,26 @@ class RawFrontend:
         """The source's blocks in, raw frames out. Training, files and live streams all begin with these."""
         intake = self.intake(listener, wear)
         return [
-            *self.plan.stages(source),  # the model's channels, then its rate, then filters and derived channels
+            *self._input_stages(source, listener),  # the model's inputs, in its units
+            *self.plan.stages(source.rate_hz),  # its rate, then filters and derived channels
             Stage(intake.push, intake.finish),  # checks of quality, and windows
         ]
 
     def raw_frames(self, recording: Recording, listener: Listener | None = None, jobs: int = 1) -> Iterator[Frames]:
         return pull(self.stages(recording, listener), recording.blocks(), jobs)
+
+    def _input_stages(self, source: Recording, listener: Listener | None) -> list[Stage]:
+        indices = match_channels(source, self.plan.inputs, self.input_units)
+        pick = Stage(lambda block: [picked(indices, block)])
+        if not self.units:
+            return [pick]
+        on_converted = listener and partial(_tell_of_conversion, listener)
+        converter = Converter(with_columns(source, indices), self.plan.inputs, self.units, on_converted)
+        return [pick, Stage(converter.push, converter.finish)]
+
+
+def _tell_of_conversion(listener: Listener, conversion: str, end_s: float) -> None:
+    listener(Incident(CONVERTED, 0.0, end_s, conversion))
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,16 @@
 """A recording: named channels on one regular clock, read block by block."""
 
+import logging
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta, tzinfo
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:  # --help imports this module, and must not wait for NumPy
     import numpy as np
+
+logger = logging.getLogger(__name__)
 
 MOMENT_S = 1.5  # sensors that start or stop no further apart are not missing
 BLOCK_VALUES = 1 << 20  # samples times channels in a block: large enough to hide Python, small enough for the cache
@@ -27,6 +30,11 @@ class Block:
         return Block(self.start_sample + start, self.samples[start:stop], clock)
 
 
+class StatedUnit(NamedTuple):
+    name: str = ""  # a key of signal.units.UNITS, or empty
+    is_given: bool = False  # by the user, and not merely by the file
+
+
 @dataclass(frozen=True)
 class Recording:
     """Sample `k` lies `k / rate_hz` seconds after the start. Nothing is read until `blocks` is called."""
@@ -41,11 +49,19 @@ class Recording:
     assumptions: tuple[str, ...] = ()  # what the reader had to guess, and why
     zone: tzinfo | None = None  # in which to show clock times; the clocks themselves keep a fixed offset
     first_stamp_s: float | None = None  # what a clock without a date shows at the start
+    units: tuple[StatedUnit, ...] = ()  # of each channel; without them, only the names can tell
+    _said: set[str] = field(default_factory=set, compare=False, repr=False)
 
     @property
     def origin(self) -> str:
         """What to call the recording in a message."""
         return ", ".join(map(str, self.paths)) or self.name
+
+    def say_once(self, finding: str) -> None:
+        """Warn, however many passes read the recording. The commands count the recordings that share a finding."""
+        if (message := f"{self.name}: {finding}") not in self._said:
+            self._said.add(message)
+            logger.warning("%s", message, extra={"topic": finding, "recording": self.name})
 
     def read_samples(self) -> "np.ndarray":
         """All in one array, with any gaps closed: for a recording that is known to be short."""

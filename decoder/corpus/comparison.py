@@ -36,11 +36,13 @@ def compare_subjects(entries: Sequence[Entry], frontend: Frontend | None = None)
     first = entries[0].recording
     # Without a model's checks, which would blank a dead channel before it is compared.
     if frontend:
-        reader = RawFrontend(frontend.settings, frontend.available, frontend.framing)
+        reader = RawFrontend(frontend.settings, frontend.available, frontend.framing, units=frontend.units)
     else:
         window_ms = max(_WINDOW_MS, 1000 / first.rate_hz)
         settings = FrontendSettings(window_ms=window_ms, overlap_ms=window_ms / 2, features=("mean",))
         reader = RawFrontend(settings, first.channels, Framing.of(settings, first.rate_hz))
+        with suppress(ActdecError):  # `validate` reports it
+            reader = RawFrontend.of(settings, [entry.recording for entry in entries], reader.framing)
     by_subject: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
         by_subject[entry.subject].append(entry)

@@ -1,6 +1,6 @@
 """What a data directory knows of a recording beyond Kaldi's files, as JSON."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -12,7 +12,8 @@ from actdec.decoder.corpus.fingerprint import Fingerprint
 from actdec.decoder.corpus.records import Entry, LoggedSet
 from actdec.frontend.readers.read_options import ReadOptions, Source
 from actdec.frontend.readers.signals import SourceBlocks, open_sources, sources_of
-from actdec.frontend.recording import Block, Recording, to_samples
+from actdec.frontend.recording import Block, Recording, StatedUnit, to_samples
+from actdec.frontend.signal.units import UNITS
 from actdec.frontend.timing.resample import same_rate
 
 _REMEDY = "Run `actdec import` again."
@@ -26,6 +27,7 @@ def describe(entry: Entry) -> dict[str, Any]:
         "subject": entry.subject,
         "unlabelled": entry.unlabelled,
         "channels": list(recording.channels),
+        "units": [unit._asdict() for unit in recording.units],
         "rate_hz": float(recording.rate_hz),
         "sample_count": to_samples(recording.measure_duration_s(), recording.rate_hz),
         "start_time": recording.start_time and recording.start_time.isoformat(),
@@ -63,12 +65,23 @@ def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
         paths=tuple(source.path for source in sources),
         assumptions=tuple(description["assumptions"]),
         zone=next((source.options.zone for source in sources if source.options.zone), None),
+        units=_units_of(description, sources),
     )
     log = tuple(
         LoggedSet(str(each["label"]), each["repetitions"] and integer(1)(each["repetitions"]))
         for each in description.get("log", ())
     )
     return Entry(recording, str(description["subject"]), unlabelled=bool(description["unlabelled"]), log=log)
+
+
+def _units_of(description: dict[str, Any], sources: Sequence[Source]) -> tuple[StatedUnit, ...]:
+    if "units" not in description:  # before format 3, only the names tell, and they do not know of --scale
+        is_scaled = any(abs(factor) != 1 for source in sources for factor in source.options.scale or ())
+        return (StatedUnit(),) * len(description["channels"]) if is_scaled else ()
+    units = tuple(StatedUnit(**unit) for unit in description["units"])
+    if len(units) not in (0, len(description["channels"])) or not {unit.name for unit in units} <= {"", *UNITS}:
+        raise ValueError("its units do not fit its channels")
+    return units
 
 
 def _options_of(file: dict[str, Any]) -> ReadOptions:

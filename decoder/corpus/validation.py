@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def _differences(recordings: Sequence[Recording], channels: Sequence[str] | None
     rate_hz = statistics.median_high(recording.rate_hz for recording in recordings)
     for recording in recordings:
         try:
-            used = match_channels(recording.channels, channels, recording.name)
+            used = match_channels(replace(recording, paths=()), channels, ())
         except ActdecError as error:
             yield Finding(str(error), is_error=True)
         else:

@@ -12,6 +12,7 @@ from actdec.frontend.pipeline import Frontend
 from actdec.frontend.quality.profile import Profiles
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.settings import FrontendSettings
+from actdec.frontend.signal.trained_units import TrainedUnits
 
 _HIGHEST_RATE_HZ = 1e6
 _VIGOURS = (1.0, 0.4)  # format 1 stored only usual spreads, so a gentler person is made up beside them
@@ -26,6 +27,7 @@ def frontend_header(frontend: Frontend) -> dict[str, Any]:
         "reference": frontend.reference and asdict(frontend.reference),
         "spreads": frontend.spreads,
         "decodes_as_format_1": frontend.decodes_as_format_1,
+        "units": frontend.units and asdict(frontend.units),
     }
 
 
@@ -42,7 +44,12 @@ def stored_frontend(header: dict[str, Any], settings: FrontendSettings) -> Front
         header["reference"] and Reference(**header["reference"]),
         header["spreads"],
         bool(header["decodes_as_format_1"]),
+        units=_units(**header["units"]) if header.get("units") else None,
     )
+
+
+def _units(names: list[str], with_gravity: list[list[int]]) -> TrainedUnits:
+    return TrainedUnits(tuple(names), tuple(tuple(map(int, triad)) for triad in with_gravity))
 
 
 def _from_format_1(header: dict[str, Any], normalizer: Normalizer, measure_count: int) -> dict[str, Any]:
@@ -68,5 +75,6 @@ def frontend_fits(frontend: Frontend) -> bool:
         and frontend.stuck_s.shape == frontend.spreads.shape == (len(frontend.channels),),
         normalizer.prior.transform is None or normalizer.prior.transform.shape == (width + 1, width),
         frontend.reference is None or frontend.reference.fits(len(frontend.channels)),
+        frontend.units is None or frontend.units.fits(len(frontend.plan.inputs)),
     )
     return all(fits)

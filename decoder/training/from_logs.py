@@ -89,8 +89,8 @@ def _timed(entries: Sequence[Entry], placed: dict[str, PlacedLog]) -> list[Entry
 
 
 def _frontend(entries: Sequence[Entry], given: dict[str, object]) -> Frontend:
-    settings, recording = settings_from(given), entries[0].recording
-    raw = RawFrontend(settings, recording.channels, Framing.of(settings, recording.rate_hz))
+    settings, recordings = settings_from(given), [entry.recording for entry in entries]
+    raw = RawFrontend.of(settings, recordings, Framing.of(settings, recordings[0].rate_hz))
     some = entries[:: 1 + len(entries) // 20]
     excerpts = [each for entry in some for each in gather_excerpts(raw, entry, settings.seed)]
     return fit_frontend(raw, settings, without_wild_values(raw, excerpts, some))

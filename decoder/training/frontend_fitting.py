@@ -27,6 +27,7 @@ def fit_frontend(raw_frontend: RawFrontend, settings: Settings, excerpts: list[E
         fit_stuck_s(exercised, channel_count, framing.hop_s),
         _fit_reference(excerpts, framing, channel_count),
         _sample_spreads(exercised, settings.measures),
+        units=raw_frontend.units,
     )
 
 

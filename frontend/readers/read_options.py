@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from actdec.base.options import choice, listed, number, option
+from actdec.frontend.signal.units import UNITS, unit_spelled
 
 NO_TIME_COLUMN = "none"
 TIME_UNITS = ("s", "ms", "us", "ns", "samples", "100us", "32768hz", "min", "h", "days")
@@ -32,6 +33,12 @@ def _zone_name(value: Any) -> str:
             f"got {value!r}; give a zone such as Europe/Berlin or UTC, or an offset such as +01:00."
         ) from None
     return str(value)
+
+
+def _sensor_unit(value: Any) -> str:
+    if not (unit := unit_spelled(str(value))):
+        raise ValueError(f"{value!r} is not known. Give one of {', '.join(UNITS)}.")
+    return unit
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,9 @@ class ReadOptions:
         _zone_name,
         "ZONE",
         "where it was recorded, as Europe/Berlin: for local times across a change of the clocks",
+    )
+    sensor_units: tuple[str, ...] | None = option(
+        None, listed(_sensor_unit), "A,B", "of acceleration (g, mg or m/s2) and of angular velocity (deg/s or rad/s)"
     )
 
     as_in_format_1: bool = False  # guess as the readers did when a data directory of that format was imported

@@ -13,12 +13,13 @@ from actdec.frontend.readers.families import reader_of
 from actdec.frontend.readers.long_form import sensor_sheets
 from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions, Source
 from actdec.frontend.readers.sheet import Sheet
+from actdec.frontend.readers.stated_units import units_as_read, units_of_columns
 from actdec.frontend.readers.text.encodings import STANDARD_INPUT
 from actdec.frontend.readers.times.counted import counted_recording
 from actdec.frontend.readers.times.time_column import fit_timing
 from actdec.frontend.readers.times.timed_rows import timed_blocks
 from actdec.frontend.recording import Block, Recording
-from actdec.frontend.signal.channels import picked_blocks
+from actdec.frontend.signal.channels import with_columns
 from actdec.frontend.timing.fuse import FusedBlocks, fuse
 
 
@@ -50,7 +51,8 @@ def open_signal(
     else:
         recording = _recording(sheet, choose_columns(sheet, options), options, usual_rate_hz)
     blocks = SourceBlocks((Source(path, options),), _scaled(recording, options.scale))
-    return replace(recording, name=recording_name(path), blocks=blocks, paths=(path,), zone=options.zone)
+    recording = replace(recording, name=recording_name(path), blocks=blocks, paths=(path,), zone=options.zone)
+    return replace(recording, units=units_as_read(recording, options))
 
 
 def _recording(sheet: Sheet, columns: Columns, options: ReadOptions, usual_rate_hz: float | None) -> Recording:
@@ -65,7 +67,8 @@ def _recording(sheet: Sheet, columns: Columns, options: ReadOptions, usual_rate_
             recording = replace(recording, first_stamp_s=timing.kind.first_s + timing.lead_s)
     else:
         recording = counted_recording(sheet, columns.channels, options, usual_rate_hz)
-    return replace(recording, assumptions=sheet.assumptions + columns.assumptions + recording.assumptions)
+    assumptions = sheet.assumptions + columns.assumptions + recording.assumptions
+    return replace(recording, assumptions=assumptions, units=units_of_columns(sheet, list(columns.channels)))
 
 
 def _sensors_in_rows(sheet: Sheet, options: ReadOptions) -> list[Sheet]:
@@ -85,9 +88,7 @@ def _chosen_channels(sheet: Sheet, recording: Recording, options: ReadOptions) -
     kept = kept or [column for column in range(len(names)) if column not in skipped]
     if not kept or (options.names and len(options.names) not in (len(names), len(sheet.header))):
         raise ActdecError(f"{sheet.path}: has the channels {', '.join(recording.channels)}. Check --names and --skip.")
-    return replace(
-        recording, channels=tuple(names[c] for c in kept), blocks=partial(picked_blocks, recording.blocks, kept)
-    )
+    return with_columns(replace(recording, channels=names), kept)
 
 
 def place_of_largest(recording: Recording, channel: str) -> str:

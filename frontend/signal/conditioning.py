@@ -10,7 +10,7 @@ from actdec.base.names import matching
 from actdec.base.stages import Stage, pull
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.settings import Conditioning, split_derivation, split_filter
-from actdec.frontend.signal.channels import channel_picker
+from actdec.frontend.signal.channels import conform
 from actdec.frontend.signal.derived import THERMAL_NAMES, Mahony, joint_angle_deg, thermal_means
 from actdec.frontend.signal.filters import Filter, make_filter
 from actdec.frontend.timing.resample import Resampler, same_rate
@@ -65,17 +65,17 @@ class Plan:
             tuple(derivations),
         )
 
-    def stages(self, source: Recording) -> list[Stage]:
-        """The source's blocks in, and blocks of the plan's channels at its rate out."""
-        pick, conditioner = channel_picker(source, self.inputs), Conditioner(self)
-        stages = [Stage(lambda block: [pick(block)])]
-        if not same_rate(source.rate_hz, self.rate_hz):
-            resampler = Resampler(source.rate_hz, self.rate_hz)
+    def stages(self, source_rate_hz: float) -> list[Stage]:
+        """Blocks of the plan's inputs in, and blocks of its channels at its rate out."""
+        stages, conditioner = [], Conditioner(self)
+        if not same_rate(source_rate_hz, self.rate_hz):
+            resampler = Resampler(source_rate_hz, self.rate_hz)
             stages.append(Stage(resampler.push, resampler.finish))
         return [*stages, Stage(conditioner.push, conditioner.finish, ends_a_thread=True)]
 
     def blocks(self, recording: Recording) -> Iterator[Block]:
-        return pull(self.stages(recording), recording.blocks())
+        picked = conform(recording, self.inputs, recording.rate_hz)
+        return pull(self.stages(recording.rate_hz), picked.blocks())
 
 
 class Conditioner:

@@ -2,12 +2,22 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from actdec.base.names import folded
+from actdec.frontend.recording import Recording, StatedUnit
 from actdec.frontend.signal.units import ACCELERATION, ANGULAR_VELOCITY, MAGNETIC_FIELD, UNITS, UNKNOWN, unit_spelled
 
-__all__ = ["ACCELERATION", "ANGULAR_VELOCITY", "MAGNETIC_FIELD", "UNKNOWN", "Triad", "find_triads"]
+__all__ = [
+    "ACCELERATION",
+    "ANGULAR_VELOCITY",
+    "MAGNETIC_FIELD",
+    "UNKNOWN",
+    "Triad",
+    "find_triads",
+    "stated_units",
+    "units_in_names",
+]
 
 # These match a name's words, in lower case and with spaces between them. The first that fits decides.
 _QUANTITY_WORDS = {
@@ -35,8 +45,11 @@ class Triad:
     unit: str = ""  # a key of UNITS, where the name gives one
 
 
-def find_triads(channels: Sequence[str]) -> list[Triad]:
-    """The channels whose names differ only in an x, y or z, in the order of their x."""
+def find_triads(channels: Sequence[str], units: Sequence[str] = ()) -> list[Triad]:
+    """The channels whose names differ only in an x, y or z, in the order of their x.
+
+    The channels' `units`, if any are known, tell the quantity where a name does not.
+    """
     names = [_NUMBERED_AXIS.sub(lambda number: "xyz"[int(number[0])], name) for name in channels]
     free = {folded(name): column for column, name in enumerate(names)}
     triads: list[Triad] = []
@@ -49,7 +62,21 @@ def find_triads(channels: Sequence[str]) -> list[Triad]:
                 accelerometers = {triad.sensor for triad in triads if triad.quantity == ACCELERATION}
                 triads.append(_described((x, y, z), before, after, accelerometers))
                 break
-    return triads
+    return [
+        replace(triad, quantity=UNITS[units[triad.columns[0]]].quantity)
+        if triad.quantity == UNKNOWN and units and units[triad.columns[0]]
+        else triad
+        for triad in triads
+    ]
+
+
+def units_in_names(channels: Sequence[str]) -> list[str]:
+    found = {column: triad.unit for triad in find_triads(channels) for column in triad.columns}
+    return [found.get(column, "") for column in range(len(channels))]
+
+
+def stated_units(recording: Recording) -> tuple[StatedUnit, ...]:
+    return recording.units or tuple(map(StatedUnit, units_in_names(recording.channels)))
 
 
 def _described(columns: tuple[int, int, int], before: str, after: str, accelerometers: set[str]) -> Triad:

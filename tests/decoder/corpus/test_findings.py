@@ -74,7 +74,7 @@ def test_ordinary_life_is_no_fault(healthy, bouts_model):
         (lambda x: x * [1, -1, 1, 1, 1, 1], "channel 'ay' looks reversed"),
         (lambda x: x * [1, 1, 1, 1, 1, -1], "channel 'gz' looks reversed"),
         (lambda x: x * [-1, -1, 1, 1, 1, 1], "channels 'ax' and 'ay' look reversed"),
-        (lambda x: x / [9.81, 9.81, 9.81, 1, 1, 1], "channels 'ax', 'ay', 'az' vary 0."),
+        (lambda x: x / [30, 30, 30, 1, 1, 1], "channels 'ax', 'ay', 'az' vary 0."),
         (lambda x: x * [1, 1, 1, 57.3, 57.3, 57.3], "channels 'gx', 'gy', 'gz' vary"),
         (lambda x: x * [1, 1, 1, 1, 0, 1], "channel 'gy' looks dead"),
         (lambda x: x[:, [0, 1, 5, 3, 4, 2]], "channels 'az' and 'gz' look swapped"),
@@ -122,3 +122,9 @@ def test_a_live_stream_is_warned_of_at_once(capsys):
     with show_messages(quiet=False):
         IncidentLog("stdin")(Incident("stuck", 1, 7, "x"))
         assert "stuck" in capsys.readouterr().err
+
+
+def test_a_unit_that_is_converted_is_no_fault(healthy, caplog):
+    in_g = [bout(6, label, lambda x: x / [9.81, 9.81, 9.81, 1, 1, 1]) for label in EXERCISES]
+    assert compare_subjects(healthy + in_g) == []
+    assert "converted ax, ay, az from g to m/s2" in caplog.text

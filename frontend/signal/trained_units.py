@@ -1,0 +1,67 @@
+"""The units in which a model is trained, found from its training recordings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from actdec.base.names import are_default
+from actdec.frontend.recording import Recording
+from actdec.frontend.signal.channels import find_channels
+from actdec.frontend.signal.gravity import shown_throughout
+from actdec.frontend.signal.sensors import find_triads, stated_units
+from actdec.frontend.signal.units import ACCELERATION, UNITS, UNKNOWN
+
+_MOST_BLOCKS = 8  # of each of three recordings, in which gravity is looked for
+_NO_ACCELEROMETER = re.compile(r"euler|quat|angle|orient|attitude|rot|pos")
+
+
+@dataclass(frozen=True)
+class TrainedUnits:
+    names: tuple[str, ...]  # for each of the model's inputs, a key of UNITS, or empty if nothing told
+    with_gravity: tuple[tuple[int, ...], ...] = ()  # the triads of inputs whose unit gravity shows
+
+    @classmethod
+    def fit(cls, recordings: Sequence[Recording], inputs: Sequence[str]) -> "TrainedUnits":
+        """Each channel gets the unit of the first recording that shows or states one."""
+        picks = [find_channels(recording, inputs, ()).indices for recording in recordings]
+        stated = [
+            [units[index].name for index in pick]
+            for units, pick in zip(map(stated_units, recordings), picks, strict=True)
+        ]
+        names = [next(filter(None, of_channel), "") for of_channel in zip(*stated, strict=True)]
+        triads, with_gravity = _possible_accelerometers(inputs, names), []
+        some = sorted({0, len(recordings) // 2, len(recordings) - 1} if triads else ())
+        shown = [_shown(recordings[each], np.array(picks[each])[triads]) for each in some]
+        for triad, of_triad in zip(triads, zip(*shown, strict=True), strict=True):
+            if 2 * len(found := list(filter(None, of_triad))) >= len(of_triad):
+                with_gravity.append(tuple(triad))
+                names = [found[0] if column in triad else name for column, name in enumerate(names)]
+        return cls(tuple(names), tuple(with_gravity))
+
+    def fits(self, width: int) -> bool:
+        return (
+            len(self.names) == width
+            and set(self.names) <= {"", *UNITS}
+            and all(len(triad) == 3 and set(triad) <= set(range(width)) for triad in self.with_gravity)
+            and all(self.names[column] for triad in self.with_gravity for column in triad)
+        )
+
+
+def _possible_accelerometers(inputs: Sequence[str], units: Sequence[str]) -> list[list[int]]:
+    if are_default(inputs) and len(inputs) % 3 == 0:
+        return np.arange(len(inputs)).reshape(-1, 3).tolist()
+    return [
+        list(triad.columns)
+        for triad in find_triads(inputs, units)
+        if triad.quantity == ACCELERATION or (triad.quantity == UNKNOWN and not _NO_ACCELEROMETER.search(triad.sensor))
+    ]
+
+
+def _shown(recording: Recording, triads: np.ndarray) -> list[str]:
+    """The unit that gravity shows in each of these triads of the recording's columns."""
+    parts = [block.samples[:, triads] for block in islice(recording.blocks(), _MOST_BLOCKS)]
+    vectors = np.concatenate([np.empty((0, *triads.shape), np.float32), *parts])
+    return [shown_throughout(vectors[:, number], recording.rate_hz) for number in range(len(triads))]
