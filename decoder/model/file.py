@@ -4,10 +4,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from actdec.base.affine import Affine, layers_fit
 from actdec.base.atomic import atomic_write
 from actdec.base.options import parse_values
 from actdec.decoder.corpus.archive import archive_bytes, read_archive
-from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
 from actdec.decoder.model.judge import Judge
@@ -89,7 +89,6 @@ def _checked(model: Model) -> Model:
     width = len(frontend.channels) * len(model.settings.measures)
     stacked = frontend.stacking.near_width(width)
     states, activities = len(mixtures.sizes), len(model.hmms)
-    sizes = [frontend.stacking.width(width), *(len(layer.offset) for layer in model.perceptron[:-1]), states]
     reduced = len(model.lda.offset) if model.lda else stacked
     gaussians = mixtures.sizes.sum()
     fits = (
@@ -102,8 +101,7 @@ def _checked(model: Model) -> Model:
         mixtures.sizes.shape == (sum(hmm.state_count for hmm in model.hmms),) and mixtures.sizes.min() > 0,
         mixtures.means.shape == mixtures.variances.shape == (gaussians, reduced),
         mixtures.weights.shape == (gaussians,) and mixtures.weights.min() > 0 and mixtures.variances.min() > 0,
-        all(layer.matrix.shape == tuple(sizes[i : i + 2]) for i, layer in enumerate(model.perceptron)),
-        all(layer.offset.shape == layer.matrix.shape[1:] for layer in model.perceptron),
+        not model.perceptron or layers_fit(model.perceptron, frontend.stacking.width(width), states),
         model.anchors.means.shape == (states, width) and model.anchors.within.shape == (width, width),
         model.anchors.shares.shape == (states,) and model.successions.shape == (activities, activities),
         model.triads.fits(width),

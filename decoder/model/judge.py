@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actdec.decoder.model.affine import Affine
+from actdec.base.affine import Affine, layers_fit
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,5 @@ class Judge:
         return self.layers[-1].apply(np.add.reduceat(values, counts.cumsum() - counts) / counts[:, None])
 
     def fits(self, trait_count: int, hmm_count: int) -> bool:
-        sizes = [trait_count, *(len(layer.offset) for layer in self.layers[:-1]), hmm_count]
-        return bool(self.layers and 0 <= self.say <= 100 and self.joins.shape == (hmm_count, hmm_count)) and all(
-            (layer.matrix.shape, layer.offset.shape) == ((sizes[i], sizes[i + 1]), (sizes[i + 1],))
-            for i, layer in enumerate(self.layers)
-        )
+        has_its_shape = 0 <= self.say <= 100 and self.joins.shape == (hmm_count, hmm_count)
+        return has_its_shape and layers_fit(self.layers, trait_count, hmm_count)

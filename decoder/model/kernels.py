@@ -1,37 +1,16 @@
-"""Float32 block products and the log-sum-exp, with frames along the vector lanes.
-
-Every lane does the same arithmetic, so a frame's result is the same to the last bit however the stream is cut.
-BLAS gives no such promise, and is slower on matrices this thin.
-"""
+"""The mixtures' scores, with frames along the vector lanes, so that they are the same however a stream is cut."""
 
 from typing import Any
 
 import numba
 import numpy as np
 
+from actdec.base.affine import PANEL_ROWS, from_lanes, multiply, to_lanes
 from actdec.base.compiled import kernel
-from actdec.base.lanes import LANES, add_to_exponent, exponent_gap, load, maximum, spread, store
+from actdec.base.lanes import LANES, add_to_exponent, exponent_gap, load, maximum, store
 
-PANEL_ROWS = 6  # six running sums of two vectors each fill the registers of AVX2
 _LOG_2 = np.log(2)
 _ROUNDER = 1.5 * 2**23  # adding it to a float32 leaves the nearest integer in the low bits
-
-
-def pack_panels(matrix: np.ndarray) -> np.ndarray:
-    """(outputs, inputs + 1), the last column a constant -> (panels, inputs + 1, 6), in the order of use."""
-    padded = np.pad(matrix.astype(np.float32), ((0, -len(matrix) % PANEL_ROWS), (0, 0)))
-    return np.ascontiguousarray(padded.reshape(-1, PANEL_ROWS, matrix.shape[1]).transpose(0, 2, 1))
-
-
-@kernel
-def apply_affine(frames: np.ndarray, panels: np.ndarray, out: np.ndarray) -> None:
-    """out[t] = matrix . [frames[t], 1]"""
-    inputs = np.zeros((panels.shape[1] - 1, LANES), np.float32)
-    products = np.empty((len(panels) * PANEL_ROWS, LANES), np.float32)
-    for first in range(0, len(frames), LANES):
-        to_lanes(frames, first, len(inputs), inputs)
-        multiply(panels, inputs, products)
-        from_lanes(products, out, first)
 
 
 @kernel
@@ -62,36 +41,6 @@ def score_mixtures(frames: np.ndarray, panels: np.ndarray, bounds: np.ndarray, s
         for index in range(0, state_count * LANES, LANES):
             store(totals, index, (load(peaks, index) + _log2(load(totals, index))) * _LOG_2)
         from_lanes(totals, scores, first)
-
-
-@numba.njit(inline="always")
-def multiply(panels: np.ndarray, inputs: np.ndarray, products: np.ndarray) -> None:
-    count = np.uint64(len(inputs))
-    for p in range(len(panels)):
-        a, b, c = spread(panels[p, count, 0]), spread(panels[p, count, 1]), spread(panels[p, count, 2])
-        d, e, f = spread(panels[p, count, 3]), spread(panels[p, count, 4]), spread(panels[p, count, 5])
-        for k in range(len(inputs)):
-            x = load(inputs, k * LANES)
-            a, b, c = a + x * panels[p, k, 0], b + x * panels[p, k, 1], c + x * panels[p, k, 2]
-            d, e, f = d + x * panels[p, k, 3], e + x * panels[p, k, 4], f + x * panels[p, k, 5]
-        for row, sums in enumerate((a, b, c, d, e, f)):
-            store(products, (p * PANEL_ROWS + row) * LANES, sums)
-
-
-@numba.njit(inline="always")
-def to_lanes(frames: np.ndarray, first: int, dimensions: int, lanes: np.ndarray) -> None:
-    for t in range(min(LANES, len(frames) - first)):
-        row = np.uint64(first + t)  # an unsigned index needs no check for wrapping
-        for d in range(dimensions):
-            lanes[d, t] = frames[row, d]
-
-
-@numba.njit(inline="always")
-def from_lanes(lanes: np.ndarray, frames: np.ndarray, first: int) -> None:
-    for t in range(min(LANES, len(frames) - first)):
-        row = np.uint64(first + t)
-        for d in range(frames.shape[1]):
-            frames[row, d] = lanes[d, t]
 
 
 @numba.njit(inline="always")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actdec.decoder.model.affine import Affine
+from actdec.base.affine import Affine
 
 _RIDGE = 1e-6  # of the mean variance: a constant or doubled channel leaves the covariance singular
 

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from actdec.decoder.model.kernels import pack_panels, score_mixtures
+from actdec.base.affine import pack_panels
+from actdec.decoder.model.kernels import score_mixtures
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from actdec.base.affine import Affine, through_layers
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
 from actdec.decoder.model.judge import Judge
@@ -114,11 +114,9 @@ class Model:
         likelihoods = self.mixtures.score(self._projected(features))
         if not self.perceptron:
             return likelihoods, likelihoods
-        for layer in self.perceptron[:-1]:
-            features = np.maximum(layer.apply(features), 0)
         # No softmax: it would subtract the same from every state of a frame.
         bounded = np.maximum(likelihoods, likelihoods.max(axis=1, keepdims=True) - np.float32(_MIXTURE_RANGE))
-        return self.perceptron[-1].apply(features) + np.float32(_MIXTURE_WEIGHT) * bounded, likelihoods
+        return through_layers(self.perceptron, features) + np.float32(_MIXTURE_WEIGHT) * bounded, likelihoods
 
     def _projected(self, features: np.ndarray) -> np.ndarray:
         return self.lda.apply(features) if self.lda else features[:, : self.mixtures.means.shape[1]]

@@ -12,10 +12,9 @@ from functools import cached_property
 
 import numpy as np
 
+from actdec.base.affine import PANEL_ROWS, Affine, from_lanes, multiply, to_lanes
 from actdec.base.compiled import kernel
 from actdec.base.lanes import LANES, load, maximum, spread, store
-from actdec.decoder.model.affine import Affine
-from actdec.decoder.model.kernels import PANEL_ROWS, from_lanes, multiply, to_lanes
 
 MOST_TAP_STEPS = 1024  # a damaged file must not ask for a huge context
 

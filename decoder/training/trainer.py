@@ -74,7 +74,7 @@ def _trained(
     framing = Framing.of(settings_from(preset, request.given), rate_hz)
     given = presets.with_network_shape(request.given, framing.hop_s)
     settings = settings_from(preset, given)
-    raw_frontend = RawFrontend(settings, labelled[0].recording.channels, framing)
+    raw_frontend = RawFrontend.of(settings, [entry.recording for entry in labelled], framing)
 
     def settings_for(data: TrainingSet) -> Settings:
         derived = presets.auto_model(entries, data, request) if request.preset == "auto" else {}
@@ -126,7 +126,8 @@ def _read(
     entries: Sequence[Entry], frontend: RawFrontend, seed: int, trials: bool, jobs: int, cache: ExcerptCache
 ) -> list[Excerpt]:
     def excerpts_of(entry: Entry) -> list[Excerpt]:
-        key = (entry.name, entry.segments, frontend.channels, frontend.framing, frontend.settings.measures)
+        framing, measures = frontend.framing, frontend.settings.measures
+        key = (entry.name, entry.segments, frontend.channels, frontend.units, framing, measures)
         if key not in cache:
             cache[key] = gather_trials(frontend, entry) if trials else gather_excerpts(frontend, entry, seed)
         return cache[key]

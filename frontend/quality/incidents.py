@@ -62,7 +62,7 @@ class IncidentLog:
             (incident.onset_s, incident.kind, incident.channel),
             f"{incident.kind} {topic_of(incident.channel)}",
         )
-        if key not in self._latest and incident.kind != NOT_WORN:
+        if key not in self._latest and incident.kind not in (NOT_WORN, CONVERTED):  # a converter speaks for itself
             about = {"topic": topic, "recording": self._name}
             level = logging.INFO if topic in self._topics else logging.WARNING
             log.log(level, "%s: %s", self._name, incident.describe(), extra=about)

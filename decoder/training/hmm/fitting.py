@@ -7,11 +7,11 @@ from functools import reduce
 
 import numpy as np
 
+from actdec.base.affine import Affine
 from actdec.base.errors import ActdecError
 from actdec.base.parallel import ordered_map
 from actdec.base.progress import Advance
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.lda import ClassSums, fit_lda
 from actdec.decoder.model.mixtures import Mixtures

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from actdec.base.affine import Affine
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.settings import Settings
 from actdec.decoder.model.topology import ActivityHmm, first_states

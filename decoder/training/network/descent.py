@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from actdec.base.affine import Affine
 from actdec.base.errors import ActdecError
-from actdec.decoder.model.affine import Affine
 
 Batch = tuple[tuple[np.ndarray, ...], np.ndarray]  # a network's inputs, and the classes, of which -1 is unknown
 Taps = tuple[tuple[int, ...], ...]

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from actdec.base.affine import Affine
 from actdec.base.progress import Advance
-from actdec.decoder.model.affine import Affine
 from actdec.decoder.model.network import MOST_TAP_STEPS, Network
 from actdec.decoder.model.settings import ANY_ORDER, Settings
 from actdec.decoder.model.topology import ActivityHmm, first_states, share_of_sets

@@ -14,8 +14,8 @@ import numpy as np
 import optax
 import optax.contrib
 
+from actdec.base.affine import Affine
 from actdec.base.parallel import keep_freed_memory
-from actdec.decoder.model.affine import Affine
 from actdec.decoder.training.network.descent import Batch, Descent, Grouping, Taps
 
 Weights = list[tuple[Any, Any]]  # each layer's matrix and offset

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from actdec.decoder.model.affine import Affine
+from actdec.base.affine import Affine
 from actdec.decoder.model.judge import Judge
 from actdec.decoder.training.network.descent import Batch, Descent, descend, random_layer
 from actdec.decoder.training.second_pass.views import Views

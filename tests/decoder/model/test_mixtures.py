@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 from scipy.stats import norm
 
-from actdec.decoder.model.affine import Affine
+from actdec.base.affine import Affine
 from actdec.decoder.model.export import to_gmmhmm
 from actdec.decoder.model.mixtures import Mixtures
 

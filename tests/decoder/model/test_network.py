@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from actdec.decoder.model.affine import Affine
+from actdec.base.affine import Affine
 from actdec.decoder.model.judge import Judge
 from actdec.decoder.model.network import Network
 from actdec.decoder.model.settings import Settings
