@@ -3,15 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from actdec.base.runs import runs_of
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.windows import LONGEST_BRIDGE_S, Windower
 from actdec.frontend.quality.health import ChannelWatch
-from actdec.frontend.quality.incidents import CLOCK_JUMP, GAP, NOT_WORN, UNLIKE, Incident, IncidentLog, Listener
+from actdec.frontend.quality.incidents import CLOCK_JUMP, GAP, UNLIKE, Incident, IncidentLog, Listener
 from actdec.frontend.quality.mismatch import find_mismatches
 from actdec.frontend.quality.movement import MovementMeter
+from actdec.frontend.quality.own_samples import report_not_worn, without_empty_rows
 from actdec.frontend.quality.profile import GlimpseCutter, GlimpseSample
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import WearWatch
@@ -25,7 +23,7 @@ class Checks(NamedTuple):
 
     movement: MovementMeter
     channels: ChannelWatch
-    wear: WearWatch
+    wear: WearWatch | None  # None if an earlier stage feeds it, or nobody asks
     reference: Reference | None
 
 
@@ -54,7 +52,7 @@ class Intake:
     def push(self, block: Block) -> list[Frames]:
         self._input_end = block.start_sample + len(block.samples)
         frames = []
-        for part in self._without_empty_rows(block):
+        for part in without_empty_rows(block, self._rate_hz):
             self._note_gap(part.start_sample)
             self._values_end = part.start_sample + len(part.samples)
             for usable in self._checked(part, self._checks) if self._checks else [part]:
@@ -64,8 +62,8 @@ class Intake:
     def finish(self) -> list[Frames]:
         frames = self._noted(self._windower.finish())
         self._note_gap(self._input_end)
-        if self._checks:
-            self._note_not_worn(self._checks.wear.finish())
+        if self._checks and self._checks.wear:
+            report_not_worn(self._checks.wear.finish(), self._listener)
         if self._reference:
             for finding in find_mismatches(self._reference, self._sample.glimpses(), self._channels):
                 self._report(UNLIKE, 0, self._input_end, finding)
@@ -73,18 +71,12 @@ class Intake:
 
     def _checked(self, block: Block, checks: Checks) -> list[Block]:
         cells = checks.movement.push(block)
-        self._note_not_worn(checks.wear.push(block.start_sample, self._values_end, cells))
+        if checks.wear:
+            report_not_worn(checks.wear.push(block.start_sample, self._values_end, cells), self._listener)
         blanked, faults = checks.channels.push(block, cells)
         for kind, channel, start, stop in faults:
             self._report(kind, start, stop, self._channels[channel])
-        return [block] if blanked.samples is block.samples else self._without_empty_rows(blanked)
-
-    def _without_empty_rows(self, block: Block) -> list[Block]:
-        """Rows in which no channel has a value become gaps."""
-        if np.isfinite(block.samples[:, 0]).all():
-            return [block] if len(block.samples) else []
-        filled = np.isfinite(block.samples).any(axis=1)
-        return [block.cut(start, stop, self._rate_hz) for start, stop in runs_of(filled)]
+        return [block] if blanked.samples is block.samples else without_empty_rows(blanked, self._rate_hz)
 
     def _noted(self, frames: list[Frames]) -> list[Frames]:
         for part in frames:
@@ -99,11 +91,6 @@ class Intake:
     def _note_gap(self, stop: int) -> None:
         if self._is_gap(self._values_end, stop):
             self._report(GAP, self._values_end, stop)
-
-    def _note_not_worn(self, periods_s: list[tuple[float, float]]) -> None:
-        for onset_s, end_s in periods_s:
-            if self._listener:
-                self._listener(Incident(NOT_WORN, onset_s, end_s))
 
     def _is_gap(self, start: int, stop: int) -> bool:
         return stop - start > LONGEST_BRIDGE_S * self._rate_hz

@@ -15,6 +15,7 @@ from actdec.frontend.intake import Checks, Intake, Listener
 from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.incidents import CONVERTED, Incident
 from actdec.frontend.quality.movement import MovementMeter
+from actdec.frontend.quality.own_samples import OwnStillness
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Recording
@@ -23,6 +24,7 @@ from actdec.frontend.signal.channels import match_channels, picked, with_columns
 from actdec.frontend.signal.conditioning import Plan
 from actdec.frontend.signal.conversion import Converter
 from actdec.frontend.signal.trained_units import TrainedUnits
+from actdec.frontend.timing.resample import same_rate
 
 
 @dataclass(frozen=True)
@@ -53,15 +55,16 @@ class RawFrontend:
     def input_units(self) -> tuple[str, ...] | None:
         return self.units.names if self.units else None
 
-    def intake(self, listener: Listener | None = None, wear: WearWatch | None = None) -> Intake:
-        return Intake(self.framing, self.settings.measures, self.channels, listener)
-
     def stages(self, source: Recording, listener: Listener | None = None, wear: WearWatch | None = None) -> list[Stage]:
-        """The source's blocks in, raw frames out. Training, files and live streams all begin with these."""
-        intake = self.intake(listener, wear)
+        """The source's blocks in, raw frames out. Training, files and live streams all begin with these.
+
+        `wear`, if given, learns of the time not worn before the frames of that time come out.
+        """
+        own_checks, intake = self._checks(source, listener, wear)
         return [
             *self._input_stages(source, listener),  # the model's inputs, in its units
-            *self.plan.stages(source.rate_hz),  # its rate, then filters and derived channels
+            *own_checks,  # stillness, if the next stages would hide it
+            *self.plan.stages(source.rate_hz),  # the model's rate, then filters and derived channels
             Stage(intake.push, intake.finish),  # checks of quality, and windows
         ]
 
@@ -76,6 +79,11 @@ class RawFrontend:
         on_converted = listener and partial(_tell_of_conversion, listener)
         converter = Converter(with_columns(source, indices), self.plan.inputs, self.units, on_converted)
         return [pick, Stage(converter.push, converter.finish)]
+
+    def _checks(
+        self, source: Recording, listener: Listener | None, wear: WearWatch | None
+    ) -> tuple[list[Stage], Intake]:
+        return [], Intake(self.framing, self.settings.measures, self.channels, listener)
 
 
 def _tell_of_conversion(listener: Listener, conversion: str, end_s: float) -> None:
@@ -94,13 +102,27 @@ class Frontend(RawFrontend):
     def stacking(self) -> Stacking:
         return Stacking.of(self.settings)
 
-    def intake(self, listener: Listener | None = None, wear: WearWatch | None = None) -> Intake:
-        """`wear`, if given, learns of the time not worn before the frames of that time come out."""
-        rate_hz = self.framing.rate_hz
-        movement = MovementMeter(self.spreads, rate_hz)
+    def _checks(
+        self, source: Recording, listener: Listener | None, wear: WearWatch | None
+    ) -> tuple[list[Stage], Intake]:
+        rate_hz, own_checks = self.framing.rate_hz, []
+        wear = wear or (WearWatch(rate_hz) if listener else None)
+        is_resampled = not same_rate(source.rate_hz, rate_hz)
+        if wear and (is_resampled or self.plan.smooths) and self._input_spreads:
+            stillness = OwnStillness(source, self._input_spreads, wear, listener)
+            own_checks, wear = [Stage(stillness.push, stillness.finish)], None
+        is_interpolated = is_resampled or source.is_interpolated
+        movement = MovementMeter(self.spreads, rate_hz, is_interpolated=is_interpolated)
         channels = ChannelWatch(self.stuck_s, rate_hz, movement.cell_s, blanks_any_hold=self.decodes_as_format_1)
-        checks = Checks(movement, channels, wear or WearWatch(rate_hz), self.reference)
-        return Intake(self.framing, self.settings.measures, self.channels, listener, checks, self.settings.dropout_s)
+        checks = Checks(movement, channels, wear, self.reference)
+        measures, dropout_s = self.settings.measures, self.settings.dropout_s
+        return own_checks, Intake(self.framing, measures, self.channels, listener, checks, dropout_s)
+
+    @cached_property
+    def _input_spreads(self) -> dict[int, float]:
+        """By column. An input that only serves to derive a channel has none."""
+        by_name = dict(zip(self.channels, self.spreads.tolist(), strict=True))
+        return {column: by_name[name] for column, name in enumerate(self.plan.inputs) if name in by_name}
 
     def totals(self, recording: Recording, jobs: int = 1) -> np.ndarray:
         frames = self.raw_frames(recording, jobs=jobs)

@@ -50,6 +50,7 @@ class Recording:
     zone: tzinfo | None = None  # in which to show clock times; the clocks themselves keep a fixed offset
     first_stamp_s: float | None = None  # what a clock without a date shows at the start
     units: tuple[StatedUnit, ...] = ()  # of each channel; without them, only the names can tell
+    is_interpolated: bool = False  # the samples are not the sensor's own, but were brought onto an even clock
     _said: set[str] = field(default_factory=set, compare=False, repr=False)
 
     @property

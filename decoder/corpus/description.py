@@ -30,6 +30,7 @@ def describe(entry: Entry) -> dict[str, Any]:
         "units": [unit._asdict() for unit in recording.units],
         "rate_hz": float(recording.rate_hz),
         "sample_count": to_samples(recording.measure_duration_s(), recording.rate_hz),
+        "is_interpolated": recording.is_interpolated,
         "start_time": recording.start_time and recording.start_time.isoformat(),
         "assumptions": list(recording.assumptions),
         "files": [
@@ -66,6 +67,7 @@ def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
         assumptions=tuple(description["assumptions"]),
         zone=next((source.options.zone for source in sources if source.options.zone), None),
         units=_units_of(description, sources),
+        is_interpolated=bool(description.get("is_interpolated")),
     )
     log = tuple(
         LoggedSet(str(each["label"]), each["repetitions"] and integer(1)(each["repetitions"]))

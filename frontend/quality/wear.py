@@ -20,18 +20,18 @@ class Wear(NamedTuple):
 
 class WearWatch:
     def __init__(self, rate_hz: float) -> None:
-        self._rate_hz = rate_hz
+        self.rate_hz = rate_hz
         self._still_since_s = self._judged_s = self._end_s = 0.0
         self.wear = Wear()  # replaced as a whole, because another thread may read it
 
-    def push(self, start: int, stop: int, cells: Cells) -> list[tuple[float, float]]:
-        """Takes a block's place and its cells, and gives the periods that are new or have grown."""
+    def push(self, start: float, stop: float, cells: Cells) -> list[tuple[float, float]]:
+        """Takes a block's place and its cells, in samples at `rate_hz`, and gives the periods that are new or have grown."""
         grown = []
-        if start / self._rate_hz - self._end_s > _LONGEST_GAP_S:
+        if start / self.rate_hz - self._end_s > _LONGEST_GAP_S:
             grown += self._still_until(self._end_s)
-            self._still_since_s = self._judged_s = start / self._rate_hz
-        self._end_s = stop / self._rate_hz
-        for stop_s, is_still in zip((cells.stops / self._rate_hz).tolist(), cells.is_still.tolist(), strict=True):
+            self._still_since_s = self._judged_s = start / self.rate_hz
+        self._end_s = stop / self.rate_hz
+        for stop_s, is_still in zip((cells.stops / self.rate_hz).tolist(), cells.is_still.tolist(), strict=True):
             if not is_still:
                 grown += self._still_until(self._judged_s)
                 self._still_since_s = stop_s

@@ -63,6 +63,7 @@ def _recording(sheet: Sheet, columns: Columns, options: ReadOptions, usual_rate_
         recording = Recording(
             "", names, timing.grid.rate_hz, blocks, None, timing.start_time, (sheet.path,), timing.assumptions
         )
+        recording = replace(recording, is_interpolated=not timing.grid.regular)
         if not timing.start_time:
             recording = replace(recording, first_stamp_s=timing.kind.first_s + timing.lead_s)
     else:

@@ -65,6 +65,10 @@ class Plan:
             tuple(derivations),
         )
 
+    @property
+    def smooths(self) -> bool:
+        return any(kind == "lowpass" for kind, _, _ in self.filters)
+
     def stages(self, source_rate_hz: float) -> list[Stage]:
         """Blocks of the plan's inputs in, and blocks of its channels at its rate out."""
         stages, conditioner = [], Conditioner(self)

@@ -5,10 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from actdec.decoder.corpus.datadir import read_data_dir, write_data_dir
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.file import load_model, save_model
 from actdec.decoder.search.stream import LiveDecoder, decode_recording
 from actdec.frontend.intake import IncidentLog
+from actdec.frontend.readers.arrays import array_recording
+from actdec.frontend.readers.signals import open_signal
 from actdec.frontend.recording import Block, Recording
 
 RATE_HZ, CHANNELS, STEP_G = 32, ("x", "y", "z"), 1 / 64
@@ -126,3 +129,45 @@ def test_a_sensor_that_starts_or_stops_a_moment_apart_is_not_missing(postures, c
     samples[:40, 0] = samples[-40:, 1] = samples[960:992, 2] = np.nan
     incidents = decode(postures, recording_of([samples], cuts))[1]
     assert [(each.kind, each.channel, each.onset_s, each.end_s) for each in incidents] == [("missing", "z", 30, 31)]
+
+
+def table_day(rate_hz):
+    """Curls, 3000 s on a table, and curls again, as a coarse sensor records them at this rate."""
+    time_s = np.arange(3040 * rate_hz) / rate_hz
+    swing = np.outer(np.sin(np.pi * time_s) * ((time_s < 20) | (time_s > 3020)), [0.5, 0.8, 0.3])
+    drift = np.outer(time_s, [1e-5] * 3)
+    return time_s, coarse(FLAT + swing + drift + np.random.default_rng(8).normal(0, 0.004, swing.shape))
+
+
+def not_worn_s(model, recording):
+    return [(each.onset_s, each.end_s) for each in decode(model, recording)[1] if each.kind == "not worn"]
+
+
+@pytest.mark.parametrize("rate_hz", [12.5, 30, 49.4, 100])
+def test_time_on_a_table_is_found_at_any_rate(postures, rate_hz):
+    (period,) = not_worn_s(postures, array_recording(table_day(rate_hz)[1], rate_hz, CHANNELS))
+    assert period == pytest.approx((30, 3020), abs=8)
+
+
+def test_time_on_a_table_is_found_behind_a_lowpass(postures):
+    settings = replace(postures.frontend.settings, filter=("lowpass:5",))
+    smoothing = replace(postures, frontend=replace(postures.frontend, settings=settings))
+    (period,) = not_worn_s(smoothing, recording_of([table_day(RATE_HZ)[1]]))
+    assert period == pytest.approx((30, 3020), abs=8)
+
+
+def test_time_on_a_table_is_found_under_an_uneven_clock(postures, tmp_path):
+    time_s, samples = table_day(25)
+    time_s = time_s + np.random.default_rng(9).uniform(0, 0.03, len(time_s))
+    np.savetxt(tmp_path / "a.csv", np.c_[time_s, samples], "%.6f", ",", header="time,x,y,z", comments="")
+    write_data_dir([Entry(open_signal(tmp_path / "a.csv"), "a")], tmp_path / "data")
+    (period,) = not_worn_s(postures, read_data_dir(tmp_path / "data")[0].recording)
+    assert period == pytest.approx((30, 3020), abs=8)
+
+
+@pytest.mark.parametrize(("rate_hz", "is_interpolated"), [(50, False), (RATE_HZ, True)])
+def test_breathing_shows_through_resampling(postures, rate_hz, is_interpolated):
+    breath = np.outer(0.008 * np.sin(np.arange(3000 * rate_hz) / rate_hz * 1.5), [1, 0.5, 0])
+    night = FLAT + breath + np.random.default_rng(10).normal(0, 0.002, breath.shape)
+    recording = replace(array_recording(night, rate_hz, CHANNELS), is_interpolated=is_interpolated)
+    assert not_worn_s(postures, recording) == []
