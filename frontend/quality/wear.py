@@ -25,7 +25,7 @@ class WearWatch:
         self.wear = Wear()  # replaced as a whole, because another thread may read it
 
     def push(self, start: float, stop: float, cells: Cells) -> list[tuple[float, float]]:
-        """Takes a block's place and its cells, in samples at `rate_hz`, and gives the periods that are new or have grown."""
+        """Takes a block's place and its cells, in samples at `rate_hz`, and gives the periods that have grown."""
         grown = []
         if start / self.rate_hz - self._end_s > _LONGEST_GAP_S:
             grown += self._still_until(self._end_s)
