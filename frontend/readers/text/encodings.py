@@ -1,17 +1,15 @@
 """The one place where bytes become text: encodings, byte-order marks and line ends."""
 
 import codecs
-import gzip
 import logging
 import os
 import re
-import zlib
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
-from typing import IO
 
 from actdec.base.errors import ActdecError
+from actdec.frontend.readers.files import Unpacker, is_gzipped, open_binary
 from actdec.frontend.readers.standard_input import standard_input_pieces
 
 logger = logging.getLogger(__name__)
@@ -35,15 +33,6 @@ STANDARD_INPUT = Path("-")
 
 class UnfinishedLine(bytes):
     """A last line that had no line end, and may have been cut off."""
-
-
-def open_binary(path: Path) -> IO[bytes]:
-    try:
-        if path.is_fifo():  # it would lose its beginning, since a file is read more than once
-            raise ActdecError(f"{path}: is a pipe. Save it as a file, or pipe it to `actdec decode MODEL -`.")
-        return path.open("rb")
-    except OSError as error:
-        raise ActdecError(f"{path}: cannot be read: {error.strerror or error}. Check the path.") from None
 
 
 def read_text(path: Path) -> str:
@@ -87,28 +76,22 @@ def _narrow_pieces(path: Path) -> Iterator[bytes]:
 
 
 def _file_pieces(path: Path) -> Iterator[bytes]:
+    if is_gzipped(path):
+        yield from _unpacked(path)
+        return
     with open_binary(path) as file:
-        is_packed = file.read(2) == b"\x1f\x8b"
-        file.seek(0)
-        yield from (
-            _unpacked(path, gzip.GzipFile(fileobj=file)) if is_packed else iter(lambda: file.read(CHUNK_BYTES), b"")
-        )
+        yield from iter(lambda: file.read(CHUNK_BYTES), b"")
 
 
-def _unpacked(path: Path, file: gzip.GzipFile) -> Iterator[bytes]:
+def _unpacked(path: Path) -> Iterator[bytes]:
     piece = bytearray()
-    try:
+    with Unpacker(path) as file:
         while more := file.read1(CHUNK_BYTES):
             piece += more
             if len(piece) >= CHUNK_BYTES:
                 yield bytes(piece)
                 piece.clear()
-    except EOFError:
-        logger.warning(f"{path}: is cut off; what is there is read.")
-        del piece[piece.rfind(b"\n") + 1 :]
-    except (gzip.BadGzipFile, zlib.error):
-        raise ActdecError(f"{path}: is a damaged gzip file. Copy or pack it again.") from None
-    yield bytes(piece)
+    yield bytes(piece[: piece.rfind(b"\n") + 1] if file.is_cut else piece)
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -46,6 +46,7 @@ _REWRITES: dict[bytes, tuple[tuple[bytes, bytes], ...]] = {
 class TableLines:
     path: Path
     sheet_name: str | None = None  # of a workbook; empty for its first
+    fills_rows: bool = True  # of a workbook
     rewrites: tuple[tuple[bytes, bytes], ...] = ()
     names: tuple[str, ...] = ()  # of the columns, where each row carries them
     lines_above: int = 0  # of a file with several tables, before the chosen one
@@ -77,7 +78,7 @@ class TableLines:
         if self.sheet_name is None:
             yield from line_chunks(self.path)
             return
-        text, start = _sheet_text(self.path, self.sheet_name, self.path.stat().st_mtime_ns), 0
+        text, start = _sheet_text(self.path, self.sheet_name, self.fills_rows, self.path.stat().st_mtime_ns), 0
         while start < len(text):
             yield text[start : (start := text.find(b"\n", start + CHUNK_BYTES) + 1 or len(text))]
 
@@ -85,7 +86,8 @@ class TableLines:
 def find_lines(path: Path, options: ReadOptions) -> TableLines:
     if options.as_in_format_1:
         return TableLines(path)
-    lines = TableLines(path, (options.dataset or "") if path != STANDARD_INPUT and is_workbook(path) else None)
+    sheet_name = (options.dataset or "") if path != STANDARD_INPUT and is_workbook(path) else None
+    lines = TableLines(path, sheet_name, fills_rows=not options.as_in_format_2)
     head = next(lines.chunks(), b"")[:_JUDGED_BYTES]
     if re.match(rb'\s*(\{\s*"|\[\s*[\[{])', head):
         raise ActdecError(f"{path}: is JSON, which is not read as a signal. Save its samples as CSV, one in each row.")
@@ -120,6 +122,6 @@ def _one_section(lines: TableLines, wanted: str | None) -> TableLines:
 
 
 @lru_cache(1)
-def _sheet_text(path: Path, name: str, modified_ns: int) -> bytes:
+def _sheet_text(path: Path, name: str, fills_rows: bool, modified_ns: int) -> bytes:
     """A workbook is slow to read, and a signal is read more than once."""
-    return workbook_text(path, name or None).encode()
+    return workbook_text(path, name or None, fills_rows=fills_rows).encode()
