@@ -6,7 +6,8 @@ from types import ModuleType
 
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary.edf import is_edf
-from actdec.frontend.readers.text.encodings import STANDARD_INPUT, open_binary
+from actdec.frontend.readers.files import is_gzipped, open_unpacked, own_suffix
+from actdec.frontend.readers.text.encodings import STANDARD_INPUT
 
 _TEXT = "text.delimited"
 _BY_FIRST_BYTES = {
@@ -32,6 +33,7 @@ _BY_SUFFIX = {
     (".c3d",): "binary.c3d",
     (".acq",): "binary.biopac",
 }
+_READ_GZIPPED = ("binary.axivity", "binary.actigraph", "binary.geneactiv", "binary.edf", "binary.xdf")
 _AS_CSV = "Export it as CSV, and give that file."
 _UNPACK = "Unpack it, and give its sensors' files with --fuse, or in a manifest."
 # Suffixes, or first bytes: what such a file is, and what to do with it
@@ -41,6 +43,9 @@ _NOT_READ: dict[tuple[str | bytes, ...], tuple[str, str]] = {
     (".hpf", ".shpf"): ("a Delsys recording", "Export it as CSV with the Delsys File Utility, and give that file."),
     (".adicht",): ("a LabChart recording", "In LabChart, export it as text, and give that file."),
     (".agd",): ("a file of ActiGraph's epoch counts", "Give the raw .gt3x file."),
+    (".agdc",): ("a recording of ActiGraph's CentrePoint", "Export its raw data as .gt3x or CSV, and give that file."),
+    (".hea",): ("the header of a WFDB (PhysioNet) record", "Convert the record to EDF, as with WFDB's mit2edf."),
+    (".anb",): ("Motion Analysis's binary analog file", "In Cortex, export it as .anc or C3D, and give that file."),
     (".datx", ".pal"): ("an activPAL recording", "Export its uncompressed acceleration as CSV, and give that file."),
     (".omx",): ("an Open Movement recording", _AS_CSV),
     (".fit",): ("a Garmin FIT file", _AS_CSV),
@@ -67,10 +72,12 @@ def reader_of(path: Path, *, as_in_format_1: bool = False) -> ModuleType:
 
 
 def _family_of(path: Path, as_in_format_1: bool) -> str:
-    with open_binary(path) as file:
-        first_bytes, suffix = file.read(16), path.suffix.lower()
+    with open_unpacked(path) as file:
+        first_bytes, suffix = file.read(16), own_suffix(path)
     families = [family for marks, family in _BY_FIRST_BYTES.items() if first_bytes.startswith(marks)]
     families += [family for suffixes, family in _BY_SUFFIX.items() if suffix in suffixes]
+    if families and families[0] not in _READ_GZIPPED and is_gzipped(path):
+        raise ActdecError(f"{path}: is gzipped, and a file of its kind is not read so. Unpack it, and give that file.")
     if families or is_edf(path):
         return families[0] if families else "binary.edf"
     for signs, (what, advice) in () if as_in_format_1 else _NOT_READ.items():

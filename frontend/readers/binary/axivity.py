@@ -13,9 +13,9 @@ import numpy as np
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary import wearable
 from actdec.frontend.readers.binary.wearable import Packets
+from actdec.frontend.readers.files import open_unpacked
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.text.encodings import open_binary
 
 HEADER_BYTES, DATA_BYTES = 1024, 480
 BLOCK = np.dtype(
@@ -31,18 +31,20 @@ _CHANNELS = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
 
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
-    first = next((blocks[0] for blocks in _sound_blocks(path) if len(blocks)), None)
+    first = next((blocks for blocks in _sound_blocks(path) if len(blocks)), None)
     if first is None:
         raise ActdecError(f"{path}: holds no whole block of samples. Download it from the Axivity again.")
-    if (packing := int(first["packing"])) not in _SAMPLE_BYTES or not first["rate"]:
+    if (packing := int(first["packing"][0])) not in _SAMPLE_BYTES or not first["rate"][0]:
         raise ActdecError(f"{path}: is a kind of Axivity file that is not read. In OmGui, choose Export Raw CSV.")
-    channels, packets = _CHANNELS[: 6 if packing == _SIX_AXES else 3], partial(_packets, path, packing)
+    pace = 1.0 if options.as_in_format_2 else _pace(first)
+    channels = _CHANNELS[: 6 if packing == _SIX_AXES else 3]
+    packets = partial(_packets, path, packing, pace, options.as_in_format_2)
     return wearable.wearable_sheet(path, "Axivity", channels, packets, lambda s: datetime(1970, 1, 1) + timedelta(0, s))
 
 
 def _sound_blocks(path: Path) -> Iterator[np.ndarray]:
     damaged = 0
-    with open_binary(path) as file:
+    with open_unpacked(path) as file:
         file.seek(HEADER_BYTES)
         while data := file.read(wearable.READ_BYTES):
             if len(data) % BLOCK.itemsize:
@@ -55,16 +57,27 @@ def _sound_blocks(path: Path) -> Iterator[np.ndarray]:
     wearable.warn_of_damage(path, damaged, "block")
 
 
-def _packets(path: Path, packing: int) -> Iterator[Packets]:
+def _pace(blocks: np.ndarray) -> float:
+    times_s, timed, rates_hz = _stamps(blocks, as_in_format_2=False)
+    return wearable.measured_pace((blocks["count"][:-1] + np.diff(timed)) / rates_hz[:-1], np.diff(times_s))
+
+
+def _stamps(blocks: np.ndarray, as_in_format_2: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each block's time, the place of the sample that was taken then, and the nominal rate."""
+    rates_hz = 3200 / 2.0 ** (15 - (blocks["rate"] & 15))
+    fractions_s = np.where(blocks["fraction"] >> 15, (blocks["fraction"] & 0x7FFF) / 32768, 0.0)
+    # For readers that know no fractions, the device names the sample of the whole second. It reckons in whole hertz.
+    timed = blocks["timed_sample"] + np.floor(fractions_s * (rates_hz if as_in_format_2 else np.floor(rates_hz)))
+    return _seconds(blocks["time"]) + fractions_s, timed, rates_hz
+
+
+def _packets(path: Path, packing: int, pace: float, as_in_format_2: bool) -> Iterator[Packets]:
     places, odd = np.arange(DATA_BYTES // _SAMPLE_BYTES[packing]), 0
     for blocks in _sound_blocks(path):
         is_usual = (blocks["packing"] == packing) & (blocks["count"] <= len(places)) & (blocks["rate"] > 0)
         blocks, odd = blocks[is_usual], odd + int((~is_usual).sum())
-        rates_hz = 3200 / 2.0 ** (15 - (blocks["rate"] & 15))
-        fractions_s = np.where(blocks["fraction"] >> 15, (blocks["fraction"] & 0x7FFF) / 32768, 0.0)
-        # For readers that know no fractions, the device names the sample that was taken at the whole second.
-        timed = blocks["timed_sample"] + np.floor(fractions_s * rates_hz)
-        times_s = (_seconds(blocks["time"]) + fractions_s)[:, None] + (places - timed[:, None]) / rates_hz[:, None]
+        stamps_s, timed, rates_hz = _stamps(blocks, as_in_format_2)
+        times_s = stamps_s[:, None] + (places - timed[:, None]) / (pace * rates_hz[:, None])
         is_filled = places < blocks["count"][:, None]
         yield Packets(times_s[is_filled], _samples(blocks, packing)[is_filled])
     wearable.warn_of_damage(path, odd, "block")

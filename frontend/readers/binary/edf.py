@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 
 from actdec.base.errors import ActdecError
+from actdec.frontend.readers.files import open_unpacked
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples
-from actdec.frontend.readers.text.encodings import open_binary
 from actdec.frontend.recording import BLOCK_VALUES
 
 logger = logging.getLogger(__name__)
@@ -36,6 +36,7 @@ class Header:
     sample_bytes: int
     has_gaps: bool
     labels: tuple[str, ...]
+    units: tuple[str, ...]
     lengths: tuple[int, ...]  # samples in a record
     gains: tuple[float, ...]
     offsets: tuple[float, ...]
@@ -48,7 +49,7 @@ class Header:
         """For some records at a time, each signal's bytes: (records, bytes)."""
         ends = np.cumsum(self.lengths) * self.sample_bytes
         step = 1 if self.has_gaps else max(1, BLOCK_VALUES // sum(self.lengths))
-        with open_binary(self.path) as file:
+        with open_unpacked(self.path) as file:
             file.seek(256 * (len(self.labels) + 1))
             for first in range(0, self.record_count, step):
                 data = file.read(min(step, self.record_count - first) * int(ends[-1]))
@@ -65,7 +66,7 @@ class Header:
 
 
 def is_edf(path: Path) -> bool:
-    with open_binary(path) as file:
+    with open_unpacked(path) as file:
         start = file.read(256)
     return (
         start.startswith(FIRST_BYTES) and re.fullmatch(rb"(\d\d\D){2}\d\d(\d\d\D){2}\d\d", start[168:184]) is not None
@@ -75,10 +76,11 @@ def is_edf(path: Path) -> bool:
 def read_header(path: Path) -> Header:
     """The patient's and the recording's identification are never read."""
     try:
-        with open_binary(path) as file:
+        with open_unpacked(path) as file:
             general = file.read(256).decode("latin-1")
             count = int(general[252:256])
             fields = [[file.read(size).decode("latin-1").strip() for _ in range(count)] for size in _FIELD_BYTES]
+            file_bytes = file.seek(0, 2)
         low, high, digital_low, digital_high = (
             np.array([v.replace(",", ".") for v in field], float) for field in fields[3:7]
         )
@@ -88,7 +90,7 @@ def read_header(path: Path) -> Header:
             raise ValueError
     except ValueError:
         raise ActdecError(f"{path}: its EDF header is damaged. Export or copy it again.") from None
-    present = max(0, path.stat().st_size - 256 * (count + 1)) // (sum(lengths) * sample_bytes)
+    present = max(0, file_bytes - 256 * (count + 1)) // (sum(lengths) * sample_bytes)
     if present < promised:
         logger.warning(f"{path}: is shorter than its header says; what is there is read.")
     start = None
@@ -104,6 +106,7 @@ def read_header(path: Path) -> Header:
         sample_bytes=sample_bytes,
         has_gaps=general[195:197] == "+D",
         labels=tuple(fields[0]),
+        units=tuple(fields[2]),
         lengths=lengths,
         gains=tuple(gains),
         offsets=tuple(low - gains * digital_low),
@@ -129,6 +132,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         unusable=dict.fromkeys(header.annotation_columns, "it holds annotations"),
         not_signals=not_signals,
         column_rates={column: header.lengths[column] / header.record_s for column in signals},
+        units=header.units,
         start_time=header.start and header.start + timedelta(seconds=first_s),
     )
 

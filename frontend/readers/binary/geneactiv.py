@@ -14,9 +14,9 @@ import numpy as np
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary import wearable
 from actdec.frontend.readers.binary.wearable import Packets
+from actdec.frontend.readers.files import open_unpacked
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.text.encodings import open_binary
 
 PAGE_SAMPLES, _SAMPLE_DIGITS = 300, 12
 _PAGE_MARK, _MOST_PAGE_BYTES, _MOST_HEADER_BYTES, _PAGES_AT_ONCE = b"Recorded Data", 1 << 13, 1 << 16, 512
@@ -36,7 +36,7 @@ class _Page(NamedTuple):
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     """Only the rate, the zone and the calibration are taken from the header, which also names the wearer."""
-    with open_binary(path) as file:
+    with open_unpacked(path) as file:
         header = file.read(_MOST_HEADER_BYTES).partition(_PAGE_MARK)[0].decode("latin-1")
 
     def value(key: str, low: float, high: float) -> float:
@@ -49,7 +49,11 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         [value(f"{axis} {key}", *limits) for axis in "xyz"]
         for key, *limits in (("gain", 1e4, 5e4), ("offset", -2e4, 2e4))
     )
-    packets = partial(_packets, path, value("Measurement Frequency", 1, 2000), *np.array([gains, offsets], np.float32))
+    rate_hz = value("Measurement Frequency", 1, 2000)
+    if not options.as_in_format_2:
+        steps_s = np.diff([page.time_s for page in islice(_pages(path), _PAGES_AT_ONCE)])
+        rate_hz *= wearable.measured_pace(np.full(len(steps_s), PAGE_SAMPLES / rate_hz), steps_s)
+    packets = partial(_packets, path, rate_hz, *np.array([gains, offsets], np.float32))
     start_of = partial(wearable.local_date, wearable.stated_zone(header, "Time Zone"))
     return wearable.wearable_sheet(path, "GENEActiv", "xyz", packets, start_of)
 
@@ -69,7 +73,7 @@ def _packets(path: Path, rate_hz: float, gains: np.ndarray, offsets: np.ndarray)
 
 def _pages(path: Path) -> Iterator[_Page]:
     rest, damaged = b"", -1  # the header is no page
-    with open_binary(path) as file:
+    with open_unpacked(path) as file:
         while data := file.read(wearable.READ_BYTES):
             *texts, rest = (rest + data).split(_PAGE_MARK)
             rest = rest if len(rest) <= _MOST_PAGE_BYTES else rest[:_MOST_PAGE_BYTES] + rest[-len(_PAGE_MARK) :]

@@ -16,6 +16,7 @@ from actdec.frontend.readers.sheet import Rows, Sheet, take_columns
 logger = logging.getLogger(__name__)
 
 READ_BYTES = 1 << 20
+_MOST_RATE_ERROR = 0.2  # a packet that is later than this follows a gap
 
 
 class Packets(NamedTuple):
@@ -30,7 +31,7 @@ def wearable_sheet(
     packets: Callable[[], Iterator[Packets]],
     start_of: Callable[[float], datetime],
 ) -> Sheet:
-    """`start_of` turns the first sample's time into a date."""
+    """`start_of` turns the first sample's time into a date. Any channel after the third is a gyroscope's."""
     first = next((each for each in packets() if len(each.samples)), None)
     if first is None or len(first.samples) < 2:
         raise ActdecError(f"{path}: holds no whole block of samples. Download it from the {device} again.")
@@ -40,10 +41,20 @@ def wearable_sheet(
         partial(_read, packets, float(first.times_s[0])),
         row_word="sample",
         assumptions=(f"It is read as the {device}'s own file. Acceleration is in g.",),
+        units=(*["g"] * 3, *["deg/s"] * (len(channels) - 3), "s"),
         clock=(len(channels), "s"),
         start_time=start_of(float(first.times_s[0])),
         is_even=True,
     )
+
+
+def measured_pace(nominal_steps_s: np.ndarray, steps_s: np.ndarray) -> float:
+    """The true rate as a share of the nominal one, by the steps from packet to packet.
+
+    A slow device's packet lasts for many seconds, and at the nominal rate it would end well before the next begins.
+    """
+    is_usual = np.abs(steps_s - nominal_steps_s) < _MOST_RATE_ERROR * nominal_steps_s
+    return float(nominal_steps_s[is_usual].sum() / steps_s[is_usual].sum()) if is_usual.any() else 1.0
 
 
 def stated_zone(header: str, key: str) -> tzinfo | None:
