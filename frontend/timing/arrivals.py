@@ -12,6 +12,7 @@ _FEWEST_BURSTS = 5  # fewer could be a few gaps
 _CATCH_UP_S = 5.0  # a link that stalls has delivered its samples within this time, or they are lost
 _SLACK_SAMPLES, _SLACK_S = 3, 0.03
 _LEAST_LOSS_S = 0.1  # a smaller lag is the clock's drift, not lost samples
+_MANY_LOSSES = 0.005  # as a share of the steps
 _LATEST_PACKET_S = 20.0  # bounds how many rows wait to be sorted
 
 
@@ -43,12 +44,27 @@ def _catch_up(steps_s: np.ndarray) -> bool:
     return bool(np.median(np.abs(spans_s - np.median(spans_s))) < 0.3 * np.sqrt(_CATCH_UP_STEPS) * steps_s.std())
 
 
-def even_rate_hz(times_s: np.ndarray) -> float:
-    """Of samples that were taken evenly, whatever their stamps. It is the roundest that keeps step with those."""
+def show_many_losses(times_s: np.ndarray) -> bool:
+    """Whether samples are often lost, and the stamps are so exact that they show which."""
+    steps_s = np.diff(times_s)
+    if not (step_s := np.median(steps_s)) > 0 or come_in_bursts(times_s):
+        return False
+    multiples = np.maximum(np.rint(steps_s / step_s), 1)
+    are_exact = np.mean(np.abs(steps_s / step_s - multiples) < 0.3) > 0.95 and (steps_s > 0).all()
+    return bool(are_exact and np.mean(multiples > 1) > _MANY_LOSSES)
+
+
+def even_rate_hz(times_s: np.ndarray, likely_hz: float | None = None) -> float:
+    """Of samples that were taken evenly, whatever their stamps. It is the roundest that keeps step with those.
+
+    Where dropouts come every few seconds, they pass for a slower rate, unless the search begins at `likely_hz`.
+    """
     steps_s = np.diff(times_s)
     step_s = steps_s[np.abs(steps_s) <= max(_LONGEST_BURST_S, 2 * np.median(steps_s))].mean()
     span = int(np.clip(_CATCH_UP_S / step_s, 1, max(1, len(times_s) // 4)))
     step_s = np.median(times_s[span:] - times_s[:-span]) / span or step_s
+    if likely_hz and 1 < likely_hz * step_s < 2:
+        step_s = 1 / likely_hz
     for _ in range(3):
         drifts_s = np.diff(_least_ahead(times_s - step_s * np.arange(len(times_s)), span)[: len(times_s) - span])
         step_s += drifts_s[np.abs(drifts_s) < _LEAST_LOSS_S].sum() / max(1, len(drifts_s))

@@ -3,23 +3,36 @@
 import logging
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from actdec.base.names import folded
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.frontend.readers.binary import edf
 from actdec.frontend.readers.families import reader_of
+from actdec.frontend.readers.files import own_suffix
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 
 logger = logging.getLogger(__name__)
 
-_BEGINS, _ENDS = "start|begin|onset|on", "end|stop|offset|off"
-_EDGE = rf"(?i)(?P<before>{_BEGINS}|{_ENDS})(?:[\W_]+(?P<rest>.+))?|(?P<name>.+?)[\W_]+(?P<after>{_BEGINS}|{_ENDS})"
+_BEGINS = "start(?:ed|s)?|begins?|onset|on"
+_SURE, _LESS_SURE = "start(?:ed|s)?|begins?|end(?:ed|s)?|stop(?:ped|s)?|finish(?:ed)?|done", "onset|offset|on|off"
+_BREAK = r"(?:[\W_]+|(?<=[a-z\d])(?=[A-Z])|(?=[A-Z][a-z]))"  # between two words, also in SquatStart
+# The first that fits counts, so that `start toe off` and `start knee bend` are starts.
+_EDGES = (
+    rf"(?P<name>.+?){_BREAK}(?P<word>(?i:{_SURE}))(?:[\W_]*\d+)?",
+    rf"(?P<word>(?i:{_SURE}))(?:{_BREAK}(?P<name>.+))?",
+    rf"(?P<name>.+?){_BREAK}(?P<word>(?i:{_LESS_SURE}))",
+    rf"(?P<word>(?i:{_LESS_SURE}))(?:{_BREAK}(?P<name>.+))?",
+    r"(?P<name>.{3,}?)(?P<word>(?i:start|begin|end|stop))",
+)
+_NO_EXERCISE = ("", "recording", "session", "experiment", "measurement")  # their start and end frame all the others
 _SUFFIXES = (".xdf", ".xdfz", ".c3d", ".acq")
 
 
 def holds_events(path: Path) -> bool:
-    return path.suffix.lower() in _SUFFIXES or edf.is_edf(path)
+    return own_suffix(path) in _SUFFIXES or edf.is_edf(path)
 
 
 def read_marks(path: Path, reading: ReadOptions, timeline: Timeline) -> list[Mark]:
@@ -38,22 +51,30 @@ def read_marks(path: Path, reading: ReadOptions, timeline: Timeline) -> list[Mar
 
 def _as_stretches(path: Path, events: Sequence[tuple[float, str]], duration_s: float) -> list[Mark]:
     """Events such as `squat start` and `squat end` are paired. If none are, each event lasts until the next."""
-    placed = [(time_s, text.strip(), f"{path}, event at {time_s:.3f} s") for time_s, text in events if text.strip()]
-    marks, begun = [], dict[str, tuple[float, str]]()
-    for time_s, text, place in placed:
-        edge = re.fullmatch(_EDGE, text)
-        name = (edge["rest"] or edge["name"] or "") if edge else text
-        if edge and re.fullmatch(_BEGINS, (edge["before"] or edge["after"]).lower()):
-            begun[name] = time_s, place
-        elif edge and begun and (name := name or next(reversed(begun))) in begun:
-            start_s, first_place = begun.pop(name)
-            marks.append(Mark(start_s, time_s, name, first_place))
-    if marks and all(mark.label for mark in marks):
-        if left_out := len(placed) - 2 * len(marks):
-            logger.warning(f"{path}: {left_out} event(s) are not part of a start and an end, and are left out.")
-        return marks
-    ends_s = [time_s for time_s, _, _ in placed[1:]] + [duration_s]
-    return [
-        Mark(time_s, max(time_s, end_s), text, place)
-        for (time_s, text, place), end_s in zip(placed, ends_s, strict=False)
-    ]
+    points = [Mark(s, s, text.strip(), f"{path}, event at {s:.3f} s") for s, text in events if text.strip()]
+    if not points:
+        logger.warning(f"{path}: holds no markers, so the recording counts as holding no exercise. Check its labels.")
+    if marks := _paired(points):
+        if left_out := len(points) - 2 * len(marks):
+            logger.warning(f"{path}: {left_out} event(s) are not an exercise's start or end, and are left out.")
+    else:
+        ends_s = [point.start_s for point in points[1:]] + [duration_s]
+        marks = [replace(point, end_s=max(point.start_s, end_s)) for point, end_s in zip(points, ends_s, strict=False)]
+    # If all lie before the signal, something is wrong, and the check of the labels will say so.
+    later = [mark for mark in marks if mark.end_s > 0] or marks
+    if len(later) < len(marks):
+        logger.warning(f"{path}: {len(marks) - len(later)} label(s) end before the first sample, and are left out.")
+    return later
+
+
+def _paired(points: Sequence[Mark]) -> list[Mark]:
+    """An end without a name belongs to the latest start."""
+    marks, begun = [], dict[str, Mark]()
+    for point in points:
+        edge = next(filter(None, (re.fullmatch(pattern, point.label) for pattern in _EDGES)), None)
+        name = (edge["name"] or "") if edge else ""
+        if edge and re.fullmatch(_BEGINS, edge["word"], re.IGNORECASE):
+            begun[folded(name)] = replace(point, label=name)
+        elif edge and begun and (key := folded(name) or next(reversed(begun))) in begun:
+            marks.append(replace(begun.pop(key), end_s=point.end_s))
+    return [mark for mark in marks if folded(mark.label) not in _NO_EXERCISE]

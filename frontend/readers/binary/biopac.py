@@ -1,5 +1,6 @@
 """Biopac's .acq, by bioread."""
 
+import re
 from pathlib import Path
 
 from actdec.base.errors import optional_module
@@ -9,6 +10,7 @@ from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
 
 _KIND = "a Biopac file"
+_AUTOMATIC = re.compile(r"Segment \d+(,.*)?")  # AcqKnowledge sets one whenever it begins to record
 
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
@@ -27,5 +29,15 @@ def _load(path: Path) -> Contents:
     return Contents(
         {name: each.data for name, each in channels.items()},
         {name: float(each.samples_per_second) for name, each in channels.items()},
-        [(each.sample_index / file.samples_per_second, each.text) for each in file.event_markers or ()],
+        {name: each.units.strip() for name, each in channels.items()},
+        [
+            (_signed(each.sample_index) / file.samples_per_second, each.text)
+            for each in file.event_markers or ()
+            if not _AUTOMATIC.fullmatch(each.text.strip())
+        ],
     )
+
+
+def _signed(sample: int) -> int:
+    """A marker may lie before the first sample, and bioread reads its 32 bits without their sign."""
+    return sample - (1 << 32) if sample >= 1 << 31 else sample

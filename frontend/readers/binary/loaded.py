@@ -18,10 +18,11 @@ from actdec.frontend.recording import block_length
 class Contents:
     arrays: dict[str, np.ndarray]
     rates_hz: dict[str, float] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
     events: list[tuple[float, str]] = field(default_factory=list)  # in seconds from the first sample, and their text
 
 
-Loader = Callable[[Path], Contents]
+Loader = Callable[[Path], Contents]  # those that are equal share what they load
 _in_use: WeakValueDictionary[object, Contents] = WeakValueDictionary()
 
 
@@ -39,13 +40,14 @@ def load(loader: Loader, path: Path, kind: str) -> Contents:
     return contents
 
 
-def sheet_of_columns(loader: Loader, path: Path, kind: str, wanted: Callable[[str], bool] = bool) -> Sheet:
+def sheet_of_columns(loader: Loader, path: Path, kind: str) -> Sheet:
     """Of a file whose arrays are its channels, each at a rate of its own."""
     contents = load(loader, path, kind)
-    names = tuple(filter(wanted, contents.arrays))
+    names = tuple(contents.arrays)
     rates_hz = {column: contents.rates_hz[name] for column, name in enumerate(names)}
     read = partial(_read, loader, path, kind, names)
-    return Sheet(path, names, read, max(rates_hz.values(), default=None), column_rates=rates_hz)
+    units = tuple(contents.units.get(name, "") for name in names)
+    return Sheet(path, names, read, max(rates_hz.values(), default=None), column_rates=rates_hz, units=units)
 
 
 def numbered(names: Sequence[str]) -> list[str]:

@@ -74,7 +74,8 @@ def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Ti
 
     is_even, lead_s = sheet.is_even or (not options.as_in_format_1 and come_in_bursts(shown_s)), 0.0
     if is_even:
-        rate_hz = _agreed_rate_hz(sheet, name, even_rate_hz(shown_s), given_hz)
+        measured_hz = sheet.rate_hz if sheet.is_even else None  # by a reader that has all the stamps
+        rate_hz = _agreed_rate_hz(sheet, name, measured_hz or even_rate_hz(shown_s), given_hz)
         kind, grid, sorts = replace(kind, step_s=1 / rate_hz, tick_s=0.0), Grid(rate_hz, regular=True), False
         if not sheet.is_even:
             assumptions.append(f"Its stamps come in bursts, so the samples are taken to be even, at {rate_hz:g} Hz.")

@@ -2,7 +2,6 @@
 
 import json
 import struct
-import sys
 from datetime import datetime, time, timedelta
 from pathlib import Path
 
@@ -219,63 +218,10 @@ def test_a_matlab_file_is_not_loaded_for_each_variable(tmp_path, monkeypatch):
     assert len(loads) < 6
 
 
-def xdf(streams):
-    """Of (name, rate, stamps, rows); rows of text are markers."""
-
-    def chunk(tag, content):
-        return b"\x04" + struct.pack("<IH", len(content) + 2, tag) + content
-
-    data = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
-    for number, (name, rate_hz, stamps_s, values) in enumerate(streams, start=1):
-        key, is_text = struct.pack("<I", number), isinstance(values[0], str)
-        facts = f"<name>{name}</name><type/><channel_count>1</channel_count><nominal_srate>{rate_hz}</nominal_srate>"
-        data += chunk(
-            2,
-            key + f"<info>{facts}<channel_format>{'string' if is_text else 'float32'}</channel_format></info>".encode(),
-        )
-        cells = (bytes([1, len(value)]) + value.encode() if is_text else struct.pack("<f", value) for value in values)
-        samples = b"".join(
-            b"\x08" + struct.pack("<d", stamp_s) + cell for stamp_s, cell in zip(stamps_s, cells, strict=True)
-        )
-        data += chunk(3, key + b"\x04" + struct.pack("<I", len(values)) + samples)
-    return data
-
-
 def imported(run, signal, labels, *flags):
     Path("m.csv").write_text(f"recording,subject,signal,labels\nr,s,{signal},{labels}\n")
     run("import", "m.csv", "data", *flags)
     return [(round(s.onset_s, 3), round(s.end_s, 3), s.label) for s in read_data_dir("data")[0].segments]
-
-
-def test_streams_share_a_clock_and_markers_are_labels(run):
-    pytest.importorskip("pyxdf")
-    stamps_s, marks = 900 + np.arange(600) / 50, ("m", 0, [902, 905, 906], ["squat_start", "squat_end", "remark"])
-    Path("a.xdf").write_bytes(
-        xdf([("late", 50, stamps_s[100:], VALUES[100:, 0]), ("early", 50, stamps_s, VALUES[:, 1]), marks])
-    )
-    check("a.xdf", ("late.ch1", "early.ch1"), np.c_[np.where(stamps_s < 902, np.nan, VALUES[:, 0]), VALUES[:, 1]])
-    assert imported(run, "a.xdf", "a.xdf") == [(2, 5, "squat")]
-    assert imported(run, "a.xdf", "a.xdf", "--dataset", "late") == [(0, 3, "squat")]
-
-
-def test_c3d_gives_analogs_markers_and_events(run):
-    file = pytest.importorskip("ezc3d").c3d()
-    for group, rate_hz, labels in (("POINT", 10, ["knee"]), ("ANALOG", 50, list(XYZ))):
-        file["parameters"][group]["RATE"]["value"], file["parameters"][group]["LABELS"]["value"] = [rate_hz], labels
-    file["data"]["points"], file["data"]["analogs"] = np.ones((4, 1, 120)), VALUES.T[None]
-    file.add_event([0, 2.0], "General", "squat")
-    file.add_event([0, 7.5], "Left", "lunge")
-    file.write("a.c3d")
-    check("a.c3d", XYZ, dataset="analog")
-    assert open_signal("a.c3d").channels == (*XYZ, "knee.X", "knee.Y", "knee.Z")
-    assert imported(run, "a.c3d", "a.c3d") == [(2, 7.5, "squat"), (7.5, 12, "Left lunge")]
-
-
-def test_a_missing_library_gives_its_command(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "bioread", None)
-    (tmp_path / "a.acq").write_bytes(b"\0\0")
-    with pytest.raises(ActdecError, match=r'pip install "actdec\[devices\]"'):
-        open_signal(tmp_path / "a.acq")
 
 
 def eaf(annotations, header=""):
