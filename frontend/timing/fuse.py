@@ -10,8 +10,8 @@ import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import are_default, default_names, repeated
-from actdec.frontend.recording import MOMENT_S, Block, Recording, block_length, to_samples
-from actdec.frontend.timing.resample import resample
+from actdec.frontend.recording import MOMENT_S, Block, Recording, StatedUnit, block_length, to_samples
+from actdec.frontend.timing.resample import resample, same_rate
 
 logger = logging.getLogger(__name__)
 
@@ -60,6 +60,8 @@ def fuse(recordings: Sequence[Recording], name: str, *, on_one_clock: bool = Fal
         assumptions=tuple(dict.fromkeys(assumptions)),
         zone=next((recording.zone for recording in recordings if recording.zone), None),
         first_stamp_s=first_stamp_s,
+        units=tuple(unit for each in recordings for unit in each.units or [StatedUnit()] * len(each.channels)),
+        is_interpolated=any(each.is_interpolated or not same_rate(each.rate_hz, rate_hz) for each in recordings),
     )
 
 

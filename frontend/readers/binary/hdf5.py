@@ -1,5 +1,6 @@
 """Datasets of an HDF5 file. Attributes on them, or on the groups above them, may give the rate and the names."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,6 +14,7 @@ from actdec.base.errors import ActdecError
 from actdec.frontend.readers.binary.stored_arrays import (
     StoredArray,
     as_own_rate,
+    as_texts,
     choose_arrays,
     is_metadata,
     stored_sheet,
@@ -23,6 +25,7 @@ from actdec.frontend.readers.times.dates import parse_date
 from actdec.frontend.recording import block_length
 
 _MOST_TEXT = 1 << 18
+_APDM_UNITS = {r"/Sensors/\d+/Accelerometer": "m/s2", r"/Sensors/\d+/Gyroscope": "rad/s"}
 
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
@@ -44,7 +47,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         elif is_metadata(name) and node.shape is not None and node.size <= MAX_COLUMNS:
             metadata[name] = node[()]
         else:
-            arrays[name] = StoredArray(node.shape or (), node.dtype, partial(_slices, path, name))
+            arrays[name] = StoredArray(node.shape or (), node.dtype, partial(_slices, path, name), _units(node))
 
     with _opened(path) as file:
         file.visititems(note)
@@ -63,6 +66,13 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
                 facts = file[group].attrs
                 metadata |= {f"{group}/{key}": facts[key] for key in facts if is_metadata(key)}
     return stored_sheet(path, arrays, metadata, options)
+
+
+def _units(node: h5py.Dataset) -> tuple[str, ...]:
+    for key in node.attrs:
+        if key.lower() in ("unit", "units"):
+            return as_texts(np.ravel(node.attrs[key]))
+    return tuple(unit for name, unit in _APDM_UNITS.items() if re.fullmatch(name, node.name))
 
 
 def _groups_beside(file: h5py.File, name: str) -> list[str]:

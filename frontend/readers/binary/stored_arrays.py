@@ -25,6 +25,7 @@ class StoredArray:
     shape: tuple[int, ...]
     dtype: np.dtype
     slices: Callable[[int], Iterator[np.ndarray]]  # takes the time axis, and yields pieces with time first
+    units: tuple[str, ...] = ()  # one for all columns, or one for each
 
     @property
     def could_be_signal(self) -> bool:
@@ -84,6 +85,7 @@ def stored_sheet(
         partial(_read_beside, sheets),
         max(rates_hz, default=None),
         sheets[0].row_count,
+        units=tuple(unit for sheet in sheets for unit in sheet.units),
         is_plain=True,
     )
 
@@ -123,7 +125,7 @@ def _read_beside(sheets: Sequence[Sheet], columns: Sequence[int], time_column: i
 
 def _array_sheet(path: Path, array: StoredArray, metadata: Mapping[str, Any], options: ReadOptions) -> Sheet:
     values = {folded(key): np.ravel(value) for key, value in metadata.items()}
-    names = next((_texts(values[key]) for key in _NAME_KEYS if key in values and values[key].dtype.kind in "OSU"), ())
+    names = next((as_texts(values[key]) for key in _NAME_KEYS if key in values and values[key].dtype.kind in "OSU"), ())
     rate_hz = next((float(values[key][0]) for key in _RATE_KEYS if key in values and _is_rate(values[key])), None)
     length, width = (*array.shape, 1)[:2]
     unusable, time_axis, assumptions = {}, 0, []
@@ -139,7 +141,9 @@ def _array_sheet(path: Path, array: StoredArray, metadata: Mapping[str, Any], op
         assumptions.append(f"The file's {len(names)} channel names are not used: the array has {width} columns.")
     header = names if len(names) == width else ("",) * width
     read = partial(_read, path, array, time_axis, unusable)
-    return Sheet(path, header, read, rate_hz, length, unusable=unusable, assumptions=tuple(assumptions), is_plain=True)
+    units = array.units if len(array.units) == width else (array.units if len(array.units) == 1 else ("",)) * width
+    told = tuple(assumptions)
+    return Sheet(path, header, read, rate_hz, length, unusable=unusable, assumptions=told, units=units, is_plain=True)
 
 
 def _read(
@@ -161,7 +165,7 @@ def _read(
         first_row += len(values)
 
 
-def _texts(values: np.ndarray) -> tuple[str, ...]:
+def as_texts(values: np.ndarray) -> tuple[str, ...]:
     return tuple(value.decode(errors="replace") if isinstance(value, bytes) else str(value) for value in values)
 
 

@@ -18,7 +18,14 @@ import polars as pl
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Rows, Sheet, as_samples
-from actdec.frontend.readers.text.cells import MISSING, NumberedRow, is_comment, split_rows, to_number
+from actdec.frontend.readers.text.cells import (
+    MISSING,
+    NumberedRow,
+    has_decimal_comma,
+    is_comment,
+    split_rows,
+    to_number,
+)
 from actdec.frontend.readers.text.dialects import find_dialect
 from actdec.frontend.readers.text.encodings import STANDARD_INPUT, UnfinishedLine
 from actdec.frontend.readers.text.layout import Layout, find_layout
@@ -35,8 +42,8 @@ _EMPTY_ROW_BYTES = b'\n\t ,;|"'
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     lines = find_lines(path, options)
-    layout = find_layout(lines, as_in_format_1=options.as_in_format_1)
-    dialect = find_dialect(layout.preamble, as_in_format_1=options.as_in_format_1)
+    layout = find_layout(lines, options)
+    dialect = find_dialect(layout.preamble, options)
     date_order = options.date_order or stated_date_order(layout.preamble)
     is_ragged = dialect.name == "Delsys" or bool(layout.column_rates)
     parser = _Parser(
@@ -53,7 +60,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         first_day=next((cell for cell in layout.examples if is_day(cell)), ""),
         read_words=partial(_read, replace(parser, as_words=True)),
     )
-    return described(sheet, dialect, layout, date_order)
+    return described(sheet, dialect, layout, date_order, as_in_format_2=options.as_in_format_2)
 
 
 def _read(parser: "_Parser", columns: Sequence[int], time_column: int | None) -> Iterator[Rows]:
@@ -145,6 +152,10 @@ class _Parser:
             rows = [(line, cells) for line, cells in rows if any(cells)]
         elif self.path != STANDARD_INPUT and (empty := [line for line, cells in rows if not any(cells)]):
             logger.warning(f"{self.path}, line {empty[0]}: an empty row counts as a missing sample. If not, remove it.")
+        if self.layout.has_only_whole_numbers:  # so far: a device may write zeros for minutes
+            numbers = (cells[column] for _, cells in rows for column in self.columns)
+            if has_decimal_comma(numbers, self.layout.delimiter):
+                self.layout = replace(self.layout, decimal_comma=True, has_only_whole_numbers=False)
         cell = (lambda row, column: row[1][column]) if self.as_words else self._number
         samples = np.array(
             [[cell(row, column) for column in self.columns] for row in rows], object if self.as_words else float
@@ -194,7 +205,8 @@ class _Parser:
             missing = cells[column].lower() in MISSING
             return math.nan if missing else to_number(cells[column], decimal_comma=self.layout.decimal_comma)
         except ValueError as error:
-            raise ActdecError(f"{self.path}, line {line}, column {column + 1}: {error}") from None
+            hint = "" if self.layout.examples[column] else f" If the column is no signal, give --skip {column + 1}."
+            raise ActdecError(f"{self.path}, line {line}, column {column + 1}: {error}{hint}") from None
 
     def _rows(self, samples: np.ndarray, times: pl.Series | None, lines: Sequence[int]) -> Rows:
         samples = samples if self.as_words else as_samples(samples)

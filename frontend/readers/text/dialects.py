@@ -5,19 +5,25 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
-from actdec.frontend.readers.sheet import Sheet
-from actdec.frontend.readers.text.preamble import Dialect, search_preamble, to_float
+from actdec.frontend.readers.read_options import ReadOptions
+from actdec.frontend.readers.sheet import EMPTY, Sheet
+from actdec.frontend.readers.text.preamble import Dialect, search_preamble, to_float, with_units
 from actdec.frontend.readers.times.dates import parse_date
+from actdec.frontend.readers.times.units import is_unix_time
 
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _RATE_IN_NAME = r"\((\d{2,}[.,]\d+|\d{3,})\)"  # EMG (1925.926); a smaller number is a channel's, or a range
+_ACTIVPAL_EVENTS = r"^\W*time\b.*(interval \(s\)|data ?count).*(activity ?code|event ?type)"
 _TRIGNO_FRAME_S = 0.0135
 _LEAST_DOT_STEP = 4000  # of SampleTimeFine: a DOT's is 8333 us or more, and an MT's is far fewer of its 100 us
+_XSENS_ACC, _XSENS_GYR = (r"(free)?acc[xyzenu]", "m/s2"), r"gyr[xyz]"
+_DELSYS_UNITS = ((r".*acc\.?[xyz].*", "g"), (r".*gyro\.?[xyz].*", "deg/s"))
 
 
 def _open_signals(sheet: Sheet, preamble: str) -> Sheet:
@@ -72,10 +78,10 @@ def _open_sim_titles(preamble: str) -> list[str]:
     return ["time", *_listed_after(r"time\t", endings)(preamble)]
 
 
-def _biopac_titles(preamble: str) -> list[str]:
+def _biopac_lines(first: int, preamble: str) -> list[str]:
     """A line with its name, and one with its unit, for each channel."""
     found = search_preamble(r"^(\d+) channels?\s*\n((?s:.*))", preamble)
-    return [name.strip() for name in found[2].split("\n")[: 2 * int(found[1]) : 2]] if found else []
+    return [name.strip() for name in found[2].split("\n")[first : 2 * int(found[1]) : 2]] if found else []
 
 
 def _trigno(sheet: Sheet, preamble: str) -> Sheet:
@@ -105,7 +111,27 @@ def _sample_time_fine(sheet: Sheet, preamble: str) -> Sheet:
     if not columns or columns[0] in sheet.unusable:
         return sheet
     is_mt = 0 < np.median(_first_steps(sheet, columns[0])) < _LEAST_DOT_STEP and not sheet.rate_hz
+    sheet = with_units(sheet, [_XSENS_ACC, (_XSENS_GYR, "rad/s" if is_mt else "deg/s")])
     return replace(sheet, clock=(columns[0], "100us" if is_mt else "us"))
+
+
+def _open_bci(sheet: Sheet, preamble: str) -> Sheet:
+    """Older files name no columns. They begin with a counter, and may end with a stamp in milliseconds."""
+    if search_preamble(r"^\W*sample ?index", preamble):
+        return sheet
+    header, not_signals = ["Sample Index", *[""] * (len(sheet.header) - 1)], {}
+    last = max(column for column in range(len(header)) if sheet.unusable.get(column) != EMPTY)
+    stamps = next(sheet.read((), last)).stamps if last and last not in sheet.unusable else None
+    if stamps is not None and is_unix_time(float(stamps[0])) and np.ptp(stamps):
+        header[last] = "Timestamp"
+    elif stamps is not None and (np.diff(stamps) >= 0).all() and (np.ptp(stamps) or is_unix_time(float(stamps[0]))):
+        not_signals[last] = "it is a clock"
+    return replace(sheet, header=tuple(header), not_signals=not_signals)
+
+
+def _sensor_logger(sheet: Sheet, preamble: str) -> Sheet:
+    """Only the file's name tells the sensor. The accelerometer's unit depends on the phone."""
+    return with_units(sheet, [("[xyz]", "rad/s")]) if "gyroscope" in sheet.path.name.lower() else sheet
 
 
 def _delsys(sheet: Sheet, preamble: str) -> Sheet:
@@ -140,6 +166,7 @@ DIALECTS = (
         "Delsys",
         r"sampling frequency: .* domain unit|x ?\[s\]|trigno discover"
         rf"|^(?!.*\b(t|time\w*)\b).*(emg|acc|gyro)[^,;\t(]*{_RATE_IN_NAME}",
+        units=_DELSYS_UNITS,
         refine=_delsys,
     ),
     Dialect(
@@ -148,6 +175,7 @@ DIALECTS = (
         rate=rf"(?:sample|update) ?rate:\s*{_NUMBER}",
         clock=(("counter", "samples"), ("packetcounter", "samples"), ("sampletimefine", "100us")),
         not_signals=r"(packet)?counter|sampletime\w+|latitude|longitude|altitude|status\w*|utc.*|year|month|day|second|rssi",
+        units=(_XSENS_ACC, (_XSENS_GYR, "rad/s")),
     ),
     Dialect(
         "Movella DOT",
@@ -163,6 +191,7 @@ DIALECTS = (
         rate=rf" at {_NUMBER} hz",
         start=(r"start date\W+([\d/.-]+)", r"start time\W+([\d:]+)"),
         names=("Accelerometer X", "Accelerometer Y", "Accelerometer Z"),
+        units=((r"accelerometer[xyz]", "g"), (r"gyroscope[xyz]", "deg/s")),
         refusal=(
             r"epoch period \(hh:mm:ss\)\W+(?!00:00:00)\d",
             "holds ActiGraph epoch counts, not raw acceleration. In ActiLife, export the raw data as CSV.",
@@ -174,6 +203,7 @@ DIALECTS = (
         rate=rf"measurement frequency\W+{_NUMBER}",
         names=("x", "y", "z", "lux", "button", "temperature"),
         not_signals=r"lux|button|temperature",
+        units=(("[xyz]", "g"),),
     ),
     Dialect(
         "Vicon",
@@ -183,21 +213,33 @@ DIALECTS = (
         has_sections=True,
     ),
     Dialect("phyphox", r"^\W*time \(s\).*absolute", not_signals=r"absolute.*"),
+    Dialect("Sensor Logger", r"\Atime\Wseconds_elapsed\W", refine=_sensor_logger),
+)
+_OPEN_BCI = Dialect(
+    "OpenBCI",
+    r"\A%openbci",
+    rate=rf"sample rate = {_NUMBER}",
+    not_signals=r"other|notused|(marker|digital|analog)channel.*",
 )
 # Format 1 did not know these. They come first.
 _LATER_DIALECTS = (
-    Dialect("Delsys", r"trigno discover(?s:.*)\(\d+ ?hz\)", refine=_trigno),
+    Dialect("Delsys", r"trigno discover(?s:.*)\(\d+ ?hz\)", units=_DELSYS_UNITS, refine=_trigno),
     Dialect(
         "Empatica", r"\A[123]\d{9}(\.\d+)?([,;\t] *[\d.]*)*\n[\d.,;\t ]+\Z", rate=r"\n(\d+(?:\.\d+)?)", refine=_empatica
     ),
     Dialect(
-        "LabChart", r"\A#?interval=", interval=rf"interval=\s*{_NUMBER} ?(\w+)", titles=_listed_after("channeltitle=")
+        "LabChart",
+        r"\A#?interval=",
+        interval=rf"interval=\s*{_NUMBER} ?(\w+)",
+        titles=_listed_after("channeltitle="),
+        title_units=_listed_after("unitname="),
     ),
     Dialect(
         "Biopac",
         r"^[\d.,]+ m?sec/sample",
         interval=rf"^{_NUMBER} (m?sec)/sample",
-        titles=_biopac_titles,
+        titles=partial(_biopac_lines, 0),
+        title_units=partial(_biopac_lines, 1),
         clock=(("sec", "s"), ("millisec", "ms"), ("min", "min")),
     ),
     Dialect("BioSPPy", r"^# labels:=", rate=rf"sampling rate \(hz\):=\s*{_NUMBER}", titles=_listed_after("labels:=")),
@@ -219,11 +261,25 @@ _LATER_DIALECTS = (
         rate=rf"^frequency\s+{_NUMBER}",
         titles=_listed_after("channel_names"),
     ),
+    _OPEN_BCI,
+)
+# Format 2 did not know these. They come before all others.
+_LATEST_DIALECTS = (
+    replace(_OPEN_BCI, refine=_open_bci),
     Dialect(
-        "OpenBCI",
-        r"\A%openbci",
-        rate=rf"sample rate = {_NUMBER}",
-        not_signals=r"other|notused|(marker|digital|analog)channel.*",
+        "Motion Analysis",
+        r"\Afile_type:\W+analog r/c ascii",
+        rate=rf"(?:preciserate:|^#rate)\s+{_NUMBER}",
+        titles=lambda text: ["Time", *_listed_after(r"name\t")(text)],
+        clock=(("time", "s"),),
+    ),
+    Dialect(
+        "activPAL",
+        _ACTIVPAL_EVENTS,
+        refusal=(
+            _ACTIVPAL_EVENTS,
+            "its rows are activPAL's events, not a signal. Export its uncompressed acceleration as CSV.",
+        ),
     ),
 )
 PLAIN = Dialect(
@@ -233,6 +289,7 @@ PLAIN = Dialect(
 )
 
 
-def find_dialect(preamble: str, *, as_in_format_1: bool) -> Dialect:
-    known = DIALECTS if as_in_format_1 else _LATER_DIALECTS + DIALECTS
+def find_dialect(preamble: str, options: ReadOptions) -> Dialect:
+    known = DIALECTS if options.as_in_format_1 else _LATER_DIALECTS + DIALECTS
+    known = known if options.as_in_format_2 else _LATEST_DIALECTS + known
     return next((dialect for dialect in known if search_preamble(dialect.mark, preamble)), PLAIN)

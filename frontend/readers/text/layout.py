@@ -10,6 +10,7 @@ from pathlib import Path
 
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.columns import is_counter_name
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import EMPTY, MAX_COLUMNS
 from actdec.frontend.readers.text.cells import (
     DELIMITERS,
@@ -20,6 +21,7 @@ from actdec.frontend.readers.text.cells import (
     is_text,
     split_rows,
 )
+from actdec.frontend.readers.text.remarks import find_remarks
 from actdec.frontend.readers.text.table_lines import TableLines
 from actdec.frontend.readers.text.titles import Titles, count_odd_rows, find_titles, numbered_header
 from actdec.frontend.readers.times.dates import is_time
@@ -41,11 +43,13 @@ class Layout:
     preamble: str  # may hold names and birth dates, so it is searched and never kept
     units: tuple[str, ...]
     column_rates: dict[int, float]
+    has_only_whole_numbers: bool = False  # in its first lines, so that the decimal mark is not yet known
     is_ragged: bool = False  # columns end at different rows
     has_sections: bool = False
 
 
-def find_layout(table: TableLines, *, as_in_format_1: bool) -> Layout:
+def find_layout(table: TableLines, options: ReadOptions) -> Layout:
+    as_in_format_1 = options.as_in_format_1
     path, (lines, delimiter, rows) = table.path, _first_rows(table)
     body = _body(rows)
     if len(lines) >= _LINES_JUDGED[-1] and _number_count(body) < len(body) / 2 and not as_in_format_1:
@@ -62,6 +66,8 @@ def find_layout(table: TableLines, *, as_in_format_1: bool) -> Layout:
         raise ActdecError(f"{path}: has {width} columns, and the limit is {MAX_COLUMNS}. Put each channel in a column.")
     columns = list(zip_longest(*body, fillvalue=""))[:width]
     textual = {index for index, cells in enumerate(columns) if any(map(is_text, cells)) and not _number_count([cells])}
+    remarks = {} if options.as_in_format_2 else find_remarks(table, delimiter, rows, body, width)
+    width, textual = max(width, 1 + max(remarks, default=0)), textual | set(remarks)
 
     first = _first_samples(rows, width, textual)
     odd_count = 0 if as_in_format_1 else count_odd_rows([cells for _, cells in rows[first:]], body, textual)
@@ -82,16 +88,19 @@ def find_layout(table: TableLines, *, as_in_format_1: bool) -> Layout:
     decimal_comma = has_decimal_comma((cell for cells in samples for cell in cells), delimiter)
     examples = tuple(next(filter(None, cells), "") for cells in zip_longest([""] * width, *samples))[:width]
 
-    unusable = {column: f"it holds text, such as {examples[column]!r}" for column in sorted(textual)}
-    blank = [column for column in range(width) if not examples[column]]
+    unusable = {c: f"it holds text, such as {remarks.get(c, examples[c])!r}" for c in sorted(textual)}
+    blank = [column for column in range(width) if not examples[column] and column not in remarks]
     unusable |= {c: EMPTY for c in blank if not header[c] or _NEVER_A_SIGNAL.search(header[c])}
     assumptions = ["Commas in numbers are decimal commas."] if decimal_comma else []
     if first > any(header):
         why = ": the numbers above are unlike all the others" if odd_count else ""
         assumptions.append(f"The samples start on line {table.lines_above + first_line}{why}.")
-    preamble = "\n".join(lines[: first_line - 1])
+    above_lines = lines[: first_line - 1]
+    preamble = "\n".join(filter(None, above_lines) if odd_count == 2 and not options.as_in_format_2 else above_lines)
+    are_whole = not any(re.search("[.,]", cell) and is_number(cell) for cells in samples for cell in cells)
     return Layout(
-        delimiter, decimal_comma, header, first_line, examples, unusable, tuple(assumptions), preamble, units, rates
+        *(delimiter, decimal_comma, header, first_line, examples, unusable, tuple(assumptions), preamble, units, rates),
+        has_only_whole_numbers=are_whole,
     )
 
 

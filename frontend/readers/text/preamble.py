@@ -2,10 +2,11 @@
 
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import zip_longest
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
@@ -31,6 +32,8 @@ class Dialect:
     refusal: tuple[str, str] = ("", "")  # a pattern, and why such a file is not read
     interval: str = ""  # as `rate`, for the time between two samples and its unit
     titles: Callable[[str], list[str]] | None = None  # the names of the last columns, from the lines above the samples
+    units: tuple[tuple[str, str], ...] = ()  # a column name and its unit, where the file does not give one
+    title_units: Callable[[str], list[str]] | None = None  # as `titles`, for their units
     has_sections: bool = False  # a blank line ends the table
     refine: Callable[[Sheet, str], Sheet] | None = None
 
@@ -40,9 +43,11 @@ def stated_date_order(preamble: str) -> str | None:
     return {"d": "dmy", "m": "mdy"}.get(stated[1].lower()) if stated else None
 
 
-def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | None) -> Sheet:
+def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | None, *, as_in_format_2: bool) -> Sheet:
     """The sheet, with all that the dialect knows of it."""
     preamble = layout.preamble
+    if dialect.titles and layout.delimiter in ",;" and "\t" not in preamble and not as_in_format_2:
+        preamble = preamble.replace('"', "").replace(layout.delimiter, "\t")  # as before a spreadsheet saved it
     if search_preamble(dialect.refusal[0], preamble):
         raise ActdecError(f"{sheet.path}: {dialect.refusal[1]}")
     if dialect.name:
@@ -56,7 +61,9 @@ def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | 
     elif (interval := search_preamble(dialect.interval, preamble)) and to_float(interval[1]):
         sheet = replace(sheet, rate_hz=TICKS_PER_S.get(unit_in(interval[2]) or "", 1) / to_float(interval[1]))
     if dialect.titles:
-        sheet = _with_titles(sheet, dialect.titles(preamble))
+        filled = max((column + 1 for column, example in enumerate(layout.examples) if example), default=0)
+        units = dialect.title_units(preamble) if dialect.title_units else []
+        sheet = _with_titles(sheet, dialect.titles(preamble), units, 0 if as_in_format_2 else filled)
     if dialect.start:
         parts = (found[1] if (found := search_preamble(pattern, preamble)) else "" for pattern in dialect.start)
         sheet = replace(sheet, start_time=_start_time(" ".join(parts), date_order))
@@ -65,6 +72,7 @@ def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | 
         sheet = replace(sheet, header=tuple(names[: len(sheet.header)]))
     if dialect.refine:
         sheet = dialect.refine(sheet, preamble)
+    sheet = with_units(sheet, dialect.units)
     header = [folded(name) for name in sheet.header]
     clocks = [(header.index(name), unit) for name, unit in dialect.clock if name in header]
     clocks = [clock for clock in clocks if clock[0] not in sheet.unusable and (sheet.rate_hz or clock[1] != "samples")]
@@ -73,16 +81,25 @@ def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | 
     return replace(sheet, clock=clocks[0] if clocks else sheet.clock, not_signals=not_signals | dict(sheet.not_signals))
 
 
-def _with_titles(sheet: Sheet, titles: list[str]) -> Sheet:
-    """Before the titled columns there may be a counter and a clock, and after them an empty one."""
+def with_units(sheet: Sheet, units: Sequence[tuple[str, str]]) -> Sheet:
+    usual = (next((unit for names, unit in units if re.fullmatch(names, folded(name))), "") for name in sheet.header)
+    return replace(sheet, units=tuple(own or other for own, other in zip_longest(sheet.units, usual, fillvalue="")))
+
+
+def _with_titles(sheet: Sheet, titles: list[str], units: list[str], filled: int) -> Sheet:
+    """Before the titled columns there may be a counter and a clock, and after the first `filled` are empty ones."""
     width = len(sheet.header) - (sheet.unusable.get(len(sheet.header) - 1) == EMPTY)
+    width = filled if filled >= len(titles) else width
     if not titles or not 0 <= (untitled := width - len(titles)) <= 2:
         return sheet
     before = [
         name if name.isalpha() else usual
         for name, usual in zip(sheet.header, ("frame", "time")[2 - untitled :], strict=False)
     ]
-    return replace(sheet, header=(*before, *titles, *[""] * (len(sheet.header) - width)), units=())
+    header = (*before, *titles, *[""] * (len(sheet.header) - width))
+    spare = dict.fromkeys(range(width, len(header)), EMPTY)
+    units = [*[""] * untitled, *units] if len(units) == len(titles) else []
+    return replace(sheet, header=header, units=tuple(units), unusable={**sheet.unusable, **spare})
 
 
 def _start_time(text: str, date_order: str | None) -> datetime | None:

@@ -40,6 +40,16 @@ _REWRITES: dict[bytes, tuple[tuple[bytes, bytes], ...]] = {
     # pandas's durations. Midnight is then passed as by any time of day.
     rb"\b\d+ days? \d\d:\d\d:\d\d": ((rb"\b\d+ days? (?=\d\d:)", b""),),
 }
+_EMPATICA = (
+    rb"\A[\s,;]*([123]\d{9}(?:[.,]\d+)?)(?:[,;\t] *\1)*[,;\t ]*\n"
+    rb"[\s,;]*(\d{1,3}(?:[.,]0+)?)(?:[,;\t] *\2)*[,;\t ]*\n"
+)
+_LATER_REWRITES = {  # format 2 did not know these
+    # Empatica, by its rows of start times and of rates: no sample is ever missing, so empty cells mean nothing
+    _EMPATICA: ((rb"(?m)[,;\t ]+$", b""),),
+    # Motion Analysis: each channel's rate and range, below its name
+    rb"\AFile_Type:\W+Analog R/C ASCII": ((rb"(?m)^(?=Rate\W|Range\W)", b"#"),),
+}
 
 
 @dataclass(frozen=True)
@@ -93,7 +103,8 @@ def find_lines(path: Path, options: ReadOptions) -> TableLines:
         raise ActdecError(f"{path}: is JSON, which is not read as a signal. Save its samples as CSV, one in each row.")
     if re.match(rb"\s*<[?!A-Za-z]", head):
         raise ActdecError(f"{path}: is XML or HTML, which is not read as a signal. Save its samples as CSV.")
-    rewrites = tuple(pair for mark, pairs in _REWRITES.items() if re.search(mark, head) for pair in pairs)
+    known = _REWRITES if options.as_in_format_2 else _REWRITES | _LATER_REWRITES
+    rewrites = tuple(pair for mark, pairs in known.items() if re.search(mark, head) for pair in pairs)
     lines, last_rows = replace(lines, rewrites=rewrites), head.split(b"\n")[-6:-1]
     if len(last_rows) > 2 and all(map(_ROW_OF_NAMED_VALUES.fullmatch, last_rows)):
         names = ["time"] * (b" -> " in last_rows[0]) + [n.decode() for n in re.findall(_NAMED_VALUE, last_rows[0])]

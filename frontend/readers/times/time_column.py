@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 _RATE_AGREEMENT = 0.1  # devices miss their nominal rate by several percent
 _MOST_FALLING_SHARE = 0.1  # late packets are rarer than this
 _LEAST_EVENT_STEP_S, _MOST_EVENT_DAYS, _MOST_PLAIN_GAPS = 0.75, 1 / 1440, 5
+_EPOCHS_S = (5, 10, 15, 30, 60)  # the usual steps of slow tables
 _COUNTER_BITS = (8, 16, 24, 32)
 _HOUR_S, _DAY_S = 3600.0, 86400.0
 _COARSE_STAMP_SAMPLES = 5  # with more samples to a stamp, the clock is coarse; with fewer, packets share one
@@ -106,9 +107,9 @@ def _measured(sheet: Sheet, head: Rows, name: str, options: ReadOptions, *, sort
         )
     assert head.stamps is not None
     tick, repeat = float(np.median(steps[rises])), bool(np.count_nonzero(steps == 0) > max(1, 0.01 * len(steps)))
-    step, are_erratic = (
-        _step_of_bursts(steps, tick) if repeat else tick,
-        _is_erratic(steps) and not options.as_in_format_1,
+    step = _step_of_bursts(steps, tick) if repeat else tick
+    are_erratic = (_is_erratic(steps) and not options.as_in_format_1) or (
+        _mostly_pauses(steps) and not options.as_in_format_2
     )
     return _Stamps(
         values, tick, step, repeat, are_erratic, head.stamps.dtype.kind == "M", head.stamps.dtype.kind == "m"
@@ -119,7 +120,7 @@ def _unit(sheet: Sheet, column: int, name: str, stamps: _Stamps, options: ReadOp
     """And how many of it make a second."""
     given_hz, is_parsed = options.rate or sheet.rate_hz, stamps.are_dates or stamps.are_times_of_day
     unit = "ns" if is_parsed else options.time_unit or _stated_unit(sheet, column, name)
-    if not unit and stamps.are_erratic and dated(stamps.first, "days") and stamps.tick < _MOST_EVENT_DAYS:
+    if not unit and dated(stamps.first, "days") and _counts_days(stamps, given_hz, options):
         unit = "days"
     unit = unit or guess_unit(stamps.first, stamps.step, given_hz) or ""
     ticks_per_s = given_hz if unit == "samples" else TICKS_PER_S.get(unit)
@@ -136,6 +137,14 @@ def _unit(sheet: Sheet, column: int, name: str, stamps: _Stamps, options: ReadOp
             "Export the raw samples from the device's software."
         )
     return unit, ticks_per_s
+
+
+def _counts_days(stamps: _Stamps, given_hz: float | None, options: ReadOptions) -> bool:
+    """Of a clock that begins at the number of a day. In seconds, a step of one second would pass for 86 kHz."""
+    tick_s = stamps.tick * _DAY_S
+    is_epoch = tick_s < _EPOCHS_S[0] or any(math.isclose(tick_s, each, rel_tol=0.002) for each in _EPOCHS_S)
+    are_events = stamps.are_erratic and stamps.tick < _MOST_EVENT_DAYS
+    return are_events or (is_epoch and not given_hz and not options.as_in_format_2)
 
 
 def _start(
@@ -202,6 +211,14 @@ def _in_order(stamps: np.ndarray) -> np.ndarray:
 
 def _is_erratic(steps: np.ndarray) -> bool:
     return len(steps) >= 10 and np.mean(np.abs(steps - np.median(steps)) > 0.1 * np.median(steps)) > 0.4
+
+
+def _mostly_pauses(steps: np.ndarray) -> bool:
+    """As with a list of strides and of the rests between them. A signal with many gaps keeps its pace elsewhere."""
+    usual = np.median(steps)
+    is_pause = steps > 2 * usual
+    is_uneven = np.mean(np.abs(steps - usual)[~is_pause] > 0.05 * usual) > 0.2 if usual > 0 else False
+    return bool(len(steps) >= 10 and is_uneven and is_pause.mean() > 0.02 and steps[is_pause].sum() > steps.sum() / 3)
 
 
 def _agreed_rate_hz(sheet: Sheet, name: str, found_hz: float, given_hz: float | None) -> float:

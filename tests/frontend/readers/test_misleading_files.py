@@ -19,13 +19,17 @@ from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 from actdec.frontend.timing.arrivals import evened, in_order
+from actdec.frontend.timing.fuse import fuse
 
 VALUES = np.random.default_rng(0).normal(size=(600, 3)).round(3)
 UNIX_MS = 1_709_632_800_000
+STRIDES_S = np.cumsum(np.random.default_rng(0).choice([0.9, 1, 1.05, 1.1, 48], 600, p=[0.1, 0.5, 0.1, 0.2, 0.1]))
 XYZ, UNNAMED = ("x", "y", "z"), ("ch1", "ch2", "ch3")
 LABCHART = (
     "Interval=\t20 ms\nExcelDateTime=\t4.5e+04\t05/03/2024 10:00:00\nChannelTitle=\tx\ty\tz\nRange=\t10 V\t10 V\t10 V\n"
 )
+OPEN_BCI = "%OpenBCI Raw EEG Data\n%Sample Rate = 50.0 Hz\n%First Column = SampleIndex\n%Last Column = Timestamp\n"
+ANC = "File_Type:\tAnalog R/C ASCII\tGeneration#:\t2\nTrial_Name:\ta\tTrial#:\t1\tDuration(Sec.):\t12.0\t#Channels:\t3\n{}\n\n\nName\tx\ty\tz\t\nRate\t50\t50\t50\t\nRange\t5000\t5000\t5000\t\n"
 
 
 def rows(pattern, order=range(600), **columns):
@@ -62,6 +66,17 @@ TEXTS = {
     "a spare name": ("time,x,y,z,id\n" + rows("{s},{x},{y},{z}"), XYZ),
     "a zone's name": ("time,x,y,z\n" + rows("2024-03-05 10:00:{s:06.3f}+0100 [Europe/Berlin],{x},{y},{z}"), XYZ),
     "durations": ("x,y,z,time\n" + rows("{x},{y},{z},0 days 00:00:{s:09.6f}"), XYZ),
+    "markers, saved with commas": ("PathFileType,4,,,\nDataRate,Units,,,\n50,mm,,,\nFrame#,Time,K,,\n,,X1,Y1,Z1\n,,,,\n" + rows("{n},{s},{x},{y},{z}"), ("K.X", "K.Y", "K.Z")),
+    "LabChart, saved with semicolons": (LABCHART.replace("\t", ";") + rows("{x};{y};{z};;"), XYZ),
+    "Motion Analysis": (ANC.format("BitDepth:\t16\tPreciseRate:\t50.000000") + rows("{s:.6f}\t{x}\t{y}\t{z}\t"), XYZ),
+    "Motion Analysis, of the first generation": (ANC.format("") + rows("{s:.6f}\t{x}\t{y}\t{z}"), XYZ),
+    "OpenBCI with no names": (OPEN_BCI + rows("{c}, {x}, {y}, {z}, 10:00:{s:06.3f}, {t}", c=lambda n: n % 256, t=lambda n: UNIX_MS + 20 * n), UNNAMED),
+    "OpenBCI with stamps that a spreadsheet rounded": (OPEN_BCI + rows("{c},{x},{y},{z},1.70963E+12", c=lambda n: n % 256), UNNAMED),
+    "OpenBCI with stamps from 0, in bursts": (OPEN_BCI + rows("{c}, {x}, {y}, {z}, {t}", c=lambda n: n % 256, t=lambda n: n // 100 * 2000 + n % 100 // 40), UNNAMED),
+    "a remark in the first row": ("time,x,y,z,a\n" + rows("{s},{x},{y},{z},{r}", r=lambda n: "first trial" * (n == 0)), XYZ),
+    "a remark far down": ("time,x,y,z,a\n" + rows("{s},{x},{y},{z},{r}", r=lambda n: "slipped" * (n == 555)), XYZ),
+    "remarks and a number": ("time,x,a,y,z\n" + rows("{s},{x},{r},{y},{z}", r=lambda n: {9: "set", 350: "2", 360: "rest"}.get(n, "")), XYZ),
+    "remarks, and no cell without one": ("time,x,y,z,a\n" + rows("{s},{x},{y},{z}{r}", r=lambda n: ",go" * (n in (0, 500))), XYZ),
     "a very long comment": ("# " + "word " * 1_000_000 + "\ntime,x,y,z\n" + rows("{s},{x},{y},{z}"), XYZ),
 }  # fmt: skip
 
@@ -104,6 +119,68 @@ def test_an_empatica_file_that_a_spreadsheet_saved(tmp_path, separator):
     check(tmp_path / "ACC.csv", UNNAMED)
 
 
+@pytest.mark.parametrize("ending", ["", ",", ", "])
+@pytest.mark.parametrize("blank", ["", ",,"])
+@pytest.mark.parametrize("place", [0, 1, 2, 300, 602])
+@pytest.mark.parametrize("width", [1, 3])
+def test_an_empatica_file_with_trailing_separators_or_a_blank_line(tmp_path, width, place, blank, ending):
+    table = np.vstack([[UNIX_MS // 1000] * 3, [50] * 3, VALUES])[:, :width]
+    lines = [", ".join(f"{value:f}" for value in row) + ending for row in table]
+    (tmp_path / "ACC.csv").write_text("\n".join([*lines[:place], blank, *lines[place:]]) + "\n")
+    assert check(tmp_path / "ACC.csv", UNNAMED[:width], VALUES[:, :width]).start_time.timestamp() == UNIX_MS / 1000
+
+
+def test_a_short_openbci_file_has_no_counter_or_stamp_among_its_channels(tmp_path):
+    (tmp_path / "a.txt").write_text(OPEN_BCI + rows("{n}, {x}, {y}, {z}, {t}", range(30), t=lambda n: UNIX_MS + 20 * n))
+    assert open_signal(tmp_path / "a.txt").channels == UNNAMED
+
+
+@pytest.mark.parametrize(("separator", "quote"), [(",", '"'), (";", ""), ("\t", "")])
+def test_decimal_commas_may_come_after_minutes_of_zeros(tmp_path, separator, quote):
+    values = np.vstack([np.zeros((12_000, 3)), VALUES])
+    lines = (separator.join(f"{quote}{v:g}{quote}".replace(".", ",") for v in row) for row in values)
+    (tmp_path / "a.csv").write_text("\n".join([separator.join(XYZ), *lines]) + "\n")
+    np.testing.assert_allclose(open_signal(tmp_path / "a.csv", ReadOptions(rate=50)).read_samples(), values, atol=1e-6)
+
+
+@pytest.mark.parametrize("step_s", [1, 2, 15])
+def test_a_slow_table_by_excels_day_number_is_not_taken_for_kilohertz(tmp_path, step_s):
+    (tmp_path / "a.csv").write_text(
+        "Time,x\n" + rows("{t:.10f},{x}", t=lambda n: 45356.4 + (n * step_s * 1.0001) / 86400)
+    )
+    assert open_signal(tmp_path / "a.csv").rate_hz == pytest.approx(1 / step_s, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "head", "units"),
+    [
+        ("a.txt", "// Sample rate: 50Hz\nCounter\tAcc_X\tGyr_X\tMag_X\n", ("m/s2", "rad/s", "")),
+        ("a.csv", "OutputRate:\t50Hz\nPacketCounter\tAcc_X\tGyr_X\tMag_X\tSampleTimeFine\n", ("m/s2", "deg/s", "")),
+        ("a.csv", "Data File Created By ActiGraph at 50 Hz\nrow\tAccelerometer X\tAccelerometer Y\tAccelerometer Z\n", ("g", "g", "g")),
+        ("a.csv", "row\tEMG 1 (50.00)\tACC X (50.00)\tGYRO X (50.00)\n", ("", "g", "deg/s")),
+        ("a.txt", LABCHART.replace("\tx", "\trow\tx") + "UnitName=\t*\tg\tmV\trad/s\n", ("g", "", "rad/s")),
+        ("a.txt", "a.acq\n20 msec/sample\n4 channels\nrow\nV\nx\ng\ny\nmV\nz\ndeg/sec\nCH1\tCH2\tCH3\tCH4\n", ("g", "", "deg/s")),
+    ],
+    ids=["Xsens MT", "DOT", "ActiGraph", "Delsys", "LabChart", "Biopac"],
+)  # fmt: skip
+def test_a_devices_export_has_its_units_also_when_fused(tmp_path, name, head, units):
+    clock = "\t{t}" * ("SampleTimeFine" in head)
+    (tmp_path / name).write_text(head + rows("{n}\t{x}\t{y}\t{z}" + clock, t=lambda n: 20_000 * n))
+    np.save(tmp_path / "b.npy", VALUES[::2, 0])
+    own, other = open_signal(tmp_path / name), open_signal(tmp_path / "b.npy", ReadOptions(rate=25))
+    assert tuple(unit.name for unit in fuse([own, other], "both").units) == (*units, "")
+    assert fuse([own, other], "both").is_interpolated
+    assert not fuse([own, own], "both").is_interpolated
+
+
+def test_an_hdf5_dataset_has_its_units(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.attrs["rate"], file["Sensors/1/Gyroscope"] = 50, VALUES
+        file.create_dataset("wrist", data=VALUES).attrs["Units"] = "mg"
+    recording = open_signal(tmp_path / "a.h5", ReadOptions(dataset="wrist,Sensors/1/Gyroscope"))
+    assert [unit.name for unit in recording.units] == ["mg"] * 3 + ["rad/s"] * 3
+
+
 def test_each_of_vicons_tables_can_be_chosen(tmp_path):
     head = "\n50\n,,S,,\nFrame,Sub Frame,{}\n,,N,N,N\n"
     first, second = rows("{n},0,{x},{y},{z}"), rows("{n},0,{z},{y},{x}")
@@ -120,12 +197,24 @@ def test_each_of_vicons_tables_can_be_chosen(tmp_path):
             "Time,Steps\n" + rows("{t:.10f},{n}", t=lambda n: 45356.4 + (2 * n + n * n % 7 / 4) / 86400),
             "events, not a signal",
         ),
+        (
+            "a.csv",
+            "Time,Steps\n" + rows("{t:.10f},{x}", t=lambda n: 45356.4 + STRIDES_S[n] / 86400),
+            "events, not a signal",
+        ),
+        (
+            "a.csv",
+            "sep=;\nTime;Data Count;Event Type\n" + rows("{t};{n};2", t=lambda n: 45356.4 + n // 2 / 86400),
+            "activPAL's events",
+        ),
+        ("a.hea", "a 2 360 650000\na.dat 212 200 11 1024 995 -22131 0 MLII\n", "WFDB"),
+        ("a.agdc", "PK\x03\x04", "ActiGraph's CentrePoint"),
         ("a.json", json.dumps({"values": VALUES.tolist()}), "is JSON"),
         ("a.fit", "\x0e\x10\0\0", "is a Garmin FIT file"),
         ("a.dat", "\x07\x01\0\0\0\x02" * 50, "binary, in a format that is not read"),
         ("a.csv", "a remark\n" * 10_001 + rows("{s},{x}"), "10,000 lines"),
     ],
-    ids=["events", "json", "fit", "binary", "preamble"],
+    ids=["events", "strides", "activPAL", "WFDB", "agdc", "json", "fit", "binary", "preamble"],
 )
 def test_what_is_no_signal_is_named(tmp_path, name, content, message):
     (tmp_path / name).write_text(content)
