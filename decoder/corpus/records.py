@@ -6,6 +6,8 @@ from datetime import datetime
 from actdec.frontend.recording import Recording
 
 BACKGROUND = "background"  # the time between exercises; also a label that marks such time explicitly
+MOST_REPETITIONS = 100_000  # of one set
+MOST_LOGGED_SETS = 10_000  # of one recording
 
 
 @dataclass(frozen=True)
