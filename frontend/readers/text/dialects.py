@@ -157,7 +157,7 @@ def _is_delsys_clock(name: str) -> bool:
     return re.search(r"^x\[s\]|timeseries\(s\)$", folded(name)) is not None
 
 
-DIALECTS = (
+DIALECTS: tuple[Dialect, ...] = (
     Dialect("OpenSignals", r"^#\s*opensignals", not_signals=r"(device\d+\.)?(nseq|di|do|[io]\d)", refine=_open_signals),
     Dialect(
         "Shimmer", r"_timestamp\w*_(un)?cal\b|shimmer_\w+", not_signals=r".*(timestamp|eventmarker|status|packet).*"
