@@ -6,12 +6,9 @@ from typing import NamedTuple
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.windows import LONGEST_BRIDGE_S, Windower
 from actdec.frontend.quality.health import ChannelWatch
-from actdec.frontend.quality.incidents import CLOCK_JUMP, GAP, UNLIKE, Incident, IncidentLog, Listener
-from actdec.frontend.quality.mismatch import find_mismatches
+from actdec.frontend.quality.incidents import CLOCK_JUMP, GAP, Incident, IncidentLog, Listener
 from actdec.frontend.quality.movement import MovementMeter
 from actdec.frontend.quality.own_samples import report_not_worn, without_empty_rows
-from actdec.frontend.quality.profile import GlimpseCutter, GlimpseSample
-from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import WearWatch
 from actdec.frontend.recording import Block
 
@@ -24,7 +21,6 @@ class Checks(NamedTuple):
     movement: MovementMeter
     channels: ChannelWatch
     wear: WearWatch | None  # None if an earlier stage feeds it, or nobody asks
-    reference: Reference | None
 
 
 class Intake:
@@ -38,8 +34,6 @@ class Intake:
         dropout_s: float = 0.0,
     ) -> None:
         self._rate_hz, self._channels, self._listener, self._checks = framing.rate_hz, channels, listener, checks
-        self._reference = checks.reference if checks and listener else None
-        self._cutter, self._sample = GlimpseCutter(framing, len(channels)), GlimpseSample()
         self._windower = Windower(framing, measures, len(channels), dropout_s)
         self._input_end = self._values_end = 0
         self._stretch_end: int | None = None  # None inside a stretch, and before the first
@@ -64,9 +58,6 @@ class Intake:
         self._note_gap(self._input_end)
         if self._checks and self._checks.wear:
             report_not_worn(self._checks.wear.finish(), self._listener)
-        if self._reference:
-            for finding in find_mismatches(self._reference, self._sample.glimpses(), self._channels):
-                self._report(UNLIKE, 0, self._input_end, finding)
         return frames
 
     def _checked(self, block: Block, checks: Checks) -> list[Block]:
@@ -84,8 +75,6 @@ class Intake:
             if self._stretch_end is not None and not self._is_gap(self._stretch_end, start):
                 self._report(CLOCK_JUMP, start, start)
             self._stretch_end = part.end_sample
-            if self._reference:
-                self._sample.add(self._cutter.push(part)[0])
         return frames
 
     def _note_gap(self, stop: int) -> None:

@@ -6,14 +6,20 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from actdec.base.names import are_default
 from actdec.base.stages import Stage, pull
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.features.normalization import Normalizer, Piece
 from actdec.frontend.features.stacking import Stacking
 from actdec.frontend.intake import Checks, Intake, Listener
+from actdec.frontend.placement.classifier import PlacementClassifier
+from actdec.frontend.placement.placer import OnVotes, Placer
+from actdec.frontend.placement.search import SensorSearch, sensor_searches
+from actdec.frontend.placement.sensor import Sensor, inertial_sensors
 from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.incidents import CONVERTED, Incident
+from actdec.frontend.quality.mismatch import MismatchWatch
 from actdec.frontend.quality.movement import MovementMeter
 from actdec.frontend.quality.own_samples import OwnStillness
 from actdec.frontend.quality.reference import Reference
@@ -23,6 +29,7 @@ from actdec.frontend.settings import FrontendSettings
 from actdec.frontend.signal.channels import match_channels, picked, with_columns
 from actdec.frontend.signal.conditioning import Plan
 from actdec.frontend.signal.conversion import Converter
+from actdec.frontend.signal.sensors import find_triads
 from actdec.frontend.signal.trained_units import TrainedUnits
 from actdec.frontend.timing.resample import same_rate
 
@@ -35,6 +42,7 @@ class RawFrontend:
     available: tuple[str, ...]  # the training recordings' channels
     framing: Framing
     units: TrainedUnits | None = field(default=None, kw_only=True)  # before format 3, nothing is converted
+    placement_classifiers: tuple[PlacementClassifier, ...] = field(default=(), kw_only=True)
 
     @staticmethod
     def of(settings: FrontendSettings, recordings: Sequence[Recording], framing: Framing) -> "RawFrontend":
@@ -54,6 +62,16 @@ class RawFrontend:
     @property
     def input_units(self) -> tuple[str, ...] | None:
         return self.units.names if self.units else None
+
+    @cached_property
+    def sensors(self) -> list[Sensor]:
+        """Those whose frames can be turned. A derived channel would not turn with them."""
+        if self.plan.derivations or self.settings.measures[0] != "mean":
+            return []
+        unit_of = dict(zip(self.plan.inputs, self.input_units or (), strict=False))
+        is_bare_accelerometer = len(self.channels) == 3 and are_default(self.channels) and all(unit_of.values())
+        names = ("x", "y", "z") if is_bare_accelerometer else self.channels
+        return inertial_sensors(find_triads(names, [unit_of.get(name, "") for name in self.channels]), len(names))
 
     def stages(self, source: Recording, listener: Listener | None = None, wear: WearWatch | None = None) -> list[Stage]:
         """The source's blocks in, raw frames out. Training, files and live streams all begin with these.
@@ -97,10 +115,35 @@ class Frontend(RawFrontend):
     reference: Reference | None  # what the training channels looked like
     spreads: np.ndarray  # of each channel's samples in training
     decodes_as_format_1: bool = False  # a long hold of one value is left out even at rest, and time not worn is decoded
+    habits: tuple[np.ndarray, ...] = ()  # one person's costs for each of `placement_searches`; never stored
 
     @cached_property
     def stacking(self) -> Stacking:
         return Stacking.of(self.settings)
+
+    @cached_property
+    def placement_searches(self) -> tuple[SensorSearch, ...]:
+        searches = sensor_searches(self.sensors, self.placement_classifiers, self.settings.placement)
+        return tuple(replace(each, costs=costs) for each, costs in zip(searches, self.habits, strict=False)) or searches
+
+    def stages(
+        self,
+        source: Recording,
+        listener: Listener | None = None,
+        wear: WearWatch | None = None,
+        on_votes: OnVotes | None = None,
+        *,
+        is_live: bool = False,
+    ) -> list[Stage]:
+        """Then each sensor is turned to how it was worn in training, and what is still unlike that is told."""
+        stages = super().stages(source, listener, wear)
+        if self.placement_searches:
+            placer = Placer(self.placement_searches, self.framing, listener, on_votes, is_live=is_live)
+            stages.append(Stage(placer.push, placer.finish))
+        if listener and self.reference:
+            mismatches = MismatchWatch(self.reference, self.framing, self.channels, listener)
+            stages.append(Stage(mismatches.push, mismatches.finish))
+        return stages
 
     def _checks(
         self, source: Recording, listener: Listener | None, wear: WearWatch | None
@@ -114,7 +157,7 @@ class Frontend(RawFrontend):
         is_interpolated = is_resampled or source.is_interpolated
         movement = MovementMeter(self.spreads, rate_hz, is_interpolated=is_interpolated)
         channels = ChannelWatch(self.stuck_s, rate_hz, movement.cell_s, blanks_any_hold=self.decodes_as_format_1)
-        checks = Checks(movement, channels, wear, self.reference)
+        checks = Checks(movement, channels, wear)
         measures, dropout_s = self.settings.measures, self.settings.dropout_s
         return own_checks, Intake(self.framing, measures, self.channels, listener, checks, dropout_s)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from actdec.base.errors import ActdecError
 from actdec.base.options import Parser, choice, integer, listed, number, option
+from actdec.frontend.placements import AS_TRAINED, split_placement
 
 MEASURES = ("mean", "rms", "logstd", "logdiff")  # taken on each window of each channel
 DELTA = "delta"  # the slope, from frame to frame, of the measures
@@ -65,7 +66,20 @@ class Conditioning:
 
 
 @dataclass(frozen=True)
-class FrontendSettings(Conditioning):
+class PlacementSettings:
+    placement: tuple[str, ...] = option(
+        (AS_TRAINED,),
+        _specs(split_placement),
+        "[SENSOR=]HOW",
+        "how a sensor with three axes is worn: auto (found from the exercises, as in the preset auto) or as-trained; "
+        "in decoding also upside-down, other-limb, inside-of-the-limb, or the file's axes for the model's x, y and z, "
+        "as in --placement=-y,x,z",
+        repeatable=True,
+    )
+
+
+@dataclass(frozen=True)
+class FrontendSettings(PlacementSettings, Conditioning):
     window_ms: float = option(10.0, number(above=0, high=60_000), "MS", "length of the rectangular window")
     overlap_ms: float = option(2.0, number(0), "MS", "overlap of one window with the next")
     features: tuple[str, ...] = option(

@@ -9,13 +9,30 @@ from hypothesis import settings
 from actdec.cli.main import main
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import save_model
-from actdec.decoder.training import presets
+from actdec.decoder.training import presets, trainer
 from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import train_model
 from actdec.frontend.recording import Block
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seed", type=int, default=0, help="of all training in this process that gives none itself")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _training_seed(pytestconfig):
+    """Another processor rounds differently, which changes a network as another seed does."""
+    train, seed = trainer._trained, pytestconfig.getoption("seed")
+
+    def seeded(entries, request, *others):
+        return train(entries, replace(request, given={"seed": seed} | request.given), *others)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(trainer, "_trained", seeded)
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -12,12 +12,13 @@ ROOT = Path(__file__).parents[1]
 # From the bottom. A module belongs to the longest name that fits it, and may import only its own and lower layers.
 LAYERS = [
     ["base"],
+    ["frontend.placements"],
     ["frontend.recording", "frontend.settings"],
     ["frontend.timing"],
     ["frontend.signal"],
     ["frontend.features"],
     ["frontend.quality"],
-    ["frontend.intake", "frontend.readers"],
+    ["frontend.intake", "frontend.placement", "frontend.readers"],
     ["frontend.pipeline"],
     ["decoder.corpus"],
     ["decoder.model"],

@@ -1,6 +1,6 @@
 """Train and decode fold by fold, and score the pooled result.
 
-Writes segments.tsv, rejected.tsv, folds.tsv, each fold's model and the first fold's settings.toml;
+Writes segments.tsv, rejected.tsv, incidents.tsv, folds.tsv, each fold's model and the first fold's settings.toml;
 with --test-subjects, model.actdec too.
 """
 
@@ -47,8 +47,9 @@ def run(arguments: argparse.Namespace) -> None:
     request = request_of(arguments)
     from actdec.base.atomic import write_together
     from actdec.cli.score import print_scores
+    from actdec.cohort.run import Cohort
     from actdec.decoder.corpus.datadir import read_data_dir
-    from actdec.decoder.corpus.results import write_results
+    from actdec.decoder.corpus.results import FAILED_FILE, DecodingFacts
     from actdec.decoder.experiments.crossval import fold_scores_text, pooled, run_folds, without_activities
     from actdec.decoder.model.file import save_model
     from actdec.decoder.training.trainer import check_request
@@ -66,7 +67,10 @@ def run(arguments: argparse.Namespace) -> None:
         save_model(outcomes[0].model, arguments.out / "model.actdec")
     decoded = pooled(outcomes)
     rejected = {name: own for outcome in outcomes for name, own in outcome.rejected.items()}
-    write_results(arguments.out, decoded, dict(sorted(rejected.items())))
+    incidents = {name: own for outcome in outcomes for name, own in outcome.incidents.items()}
+    facts = DecodingFacts(sorted({label for outcome in outcomes for label in outcome.model.labels}))
+    cohort = Cohort(decoded, dict(sorted(incidents.items())), rejected=dict(sorted(rejected.items())), facts=facts)
+    write_together({arguments.out / name: text for name, text in cohort.texts().items() if name != FAILED_FILE})
     print_scores([entry for entry in entries if entry.name in decoded], decoded, trials=request.trials)
 
 

@@ -1,8 +1,8 @@
 """Find the exercises in signal files or data directories, and write DIR/segments.tsv.
 
-Rejected candidates are listed in DIR/rejected.tsv, recordings that fail in DIR/failed.tsv, and gaps, dead channels and
-time not worn in DIR/incidents.tsv. Run the same command again to resume. With `-` as the input, rows of samples are
-read from standard input, and each segment is printed as a line of JSON once it is final.
+Rejected candidates are listed in DIR/rejected.tsv, recordings that fail in DIR/failed.tsv, and gaps, dead channels,
+time not worn, placements and converted units in DIR/incidents.tsv. Run the same command again to resume. With `-` as
+the input, rows of samples are read from standard input, and each segment is printed as a line of JSON once it is final.
 """
 
 import argparse
@@ -98,7 +98,7 @@ def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
     from actdec.base import progress
     from actdec.base.atomic import write_together
     from actdec.cohort.run import Cohort
-    from actdec.decoder.corpus.results import json_line
+    from actdec.decoder.corpus.results import DecodingFacts, json_line
     from actdec.decoder.search.stream import decode_recording
     from actdec.frontend.intake import IncidentLog
     from actdec.frontend.readers.signals import open_signal
@@ -116,7 +116,8 @@ def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
         has_ended = True
     finally:  # a live stream usually ends by an interrupt
         if out and (has_ended or kept or rejected):
-            result = Cohort({name: kept}, {name: incidents.incidents}, rejected={name: rejected})
+            facts = DecodingFacts(model.labels)
+            result = Cohort({name: kept}, {name: incidents.incidents}, rejected={name: rejected}, facts=facts)
             write_together({out / file: text for file, text in result.texts().items()})
     return 0
 
@@ -129,7 +130,7 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
     from actdec.cohort.workers import run_here
     from actdec.decoder.corpus.inputs import open_inputs
     from actdec.decoder.corpus.labelfiles.writing import export_texts
-    from actdec.decoder.corpus.results import FAILED_FILE, SEGMENTS_FILE
+    from actdec.decoder.corpus.results import FAILED_FILE, SEGMENTS_FILE, DecodingFacts
     from actdec.decoder.corpus.summary import counted
     from actdec.decoder.tasks.classification import classify_entries
 
@@ -137,7 +138,7 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
     inputs = [path.absolute() for path in arguments.inputs] if arguments.scheduler else arguments.inputs
     entries, failures = open_inputs(inputs, reading, arguments.subject, fuse=arguments.fuse)
     if arguments.trials:
-        cohort = Cohort(classify_entries(model, entries))
+        cohort = Cohort(classify_entries(model, entries), facts=DecodingFacts(model.labels))
     elif arguments.scheduler:
         with open_cluster(arguments.scheduler, arguments.wait_for_workers_s) as runner:
             cohort = decode_cohort(model, entries, arguments.out, runner)

@@ -18,20 +18,19 @@ from actdec.decoder.adaptation.subjects import subject_moments
 from actdec.decoder.adaptation.unlabelled import exercise_sums
 from actdec.decoder.corpus.journal import Journal
 from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, result_texts
+from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, DecodingFacts, result_texts
 from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
-from actdec.decoder.search.stream import decode_recording
+from actdec.decoder.tasks.decoding import Decoding, decode_whole, with_habits
 from actdec.frontend.features.moments import Moments
-from actdec.frontend.intake import Incident, IncidentLog
-from actdec.frontend.quality.incidents import NOT_WORN
+from actdec.frontend.intake import Incident
 from actdec.frontend.recording import Recording
 
 log = logging.getLogger(__name__)
 
-_JOURNAL_FORM = b"3"  # raised whenever a step's result gains a field, so that older ones are not recalled
+_JOURNAL_FORM = b"4"  # raised whenever a step's result gains a field, so that older ones are not recalled
 
 
 @dataclass
@@ -42,6 +41,16 @@ class Cohort:
     incidents: dict[str, list[Incident]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     rejected: dict[str, list[Segment]] = field(default_factory=dict)
+    facts: DecodingFacts | None = None
+
+    @classmethod
+    def of(cls, labels: Sequence[str], found: Mapping[str, Decoding]) -> "Cohort":
+        return cls(
+            segments={name: own.segments for name, own in found.items()},
+            incidents={name: own.incidents for name, own in found.items()},
+            rejected={name: own.rejected for name, own in found.items()},
+            facts=DecodingFacts(labels, {name: own.duration_s for name, own in found.items()}),
+        )
 
     def texts(self) -> dict[str, str]:
         incidents = (
@@ -50,7 +59,7 @@ class Cohort:
             for each in own
         )
         failures = ([guarded(name), guarded(self.failures[name])] for name in sorted(self.failures))
-        return result_texts(self.segments, self.rejected) | {
+        return result_texts(self.segments, self.rejected, self.facts) | {
             INCIDENTS_FILE: format_table(["recording", "onset", "duration", "kind", "detail"], incidents),
             FAILED_FILE: format_table(["recording", "reason"], failures),
         }
@@ -58,43 +67,44 @@ class Cohort:
 
 def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runner: Runner) -> Cohort:
     journal = Journal(directory, hashlib.sha256(_JOURNAL_FORM + __version__.encode() + model_bytes(model)).hexdigest())
-    recordings, cohort = {entry.name: entry.recording for entry in entries}, Cohort()
+    recordings, failures = {entry.name: entry.recording for entry in entries}, dict[str, str]()
 
-    def run_step(step: str, work: Callable[..., Any], moments: Mapping[str, Moments]) -> dict[str, Any]:
-        keys = {
-            name: journal.key(recordings[name], [np.ravel(a).tolist() for a in astuple(own)])
-            for name, own in moments.items()
-        }
-        done = {name: found for name, key in keys.items() if (found := journal.recall(name, step, key)) is not None}
-        if done and step == "segments":
+    def run_step(
+        step: str, work: Callable[..., Any], models: Mapping[str, Model], moments: Mapping[str, Moments]
+    ) -> dict[str, Any]:
+        keys, steps = {}, {}
+        for name, own in moments.items():
+            habits = models[name].frontend.habits
+            keys[name] = journal.key(recordings[name], [np.ravel(a).tolist() for a in (*astuple(own), *habits)])
+            steps[name] = f"habitual_{step}" if habits else step
+        recalled = {name: journal.recall(name, steps[name], key) for name, key in keys.items()}
+        done = {name: result for name, result in recalled.items() if result is not None}
+        if done and "segments" in steps.values():
             log.info("%d of %d recording(s) are already decoded", len(done), len(keys))
-            if troubled := [name for name in done if any(i["kind"] != NOT_WORN for i in done[name]["incidents"])]:
-                log.warning(
-                    "%d of those, such as %r, have incidents: see %s", len(troubled), troubled[0], INCIDENTS_FILE
-                )
-        tasks = {name: partial(work, model, recordings[name], moments[name]) for name in keys if name not in done}
+        tasks = {
+            name: partial(work, models[name], recordings[name], moments[name]) for name in keys if name not in done
+        }
         for name, result in runner(tasks):
             if isinstance(result, BaseException):
                 known = isinstance(result, ActdecError)
-                cohort.failures[name] = str(result) if known else f"{recordings[name].origin}: failed with {result!r}."
+                failures[name] = str(result) if known else f"{recordings[name].origin}: failed with {result!r}."
             else:
-                journal.keep(name, step, keys[name], result)
+                journal.keep(name, steps[name], keys[name], result)
                 done[name] = result
         return {name: done[name] for name in keys if name in done}
 
-    def totals(moments: Mapping[str, Moments]) -> dict[str, np.ndarray]:
-        return {name: np.array(plain) for name, plain in run_step("totals", _totals, moments).items()}
+    def decode(models: Mapping[str, Model]) -> dict[str, Decoding]:
+        def totals(moments: Mapping[str, Moments]) -> dict[str, np.ndarray]:
+            return {name: np.array(plain) for name, plain in run_step("totals", _totals, models, moments).items()}
 
-    def sums(pass_number: int, moments: Mapping[str, Moments]) -> dict[str, ClassSums]:
-        done = run_step(f"adaptation{pass_number}", _exercise_sums, moments)
-        return {name: ClassSums(*map(np.array, plain)) for name, plain in done.items()}
+        def sums(pass_number: int, moments: Mapping[str, Moments]) -> dict[str, ClassSums]:
+            done = run_step(f"adaptation{pass_number}", _exercise_sums, models, moments)
+            return {name: ClassSums(*map(np.array, plain)) for name, plain in done.items()}
 
-    moments = subject_moments(model, entries, totals, sums)
-    for name, result in run_step("segments", _decode, moments).items():
-        cohort.segments[name] = list(map(_from_plain, result["segments"]))
-        cohort.rejected[name] = list(map(_from_plain, result["rejected"]))
-        cohort.incidents[name] = [Incident(**each) for each in result["incidents"]]
-    return cohort
+        moments = subject_moments(model, [entry for entry in entries if entry.name in models], totals, sums)
+        return {name: _decoding(**plain) for name, plain in run_step("segments", _decode, models, moments).items()}
+
+    return replace(Cohort.of(model.labels, with_habits(model, entries, decode)), failures=failures)
 
 
 def _totals(model: Model, recording: Recording, moments: Moments, jobs: int) -> Any:
@@ -106,14 +116,26 @@ def _exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: i
 
 
 def _decode(model: Model, recording: Recording, moments: Moments, jobs: int) -> dict[str, Any]:
-    incidents = IncidentLog(recording.name)
-    rejected: list[Segment] = []
-    segments = list(decode_recording(model, recording, moments, jobs, incidents, rejected.append))
+    found = decode_whole(model, recording, moments, jobs)
     return {
-        "segments": list(map(_as_plain, segments)),
-        "rejected": list(map(_as_plain, rejected)),
-        "incidents": [asdict(each) for each in incidents.incidents],
+        "segments": list(map(_as_plain, found.segments)),
+        "rejected": list(map(_as_plain, found.rejected)),
+        "incidents": [asdict(each) for each in found.incidents],
+        "votes": [each.tolist() for each in found.votes],
+        "duration_s": found.duration_s,
     }
+
+
+def _decoding(
+    segments: list[Any], rejected: list[Any], incidents: list[Any], votes: list[Any], duration_s: float
+) -> Decoding:
+    return Decoding(
+        list(map(_from_plain, segments)),
+        list(map(_from_plain, rejected)),
+        [Incident(**each) for each in incidents],
+        list(map(np.array, votes)),
+        duration_s,
+    )
 
 
 def _as_plain(segment: Segment) -> dict[str, Any]:

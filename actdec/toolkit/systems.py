@@ -2,15 +2,40 @@
 
 import numpy as np
 
+from actdec.base.options import parse_values
+from actdec.decoder.corpus.records import Segment
 from actdec.decoder.experiments.crossval import Fold, fold_of_subjects, fold_scores_text
 from actdec.decoder.model.file import load_model
 from actdec.decoder.model.model import Model
+from actdec.decoder.model.settings import SearchSettings
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.graph import choice_graph
+from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.tasks.decoding import decode_entries
+from actdec.frontend.recording import Recording
 
-__all__ = ["Fold", "Model", "decode_entries", "fold_of_subjects", "fold_scores_text", "load_model", "smoothed_classes"]
+__all__ = [
+    "Fold",
+    "Model",
+    "decode_entries",
+    "decode_live",
+    "fold_of_subjects",
+    "fold_scores_text",
+    "load_model",
+    "smoothed_classes",
+    "with_search_flags",
+]
+
+
+def with_search_flags(model: Model, **flags: object) -> Model:
+    """The keywords are the flags of `actdec decode` that change the search, with underscores."""
+    return model.searching(parse_values(SearchSettings, flags))
+
+
+def decode_live(model: Model, recording: Recording) -> list[Segment]:
+    """As if its samples came from a device, so that only a little of what follows a moment is known."""
+    return list(decode_recording(model, recording, None))
 
 
 def smoothed_classes(log_scores: np.ndarray, transitions: np.ndarray, weight: float) -> np.ndarray:

@@ -13,9 +13,10 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.scoring import evaluation
 from actdec.decoder.scoring.folds import natural_order, random_folds, subject_folds
 from actdec.decoder.tasks.classification import classify_entries
-from actdec.decoder.tasks.decoding import decode_entries
+from actdec.decoder.tasks.decoding import decodings_of
 from actdec.decoder.training.request import Request
 from actdec.decoder.training.trainer import ExcerptCache, train_model
+from actdec.frontend.quality.incidents import Incident
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Outcome:
     model: Model
     decoded: dict[str, list[Segment]]
     rejected: dict[str, list[Segment]] = field(default_factory=dict)
+    incidents: dict[str, list[Incident]] = field(default_factory=dict)
 
 
 def folds_by_subject(entries: Sequence[Entry], count: int, seed: int) -> list[Fold]:
@@ -102,8 +104,14 @@ def run_folds(folds: Sequence[Fold], request: Request, jobs: int) -> list[Outcom
         model = train_model(fold.train, request, jobs_in_fold, cache, advance)
         if request.trials:
             return Outcome(fold, model, classify_entries(model, fold.test))
-        rejected: dict[str, list[Segment]] = {}
-        return Outcome(fold, model, decode_entries(model, fold.test, jobs_in_fold, rejected), rejected)
+        found = decodings_of(model, fold.test, jobs_in_fold).items()
+        return Outcome(
+            fold,
+            model,
+            {name: own.segments for name, own in found},
+            {name: own.rejected for name, own in found},
+            {name: own.incidents for name, own in found},
+        )
 
     # BLAS is held throughout, so that its thread count never changes under a running fold.
     with single_threaded_blas(), progress.task("Cross-validating", len(folds)) as advance:

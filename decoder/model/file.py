@@ -20,7 +20,7 @@ from actdec.decoder.model.topology import MAX_STATES, ActivityHmm
 from actdec.decoder.model.traits import trait_count
 from actdec.decoder.model.triads import NO_TRIADS, Triads
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _HEADER = "model.json"
 
 

@@ -20,6 +20,7 @@ from actdec.decoder.model.triads import NO_TRIADS, Triads
 from actdec.frontend.features.context import ContextStream, Reach
 from actdec.frontend.features.normalization import Scaler
 from actdec.frontend.pipeline import Frontend
+from actdec.frontend.placements import AUTO
 from actdec.frontend.recording import Recording
 
 _MIXTURE_WEIGHT = 0.1  # beside the perceptron: the two make different errors
@@ -78,7 +79,10 @@ class Model:
             raise ActdecError("--min-confidence: this model gives no confidence. Train it without --confidence none.")
         if not self.judge and (settings.second_pass == "on" or settings.min_odds is not None):
             raise ActdecError("this model has no second pass. Train it again, with --second-pass on.")
-        return replace(self, settings=settings)
+        frontend = replace(self.frontend, settings=replace(self.frontend.settings, placement=settings.placement))
+        if not frontend.placement_searches and values.get("placement") == (AUTO,) != self.settings.placement:
+            raise ActdecError("this model cannot find a placement. Train it again, with --placement auto.")
+        return replace(self, settings=settings, frontend=frontend)
 
     @property
     def reach(self) -> Reach:

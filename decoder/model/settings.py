@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.options import Parser, choice, declared, flag_of, integer, listed, number, option
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.frontend.settings import FrontendSettings
+from actdec.frontend.settings import FrontendSettings, PlacementSettings
 
 T = TypeVar("T")
 TOPOLOGIES = ("left-right", "skip", "cyclic", "ergodic")
@@ -62,7 +62,7 @@ def _activity_option(common: Any, background: Any, parse: Parser, metavar: str, 
 
 
 @dataclass(frozen=True)
-class SearchSettings:
+class SearchSettings(PlacementSettings):
     """These can be changed without training again."""
 
     score_scale: float | None = option(

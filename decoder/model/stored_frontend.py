@@ -5,10 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from actdec.base.affine import Affine
 from actdec.frontend.features.frames import Framing
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.features.normalization import Normalizer
 from actdec.frontend.pipeline import Frontend
+from actdec.frontend.placement.classifier import PlacementClassifier
+from actdec.frontend.placement.features import WindowFeatures
+from actdec.frontend.placement.sensor import Sensor
 from actdec.frontend.quality.profile import Profiles
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.settings import FrontendSettings
@@ -28,6 +32,7 @@ def frontend_header(frontend: Frontend) -> dict[str, Any]:
         "spreads": frontend.spreads,
         "decodes_as_format_1": frontend.decodes_as_format_1,
         "units": frontend.units and asdict(frontend.units),
+        "placement": [asdict(each) for each in frontend.placement_classifiers],
     }
 
 
@@ -45,6 +50,15 @@ def stored_frontend(header: dict[str, Any], settings: FrontendSettings) -> Front
         header["spreads"],
         bool(header["decodes_as_format_1"]),
         units=_units(**header["units"]) if header.get("units") else None,
+        placement_classifiers=tuple(_placement_classifier(**each) for each in header.get("placement", ())),
+    )
+
+
+def _placement_classifier(features: dict[str, Any], layers: list[Any], mirror_pair: list[str]) -> PlacementClassifier:
+    return PlacementClassifier(
+        WindowFeatures(Sensor(**features["sensor"]), features["measure_count"], features["scales"]),
+        tuple(Affine(**layer) for layer in layers),
+        tuple(map(str, mirror_pair)),
     )
 
 
@@ -76,5 +90,9 @@ def frontend_fits(frontend: Frontend) -> bool:
         normalizer.prior.transform is None or normalizer.prior.transform.shape == (width + 1, width),
         frontend.reference is None or frontend.reference.fits(len(frontend.channels)),
         frontend.units is None or frontend.units.fits(len(frontend.plan.inputs)),
+        all(
+            each.fits(len(frontend.channels), len(frontend.settings.measures))
+            for each in frontend.placement_classifiers
+        ),
     )
     return all(fits)

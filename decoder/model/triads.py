@@ -1,17 +1,12 @@
 """The x, y and z channels of each sensor, whose length does not change when the sensor sits turned."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from actdec.frontend.pipeline import Frontend
+from actdec.frontend.signal.sensors import find_triads
 
-# What a triad measures, and in which unit. The rest of its name tells where it sits.
-_QUANTITY = re.compile(
-    r"\(.*?\)|\[.*?\]|accel[a-z]*|acc|gyro[a-z]*|gyr|magn[a-z]*|mag|angular|velocity|rotation|rate|gravity|linear|user"
-    r"|axis|(?<![a-z])[agmw](?![a-z])|[\W_]"
-)
 _LENGTH_DEVIATION = 1.5  # a little more than that of a frame's own dimensions
 
 
@@ -76,14 +71,8 @@ NO_TRIADS = Triads(
 
 
 def find_sensors(channels: tuple[str, ...]) -> list[list[list[int]]]:
-    """For each sensor, its triads: the channels whose names differ only in an x, y or z."""
-    names = [name.lower() for name in channels]
+    """For each sensor, the columns of its triads."""
     sensors: dict[str, list[list[int]]] = {}
-    for name in names:
-        for letter in re.finditer("x", name):
-            before, after = name[: letter.start()], name[letter.end() :]
-            if all(before + axis + after in names for axis in "yz"):
-                triad = [names.index(before + axis + after) for axis in "xyz"]
-                sensors.setdefault(_QUANTITY.sub("", f"{before} {after}"), []).append(triad)
-                break
+    for triad in find_triads(channels):
+        sensors.setdefault(triad.sensor, []).append(list(triad.columns))
     return list(sensors.values())

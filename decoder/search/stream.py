@@ -13,6 +13,7 @@ from actdec.frontend.features.frames import Frames
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.features.normalization import Scaler
 from actdec.frontend.intake import IncidentLog, Listener
+from actdec.frontend.placement.placer import OnVotes
 from actdec.frontend.recording import Block, Recording
 
 _VALUES_AT_ONCE = 1 << 20
@@ -24,11 +25,13 @@ def decoding_stages(
     moments: Moments | None,
     listener: Listener | None = None,
     on_rejected: OnRejected | None = None,
+    on_votes: OnVotes | None = None,
 ) -> list[Stage]:
     """The whole way from a recording's blocks to its segments, for files, cohorts and live streams alike."""
     search, worn = SegmentSearch(model, source.zone, on_rejected), WornOnly(model)
     return [
-        *model.frontend.stages(source, listener, worn.watch),  # samples -> raw frames
+        # samples -> raw frames, as if each sensor were worn as in training
+        *model.frontend.stages(source, listener, worn.watch, on_votes, is_live=moments is None),
         *_scoring_stages(model, moments),  # -> normalised frames -> the scores of the states
         Stage(lambda scored: [search.push(*scored)]),  # -> the best path -> candidates, judged by the second pass
         Stage(worn.push, lambda: worn.push([])),  # -> the segments in the time that the device was worn
@@ -45,9 +48,14 @@ def decode_recording(
 ) -> Iterator[Segment]:
     """Without `moments`, a model that normalises by subject does so by what the stream has shown so far."""
     stages = decoding_stages(model, recording, moments, listener, on_rejected)
+    yield from pull_recording(stages, recording, recording.blocks(), jobs)
+
+
+def pull_recording(stages: list[Stage], recording: Recording, blocks: Iterator[Block], jobs: int) -> Iterator[Segment]:
+    """Its blocks through the stages, with a progress bar."""
     total_s = recording.sample_count and recording.sample_count / recording.rate_hz
     with progress.task(f"Decoding {recording.name}", total_s) as advance:
-        yield from pull(stages, _reporting_progress(recording, advance), jobs)
+        yield from pull(stages, _reporting_progress(blocks, recording.rate_hz, advance), jobs)
 
 
 def scored_frames(
@@ -84,10 +92,10 @@ def _scoring_stages(model: Model, moments: Moments | None) -> list[Stage]:
     ]
 
 
-def _reporting_progress(recording: Recording, advance: Callable[[float], None]) -> Iterator[Block]:
+def _reporting_progress(blocks: Iterator[Block], rate_hz: float, advance: Callable[[float], None]) -> Iterator[Block]:
     done = 0
-    for block in recording.blocks():
+    for block in blocks:
         yield block
         end = block.start_sample + len(block.samples)
-        advance((end - done) / recording.rate_hz)
+        advance((end - done) / rate_hz)
         done = end

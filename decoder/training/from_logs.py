@@ -49,7 +49,11 @@ def with_logs_placed(
         return list(entries)
     if request.trials:
         raise ActdecError(f"{logged[0].name}: --trials needs labels with times, and this recording has a log.")
-    kept = {name: value for name, value in request.given.items() if name in (*declared(Conditioning), "mirror", "seed")}
+    kept = {
+        name: value
+        for name, value in request.given.items()
+        if name in (*declared(Conditioning), "mirror", "placement", "seed")
+    }
     most_examples = request.given.get("examples", max(_EXAMPLES))
     quick = make_request([], _FRAMES | _PLAIN).given | kept
     with progress.task("Placing the logs' sets", 1 + len(_EXAMPLES)) as advance:

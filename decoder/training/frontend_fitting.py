@@ -28,6 +28,7 @@ def fit_frontend(raw_frontend: RawFrontend, settings: Settings, excerpts: list[E
         _fit_reference(excerpts, framing, channel_count),
         _sample_spreads(exercised, settings.measures),
         units=raw_frontend.units,
+        placement_classifiers=raw_frontend.placement_classifiers,
     )
 
 

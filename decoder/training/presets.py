@@ -12,6 +12,7 @@ from actdec.decoder.model.settings import PerActivity, Settings, merge_layers
 from actdec.decoder.training.data.examples import Examples, TrainingSet
 from actdec.decoder.training.request import Request
 from actdec.frontend.features.rhythm import find_rhythm
+from actdec.frontend.placements import AS_TRAINED, AUTO
 
 PAPER = {
     "window_ms": 10.0,
@@ -51,7 +52,9 @@ def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) ->
     hop_ms: float = min(_HOPS_MS, key=lambda hop_ms: abs(hop_ms - ideal_hop_ms))
     hop_ms = round(max(2, round(hop_ms * rate_hz / 1000)) * 1000 / rate_hz, 3)
     window_ms = given.get("window_ms", max(hop_ms, given.get("overlap_ms", 0)) + hop_ms)
+    trains_no_network = given.get("emissions") == "gmm" and given.get("second_pass") == "off"
     return {
+        "placement": (AS_TRAINED if request.trials or trains_no_network else AUTO,),
         "window_ms": window_ms,
         "overlap_ms": window_ms / 2,
         "features": ("mean", "logstd"),

@@ -1,6 +1,7 @@
 """Training from end to end.
 
-1. Logs are given times (from_logs.py), and the labelled frames are read (data/excerpts.py).
+1. Logs are given times (from_logs.py), and the labelled frames are read (data/excerpts.py) and turned to one
+   placement, which a classifier learns to find in other recordings (placement/).
 2. The preset derives its settings from them (presets.py), and each set's repetitions are placed (hmm/phases.py).
 3. The HMMs, the network and the second pass are fitted, on all the data and on each half of it (passes.py).
 4. Each half's model decodes the other half, which settles how the whole model will decode (operating_point.py).
@@ -28,6 +29,7 @@ from actdec.decoder.training.hmm.fitting import fit_model, prepare, warn_of_thin
 from actdec.decoder.training.hmm.phases import with_repetitions
 from actdec.decoder.training.operating_point import tuned, tuned_for_trials
 from actdec.decoder.training.passes import fit_with_halves
+from actdec.decoder.training.placement.placing import fit_classifiers, worn_alike
 from actdec.decoder.training.request import Request
 from actdec.decoder.training.self_training import model_labelled, with_margins
 from actdec.frontend.features.frames import Framing
@@ -83,7 +85,10 @@ def _trained(
         return replace(settings, second_pass="off", min_odds=None) if has_no_judge else settings
 
     excerpts = _read(entries, raw_frontend, settings.seed, request.trials, jobs, cache)
+    excerpts, mirror_pairs = worn_alike(raw_frontend, excerpts)
     marked = excerpts = with_mirror_images(raw_frontend, excerpts, settings.mirror)
+    classifiers = fit_classifiers(raw_frontend, excerpts, mirror_pairs, settings.seed, jobs)
+    raw_frontend = replace(raw_frontend, placement_classifiers=classifiers)
     if not any(span.label == BACKGROUND for each in marked if each.events for span in each.spans()):
         excerpts = with_margins(marked, framing)
     with progress.task("Training", 1.0) as own_advance:

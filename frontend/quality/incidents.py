@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 log = logging.getLogger(__name__)
@@ -52,17 +52,16 @@ class IncidentLog:
     A warning carries its `topic` and `recording`, by which the commands say it once with a count.
     """
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, name: str, *, warns: bool = True) -> None:
+        self._name, self._warns = name, warns
         self._latest: dict[tuple[float, str, str], Incident] = {}
         self._topics: set[str] = set()
 
     def __call__(self, incident: Incident) -> None:
-        key, topic = (
-            (incident.onset_s, incident.kind, incident.channel),
-            f"{incident.kind} {topic_of(incident.channel)}",
-        )
-        if key not in self._latest and incident.kind not in (NOT_WORN, CONVERTED):  # a converter speaks for itself
+        key = (incident.onset_s, incident.kind, incident.channel)
+        is_news = key not in self._latest and incident.kind not in (NOT_WORN, CONVERTED)  # a converter says so itself
+        if self._warns and is_news:
+            topic = f"{incident.kind} {topic_of(incident.channel)}"
             about = {"topic": topic, "recording": self._name}
             level = logging.INFO if topic in self._topics else logging.WARNING
             log.log(level, "%s: %s", self._name, incident.describe(), extra=about)
@@ -72,3 +71,10 @@ class IncidentLog:
     @property
     def incidents(self) -> list[Incident]:
         return [self._latest[key] for key in sorted(self._latest)]
+
+
+def warn_of(name: str, incidents: Iterable[Incident]) -> None:
+    """Of a recording that was decoded in silence, since it might have been decoded again."""
+    listener = IncidentLog(name)
+    for incident in incidents:
+        listener(incident)

@@ -9,7 +9,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from actdec.frontend.quality.profile import Profiles, liveliness
+from actdec.frontend.features.frames import Frames, Framing
+from actdec.frontend.quality.incidents import UNLIKE, Incident, Listener
+from actdec.frontend.quality.profile import GlimpseCutter, GlimpseSample, Profiles, liveliness
 from actdec.frontend.quality.reference import Reference, distances
 from actdec.frontend.quality.repairs import Repair, repairs
 
@@ -22,6 +24,25 @@ _LEAST_SHARE, _LEAST_SYMMETRY_SHARE = 0.8, 0.62  # of the glimpses, that it must
 # A few unknown movements may gain this much by chance. The more there are, the less they do.
 _CHANCE_GAIN, _CHANCE_SYMMETRY_GAIN, _FEW_MOVEMENTS = 5.0, 14.0, 7
 _SAME_MOVEMENT = 1.0  # squared deviations a coordinate
+
+
+class MismatchWatch:
+    """A stage that lets raw frames pass, and at the end tells what was unlike the reference."""
+
+    def __init__(self, reference: Reference, framing: Framing, channels: Sequence[str], listener: Listener) -> None:
+        self._reference, self._channels, self._listener = reference, channels, listener
+        self._cutter, self._sample = GlimpseCutter(framing, len(channels)), GlimpseSample()
+        self._rate_hz, self._end_sample = framing.rate_hz, 0
+
+    def push(self, frames: Frames) -> list[Frames]:
+        self._sample.add(self._cutter.push(frames)[0])
+        self._end_sample = frames.end_sample or self._end_sample
+        return [frames]
+
+    def finish(self) -> list[Frames]:
+        for finding in find_mismatches(self._reference, self._sample.glimpses(), self._channels):
+            self._listener(Incident(UNLIKE, 0.0, self._end_sample / self._rate_hz, finding))
+        return []
 
 
 def find_mismatches(

@@ -83,7 +83,8 @@ def _sensors(width: int) -> Iterator[list[int]]:
 def _units_finding(names: list[str], ratio: float) -> str:
     listed = ", ".join(map(repr, names)) if len(names) <= _AXES else f"{names[0]!r} to {names[-1]!r}"
     subject = f"channel {listed} varies" if len(names) == 1 else f"channels {listed} vary"
-    return f"{subject} {float(f'{ratio:.2g}'):g} times as much as usual: other units (see --sensor-units and --scale), or a faulty sensor"
+    causes = "other units (see --sensor-units and --scale), or a faulty sensor"
+    return f"{subject} {float(f'{ratio:.2g}'):g} times as much as usual: {causes}"
 
 
 def _of_offsets(own: Profiles, levels: np.ndarray, spreads: np.ndarray, names: Sequence[str]) -> Iterator[Repair]:

@@ -9,7 +9,7 @@ require_corpus '*/*/P*/Session*/*.csv'
 set_up
 
 stage 0 "List the bouts"
-prepare_corpus
+prepare_corpus "$steps/cara.py"
 
 stage 1 "Import"
 import_manifest "$work/prepared/manifest.csv"

@@ -1,15 +1,17 @@
 #!/usr/bin/env bash
 # Find and count the sets of 15 exercises in whole gym sessions from a wristband, and invent none in ordinary life.
 #
-# usage: recipes/gym/run.sh --corpus DIR [--life DIR] [--watch-life DIR] [options]
+# usage: recipes/gym/run.sh --corpus DIR [--life DIR] [--watch-life DIR] [--bouts DIR] [options]
 #   --life DIR         nurses' shifts, as NURSE/SHIFT/ACC.csv
 #   --watch-life DIR   WISDM's everyday activities, as accel/data_SUBJECT_accel_watch.txt
+#   --bouts DIR        the corpus of the recipe bouts, which shares five exercises with this one
 
 # shellcheck source=../steps/recipe.sh
 . "$(dirname "$0")/../steps/recipe.sh"
 require_corpus 'Subject*/*_segment*.csv'
 [ -z "$life" ] || require_files --life "$life" '*/*/ACC.csv'
 [ -z "$watch_life" ] || require_files --watch-life "$watch_life" 'accel/data_*_accel_watch.txt'
+[ -z "$bouts" ] || require_files --bouts "$bouts" '*/*/P*/Session*/*.csv'
 set_up
 
 stage 0 "Join each session into one recording, as a wristband would have made it"
@@ -19,6 +21,7 @@ stage 1 "Import"
 import_manifest "$work/prepared/manifest.csv"
 [ -z "$life" ] || import_other life "$recipe/local/workdays.py" "$life"
 [ -z "$watch_life" ] || import_other watch_life "$steps/watch_life.py" "$watch_life" wristband
+[ -z "$bouts" ] || import_other bouts "$steps/cara.py" "$bouts"
 
 stage 2 "Train, and decode unseen subjects"
 test_system decode "Best system" "${best_flags[@]}"
@@ -39,18 +42,23 @@ if [ -n "$life" ]; then
 fi
 report_false_sets
 
-stage 5 "Short, slow, fast and broken sets"
+stage 5 "Unusual sets, the sensor worn another way, and with --bouts another study's watch"
 report_section altered.md "$recipe/local/altered.py" "$work/data" "$work/decode"
+report_section placements.md "$recipe/local/placements.py" "$work/data" "$work/decode" ${life:+"$work/life_data"}
+[ -z "$bouts" ] || report_section other_study.md "$recipe/local/other_study.py" "$work/decode" "$work/bouts_data"
 
 stage 6 "With --seeds, other seeds; and the rivals: a plain network, and a forest"
 test_seeds decode "${best_flags[@]}"
 test_plain_network
 test_forest decode
 
-stage 7 "Train from logs, with no times marked; in two folds unless --folds says otherwise"
+stage 7 "Train on mixed placements, and from logs with no times; in two folds unless --folds says otherwise"
 split=--folds=${folds:-2}
 [ -z "$test_subjects" ] || split=--test-subjects=$test_subjects
 crossval timed "$split" "${best_flags[@]}"
+import_other mixed "$recipe/local/mixed_wear.py" "$work/data"
+step mixed actdec crossval "$work/mixed_data" --out "$work/mixed" ${jobs:+"--jobs=$jobs"} "$split" "${best_flags[@]}"
+report_section mixed.md "$recipe/local/mixed_training.py" "$work/data" "$work/timed" "$work/mixed"
 for system in logs:0 wrong_logs:0.1; do
   name=${system%:*}
   import_other "$name" "$recipe/local/as_logs.py" "$work/prepared" "${system#*:}"

@@ -27,7 +27,7 @@ EOF
 
 read_options() {
   local flag value
-  corpus='' unknown='' life='' watch_life='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
+  corpus='' unknown='' life='' watch_life='' bouts='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
   best_config=$recipe/conf/best.toml
   best_flags=()
   shown_command=("recipes/$(basename "$recipe")/run.sh") # for RESULTS.md, so without this machine's paths
@@ -62,9 +62,13 @@ take_option() {
   case $1 in
     --corpus) corpus=$(absolute "$2") ;;
     --unknown) unknown=$(absolute "$2") && shown_command+=("$1" DIR) ;;
-    --life | --watch-life)
+    --life | --watch-life | --bouts)
       grep -q -e "^#.*$1 DIR" "$0" || fail "this recipe takes no $1. See --help."
-      if [ "$1" = --life ]; then life=$(absolute "$2"); else watch_life=$(absolute "$2"); fi
+      case $1 in
+        --life) life=$(absolute "$2") ;;
+        --watch-life) watch_life=$(absolute "$2") ;;
+        --bouts) bouts=$(absolute "$2") ;;
+      esac
       shown_command+=("$1" DIR)
       ;;
     --work) work=$2 ;;

@@ -21,7 +21,7 @@ and `actdec train` prints what it chose. Reading and label flags are also column
 SECTIONS = {
     "Preset": (PresetOption, ()),
     "Filters and channels (training, features, detect)": (Conditioning, ()),
-    "Frontend": (FrontendSettings, (Conditioning,)),
+    "Frontend": (FrontendSettings, (Conditioning, SearchSettings)),
     "Model and training": (Settings, (FrontendSettings, SearchSettings)),
     "Search (training and decode)": (SearchSettings, ()),
     "Reading signals": (ReadOptions, ()),

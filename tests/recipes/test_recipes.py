@@ -29,19 +29,6 @@ def session(subject, channels, rows):
     return samples, spans
 
 
-def copied(name, home, changes):
-    """The recipe's run.sh, with each pattern replaced, and a small plain network."""
-    assert main(["recipe", name, str(home / name)]) == 0
-    with next((home / name).rglob("plain_network.toml")).open("a") as file:
-        file.write("examples = 10000\nnetwork-width = 16\n")
-    script = home / name / "run.sh"
-    for pattern, replacement in changes.items():
-        text, count = re.subn(pattern, replacement, script.read_text())
-        assert count, pattern
-        script.write_text(text)
-    return script
-
-
 def table(path, delimiter="\t"):
     with path.open(newline="") as file:
         return list(csv.DictReader(file, delimiter=delimiter))
@@ -75,7 +62,6 @@ def test_knee_gives_its_flags_to_the_best_system_alone(run, recipes, home):
         (folder / "03.csv").write_text("".join(f"{label},{first},{end}\n" for label, first, end in spans))
     (folder / "09.csv").write_text("lift,0,100\n")
     flags = ["--test-subjects", "2,4", "--states", "8", "--gaussians=2", "--context", "2", "--second-pass", "off"]
-    flags += ["--emissions", "gmm", "--min-duration-s", "0"]
     assert "09.h5 is missing" in run(recipes / "knee/run.sh", "--corpus", "corpus", "--stop-stage", "5", *flags)
 
     work = home / "work/knee"
@@ -88,7 +74,7 @@ def test_knee_gives_its_flags_to_the_best_system_alone(run, recipes, home):
     assert (paper.states.of("lift"), paper.gaussians.of("lift"), paper.context) == (6, 7, 0)
 
 
-def test_emg_gestures_compares_each_system_with_the_forest(run, home):
+def test_emg_gestures_compares_each_system_with_the_forest(run, recipes, home):
     for subject in SUBJECTS:
         (folder := home / f"corpus/{subject:02}").mkdir(parents=True)
         samples, spans = session(subject, 8, 1500)
@@ -98,7 +84,7 @@ def test_emg_gestures_compares_each_system_with_the_forest(run, home):
         header = "\t".join(["time", *(f"channel{n}" for n in range(1, 9)), "class"])
         rows = np.column_stack([np.arange(len(samples)) + 7, samples, classes])
         np.savetxt(folder / "1_raw_data_x.txt", rows, "%.6g", "\t", header=header, comments="")
-    run(copied("emg_gestures", home, {}), "--corpus", "corpus", "--test-subjects", "2", *QUICK)
+    run(recipes / "emg_gestures/run.sh", "--corpus", "corpus", "--test-subjects", "2", *QUICK)
 
     work = home / "work/emg_gestures"
     assert spans_of(read_data_dir(work / "data")[0])[:2] == [("2", 1500, 2999), ("3", 4500, 5999)]
@@ -130,7 +116,7 @@ def test_physio_counts_and_grades_from_three_marks(run, recipes, home):
                 comments="",
             )
     (folder.parent / "template_times.txt").write_text("execution type;start;end\n1;181;300\n2;571;630\n3;901;1020\n")
-    output = run(recipes / "physio/run.sh", "--corpus", "corpus", "--examples", "20000", "--network-width", "24")
+    output = run(recipes / "physio/run.sh", "--corpus", "corpus", "--examples", "20000")
     assert "1 of 1 test recordings" in output
     assert "10/10/10" in output
 
@@ -167,7 +153,7 @@ def write_watch_life(folder):
         (folder / sensor / f"data_1600_{sensor}_watch.txt").write_text(text)
 
 
-def test_gym_tests_on_nurses_whom_no_model_has_seen(run, home):
+def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
     rng = np.random.default_rng(0)
     for subject in SUBJECTS:
         (folder := home / f"corpus/Subject{subject}").mkdir(parents=True)
@@ -184,8 +170,7 @@ def test_gym_tests_on_nurses_whom_no_model_has_seen(run, home):
         rows = np.vstack([[1.6e9] * 3, [32] * 3, rng.normal([-45, 0, 0], 2, (32 * 72, 3))])
         np.savetxt(folder / "ACC.csv", rows, "%d", ",")
     write_watch_life(home / "watch")
-    script = copied("gym", home, {r"\ntest_(plain_network|forest).*": ""})  # emg_gestures tests the rivals
-    words = [script, "--corpus", "corpus", "--test-subjects", "2", "--jobs", "1", *SMALL]
+    words = [recipes / "gym/run.sh", "--corpus", "corpus", "--test-subjects", "2", "--jobs", "1", *SMALL]
     assert "--life: " in run(*words, "--life", "watch", ok=False)
     run(*words, "--life", "shifts", "--watch-life", "watch", "--emissions", "gmm", "--confidence", "none")
 
@@ -244,7 +229,7 @@ def test_shoulder_opens_no_unknown_pickle(run, recipes, home):
     assert "SHA-256" in run(recipes / "shoulder/run.sh", "--corpus", ".", ok=False)
 
 
-def test_knee_trials_runs_each_system_once_and_tests_the_differences(run, home):
+def test_knee_trials_runs_each_system_once_and_tests_the_differences(run, recipes, home):
     index, rng = ["Subject,Datafile,Label"], np.random.default_rng(0)
     for subject in SUBJECTS:
         (home / f"corpus/Subject{subject:02}").mkdir(parents=True)
@@ -253,8 +238,12 @@ def test_knee_trials_runs_each_system_once_and_tests_the_differences(run, home):
             np.savetxt(home / "corpus" / file, rng.integers(30000, 35000, (200, 19)), "%d", ",")
             index.append(f"Subject{subject:02},{file},{('lift', 'turn')[trial % 2]}")
     (home / "corpus/train.csv").write_text("\n".join(index))
-    shorter = {r"in 4 8 [\d ]+;": "in 13;", "context in 0 1 2": "context in 0 1", "count in 12 24 45": "count in 6"}
-    script = copied("knee_trials", home, shorter | {"--folds 10": "--folds 3 --gaussians 1 --iterations 1"})
+    # The recipe itself, but with a shorter sweep and quicker training.
+    assert main(["recipe", "knee_trials", str(home / "knee_trials")]) == 0
+    script = home / "knee_trials/run.sh"
+    quick = re.sub(r"in 4 8 [\d ]+;", "in 13;", script.read_text()).replace("context in 0 1 2", "context in 0 1")
+    quick = quick.replace("count in 12 24 45", "count in 6")
+    script.write_text(quick.replace("--folds 10", "--folds 3 --gaussians 1 --iterations 1"))
     output = run(script, "--corpus", "corpus", "--stage", "0", *QUICK)
 
     work = home / "work/knee_trials"

@@ -8,6 +8,7 @@ from actdec.decoder.training.data.examples import TrainingSet
 # Deviations, at a strength of 1. Offsets are in the features' own deviations.
 _ROTATION_RAD = 0.2
 _FAR_SHARE, _FAR_FACTOR = 0.2, 3.0  # some people hold a limb quite differently, as the arms in a squat
+_REDUCED_SHARE, _LEAST_RANGE = 0.35, 0.38  # patients move less far
 _RING_SHIFT = 0.35  # of the spacing of an armband's electrodes
 _FEW_SUBJECTS = 8.0  # with three subjects, this adds twice their variance in each dimension; with ten, a tenth
 _OFFSET, _LOG_GAIN = 0.05, 0.1  # of each channel by itself, as sensors of one make differ
@@ -28,9 +29,9 @@ class Disturber:
         normalizer = data.frontend.normalizer
         is_log = np.arange(self._width) >= self._width - len(normalizer.log_floors)
         # What a dimension gains when the spread in its window grows by the factor e
-        self.per_log_spread = (is_log / np.sqrt(normalizer.prior.variance + 1e-12)).clip(0, 3).astype(np.float32)
+        self._per_log_spread = (is_log / np.sqrt(normalizer.prior.variance + 1e-12)).clip(0, 3).astype(np.float32)
         is_axis = np.isin(np.arange(self._width) % self._channel_count, data.triads.columns)
-        self._per_log_tempo = self.per_log_spread * is_axis
+        self._per_log_tempo = self._per_log_spread * is_axis
 
     def played(self, frames: np.ndarray, positions: np.ndarray, log_tempos: np.ndarray | float) -> np.ndarray:
         """The frames at fractional positions (..., n). A faster movement also spreads further within a window."""
@@ -43,6 +44,17 @@ class Disturber:
             share = self._random.random((*positions.shape[:-1], 1))
             values += (share * log_tempos).astype(np.float32)[..., None] * self._per_log_tempo
         return values
+
+    def log_ranges(self, count: int) -> np.ndarray:
+        """For `count` sets, the log of their range of motion, as a share of the recorded one."""
+        is_reduced = self._random.random(count) < _REDUCED_SHARE
+        return is_reduced * self._strength * self._random.uniform(np.log(_LEAST_RANGE), 0, count)
+
+    def with_range(self, frames: np.ndarray, pivots: np.ndarray, log_ranges: np.ndarray) -> np.ndarray:
+        """The movement made smaller or larger around the poses `pivots`. Both broadcast against `frames`."""
+        log_ranges = log_ranges.astype(np.float32)
+        gains = np.exp(log_ranges * (self._per_log_spread == 0))
+        return pivots + gains * (frames - pivots) + log_ranges * self._per_log_spread
 
     def random_maps(self, count: int, turn: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
         """Matrices (count, width, width) and offsets (count, 1, width). `turn` multiplies the rotation."""

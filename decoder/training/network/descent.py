@@ -24,6 +24,8 @@ Batch = tuple[tuple[np.ndarray, ...], np.ndarray]  # a network's inputs, and the
 Taps = tuple[tuple[int, ...], ...]
 # One thread a network, since their number would change how sums round.
 _WORKER_SETTINGS = {"PJRT_NPROC": "1", "JAX_PLATFORMS": "cpu", "JAX_ENABLE_X64": "0", "OPENBLAS_NUM_THREADS": "1"}
+_PLAIN_LEARNING_RATE = 0.01
+_NOISE_ROWS = 2048  # drawn once, and dealt out anew to each batch
 _idle_workers: LifoQueue["subprocess.Popen[bytes]"] = LifoQueue()
 
 
@@ -46,6 +48,27 @@ class Descent(NamedTuple):
 def random_layer(inputs: int, outputs: int, gain: float, random: np.random.Generator) -> Affine:
     matrix = random.standard_normal((inputs, outputs), np.float32) * np.float32(gain / np.sqrt(inputs))
     return Affine(matrix, np.zeros(outputs, np.float32))
+
+
+def fit_plain_network(
+    batches: Iterable[Batch],
+    mean: np.ndarray,
+    gain: np.ndarray,
+    sizes: tuple[int, int, int],
+    step_count: int,
+    noise: float,
+    weight_decay: float,
+    random: np.random.Generator,
+) -> tuple[Affine, ...]:
+    """Three layers of these sizes. Inputs are standardised and get noise, but the result takes them as they are."""
+    noises = np.float32(noise) * random.standard_normal((_NOISE_ROWS, len(mean)), np.float32)
+    noisy = (
+        (((inputs - mean) * gain + noises[random.integers(_NOISE_ROWS, size=len(inputs))],), classes)
+        for (inputs,), classes in batches
+    )
+    layers = [random_layer(*each, random) for each in zip((len(mean), *sizes), sizes, (1.0, 1.4, 0.1), strict=False)]
+    first, *rest = descend(Descent(layers, None, step_count, _PLAIN_LEARNING_RATE, weight_decay), noisy)
+    return Affine(first.matrix * gain[:, None], first.offset - (mean * gain) @ first.matrix), *rest
 
 
 def descend(descent: Descent, batches: Iterable[Batch]) -> list[Affine]:

@@ -45,11 +45,16 @@ def fit_network(
         reordered_share = 1.0 if settings.order == (ANY_ORDER,) else 0.5
         playlist = Playlist(data, topologies, settings.augment, reordered_share, silent_frames, random)
         disturber = Disturber(data, between, settings.augment, random)
+        set_at, middles, starts = _poses_of_sets(data, hmms)
 
         def play(count: int, subject: int | None = None) -> tuple[np.ndarray, np.ndarray]:
             played = [playlist.play(length * stride, subject) for _ in range(count)]
             positions, log_tempos = map(np.array, zip(*played, strict=True))
-            return disturber.played(data.padded, positions.clip(0), log_tempos), positions
+            frames, sets = disturber.played(data.padded, positions.clip(0), log_tempos), set_at[positions.astype(int)]
+            # A smaller movement keeps its middle, or the pose from which it starts, or something between.
+            pivots = middles[sets] + random.random((count, 1, 1), np.float32) * (starts - middles)[sets]
+            log_ranges = disturber.log_ranges(count)[:, None] * (sets > 0)
+            return disturber.with_range(frames, pivots, log_ranges[..., None]), positions
 
         while True:
             frames, positions = play(_BATCH_STEPS // length)
@@ -91,6 +96,16 @@ def plan_layers(settings: Settings, hop_s: float) -> tuple[int, np.ndarray]:
     steps_ahead = np.inf if settings.look_ahead_s is None else (settings.look_ahead_s / hop_s + 1) // stride - 1
     dilations = 2 ** np.arange(block_count)[:, None]
     return stride, dilations * np.where(2 * dilations - 1 <= steps_ahead, [-1, 0, 1], [-2, -1, 0])
+
+
+def _poses_of_sets(data: TrainingSet, hmms: tuple[ActivityHmm, ...]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each row the number of its set, from 1; and by that number, the set's mean frame and its first."""
+    own = (examples for examples, hmm in zip(data.activities, hmms, strict=False) if hmm.topology == "cyclic")
+    spans, set_at = [(0, 1), *(span for examples in own for span in examples.spans())], np.zeros(len(data.padded), int)
+    for number, (start, stop) in enumerate(spans):
+        set_at[start:stop] = number
+    middles = np.array([data.padded[start:stop].mean(axis=0) for start, stop in spans])
+    return set_at, middles, data.padded[[start for start, _ in spans]]
 
 
 def _by_activity(hmms: tuple[ActivityHmm, ...]) -> Grouping | None:

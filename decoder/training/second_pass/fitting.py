@@ -4,15 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from actdec.base.affine import Affine
 from actdec.decoder.model.judge import Judge
-from actdec.decoder.training.network.descent import Batch, Descent, descend, random_layer
+from actdec.decoder.training.network.descent import Batch, fit_plain_network
 from actdec.decoder.training.second_pass.views import Views
 
 _WIDTH = 96
 _BATCH_VIEWS, _ROUNDS = 256, 10  # each view is seen about so many times
 _NOISE = 0.35  # in deviations, so that it leans on no single trait
-_LEARNING_RATE, _WEIGHT_DECAY = 0.01, 0.3  # a strong decay, since many views come from one labelled set
+_WEIGHT_DECAY = 0.3  # a strong decay, since many views come from one labelled set
 
 
 def fit_judge(views: Views, labels: Sequence[str], joins: np.ndarray, seed: int) -> Judge:
@@ -21,16 +20,12 @@ def fit_judge(views: Views, labels: Sequence[str], joins: np.ndarray, seed: int)
     index = {label: number for number, label in enumerate(labels)}
     classes = np.array([index[label] for label in views.labels[known]], np.int32)
     mean, gain = views.traits.mean(axis=0), 1 / np.maximum(views.traits.std(axis=0), 0.01)
-    traits = (views.traits[known] - mean) * gain
-    noise = _NOISE * random.standard_normal((8 * _BATCH_VIEWS, len(mean)), np.float32)
+    traits = views.traits[known]
 
     def batches() -> Iterator[Batch]:
         while True:
             rows = random.integers(len(traits), size=_BATCH_VIEWS)
-            yield (traits[rows] + noise[random.integers(len(noise), size=_BATCH_VIEWS)],), classes[rows]
+            yield (traits[rows],), classes[rows]
 
-    sizes = ((len(mean), _WIDTH, 1.0), (_WIDTH, _WIDTH, 1.4), (_WIDTH, len(labels), 0.1))
-    layers = [random_layer(*size, random) for size in sizes]
-    step_count = _ROUNDS * len(traits) // _BATCH_VIEWS + 1
-    first, *rest = descend(Descent(layers, None, step_count, _LEARNING_RATE, _WEIGHT_DECAY), batches())
-    return Judge((Affine(first.matrix * gain[:, None], first.offset - (mean * gain) @ first.matrix), *rest), joins)
+    sizes, step_count = (_WIDTH, _WIDTH, len(labels)), _ROUNDS * len(traits) // _BATCH_VIEWS + 1
+    return Judge(fit_plain_network(batches(), mean, gain, sizes, step_count, _NOISE, _WEIGHT_DECAY, random), joins)

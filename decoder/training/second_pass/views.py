@@ -49,7 +49,7 @@ class ViewMaker:
     def labelled_views(self, count: int) -> Views:
         """Of `count` exercises, and of as much that is none."""
         exercises = self._activities(count, *TEMPO_RANGES)
-        traits = self._traits(self._exercise(activity) for activity in exercises)
+        traits = self._traits(map(self._reduced, exercises))
         moving = self._activities(round(_FAINT * count), "cyclic", "left-right", "skip")
         others = [
             self._traits(self._pauses(round(_PAUSES * count)), _OTHER_TURN),
@@ -127,15 +127,21 @@ class ViewMaker:
         positions = start + np.arange(count) * ((stop - 1 - start) / (count - 1))
         return self._disturber.played(frames, np.maximum(positions, 0), np.log(tempo))
 
+    def _reduced(self, activity: int) -> np.ndarray:
+        """A set may be done with less range, around any pose that it passes through."""
+        frames = self._exercise(activity)
+        if self._hmms[activity].topology != "cyclic":
+            return frames
+        middle = frames.mean(axis=0)
+        pivot = middle + np.float32(self._random.random()) * (self._random.choice(frames) - middle)
+        return self._disturber.with_range(frames, pivot, self._disturber.log_ranges(1))
+
     def _traits(self, views: Iterable[np.ndarray], turn: float = 1.0, amplitude: float = 1.0) -> np.ndarray:
-        traits, views, per_log = [], iter(views), self._disturber.per_log_spread
+        traits, views = [], iter(views)
         while some := list(islice(views, _AT_ONCE)):
-            log_gains = self._random.normal(np.log(amplitude), _LOG_AMPLITUDE, (len(some), 1)).astype(np.float32)
-            gains, shifts = np.exp(log_gains * (per_log == 0)), log_gains * per_log
-            for frames, gain, shift, matrix, offset in zip(
-                some, gains, shifts, *self._disturber.random_maps(len(some), turn), strict=True
-            ):
-                mean = frames.sum(axis=0) / len(frames)
-                frames = ((frames - mean) * gain + (mean + shift)) @ matrix + offset
+            log_ranges = self._random.normal(np.log(amplitude), _LOG_AMPLITUDE, (len(some), 1))
+            maps = self._disturber.random_maps(len(some), turn)
+            for frames, log_range, matrix, offset in zip(some, log_ranges, *maps, strict=True):
+                frames = self._disturber.with_range(frames, frames.mean(axis=0), log_range) @ matrix + offset
                 traits.append(view_traits(frames, len(self.data.frontend.channels), self.data.triads)[0])
         return np.array(traits)

@@ -24,8 +24,8 @@ each set of the test subjects is changed, and the rest between the sets stays as
 repetitions is cut after the share of its time that {SHORT_COUNT} of them take. A change of tempo plays the same samples
 slower or faster, so the accelerations keep their size, which a real change of tempo would alter. A pause holds the arm
 as it is at the calmest moment near the set's middle, and a dropout takes the samples there away. A weak repetition has
-{WEAK_SHARE:.0%} of the movement. A set is found if it is a hit, and "Relative" divides the share found by that of the
-same sets unchanged. The counts are those of the hits."""
+{WEAK_SHARE:.0%} of the movement, and so has a whole set at half the range. A set is found if it is a hit, and
+"Relative" divides the share found by that of the same sets unchanged. The counts are those of the hits."""
 
 Change = Callable[[np.ndarray, Segment], np.ndarray | None]  # a set's new samples; None if it does not apply
 SetName = tuple[str, int]  # the recording, and the set's place in it
@@ -58,12 +58,19 @@ def with_weak_end(samples: np.ndarray, segment: Segment) -> np.ndarray:
     return np.concatenate([samples[: -len(last)], last[0] + WEAK_SHARE * (last - last[0])])
 
 
+def with_less_range(keeps_start: bool, samples: np.ndarray, segment: Segment) -> np.ndarray:
+    pose = samples[0] if keeps_start else samples.mean(axis=0)
+    return as_wristband(pose + WEAK_SHARE * (samples - pose), RATE_HZ)
+
+
 CHANGES: dict[str, Change] = {
     f"Cut to {SHORT_COUNT} repetitions": cut_short,
     **{f"{tempo:g} times the tempo": partial(at_tempo, tempo) for tempo in TEMPOS},
     f"A pause of {PAUSE_S} s": with_pause,
     f"A dropout of {DROPOUT_S} s": with_dropout,
     "A weak last repetition": with_weak_end,
+    "Half the range, around the mean": partial(with_less_range, False),
+    "Half the range, from the first pose": partial(with_less_range, True),
 }
 
 
@@ -121,7 +128,7 @@ def rows_of(entries: Sequence[Entry], system: Path) -> list[list[object]]:
 def section(data: Path, system: Path) -> str:
     header = ["Change", "Sets", "Found unchanged", "Found changed", "Relative", "Exact", "Within one"]
     table = markdown_table(header, rows_of(read_data_dir(data), system))
-    return f"### Short, slow, fast and broken sets (simulated)\n\n{NOTE}\n\n{table}"
+    return f"### Short, slow, fast, small and broken sets (simulated)\n\n{NOTE}\n\n{table}"
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""prepare.py OUT CORPUS: a manifest of CaRa's files, each with the exercise and the count that its name gives."""
+"""cara.py OUT CORPUS: a manifest of CaRa's files, each with the exercise and the count that its name gives."""
 
 import re
 import sys

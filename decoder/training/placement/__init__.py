@@ -1,0 +1,1 @@
+"""Bringing the training recordings to one placement, and learning to find that of others."""

@@ -1,0 +1,50 @@
+"""Whether one taught exercise is the mirror image of another, as a left turn is of a right one."""
+
+import re
+from collections.abc import Iterable
+from itertools import combinations
+
+import numpy as np
+
+from actdec.decoder.training.placement.alignment import Templates
+
+# A sensor on one limb seldom shows it: the limb moves differently in the two turns. But the names usually do.
+_SIDE = re.compile(
+    r"left|right|[lr]{1,2}|[lr]first|lt|rt|li|re|link[se]?[rnms]?|recht[se]?[rnms]?|gauche|droite?|izquierd[oa]|derech[oa]"
+    r"|sinistr[oa]|destr[oa]|c?cw|(anti|counter)?clockwise|anti|counter|ipsi(lateral)?|contra(lateral)?|un|non"
+    r"|(un|non)?(op|operated|affected|involved|injured|impaired|paretic|dominant)|sound|healthy|good|bad|side"
+)
+_MOST_DISTANCE = 0.35  # squared, between a mirror image and its twin, as a share of how far their examples scatter
+
+
+def pair_by_name(labels: Iterable[str]) -> tuple[str, ...]:
+    """Two labels that differ only in the side that they name."""
+    for pair in combinations(sorted(labels), 2):
+        (rest, sides), (other_rest, other_sides) = map(_without_sides, pair)
+        if rest == other_rest and sides and other_sides:
+            return pair
+    return ()
+
+
+def pair_by_movement(templates: Templates) -> tuple[str, ...]:
+    """Two exercises that look alike once one axis is reversed, and not without that."""
+    examples, means = templates.examples, templates.means()
+    residuals = (templates.values - means[examples.labels]) @ templates.whitening
+    scatters = np.bincount(examples.labels, (residuals**2).sum(axis=1)) / np.bincount(examples.labels)
+    turned = examples.features.turned(means) @ templates.whitening
+
+    def distances(placement: int) -> np.ndarray:
+        squares = ((turned[:, placement, None] - turned[:, 0]) ** 2).sum(axis=2)
+        return 2 * squares / (scatters[:, None] + scatters + 1e-9)
+
+    for number, placement in enumerate(examples.features.sensor.placements):
+        if placement.order == (0, 1, 2) and sum(placement.signs) == 1 and placement.mirrors_the_body:
+            mirrored = distances(number)
+            for pair in np.argwhere(mirrored < np.minimum(_MOST_DISTANCE, distances(0) / 2)):
+                return tuple(examples.label_names[label] for label in pair)
+    return ()
+
+
+def _without_sides(label: str) -> tuple[list[str], list[str]]:
+    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).lower())
+    return [word for word in words if not _SIDE.fullmatch(word)], [word for word in words if _SIDE.fullmatch(word)]

@@ -1,0 +1,61 @@
+"""A small network that tells, from a window of one sensor, under which placements it would be a taught exercise."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from actdec.base.affine import Affine, layers_fit, through_layers
+from actdec.frontend.placement.features import WindowFeatures
+
+MISPLACED, NO_EXERCISE = -2, -1  # the outputs after those of the exercises
+_LEAST_LOG_ODDS = -1.0  # that a window is exercise at all; below it, the placements are not tried
+_WINDOWS_AT_ONCE = 16  # their features under all placements stay in the cache
+
+
+class Evidence(NamedTuple):
+    """Of one window, under each placement."""
+
+    log_odds: np.ndarray  # that it is a taught exercise in this placement, and not ordinary movement
+    exercises: np.ndarray  # the number of the likeliest
+
+
+@dataclass(frozen=True)
+class PlacementClassifier:
+    features: WindowFeatures
+    layers: tuple[Affine, ...]  # an output for each exercise as it was trained, one for any misplaced, one for none
+    mirror_pair: tuple[str, ...] = ()  # two exercises, if one is the mirror image of the other
+
+    @property
+    def exercise_count(self) -> int:
+        return len(self.layers[-1].offset) + MISPLACED
+
+    def evidence(self, steps: np.ndarray, starts: np.ndarray) -> dict[int, Evidence]:
+        """By its start, of each window that may be exercise."""
+        is_telling, features = self.features.of(steps, starts)
+        # These two outputs were trained under all placements alike, so one look at them is enough.
+        outputs = through_layers(self.layers, features)
+        is_likely = outputs[:, MISPLACED] - outputs[:, NO_EXERCISE] > _LEAST_LOG_ODDS
+        starts, features, found = starts[is_telling][is_likely].tolist(), features[is_likely], []
+        for first in range(0, len(features), _WINDOWS_AT_ONCE):
+            found += self._under_each_placement(features[first : first + _WINDOWS_AT_ONCE])
+        return dict(zip(starts, found, strict=True))
+
+    def fits(self, channel_count: int, measure_count: int) -> bool:
+        features = self.features
+        return (
+            features.sensor.fits(channel_count)
+            and len(self.mirror_pair) in (0, 2)
+            and features.measure_count == measure_count
+            and features.scales.shape == features.telling_triads(features.sensor).shape
+            and bool(features.scales.min() > 0)
+            and layers_fit(self.layers, features.count, max(self.exercise_count, 1) - MISPLACED)
+        )
+
+    def _under_each_placement(self, features: np.ndarray) -> list[Evidence]:
+        turned = self.features.turned(features)
+        outputs = through_layers(self.layers, turned.reshape(-1, turned.shape[2])).reshape(*turned.shape[:2], -1)
+        exercises, misplaced, none = outputs[..., :MISPLACED], outputs[..., MISPLACED], outputs[..., NO_EXERCISE]
+        of_placement = exercises.max(axis=2) - np.logaddexp(misplaced, none) - np.log(turned.shape[1])
+        log_odds = of_placement + (misplaced - none).mean(axis=1, keepdims=True)
+        return list(map(Evidence, log_odds.astype(float), exercises.argmax(axis=2)))

@@ -1,0 +1,62 @@
+"""Follows one sensor's placement through a stream, by Viterbi over the votes of the windows that hold exercise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from actdec.frontend.placement.classifier import Evidence
+
+# Votes and costs are in log odds.
+_CHANGE_COST = 4.0
+_DOUBT = 3.5  # a day holds much more ordinary movement than training did
+_NEAR_BEST = 1.0  # placements that fit about as well get the same vote, so that a slight preference never adds up
+_MOST_VOTE = 8.0  # of one window
+# Like windows are alike in their errors, too: after so many, one counts half. An hour later it is news again.
+_LIKE_WINDOWS, _MEMORY_S = 3.0, 3600.0
+
+
+@dataclass(frozen=True)
+class Span:
+    """A placement from some frame on, and the path that led to it."""
+
+    first_frame: int
+    placement: int
+    before: "Span | None"
+
+
+class Tracker:
+    """Frames are counted through the whole stream, and placements by their number."""
+
+    def __init__(self, costs: np.ndarray, exercise_count: int, hop_s: float) -> None:
+        """`costs` are those of taking up each placement: infinite for one that is ruled out."""
+        self._costs, self._memory_frames = costs, _MEMORY_S / hop_s
+        self._scores, self._numbers = -costs, np.arange(len(costs))
+        self._first_frames, self._paths = np.zeros(len(costs), int), np.full(len(costs), None)
+        self._seen = np.zeros((len(costs), exercise_count))
+        self._last_stop = 0
+
+    def add(self, start: int, stop: int, evidence: Evidence) -> np.ndarray:
+        """Takes a window, and gives its votes. A change is placed halfway between it and the one before."""
+        leader, votes = self.best_path(), self._votes(stop, evidence)
+        after_change = self._scores[leader.placement] - _CHANGE_COST - self._costs
+        changes = after_change > self._scores
+        self._first_frames[changes] = (self._last_stop + start) // 2
+        self._paths[changes] = leader
+        self._scores = np.maximum(self._scores, after_change) + votes
+        self._last_stop = stop
+        return votes
+
+    def best_path(self) -> Span:
+        """Its last span."""
+        leader = int(self._scores.argmax())
+        return Span(int(self._first_frames[leader]), leader, self._paths[leader])
+
+    def _votes(self, stop: int, evidence: Evidence) -> np.ndarray:
+        log_odds = np.where(np.isfinite(self._costs), evidence.log_odds - _DOUBT, -np.inf)
+        posteriors = np.exp(log_odds - np.logaddexp.reduce(log_odds, initial=0.0))
+        chance_of_exercise, own = posteriors.sum(), (self._numbers, evidence.exercises)
+        self._seen *= np.exp((self._last_stop - stop) / self._memory_frames)
+        like_windows = chance_of_exercise * (posteriors @ self._seen[own]) / (posteriors @ posteriors + 1e-30)
+        self._seen[own] += posteriors
+        shortfalls = np.clip(log_odds.max() - log_odds - _NEAR_BEST, 0, _MOST_VOTE)
+        return -shortfalls * chance_of_exercise / (1 + like_windows / _LIKE_WINDOWS)
