@@ -12,6 +12,7 @@ from actdec import _released
 if TYPE_CHECKING:
     from actdec._api import Recognizer, Scores, cross_validate, load, score
     from actdec._classifier import TrialClassifier
+    from actdec._diary import Diary, diary
     from actdec._segments import Segments
     from actdec._stream import Stream
     from actdec.base.errors import ActdecError
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "ActdecError",
+    "Diary",
     "Recognizer",
     "Scores",
     "Segment",
@@ -27,9 +29,11 @@ __all__ = [
     "Stream",
     "TrialClassifier",
     "cross_validate",
+    "diary",
     "load",
     "score",
 ]
+_MODULES = {"TrialClassifier": "_classifier", "Diary": "_diary", "diary": "_diary"}  # the others are in _api
 
 _released.keep_importable()
 if not Path(__path__[0], "frontend").is_dir():  # a checkout without links, as on Windows
@@ -39,9 +43,7 @@ if not Path(__path__[0], "frontend").is_dir():  # a checkout without links, as o
 def __getattr__(name: str) -> Any:
     """Import on first use, so that the command line starts without NumPy and numba."""
     if name in __all__:
-        return getattr(
-            importlib.import_module("actdec._classifier" if name == "TrialClassifier" else "actdec._api"), name
-        )
+        return getattr(importlib.import_module(f"actdec.{_MODULES.get(name, '_api')}"), name)
     raise AttributeError(f"module 'actdec' has no attribute {name!r}")
 
 

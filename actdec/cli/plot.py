@@ -58,7 +58,8 @@ def run(arguments: argparse.Namespace) -> None:
 def _timeline(figures: Any, arguments: argparse.Namespace) -> Any:
     from actdec.base.names import matching
 
-    entries, decoded = read_decoded_inputs(arguments, arguments.out)
+    entries, decoding = read_decoded_inputs(arguments, arguments.out)
+    decoded = decoding.segments
     if not (entry := next((each for each in entries if arguments.recording in (None, each.name)), None)):
         raise ActdecError(
             f"--recording: there is no {arguments.recording!r}. {did_you_mean(arguments.recording, decoded)}"
@@ -74,10 +75,10 @@ def _timeline(figures: Any, arguments: argparse.Namespace) -> Any:
 def _confusion(figures: Any, arguments: argparse.Namespace) -> Any:
     from actdec.decoder.scoring.evaluation import evaluate, pooled
 
-    entries, decoded = read_decoded_inputs(arguments, arguments.out)
+    entries, decoding = read_decoded_inputs(arguments, arguments.out)
     if not any(entry.segments for entry in entries):
         raise ActdecError(f"{arguments.inputs[0]}: has no labels to compare with. Give a data directory.")
-    return figures.confusion(pooled(evaluate(entries, decoded)))
+    return figures.confusion(pooled(evaluate(entries, decoding.segments)))
 
 
 def _sweep(figures: Any, arguments: argparse.Namespace) -> Any:

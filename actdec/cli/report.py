@@ -3,20 +3,25 @@
     actdec report INPUT... DIR    with the --out of `actdec decode` or `actdec crossval`: a diary, to be corrected
     actdec report INPUT...        with no decoding: the signals, to be labelled
 
+The diary is also written beside the page, as diary.tsv and weeks.tsv; beside NAME.html, as NAME.diary.tsv and so on.
 The labels of a data directory or a manifest are drawn too, and a decoding is scored against them.
 """
 
 import argparse
-from dataclasses import replace
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.options import listed
-from actdec.cli.flags import add_inputs, add_prescription, checked, read_inputs
+from actdec.cli.diary_flags import add_diary_flags, given_diary
+from actdec.cli.flags import add_inputs, checked, read_inputs
 
 if TYPE_CHECKING:
-    from actdec.decoder.corpus.records import Entry, Segment
+    from actdec.decoder.corpus.records import Entry
+    from actdec.decoder.corpus.results import Decoding
+
+log = logging.getLogger(__name__)
 
 EXAMPLE = "actdec report monday.csv decoded --out monday.html"
 
@@ -34,27 +39,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--span", metavar="FROM,TO", help="only this part, in full detail: seconds, or the page's times"
     )
-    add_prescription(parser)
+    parser.add_argument("--subject", metavar="NAME", help="whose the signal files are (default: each file's name)")
+    add_diary_flags(parser)
 
 
-def read_decoded_inputs(
-    arguments: argparse.Namespace, output: Path
-) -> tuple[list["Entry"], dict[str, list["Segment"]]]:
-    from actdec.decoder.corpus.results import SEGMENTS_FILE, read_failed
-    from actdec.decoder.scoring.evaluation import read_decoded
+def read_decoded_inputs(arguments: argparse.Namespace, output: Path) -> tuple[list["Entry"], "Decoding"]:
+    from actdec.decoder.corpus.results import read_failed
+    from actdec.decoder.scoring.evaluation import read_decoding
 
-    if not (arguments.decoded / SEGMENTS_FILE).is_file():
-        raise ActdecError(
-            f"{arguments.decoded}: has no {SEGMENTS_FILE}. Give the inputs first, "
-            "and then the --out of `actdec decode`."
-        )
-    entries, decoded = read_decoded(read_inputs(arguments, output, read_failed(arguments.decoded)), arguments.decoded)
-    return _without_paths(entries), {entry.name: decoded.get(entry.name, []) for entry in entries}
-
-
-def _without_paths(entries: list["Entry"]) -> list["Entry"]:
-    """A signal file has no subject but its path, which does not belong on a page that is passed on."""
-    return [replace(each, subject="") if each.subject == str(each.recording.paths[0]) else each for each in entries]
+    return read_decoding(read_inputs(arguments, output, read_failed(arguments.decoded)), arguments.decoded)
 
 
 def _names_a_decoding(paths: list[Path]) -> bool:
@@ -80,11 +73,12 @@ def _chosen(entries: list["Entry"], arguments: argparse.Namespace) -> list["Entr
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from actdec.base.atomic import atomic_write
-    from actdec.decoder.corpus.results import INCIDENTS_FILE, read_incidents, read_rejected
-    from actdec.decoder.scoring.adherence import adherence, read_prescription
+    from actdec.base.atomic import write_together
+    from actdec.report.diary.clock import local_clock
+    from actdec.report.diary.tables import table_texts
     from actdec.report.html import report_page
     from actdec.report.span import span_s
+    from actdec.report.subjects import with_subjects
 
     folder = arguments.decoded = arguments.inputs.pop() if _names_a_decoding(arguments.inputs) else None
     if not arguments.inputs:
@@ -93,25 +87,19 @@ def run(arguments: argparse.Namespace) -> None:
     out = arguments.out or (usual.with_suffix(".span.html") if arguments.span else usual)
     if out.is_file() and out.suffix.lower() not in (".html", ".htm"):
         raise ActdecError(f"{out}: is no page, and would be lost. Name a .html file.")
-    entries, decoded = (
-        read_decoded_inputs(arguments, out) if folder else (_without_paths(read_inputs(arguments, out)), None)
-    )
-    entries = _chosen(entries, arguments)
-    title = arguments.title or (
-        entries[0].name if len(entries) == 1 else "Decoded exercises" if folder else "Recordings"
-    )
-    prescription = arguments.prescription and read_prescription(arguments.prescription)
-    page = report_page(
-        title,
-        entries,
-        decoded,
-        read_incidents(folder) if folder else {},
-        arguments.show,
-        read_rejected(folder) if folder else {},
-        knows_wear=bool(folder and (folder / INCIDENTS_FILE).is_file()),
-        asked=() if decoded is None else adherence(entries, decoded, prescription),
-        span_s=span_s(entries[0].recording, arguments.span) if arguments.span else None,
-    )
-    with atomic_write(out) as file:
-        file.write(page)
+    if arguments.corrections and not folder:
+        raise ActdecError("--corrections: there is no decoding to correct. Give its folder after the inputs.")
+    every, decoding = read_decoded_inputs(arguments, out) if folder else (read_inputs(arguments, out), None)
+    entries = _chosen(every := with_subjects(every, arguments.subject), arguments)
+    diary = given_diary(arguments, every, decoding, {entry.subject for entry in entries}) if decoding else None
+    first = entries[0]
+    clock = diary.coverage[first.name].clock if diary else local_clock(first.recording)
+    title = arguments.title or (first.name if len(entries) == 1 else "Decoded exercises" if folder else "Recordings")
+    span = span_s(clock, arguments.span) if arguments.span else None
+    page = report_page(title, entries, decoding, diary, shown=arguments.show, span_s=span)
+    # A look at one part must not replace the tables of the whole study.
+    tables = table_texts(diary, out) if diary and not span and len(entries) == len(every) else {}
+    write_together({out: page} | tables)
     print(out)
+    if tables:
+        log.info("The diary as tables: %s", ", ".join(map(str, tables)))

@@ -1,53 +1,54 @@
-"""A cohort at a glance: each person's sets on each day."""
+"""A cohort at a glance: a row for each person, and a column for each day."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date
+from statistics import fmean
 
-from actdec.decoder.corpus.records import Entry
-from actdec.decoder.scoring.folds import natural_order
-from actdec.report.diary import DiaryRow
-
-
-@dataclass
-class PersonDay:
-    day: str  # the date or, without a clock, the recording's name
-    recording: str  # the first of that day
-    worn_s: float = 0.0
-    sets: int = 0
+from actdec.report.diary.days import Day, Diary, Week
 
 
 @dataclass(frozen=True)
 class People:
-    rows: dict[str, dict[int, PersonDay]]  # by subject, and then by the number of the day
+    """People seldom start on one date, so each one's days go by their numbers."""
+
+    days: Mapping[str, Mapping[int, Day]]  # by subject, and then by number
+    weeks: Mapping[str, Mapping[int, Week]]  # likewise
     has_dates: bool
 
     @property
-    def columns(self) -> list[int]:
-        return sorted({number for days in self.rows.values() for number in days})
+    def recorded_numbers(self) -> list[int]:
+        return sorted({number for own in self.days.values() for number, day in own.items() if day.recordings})
+
+    @property
+    def numbers_by_week(self) -> dict[int, range]:
+        """Of the weeks in which anyone was recorded."""
+        weeks = {day.week for own in self.days.values() for day in own.values() if day.recordings}
+        return {week: range(7 * week - 6, 7 * week + 1) for week in sorted(w for w in weeks if w is not None)}
 
     @property
     def most_sets(self) -> int:
-        return max((each.sets for days in self.rows.values() for each in days.values()), default=0)
+        return max((day.sets for own in self.days.values() for day in own.values()), default=0)
+
+    def mean_of_day(self, number: int) -> float | None:
+        return _mean_adherence(own.get(number) for own in self.days.values())
+
+    def mean_of_week(self, number: int) -> float | None:
+        return _mean_adherence(own.get(number) for own in self.weeks.values())
 
 
-def people_by_days(
-    entries: Sequence[Entry], diary: Sequence[DiaryRow], wear_s: Mapping[str, Mapping[str, float]]
-) -> People:
-    """People seldom start on one date, so each one's days are numbered from their first."""
-    days: dict[str, dict[str, PersonDay]] = {}
-    for entry in entries:
-        own = days.setdefault(entry.subject, {})
-        for day, worn_s in wear_s[entry.name].items():
-            own.setdefault(day, PersonDay(day, entry.name)).worn_s += worn_s
-    for row in diary:
-        if row.day in days[row.subject]:
-            days[row.subject][row.day].sets += row.sets
-    has_dates = all(entry.recording.start_time for entry in entries)
+def people_by_days(diary: Diary) -> People:
+    """Where some recordings have no date, each person's days and recordings are simply counted through."""
+    has_dates = all(day.date for day in diary.days)
+    days: dict[str, dict[int, Day]] = defaultdict(dict)
+    weeks: dict[str, dict[int, Week]] = defaultdict(dict)
+    for day in diary.days:
+        days[day.subject][day.number if has_dates and day.number is not None else len(days[day.subject]) + 1] = day
+    for week in diary.weeks:
+        weeks[week.subject][week.number] = week
+    return People(dict(days), dict(weeks), has_dates)
 
-    def numbered(own: dict[str, PersonDay]) -> dict[int, PersonDay]:
-        if not has_dates:
-            return {number: own[day] for number, day in enumerate(sorted(own, key=natural_order), start=1)}
-        return {(date.fromisoformat(day) - date.fromisoformat(min(own))).days + 1: each for day, each in own.items()}
 
-    return People({subject: numbered(days[subject]) for subject in sorted(days, key=natural_order)}, has_dates)
+def _mean_adherence(periods: Iterable[Day | Week | None]) -> float | None:
+    known = [each.adherence for each in periods if each and each.adherence is not None]
+    return fmean(known) if known else None

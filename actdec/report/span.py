@@ -4,15 +4,15 @@ import math
 from datetime import datetime, time, timedelta
 
 from actdec.base.errors import ActdecError
-from actdec.frontend.recording import Recording
+from actdec.report.diary.clock import LocalClock
 
 
-def span_s(recording: Recording, text: str) -> tuple[float, float]:
+def span_s(clock: LocalClock | None, text: str) -> tuple[float, float]:
     """Of `FROM,TO`. With colons, a time is of the day if the recording has a clock, and otherwise since its start."""
     try:
         first, second = (part.strip() for part in text.split(","))
-        from_s = _time_s(recording, first, 0.0)
-        to_s = _time_s(recording, second, from_s)
+        from_s = _time_s(clock, first, 0.0)
+        to_s = _time_s(clock, second, from_s)
         if not (max(from_s, 0) < to_s < math.inf):
             raise ValueError
     except (ValueError, OverflowError):
@@ -22,20 +22,12 @@ def span_s(recording: Recording, text: str) -> tuple[float, float]:
     return max(from_s, 0), to_s
 
 
-def _time_s(recording: Recording, text: str, after_s: float) -> float:
-    start = shown_start(recording)
-    if start and "-" in text:
-        return (datetime.fromisoformat(text).replace(tzinfo=None) - start).total_seconds()
-    if start and ":" in text:
-        earliest = start + timedelta(seconds=after_s)
-        moment = datetime.combine(earliest, time.fromisoformat(f"0{text}" if text[1:2] == ":" else text))
+def _time_s(clock: LocalClock | None, text: str, after_s: float) -> float:
+    if clock and "-" in text:
+        return clock.time_s(datetime.fromisoformat(text).replace(tzinfo=None), after_s)
+    if clock and ":" in text:
+        moment = datetime.combine(clock.at(after_s), time.fromisoformat(f"0{text}" if text[1:2] == ":" else text))
         # The page shows the start to the second, so a time just before it is not the next day's.
-        is_next_day = moment < earliest - timedelta(minutes=1)
-        return (moment + timedelta(days=is_next_day) - start).total_seconds()
+        is_next_day = clock.time_s(moment.replace(tzinfo=None), after_s) < after_s - 60
+        return clock.time_s(moment.replace(tzinfo=None) + timedelta(days=is_next_day), after_s)
     return sum(float(part) * 60**power for power, part in enumerate(reversed(text.split(":"))))
-
-
-def shown_start(recording: Recording) -> datetime | None:
-    """The wall clock at the start."""
-    start = recording.start_time
-    return start and (start.astimezone(recording.zone) if recording.zone else start).replace(tzinfo=None)

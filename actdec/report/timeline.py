@@ -3,60 +3,86 @@
 import hashlib
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from actdec.base.names import matching
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.corpus.results import Decoding
 from actdec.decoder.scoring.measures import match_events
-from actdec.frontend.quality.incidents import NOT_WORN
+from actdec.frontend.quality.incidents import GAP, MENDED, MISSING, NOT_WORN, PLACEMENT, STUCK, Incident
+from actdec.report.diary.clock import local_clock
+from actdec.report.diary.days import Diary
 from actdec.report.envelope import signal_envelope
-from actdec.report.span import shown_start
 
 _USUAL_CHANNELS = 4  # more lanes would push the diary off the screen
 
 
-def timeline_data(
-    entry: Entry,
-    found: Sequence[Segment],
-    rejected: Sequence[Segment],
-    incidents: Sequence[tuple[float, float, str]],
-    number: Mapping[str, int],
-    shown: Sequence[str],
-    most_bytes: int,
-    span_s: tuple[float, float] | None,
-) -> dict[str, Any]:
-    recording, true = entry.recording, [segment for segment in entry.segments if segment.label != BACKGROUND]
-    names = (
-        matching(shown, recording.channels, "--show")
-        if shown
-        else recording.channels[:: -(-len(recording.channels) // _USUAL_CHANNELS)]
-    )
-    hits, start = match_events(true, found), shown_start(recording)
-    is_scored = bool(true) or entry.holds_no_exercise
+@dataclass(frozen=True)
+class Drawing:
+    """Which signals a page holds."""
 
-    def listed(segments: Sequence[Segment], right: set[int]) -> list[list[object]]:
+    channels: Sequence[str]  # patterns; by default a few, spread over all
+    most_bytes: int  # of each recording; with 0, no signal is read
+    span_s: tuple[float, float] | None
+
+
+def timeline_data(
+    entry: Entry, decoding: Decoding, diary: Diary | None, number: Mapping[str, int], drawing: Drawing
+) -> dict[str, Any]:
+    name, true = entry.name, [segment for segment in entry.segments if segment.label != BACKGROUND]
+    found, incidents = decoding.segments.get(name, ()), (decoding.incidents or {}).get(name, ())
+    corrected = diary.corrections.get(name) if diary else None
+    clock = diary.coverage[name].clock if diary else local_clock(entry.recording)
+    hits, is_scored = match_events(true, found), bool(true) or entry.holds_no_exercise
+
+    def listed(segments: Sequence[Segment], right: set[int] | None = None) -> list[list[object]]:
         return [
-            _segment(each, number[each.label], is_error=is_scored and i not in right) for i, each in enumerate(segments)
+            _segment(each, number[each.label], drawing, is_error=is_scored and right is not None and i not in right)
+            for i, each in enumerate(segments)
         ]
 
-    return signal_envelope(recording, [recording.channels.index(name) for name in names], most_bytes, span_s) | {
-        "name": entry.name,
-        "start": start and start.isoformat(timespec="milliseconds"),
+    def of_kinds(*kinds: str) -> list[tuple[float, float, str]]:
+        return [(each.onset_s, each.end_s, described(each)) for each in incidents if each.kind in kinds]
+
+    if diary and not drawing.most_bytes:
+        signals = {"first": 0, "last": diary.coverage[name].duration_s, "gaps": [], "channels": []}
+    else:
+        signals = _signals(entry, drawing)
+    return signals | {
+        "name": name,
+        "subject": entry.subject,
+        "key": _storage_key(entry, [*found, *(corrected or ())], drawing),
+        "clock": clock and [(onset_s, shown.isoformat(timespec="milliseconds")) for onset_s, shown in clock.readings],
         "decoded": listed(found, {index for _, index in hits}),
         "reference": listed(true, {index for index, _ in hits}),
-        "rejected": [_segment(each, number[each.label], is_error=False) for each in rejected],
-        "incidents": [each for each in incidents if each[2] != NOT_WORN],
-        "notWorn": [each for each in incidents if each[2] == NOT_WORN],
+        "rejected": listed(decoding.read_rejected().get(name, ())),
+        "corrected": None if corrected is None else listed(corrected),
+        "incidents": of_kinds(GAP, MISSING, STUCK),
+        "notWorn": of_kinds(NOT_WORN),
+        "mended": of_kinds(*MENDED),
     }
 
 
-def _segment(segment: Segment, label_number: int, *, is_error: bool) -> list[object]:
+def described(incident: Incident) -> str:
+    if incident.kind in MENDED:
+        return f"{'Worn another way' if incident.kind == PLACEMENT else 'Units converted'}: {incident.channel}"
+    return f"{incident.channel} {incident.kind}".strip()
+
+
+def _signals(entry: Entry, drawing: Drawing) -> dict[str, Any]:
+    channels = entry.recording.channels
+    usual = channels[:: -(-len(channels) // _USUAL_CHANNELS)]
+    names = matching(drawing.channels, channels, "--show") if drawing.channels else usual
+    return signal_envelope(entry.recording, list(map(channels.index, names)), drawing.most_bytes, drawing.span_s)
+
+
+def _segment(segment: Segment, label_number: int, drawing: Drawing, *, is_error: bool) -> list[object]:
     """In the order in which timeline.js unpacks it."""
     return [
         *(_floored_s(segment.onset_s), _floored_s(segment.end_s), label_number, int(is_error), segment.repetitions),
         segment.confidence and round(segment.confidence, 2),
-        segment.clock and f"{segment.clock:%Y-%m-%d %H:%M:%S}",
-        [round(time_s, 2) for time_s in segment.repetition_onsets_s],
+        [round(time_s, 2) for time_s in segment.repetition_onsets_s] if drawing.most_bytes else [],
     ]
 
 
@@ -65,9 +91,9 @@ def _floored_s(time_s: float) -> float:
     return math.floor(time_s * 1000 + 1e-6) / 1000
 
 
-def storage_key(entry: Entry, found: Sequence[Segment]) -> str:
+def _storage_key(entry: Entry, found: Sequence[Segment], drawing: Drawing) -> str:
     """The browser keeps unsaved labels under this. It is the same for every span, but not for another decoding."""
-    block = next(entry.recording.blocks(), None)
+    block = next(entry.recording.blocks(), None) if drawing.most_bytes else None
     first_labels = [(each.onset_s, each.end_s, each.label, each.repetitions) for each in (*entry.segments, *found)]
-    first_samples = block.samples.tobytes() if block else b""
-    return hashlib.sha256(ascii([entry.name, first_labels]).encode() + first_samples).hexdigest()[:24]
+    identity = block.samples.tobytes() if block else str(entry.recording.start_time).encode()
+    return hashlib.sha256(ascii([entry.name, first_labels]).encode() + identity).hexdigest()[:24]

@@ -3,7 +3,7 @@
 import json
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -14,7 +14,7 @@ from actdec.base.options import number
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
 from actdec.decoder.corpus.table import UNKNOWN, Row, format_table, guarded, read_table
-from actdec.frontend.quality.incidents import GAP, NOT_WORN
+from actdec.frontend.quality.incidents import Incident
 
 SEGMENTS_FILE = "segments.tsv"
 REJECTED_FILE = "rejected.tsv"
@@ -37,6 +37,16 @@ class DecodingFacts:
 
     labels: Sequence[str] = ()  # of the model, so that an exercise never done is told from one never taught
     durations_s: Mapping[str, float] = field(default_factory=dict)  # by recording; they spare a second reading
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """What such a folder holds, by recording."""
+
+    segments: Mapping[str, Sequence[Segment]]
+    incidents: Mapping[str, Sequence[Incident]] | None = None  # None if nobody has looked for any
+    facts: DecodingFacts = field(default_factory=DecodingFacts)
+    read_rejected: Callable[[], Mapping[str, Sequence[Segment]]] = dict  # there may be very many, and few need them
 
 
 def write_results(
@@ -105,16 +115,15 @@ def read_rejected(directory: Path | str) -> dict[str, list[Segment]]:
     return rejected
 
 
-def read_incidents(directory: Path) -> dict[str, list[tuple[float, float, str]]]:
-    """Start, end and kind of each stretch in which a recording had a gap or a faulty channel, or was not worn."""
-    path, incidents = directory / INCIDENTS_FILE, defaultdict(list)
-    for row in _rows_if_there(path, ["recording", "onset", "duration", "kind"]):
-        if (kind := row.text("kind")) in (GAP, NOT_WORN, "missing", "stuck"):
-            what = kind if kind in (GAP, NOT_WORN) else f"{row.text('detail')} {kind}".strip()
-            incidents[row.name("recording")].append(
-                (row.number("onset"), row.number("onset") + row.number("duration"), what)
-            )
-    return incidents
+def read_incidents(directory: Path) -> dict[str, list[Incident]] | None:
+    """By recording. None if the folder has no table of them."""
+    if not (path := directory / INCIDENTS_FILE).is_file():
+        return None
+    incidents = defaultdict(list)
+    for row in read_table(path, ["recording", "onset", "duration", "kind"]):
+        onset_s, end_s = row.number("onset"), row.number("onset") + row.number("duration")
+        incidents[row.name("recording")].append(Incident(row.text("kind"), onset_s, end_s, row.text("detail")))
+    return dict(incidents)
 
 
 def read_facts(directory: Path) -> DecodingFacts:

@@ -4,12 +4,22 @@ import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
-from actdec.decoder.corpus.results import lists_recordings, read_failed, read_results
+from actdec.decoder.corpus.results import (
+    SEGMENTS_FILE,
+    Decoding,
+    lists_recordings,
+    read_facts,
+    read_failed,
+    read_incidents,
+    read_rejected,
+    read_results,
+)
 from actdec.decoder.scoring.measures import Confusion, CountErrors, Tally, tally
 
 logger = logging.getLogger(__name__)
@@ -35,6 +45,18 @@ def read_decoded(entries: Sequence[Entry], directory: Path) -> tuple[list[Entry]
     decoded = {name: segments for name, segments in decoded.items() if name not in failed}
     listed = lists_recordings(directory)
     return [entry for entry in entries if entry.name in decoded or not listed], decoded
+
+
+def read_decoding(entries: Sequence[Entry], directory: Path) -> tuple[list[Entry], Decoding]:
+    """As `read_decoded`, with all else that the folder says of them."""
+    if not (directory / SEGMENTS_FILE).is_file():
+        raise ActdecError(
+            f"{directory}: has no {SEGMENTS_FILE}. Give the inputs first, and then the --out of `actdec decode`."
+        )
+    entries, decoded = read_decoded(entries, directory)
+    segments = {entry.name: decoded.get(entry.name, []) for entry in entries}
+    rejected = cache(partial(read_rejected, directory))
+    return entries, Decoding(segments, read_incidents(directory), read_facts(directory), rejected)
 
 
 def evaluate(entries: Iterable[Entry], decoded: Mapping[str, Sequence[Segment]]) -> dict[str, Tally]:

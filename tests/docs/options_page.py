@@ -9,6 +9,7 @@ from actdec.decoder.model.settings import PerActivity, SearchSettings, Settings
 from actdec.decoder.training.request import PresetOption
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.settings import Conditioning, FrontendSettings
+from actdec.report.diary.diary_options import DiaryOptions
 
 PAGE = Path(__file__).parents[2] / "docs/options.md"
 OPENING = """# Options
@@ -26,6 +27,7 @@ SECTIONS = {
     "Search (training and decode)": (SearchSettings, ()),
     "Reading signals": (ReadOptions, ()),
     "Reading labels": (LabelOptions, ()),
+    "The diary (report and score)": (DiaryOptions, ()),
     "Features of segments": (FeatureOptions, (Conditioning,)),
     "Selection and assessors": (AssessorOptions, ()),
 }

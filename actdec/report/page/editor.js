@@ -167,5 +167,5 @@ addEventListener("beforeunload", (event) => {
   if (recordings.some((each) => !each.isSaved && !each.isStored)) event.preventDefault();
 });
 
-setEditing(!isDecoded || recordings.some((each) => each.wasEdited));
+setEditing(!isDecoded || recordings.some((each) => each.wasEdited || each.corrected));
 select(0);

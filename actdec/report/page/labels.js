@@ -22,7 +22,7 @@ function store(recording) {
   }
 }
 
-const firstLabels = (recording) => copied(isDecoded ? recording.decoded : recording.reference);
+const firstLabels = (recording) => copied(isDecoded ? (recording.corrected ?? recording.decoded) : recording.reference);
 
 for (const recording of recordings) {
   const earlier = stored(recording);

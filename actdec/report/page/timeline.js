@@ -20,9 +20,9 @@ const tiles = palette.map(([colour, hatch]) => {
 });
 // Each track's segments become objects, with their label as text.
 for (const recording of recordings) {
-  for (const track of ["reference", "decoded", "rejected"]) {
-    recording[track] = recording[track].map(([from, to, label, isError, count, confidence, clock, turns]) =>
-      ({ from, to, label: labels[label], isError, count, confidence, clock, turns }));
+  for (const track of ["reference", "decoded", "rejected", "corrected"]) {
+    recording[track] = recording[track]?.map(([from, to, label, isError, count, confidence, turns]) =>
+      ({ from, to, label: labels[label], isError, count, confidence, turns }));
   }
 }
 const fills = tiles.map((tile) => context.createPattern(tile, "repeat"));
@@ -45,16 +45,22 @@ const tracks = () => [
 ].filter(Boolean);
 const trackTop = (index) => OVERVIEW + AXIS + index * (TRACK + SPACE);
 
-// The recording's own wall clock, held as if it were UTC so that the reader's time zone changes nothing.
-const dateOf = (time) => new Date((view.recording.start ? Date.parse(view.recording.start + "Z") : 0) + Math.round(1000 * time));
-const dayOf = (time) => (view.recording.start ? `${dateOf(time).toISOString().slice(0, 10)} ` : "");
+// The local clock, held as if it were UTC so that the reader's time zone changes nothing. It has a reading for the start, and
+// one after each change, as to daylight saving. Each part is { from, to, zero }, where zero is what it would show at time 0.
+function clockParts() {
+  const readings = view.recording.clock ?? [[0, "1970-01-01T00:00"]];
+  return readings.map(([from, shown], n) =>
+    ({ from: n ? from : -Infinity, to: readings[n + 1]?.[0] ?? Infinity, zero: Date.parse(`${shown}Z`) / 1000 - from }));
+}
+const dateOf = (time) => new Date(Math.round(1000 * (clockParts().find(({ to }) => time < to).zero + time)));
+const dayOf = (time) => (view.recording.clock ? `${dateOf(time).toISOString().slice(0, 10)} ` : "");
 
 function spell(time, step) {
-  const { start } = view.recording, shown = dateOf(time);
-  const hours = start ? String(shown.getUTCHours()).padStart(2, "0") : Math.floor(shown / 3600000);
+  const { clock } = view.recording, shown = dateOf(time);
+  const hours = clock ? String(shown.getUTCHours()).padStart(2, "0") : Math.floor(shown / 3600000);
   const rest = shown.toISOString().slice(14, step < 0.1 ? 22 : step < 1 ? 21 : 19);
-  if (!start && view.recording.last < 3600) return rest.replace(/^0/, "");
-  return `${hours}:${start && step >= 60 ? rest.slice(0, 2) : rest}`;
+  if (!clock && view.recording.last < 3600) return rest.replace(/^0/, "");
+  return `${hours}:${clock && step >= 60 ? rest.slice(0, 2) : rest}`;
 }
 
 function write(text, x, y, align, most) {
@@ -63,11 +69,11 @@ function write(text, x, y, align, most) {
   context.fillText(text, x, y);
 }
 
-function fillSpan(from, to, top, height, fill) {
+function fillSpan(from, to, top, height, fill, least = 0.7) {
   const left = Math.max(xOf(from), MARGIN), right = Math.min(xOf(to), canvas.clientWidth);
   if (to < view.from || from > view.to) return null;
   context.fillStyle = fill;
-  context.fillRect(left, top, Math.max(right - left - (right - left > 5), 0.7), height);
+  context.fillRect(left, top, Math.max(right - left - (right - left > 5), least), height);
   return [left, right];
 }
 
@@ -81,11 +87,13 @@ function drawOverview() {
 
 function drawAxis(height) {
   const least = ((view.to - view.from) / plotWidth()) * 85, step = TICKS_S.find((each) => each >= least) ?? Math.ceil(least / 86400) * 86400;
-  const phase = (dateOf(0) / 1000) % step;
-  for (let time = Math.ceil((view.from + phase) / step) * step - phase; time <= view.to; time += step) {
-    context.fillStyle = "#e9ecef";
-    context.fillRect(xOf(time), OVERVIEW + AXIS - 5, 1, height);
-    if (xOf(time) < canvas.clientWidth - 25) write(spell(time, step), xOf(time), OVERVIEW + 10, "center");
+  for (const { from, to, zero } of clockParts()) {
+    for (let time = Math.ceil((Math.max(from, view.from) + (zero % step)) / step) * step - (zero % step); time <= view.to && time < to; time += step) {
+      context.fillStyle = "#e9ecef";
+      context.fillRect(xOf(time), OVERVIEW + AXIS - 5, 1, height);
+      const isMidnight = view.recording.clock && step >= 3600 && spell(time, step) === "00:00";
+      if (xOf(time) < canvas.clientWidth - 25) write(isMidnight ? dayOf(time).trim() : spell(time, step), xOf(time), OVERVIEW + 10, "center");
+    }
   }
 }
 
@@ -95,7 +103,7 @@ function drawTrack(name, top) {
   if (name === "labels" && !view.recording.labels.length) write("Drag along this row to mark a set", MARGIN + plotWidth() / 2, top + 15, "center");
   for (const segment of view.recording[name]) {
     const { from, to, label, isError, count, turns = [] } = segment;
-    const span = fillSpan(from, to, top, TRACK - 5, label ? fills[styleOf(label)] : "#c3cad1");
+    const span = fillSpan(from, to, top, TRACK - 5, label ? fills[styleOf(label)] : "#c3cad1", 2); // a set shows even in a week
     if (!span) continue;
     if (isError) fillSpan(from, to, top + TRACK - 3, 4, "#000");
     const room = span[1] - span[0], text = (label || "no name") + (count > 1 ? ` ×${count}` : ""), width = context.measureText(text).width;
@@ -147,7 +155,7 @@ function drawLane(channel, top) {
 }
 
 function draw() {
-  const { channels, gaps, incidents, notWorn } = view.recording, lanesTop = trackTop(tracks().length);
+  const { channels, gaps, incidents, notWorn, mended } = view.recording, lanesTop = trackTop(tracks().length);
   const height = lanesTop + channels.length * (LANE + SPACE), ratio = devicePixelRatio;
   canvas.style.height = `${height}px`;
   Object.assign(canvas, { width: canvas.clientWidth * ratio, height: height * ratio });
@@ -160,6 +168,7 @@ function draw() {
     const span = fillSpan(from, to, trackTop(0), height, "#efe3c4");
     if (span && span[1] - span[0] > 70) write("not worn", (span[0] + span[1]) / 2, trackTop(0) + 15, "center");
   }
+  for (const [from, to] of mended) fillSpan(from, to, trackTop(0) - 8, 4, "#009e73");
   if (view.chosen) drawChosen(lanesTop - SPACE, height);
   tracks().forEach((name, index) => drawTrack(name, trackTop(index)));
   channels.forEach((channel, index) => drawLane(channel, lanesTop + index * (LANE + SPACE)));
@@ -169,14 +178,16 @@ function draw() {
   Object.assign(canvas.dataset, { from: view.from, to: view.to, drawn: channels.every((channel) => channel.levels) });
 }
 
+const asWord = (name) => (/^\w[\w.-]*$/.test(name) ? name : "NAME"); // for a command, in which another name would need quotes
+
 // A long recording is stored coarsely. Where that shows, say how to open the view in full.
 function offerDetail() {
-  const { bin, isCoarse, name, start } = view.recording, hint = byId("detail");
+  const { bin, isCoarse, name, clock } = view.recording, hint = byId("detail");
   hint.hidden = !isCoarse || xOf(bin) - xOf(0) < COARSE_PIXELS;
   const ends = [Math.max(0, view.from - DETAIL_MARGIN_S), view.to + DETAIL_MARGIN_S];
-  const spelled = ends.map((time) => (start ? dateOf(time).toISOString().slice(0, 19) : Math.round(time)));
-  const quoted = /^[\w.-]+$/.test(name) ? name : "NAME";
-  hint.querySelector("code").textContent = `${recordings.length > 1 ? `--recording ${quoted} ` : ""}--span ${spelled.join(",")}`;
+  const isEven = clock && clockParts()[0].to > view.recording.last; // or else a time of the clock may come twice
+  const spelled = ends.map((time) => (isEven ? dateOf(time).toISOString().slice(0, 19) : Math.round(time)));
+  hint.querySelector("code").textContent = `${recordings.length > 1 ? `--recording ${asWord(name)} ` : ""}--span ${spelled.join(",")}`;
 }
 
 function show(from, to) {
@@ -195,10 +206,18 @@ function zoom(factor, centre = (view.from + view.to) / 2) {
 const move = (time) => show(view.from + time, view.to + time);
 const fit = (from, to) => show(from - (to - from) / 2, to + (to - from) / 2);
 
+function showPerson({ name, subject }) {
+  for (const rows of document.querySelectorAll("[data-only]")) rows.hidden = rows.dataset.only !== subject;
+  for (const row of document.querySelectorAll("[data-subject]")) row.classList.toggle("shown", row.dataset.subject === subject);
+  for (const whose of document.querySelectorAll(".whose")) whose.textContent = subject;
+  if (byId("alone")) byId("alone").textContent = `--recording ${asWord(name)} --out ${asWord(name)}.html`;
+}
+
 async function select(index) {
   const recording = (view.recording = recordings[index]);
   choose(null);
   byId("recording").selectedIndex = index;
+  showPerson(recording);
   showAll();
   for (const channel of recording.channels.filter((each) => !each.levels)) {
     const text = atob(channel.bytes), bytes = new Uint8Array(text.length);
@@ -217,9 +236,10 @@ function segmentAt({ offsetX, offsetY }) {
 
 function describe(event) {
   const segment = segmentAt(event), time = timeAt(event.offsetX);
-  if (!segment) return [...view.recording.notWorn, ...view.recording.incidents, ...view.recording.gaps].filter(([from, to]) => from <= time && time <= to).map((each) => each[2] ?? "gap")[0];
-  const { from, to, label, isError, count, confidence, clock } = segment;
-  const facts = [`${clock ?? spell(from, 0.1)}, for ${(to - from).toFixed(1)} s`, count > 1 && `${count} repetitions`];
+  const { notWorn, incidents, gaps, mended } = view.recording;
+  if (!segment) return [...notWorn, ...incidents, ...gaps, ...mended].filter(([from, to]) => from <= time && time <= to).map((each) => each[2] ?? "gap")[0];
+  const { from, to, label, isError, count, confidence } = segment;
+  const facts = [`${dayOf(from)}${spell(from, 0.1)}, for ${(to - from).toFixed(1)} s`, count > 1 && `${count} repetitions`];
   return [label, ...facts, confidence != null && `confidence ${confidence}`, isError && "no match"].filter(Boolean).join("\n");
 }
 
@@ -252,21 +272,14 @@ byId("recording").hidden = recordings.length < 2;
 const errors = recordings.flatMap((recording, index) =>
   [...recording.reference, ...recording.decoded].filter((segment) => segment.isError).sort((a, b) => a.from - b.from).map(({ from, to }) => [index, from, to]));
 let errorsShown = 0;
-function reveal(index, from, to) {
+function reveal(index, from, to, frame = fit) {
   select(index);
-  fit(from, to);
+  frame(from, to);
   byId("timeline").scrollIntoView({ block: "nearest" });
 }
 if (byId("next-error")) Object.assign(byId("next-error"), { disabled: !errors.length, onclick: () => reveal(...errors[errorsShown++ % errors.length]) });
 for (const button of document.querySelectorAll("[data-recording]")) {
-  button.onclick = () => reveal(+button.dataset.recording, +button.dataset.from, +button.dataset.to);
-}
-for (const button of document.querySelectorAll("[data-day]")) {
-  button.onclick = () => {
-    select(+button.dataset.index);
-    const midnight = (Date.parse(button.dataset.day) - dateOf(0)) / 1000;
-    if (view.recording.start && !Number.isNaN(midnight)) show(midnight, midnight + 86400);
-    byId("timeline").scrollIntoView({ block: "nearest" });
-  };
+  const { recording, from, to, day } = button.dataset;
+  button.onclick = () => reveal(+recording, +from, +to, day ? show : fit);
 }
 onresize = draw;

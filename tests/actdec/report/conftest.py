@@ -1,4 +1,4 @@
-"""A real headless browser. Debian's `chromium` and `chromium-driver` provide one."""
+"""Pages, and a real headless browser. Debian's `chromium` and `chromium-driver` provide one."""
 
 import json
 import shutil
@@ -6,6 +6,19 @@ import shutil
 import pytest
 from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
+
+from actdec.decoder.corpus.results import Decoding
+from actdec.report.diary.making import make_diary
+from actdec.report.html import report_page
+
+
+@pytest.fixture(scope="session")
+def page_of():
+    def make(entries, segments, incidents=None, rejected=None, title="", prescription=None, **drawing):
+        decoding = Decoding(segments, incidents or {}, read_rejected=lambda: rejected or {})
+        return report_page(title, entries, decoding, make_diary(entries, decoding, prescription), **drawing)
+
+    return make
 
 
 @pytest.fixture(scope="session")

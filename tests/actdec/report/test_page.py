@@ -13,16 +13,17 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Entry, Segment
+from actdec.frontend.quality.incidents import Incident
 from actdec.frontend.recording import Block, Recording
-from actdec.report.diary import diary
+from actdec.report.diary.clock import local_clock
 from actdec.report.envelope import signal_envelope
 from actdec.report.extremes import binned_extremes
 from actdec.report.html import report_page
 from actdec.report.span import span_s
-from actdec.report.wear import Recorded, worn_s_by_day
 
 HOSTILE = '</script><script>window.ran = 1</script><img src="x" onerror="window.ran = 1">'
 DAY_S = 86400
+BERLIN = ZoneInfo("Europe/Berlin")
 
 
 def shown(canvas):
@@ -40,11 +41,12 @@ def colours(browser):
     )
 
 
-def test_it_draws_and_zooms_and_labels_stay_text(browser, visit, unseen):
+def test_it_draws_and_zooms_and_labels_stay_text(browser, visit, page_of, unseen):
     true = tuple(replace(s, label=HOSTILE) if s.label == "exercise1" else s for s in unseen.segments)
     found = [replace(segment, confidence=0.5 + n / 100) for n, segment in enumerate(true[1:])]
     entry = Entry(replace(unseen.recording, name=HOSTILE, channels=(HOSTILE, *"bcde")), HOSTILE, true)
-    canvas = visit(report_page(HOSTILE, [entry], {HOSTILE: found}, {HOSTILE: [(5, 9, HOSTILE)]}))
+    incidents = [Incident("stuck", 5, 9, HOSTILE), Incident("converted", 0, 120, HOSTILE)]
+    canvas = visit(page_of([entry], {HOSTILE: found}, {HOSTILE: incidents}, title=HOSTILE))
     assert {0xB27200, 0x009FE6, 0x72604A} <= colours(browser)  # two activities and the signal, as blue-green-red
     assert shown(canvas) == [0, 120]
     webdriver.ActionChains(browser).scroll_from_origin(ScrollOrigin.from_element(canvas), 0, -500).perform()
@@ -66,9 +68,9 @@ def a_day():
     return Entry(Recording("day", tuple("abcdef"), 25.0, lambda: iter(blocks), start_time=start), ""), {"day": found}
 
 
-def test_a_day_is_small_and_zooms_to_one_repetition(browser, visit):
+def test_a_day_is_small_and_zooms_to_one_repetition(browser, visit, page_of):
     entry, decoded = a_day()
-    page = report_page("day", [entry], decoded, {})
+    page = page_of([entry], decoded)
     assert len(page.encode()) < 10_000_000
     canvas = visit(page)
     for _ in range(9):
@@ -77,21 +79,11 @@ def test_a_day_is_small_and_zooms_to_one_repetition(browser, visit):
     assert 0x72604A in colours(browser)
 
 
-def test_the_diary_parts_at_midnight():
-    entry, decoded = a_day()
-    rows = diary([entry], decoded)
-    assert {day: sum(r.repetitions for r in rows if r.day == day) for day in {r.day for r in rows}} == {
-        "2024-03-01": 16 * 720,
-        "2024-03-02": 8 * 720,
-    }
-    assert {row.tempo_per_min for row in rows} == {12}
-
-
-def test_wear_false_sets_and_the_switch_for_rejected_candidates(browser, visit):
+def test_wear_false_sets_and_the_switch_for_rejected_candidates(browser, visit, page_of):
     entry, decoded = a_day()
     found, rejected = decoded["day"][:6], [Segment(20_000, 3000, HOSTILE, 3, 0.1)]
-    incidents = [(7200, 14400, "not worn"), (18000, 21600, "gap"), (30000, 40000, "a stuck")]
-    visit(report_page("day", [entry], {"day": found}, {"day": incidents}, rejected={"day": rejected}))
+    incidents = [Incident("not worn", 7200, 14400), Incident("gap", 18000, 21600), Incident("stuck", 3e4, 4e4, "a")]
+    visit(page_of([entry], {"day": found}, {"day": incidents}, rejected={"day": rejected}))
     days = browser.find_element("id", "diary").text.splitlines()[1:]
     assert days[0].startswith("2024-03-01 13.0 h exercise 0")
     assert days[1:] == ["2024-03-02 8.0 h No exercise was found."]
@@ -102,14 +94,30 @@ def test_wear_false_sets_and_the_switch_for_rejected_candidates(browser, visit):
     assert 0xB27200 in colours(browser) - before
 
 
-def test_wear_parts_at_local_midnight_and_follows_the_clock():
-    recording = replace(a_day()[0].recording, zone=ZoneInfo("Europe/Berlin"))
-    start = datetime(2024, 3, 30, 21, tzinfo=UTC)  # 22:00 there, before a day of 23 hours
-    recorded = [Recorded(0, 26 * 3600, start), Recorded(26 * 3600, 28 * 3600, start + timedelta(days=9, hours=-9))]
-    off_s = [(3600 * start_h, 3600 * end_h) for start_h, end_h in [(1, 4), (2, 3), (3, 5), (25.5, 27)]]
-    worn_h = {day: time_s / 3600 for day, time_s in worn_s_by_day(recording, recorded, off_s).items()}
-    assert worn_h == {"2024-03-30": 1, "2024-03-31": 20, "2024-04-01": 0.5, "2024-04-08": 1}
-    assert worn_s_by_day(recording, [Recorded(0, 100, None)], [(90, 200)]) == {"day": 90}
+def test_what_was_put_right_is_listed_with_its_times_and_is_no_fault(browser, visit, page_of):
+    entry, _ = a_day()
+    turned = Incident("placement", 7200, 10800, "acc: upside down (-x,-y,z)")
+    canvas = visit(page_of([entry], {"day": []}, {"day": [Incident("converted", 0, DAY_S, "acc from g"), turned]}))
+    assert browser.find_element("id", "mended").text.splitlines()[1:] == [
+        "2024-03-01 08:00:00 2024-03-02 08:00:00 Units converted: acc from g Show",
+        "2024-03-01 10:00:00 2024-03-01 11:00:00 Worn another way: acc: upside down (-x,-y,z) Show",
+    ]
+    assert "2024-03-02 8.0 h" in browser.find_element("id", "diary").text
+    assert browser.execute_script("return view.recording.incidents") == []
+    assert 0x739E00 in colours(browser)
+    browser.find_elements("css selector", "#mended button")[1].click()
+    assert np.mean(shown(canvas)) == 9000
+
+
+def test_the_clock_of_the_page_follows_daylight_saving(browser, visit, page_of):
+    entry, _ = a_day()
+    recording = replace(entry.recording, start_time=datetime(2024, 3, 30, 23, tzinfo=UTC), zone=BERLIN)
+    span = span_s(local_clock(recording), "1:30,3:30")
+    assert span == (5400, 9000)
+    for decoded in ({"day": []}, None):
+        entries = [Entry(recording, "")]
+        visit(page_of(entries, decoded, span_s=span) if decoded else report_page("", entries, span_s=span))
+        assert browser.find_element("id", "range").text == "2024-03-31 01:30:00 to 03:30:00"
 
 
 def test_the_envelope_is_the_same_whether_or_not_the_length_is_known():
@@ -119,12 +127,12 @@ def test_the_envelope_is_the_same_whether_or_not_the_length_is_known():
     assert unknown["gaps"] == [(5 * 3600, 6 * 3600)]
 
 
-def test_a_cohort_opens_with_people_by_days(browser, visit):
+def test_a_cohort_opens_with_people_by_days(browser, visit, page_of):
     entry, decoded = a_day()
     hour = replace(entry.recording, blocks=lambda: islice(entry.recording.blocks(), 1))
     later = replace(hour, name="later", start_time=hour.start_time + timedelta(days=2))
     entries = [Entry(hour, "p10"), Entry(later, "p10"), Entry(replace(later, name="other"), "p2")]
-    visit(report_page("cohort", entries, {"day": decoded["day"][:40], "later": [], "other": []}, {}))
+    visit(page_of(entries, {"day": decoded["day"][:40], "later": [], "other": []}))
     rows = browser.find_elements("css selector", "#people tr")
     assert [" ".join(row.text.split()) for row in rows] == [
         "Subject Day 1 Day 3",
@@ -135,15 +143,15 @@ def test_a_cohort_opens_with_people_by_days(browser, visit):
     assert browser.find_element("id", "range").text == "2024-03-03 08:00:00 to 09:00:00"
 
 
-def test_a_span_has_every_sample_and_the_page_says_how_to_get_one(browser, visit):
+def test_a_span_has_every_sample_and_the_page_says_how_to_get_one(browser, visit, page_of):
     entry, decoded = a_day()
-    visit(report_page("day", [entry], decoded, {}))
+    visit(page_of([entry], decoded))
     for _ in range(8):
         browser.find_element("id", "zoom-in").click()
     flag, text = browser.find_element("css selector", "#detail code").text.split()
-    span = span_s(entry.recording, text)
+    span = span_s(local_clock(entry.recording), text)
     assert (flag, span) == ("--span", pytest.approx((DAY_S / 2 - 307, DAY_S / 2 + 306), abs=1))
-    assert shown(visit(report_page("day", [entry], decoded, {}, span_s=span))) == list(span)
+    assert shown(visit(page_of([entry], decoded, span_s=span))) == list(span)
     assert "2024-03-01 15.0 h" in browser.find_element("id", "diary").text
     first = round(25 * span[0]) - 11 * 3600 * 25
     samples = np.tile(next(entry.recording.blocks()).samples, (2, 1))[first : first + round(25 * np.ptp(span)), :1]
@@ -164,7 +172,7 @@ def test_a_span_has_every_sample_and_the_page_says_how_to_get_one(browser, visit
 def test_the_times_of_a_span(has_clock, text, expected):
     recording = Recording("day", ("a",), 25.0, list, start_time=datetime(2024, 3, 1, 8) if has_clock else None)
     if expected:
-        assert span_s(recording, text) == expected
+        assert span_s(local_clock(recording), text) == expected
     else:
         with pytest.raises(ActdecError, match="--span"):
-            span_s(recording, text)
+            span_s(local_clock(recording), text)

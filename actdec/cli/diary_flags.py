@@ -1,0 +1,39 @@
+"""The flags with which `report` and `score` make a diary."""
+
+import argparse
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from actdec.cli.flags import add_options, add_prescription, given_options, given_prescription
+from actdec.report.diary.diary_options import DiaryOptions
+
+if TYPE_CHECKING:
+    from actdec.decoder.corpus.records import Entry
+    from actdec.decoder.corpus.results import Decoding
+    from actdec.report.diary.days import Diary
+
+
+def add_diary_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--corrections", type=Path, action="append", default=[], metavar="PATH",
+        help="a label file that was saved from the page, or a folder of them, to replace the decoding; repeatable",
+    )  # fmt: skip
+    add_prescription(parser)
+    add_options(parser, DiaryOptions, "the diary")
+
+
+def given_diary(
+    arguments: argparse.Namespace,
+    entries: Sequence["Entry"],
+    decoding: "Decoding",
+    subjects: Collection[str] | None = None,
+) -> "Diary":
+    """Of all subjects, unless some are named."""
+    from actdec.report.diary.corrections import correction_files
+    from actdec.report.diary.making import make_diary
+
+    options, prescription = DiaryOptions(**given_options(arguments, DiaryOptions)), given_prescription(arguments)
+    files = correction_files(arguments.corrections, [entry.name for entry in entries])
+    own = [entry for entry in entries if subjects is None or entry.subject in subjects]
+    return make_diary(own, decoding, prescription, files, options)

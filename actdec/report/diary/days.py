@@ -1,0 +1,140 @@
+"""A diary's records, and how adherence follows from them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+from itertools import groupby
+
+from actdec.decoder.corpus.prescriptions import Asked
+from actdec.decoder.corpus.records import Segment
+from actdec.report.diary.coverage import Coverage, Span
+from actdec.report.diary.diary_options import DiaryOptions
+
+
+class Status(StrEnum):
+    WORN = "worn"
+    LITTLE_WEAR = "little wear"
+    NOT_WORN = "not worn"
+    NOT_RECORDED = "not recorded"
+    WEAR_UNKNOWN = "wear unknown"
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """How much of one exercise was done in a period, and how much was asked."""
+
+    label: str
+    asked: Asked | None = None
+    sets: int | None = 0  # None if it cannot have been found: nothing was recorded, or the model does not know it
+    repetitions: int = 0
+    is_counted: bool = True  # whether each set has a count
+    duration_s: float = 0.0
+    tempo_per_min: float | None = None  # the median of the sets'
+
+    @property
+    def sets_asked(self) -> int:
+        return len(self.asked.sets) if self.asked else 0
+
+    @property
+    def repetitions_asked(self) -> int | None:
+        return self.asked.repetitions if self.asked else 0
+
+    @property
+    def share_done(self) -> float | None:
+        """By repetitions if both sides have counts, or else by the time held, or else by sets. At most 1."""
+        if not self.asked or self.sets is None:
+            return None
+        if self.asked.repetitions and self.is_counted:
+            return min(1.0, self.repetitions / self.asked.repetitions)
+        return min(1.0, self.duration_s / self.asked.hold_s if self.asked.hold_s else self.sets / self.sets_asked)
+
+
+@dataclass(frozen=True)
+class Period:
+    """A day, or the days that one log is about."""
+
+    subject: str
+    name: str  # the date or, without a clock, the recording's name
+    exercises: Sequence[Exercise]  # those that were asked for come first
+    recordings: Mapping[str, Span]  # the part of each that lies in it
+    is_corrected: bool
+
+    @property
+    def sets(self) -> int:
+        return sum(each.sets or 0 for each in self.exercises)
+
+    @property
+    def sets_asked(self) -> int:
+        return sum(each.sets_asked for each in self.exercises)
+
+    @property
+    def done(self) -> list[Exercise]:
+        return [each for each in self.exercises if each.sets]
+
+    @property
+    def asked_or_done(self) -> list[Exercise]:
+        return [each for each in self.exercises if each.asked or each.sets]
+
+
+@dataclass(frozen=True)
+class Day(Period):
+    date: date | None
+    number: int | None  # from 1, which is the first day of the programme, or else the first that was recorded
+    status: Status
+    recorded_s: float
+    worn_s: float | None
+    knows_asked: bool  # by a prescription or a log; on a rest day too
+    is_judged: bool  # it has a prescription, and was worn for long enough to be held against that
+
+    @property
+    def week(self) -> int | None:
+        return None if self.number is None else (self.number - 1) // 7 + 1
+
+    @cached_property
+    def adherence(self) -> float | None:
+        return _adherence(self.exercises) if self.is_judged else None
+
+
+@dataclass(frozen=True)
+class Week:
+    subject: str
+    number: int
+    days: Sequence[Day]
+
+    @property
+    def days_asked(self) -> list[Day]:
+        return [day for day in self.days if day.sets_asked]
+
+    @property
+    def days_known(self) -> list[Day]:
+        return [day for day in self.days if day.adherence is not None]
+
+    @cached_property
+    def adherence(self) -> float | None:
+        """Of the days that are known, unless those are fewer than half of the days on which something was asked."""
+        if 2 * len(self.days_known) < len(self.days_asked):
+            return None
+        return _adherence(each for day in self.days_known for each in day.exercises)
+
+
+@dataclass(frozen=True)
+class Diary:
+    options: DiaryOptions
+    days: Sequence[Day]  # by subject, and then in order
+    asked_and_done: Sequence[Period]
+    is_prescribed: bool
+    coverage: Mapping[str, Coverage]  # by recording
+    corrections: Mapping[str, Sequence[Segment]]  # likewise, for those that have any
+
+    @cached_property
+    def weeks(self) -> list[Week]:
+        grouped = groupby(self.days, key=lambda day: (day.subject, day.week))
+        return [Week(subject, number, list(days)) for (subject, number), days in grouped if number is not None]
+
+
+def _adherence(exercises: Iterable[Exercise]) -> float | None:
+    """Each exercise weighs as much as its sets, so more of one never makes up for another."""
+    shares = [(each.share_done, each.sets_asked) for each in exercises if each.share_done is not None]
+    return sum(share * sets for share, sets in shares) / sum(sets for _, sets in shares) if shares else None

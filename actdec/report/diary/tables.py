@@ -1,0 +1,162 @@
+"""A diary as rows of plain values, for files, data frames and `score`. None stands for what is unknown."""
+
+import logging
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from actdec.decoder.corpus.table import UNKNOWN, format_table, guarded
+from actdec.decoder.scoring.folds import natural_order
+from actdec.report.diary.days import Day, Diary, Exercise, Status, Week
+
+logger = logging.getLogger(__name__)
+
+Rows = list[dict[str, Any]]
+
+
+class Table(NamedTuple):
+    columns: Mapping[str, type]
+    rows: Rows
+
+    def by_column(self) -> dict[str, list[Any]]:
+        return {column: [row[column] for row in self.rows] for column in self.columns}
+
+
+_DAY_COLUMNS = {
+    **{"subject": str, "day": str, "week": int, "status": str, "recorded_h": float, "worn_h": float, "label": str},
+    **{"sets": int, "repetitions": int, "duration_s": float, "tempo_per_min": float},
+    **{"sets_asked": int, "repetitions_asked": int, "duration_asked_s": float},
+    **{"adherence": float, "day_adherence": float, "corrected": bool},
+}
+_WEEK_COLUMNS = {
+    **{"subject": str, "week": int, "first_day": str, "days": int, "days_worn": int, "worn_h": float, "sets": int},
+    **{"days_asked": int, "days_known": int, "adherence": float, "corrected": bool},
+}
+
+
+def day_table(diary: Diary) -> Table:
+    """A row for each subject, day and exercise. If no exercise is known at all, a day still has one."""
+    return Table(
+        _DAY_COLUMNS,
+        [
+            _day_row(day, exercise)
+            for day in diary.days
+            for exercise in sorted(day.exercises, key=lambda each: natural_order(each.label))
+            or [Exercise("", sets=None if day.status is Status.NOT_RECORDED else 0)]
+        ],
+    )
+
+
+def week_table(diary: Diary) -> Table:
+    return Table(_WEEK_COLUMNS, [_week_row(week) for week in diary.weeks])
+
+
+def table_texts(diary: Diary, page: Path) -> dict[Path, str]:
+    """The files that go beside a page. One of the user's own that has such a name is left alone."""
+    prefix, texts = "" if page.stem == "report" else f"{page.stem}.", {}
+    for name, table in (("diary.tsv", day_table(diary)), ("weeks.tsv", week_table(diary))):
+        path = page.with_name(prefix + name)
+        if path.is_file() and not _begins_with(path, "\t".join(list(table.columns)[:4])):
+            logger.warning(f"{path}: was not written by `actdec report`, and is kept. Move it away to get the table.")
+        else:
+            texts[path] = format_table(list(table.columns), ([_cell(v) for v in row.values()] for row in table.rows))
+    return texts
+
+
+def plain_comparisons(diary: Diary) -> dict[str, Rows]:
+    """For `score`: those of its tables that have rows."""
+    comparisons = {"asked_and_done": _asked_and_done_rows(diary)}
+    if diary.is_prescribed:
+        weeks = [row for row in week_table(diary).rows if row["days_asked"] is not None]
+        comparisons |= {"adherence_by_day": _adherence_rows(diary), "adherence_by_week": weeks}
+    return {name: rows for name, rows in comparisons.items() if rows}
+
+
+def _asked_and_done_rows(diary: Diary) -> Rows:
+    """Without the days that were not recorded."""
+    return [
+        {
+            "subject": period.subject,
+            "day": period.name,
+            "label": each.label,
+            "sets_asked": each.sets_asked,
+            "sets_done": each.sets,
+            "repetitions_asked": each.repetitions_asked,
+            "repetitions_done": None if each.sets is None else each.repetitions,
+            **({"corrected": period.is_corrected} if diary.corrections else {}),
+        }
+        for period in diary.asked_and_done
+        if not (isinstance(period, Day) and period.status is Status.NOT_RECORDED)
+        for each in period.asked_or_done
+    ]
+
+
+def _adherence_rows(diary: Diary) -> Rows:
+    """A row for each day of which it is known what was asked."""
+    return [
+        {"subject": day.subject, "day": day.name, "status": str(day.status), "worn_h": _hours(day.worn_s)}
+        | {"sets_asked": day.sets_asked, "adherence": _rounded(day.adherence, 3)}
+        for day in diary.days
+        if day.knows_asked
+    ]
+
+
+def _day_row(day: Day, exercise: Exercise) -> dict[str, Any]:
+    is_seen, asked = exercise.sets is not None, exercise.asked
+    return {
+        "subject": day.subject,
+        "day": day.name,
+        "week": day.week,
+        "status": str(day.status),
+        "recorded_h": _hours(day.recorded_s),
+        "worn_h": _hours(day.worn_s),
+        "label": exercise.label or None,
+        "sets": exercise.sets,
+        "repetitions": exercise.repetitions if is_seen and exercise.is_counted else None,
+        "duration_s": round(exercise.duration_s, 2) if is_seen else None,
+        "tempo_per_min": _rounded(exercise.tempo_per_min, 2),
+        "sets_asked": exercise.sets_asked if day.knows_asked else None,
+        "repetitions_asked": exercise.repetitions_asked if day.knows_asked else None,
+        "duration_asked_s": asked and asked.hold_s,
+        "adherence": _rounded(exercise.share_done, 3) if day.is_judged else None,
+        "day_adherence": _rounded(day.adherence, 3),
+        "corrected": day.is_corrected,
+    }
+
+
+def _week_row(week: Week) -> dict[str, Any]:
+    recorded = [day for day in week.days if day.status is not Status.NOT_RECORDED]
+    knows_wear = all(day.worn_s is not None for day in recorded)
+    knows_asked = any(day.knows_asked for day in week.days)
+    return {
+        "subject": week.subject,
+        "week": week.number,
+        "first_day": week.days[0].name,
+        "days": len(week.days),
+        "days_worn": sum(day.status is Status.WORN for day in recorded) if knows_wear else None,
+        "worn_h": _hours(sum(day.worn_s or 0 for day in recorded)) if recorded and knows_wear else None,
+        "sets": sum(day.sets for day in recorded) if recorded else None,
+        "days_asked": len(week.days_asked) if knows_asked else None,
+        "days_known": len(week.days_known) if knows_asked else None,
+        "adherence": _rounded(week.adherence, 3),
+        "corrected": any(day.is_corrected for day in week.days),
+    }
+
+
+def _hours(time_s: float | None) -> float | None:
+    return None if time_s is None else round(time_s / 3600, 3)
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return UNKNOWN if value is None else guarded(value) if isinstance(value, str) else str(value)
+
+
+def _begins_with(path: Path, text: str) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(text)) == text.encode()
