@@ -41,12 +41,14 @@ def bench_commands(scratch: Path, hours: float) -> list[list[str]]:
     rows = [[f"The whole command, {usable_cores()} cores, simulated data", "Seconds", "Peak memory, MB", "Segments"]]
 
     def decode(title: str, preset: str, file: str, *flags: str) -> None:
-        figures = _measure("decode", scratch / preset, scratch / file, "--out", scratch / "out", "--quiet", *flags)
+        figures = measure_command(
+            "decode", scratch / preset, scratch / file, "--out", scratch / "out", "--quiet", *flags
+        )
         rows.append([title, *figures, str((scratch / "out/segments.tsv").read_bytes().count(b"\n") - 1)])
         shutil.rmtree(scratch / "out")  # or the next run would resume
 
     with progress.task("Timing the commands", None):
-        rows.append(["--help", *_measure("decode", "--help"), ""])
+        rows.append(["--help", *measure_command("decode", "--help"), ""])
         _write_audio(scratch / "signal.wav", 60.0)
         for preset in ("paper", "auto"):
             decode("", preset, "signal.wav")  # compiles
@@ -72,9 +74,9 @@ def bench_wearables(scratch: Path, hours: float) -> list[list[str]]:
     for suffix, write in device_files.WRITERS.items():
         path = scratch / f"wearable{suffix}"
         write(path, [tile])
-        _measure("info", path)  # compiles
+        measure_command("info", path)  # compiles
         write(path, [tile] * math.ceil(hours))
-        time_s, peak = _measure("info", path)
+        time_s, peak = measure_command("info", path)
         rows.append(
             [
                 suffix,
@@ -88,7 +90,7 @@ def bench_wearables(scratch: Path, hours: float) -> list[list[str]]:
     return rows
 
 
-def _measure(*words: object) -> list[str]:
+def measure_command(*words: object) -> list[str]:
     finished = subprocess.run([sys.executable, "-c", _MEASURE, *map(str, words)], capture_output=True, text=True)
     if finished.returncode:
         raise ActdecError(f"a timed command failed: {finished.stderr.splitlines()[0]}")

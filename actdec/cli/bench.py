@@ -5,6 +5,7 @@ parts:
   training   beside hmmlearn's fit, and whole models
   commands   time and memory of `actdec decode`, from a minute to a day; writes a file of 3.6 GB
   wearables  reading a week from an Axivity, an ActiGraph and a GENEActiv
+  logs       time and memory of `actdec align` on a day's log, and on a week's
   delay      how late live segments come
 """
 
@@ -19,7 +20,7 @@ from actdec.cli.flags import checked
 log = logging.getLogger(__name__)
 
 EXAMPLE = "actdec bench --data work/knee/data --only search,training"
-_PARTS = ("search", "training", "commands", "wearables", "delay")
+_PARTS = ("search", "training", "commands", "wearables", "logs", "delay")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,6 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from actdec.bench.commands import bench_commands, bench_wearables
     from actdec.bench.delay import bench_delay
+    from actdec.bench.logs import bench_logs
     from actdec.bench.search import bench_search
     from actdec.bench.training import bench_training, bench_whole_training
     from actdec.bench.workload import PAPER_SENSORS, make_workload
@@ -58,6 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
             "training": lambda: [bench_training(workload()), bench_whole_training(workload())],
             "commands": lambda: [bench_commands(Path(scratch), arguments.hours)],
             "wearables": lambda: [bench_wearables(Path(scratch), 7 * arguments.hours)],
+            "logs": lambda: [bench_logs(Path(scratch), arguments.hours)],
             "delay": lambda: [bench_delay(entries)],
         }
         for name in arguments.only:

@@ -1,12 +1,8 @@
-"""Places a log's sets in a recording, in their order. A set that fits nowhere is left out, and shifts no other.
-
-The recording is cut into cells. With best[i, t] the most that the first i sets can gain in the first t cells:
-
-    best[i, t] = max(best[i, t - 1], best[i - 1, t], max over lengths d of best[i - 1, t - d] + gain of set i there)
-"""
+"""Places a log's sets in a recording, which is cut into cells. ordered_spans.py has the search."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -14,6 +10,7 @@ from actdec.base.runs import runs_of
 from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet, Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.topology import first_states
+from actdec.decoder.search.ordered_spans import Evidence, best_spans
 from actdec.decoder.search.stream import scored_frames
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.moments import Moments
@@ -26,8 +23,8 @@ _SET_COST = 4.0  # so that a set that was not done gains nothing by taking half 
 _LOWEST_LOG_SHARE, _LOWEST_OF_BACKGROUND, _TRUST = -5.0, -4.0, 0.5
 _UNLISTED_S, _UNLISTED_SHARE = 6.0, 0.8  # a set that is not in the log is reported only if it is long and clear
 
-# For a set: each length in cells that it may have, with the running sum of its gain in each cell
-Gains = Callable[[LoggedSet], Iterable[tuple[int, np.ndarray]]]
+# For a set: each length in cells that it may have, with what it gains at that length
+Gains = Callable[[LoggedSet], Iterable[tuple[int, Evidence]]]
 
 
 @dataclass(frozen=True)
@@ -47,87 +44,79 @@ def place_log(model: Model, entry: Entry, moments: Moments) -> PlacedLog:
     cells = CellMeans(entry.recording.measure_duration_s(), model.frontend.framing, len(labels))
     for frames, scores in scored_frames(model, entry.recording, moments):
         odds = np.exp(scores.states - scores.states.max(axis=1, keepdims=True))
-        cells.add(frames, np.add.reduceat(odds, firsts, axis=1) / odds.sum(axis=1, keepdims=True))
-    shares = dict(zip(labels, cells.means().T, strict=True))
-    against = np.log(shares.pop(BACKGROUND, np.zeros(1)) + np.exp(_LOWEST_OF_BACKGROUND))
+        cells.add(frames, len(odds), np.add.reduceat(odds, firsts, axis=1).T / odds.sum(axis=1))
+    background = cells.mean(labels.index(BACKGROUND)) if BACKGROUND in labels else 0.0
+    against = np.log(background + np.exp(_LOWEST_OF_BACKGROUND))
+    exercises = {label: column for column, label in enumerate(labels) if label != BACKGROUND}
 
-    def gains(logged: LoggedSet) -> Iterable[tuple[int, np.ndarray]]:
-        if logged.label not in shares:
-            return []
-        sums = running_sums(np.log(shares[logged.label] + np.exp(_LOWEST_LOG_SHARE)) - against + _TRUST)
-        return [(length, sums) for length in lengths_between(*length_range_s(logged, _REPETITION_S))]
+    @cache
+    def evidence_of(label: str) -> Evidence:
+        log_odds = np.log(cells.mean(exercises[label]) + np.exp(_LOWEST_LOG_SHARE)) - against
+        return Evidence.of(log_odds + _TRUST, _SET_COST)
 
-    places = best_places(entry, cells.count, gains, _SET_COST)
-    return PlacedLog(entry.log, places, _unlisted(entry, shares, places))
+    def gains(logged: LoggedSet) -> Iterable[tuple[int, Evidence]]:
+        lengths = lengths_of(logged, _REPETITION_S, cells.count) if logged.label in exercises else []
+        return [(length, evidence_of(logged.label)) for length in lengths]
 
-
-def best_places(entry: Entry, cell_count: int, gains: Gains, set_cost: float) -> list[Segment | None]:
-    best, ends, choices = np.zeros(cell_count + 1), np.arange(cell_count + 1), []
-    for logged in entry.log:
-        ending, lengths = best.copy(), np.zeros(len(best), np.int32)  # with a length of 0, the set is left out
-        for length, sums in gains(logged):
-            if length <= cell_count:
-                totals = best[:-length] + sums[length:] - sums[:-length] - set_cost
-                better = length + np.flatnonzero(totals > ending[length:])
-                ending[better], lengths[better] = totals[better - length], length
-        best = np.maximum.accumulate(ending)
-        choices.append((np.maximum.accumulate(np.where(ending == best, ends, 0)).astype(np.int32), lengths))
-    places, cell = list[Segment | None](), cell_count
-    for logged, (last_ends, lengths) in zip(reversed(entry.log), reversed(choices), strict=True):
-        stop = int(last_ends[cell])
-        cell = stop - int(lengths[stop])
-        places.append(_segment(entry, cell, stop, logged.label, logged.repetitions) if cell < stop else None)
-    return places[::-1]
+    places = best_places(entry.log, cells.duration_s, gains)
+    return PlacedLog(entry.log, places, _unlisted(cells, exercises, places))
 
 
-def length_range_s(logged: LoggedSet, repetition_s: tuple[float, float]) -> tuple[float, float]:
-    count = logged.repetitions
-    return (count * repetition_s[0], count * repetition_s[1]) if count else _UNCOUNTED_S
+def best_places(log: Sequence[LoggedSet], duration_s: float, gains: Gains) -> list[Segment | None]:
+    options = {logged: list(gains(logged)) for logged in set(log)}
+    spans = best_spans([options[logged] for logged in log], _cell_count(duration_s))
+    return [
+        span and _segment(*span, duration_s, logged.label, logged.repetitions)
+        for logged, span in zip(log, spans, strict=True)
+    ]
 
 
-def lengths_between(shortest_s: float, longest_s: float) -> list[int]:
-    lengths_s = np.exp(np.arange(np.log(shortest_s), np.log(longest_s), np.log(_LENGTH_STEP)))
-    return np.unique(np.ceil(lengths_s / CELL_S).astype(int)).tolist()
-
-
-def running_sums(gains: np.ndarray) -> np.ndarray:
-    return np.append(0.0, np.cumsum(gains))
+def lengths_of(logged: LoggedSet, repetition_s: tuple[float, float], cell_count: int) -> list[int]:
+    """Those that are tried, in cells. A set that is longer than the recording has none."""
+    shortest_s, longest_s = np.multiply(repetition_s, float(logged.repetitions)) if logged.repetitions else _UNCOUNTED_S
+    lengths = np.ceil(np.exp(np.arange(np.log(shortest_s), np.log(longest_s), np.log(_LENGTH_STEP))) / CELL_S)
+    return np.unique(lengths[lengths <= cell_count].astype(int)).tolist()
 
 
 class CellMeans:
     """The mean, in each cell of a recording, of values that come frame by frame. It is 0 in a gap."""
 
     def __init__(self, duration_s: float, framing: Framing, width: int) -> None:
-        self._framing, self.count = framing, max(1, int(np.ceil(duration_s / CELL_S)))
-        self._sums, self._counts = np.zeros((self.count, width), np.float32), np.zeros(self.count)
+        self._framing, self.duration_s, self.count = framing, duration_s, _cell_count(duration_s)
+        self._sums, self._counts = np.zeros((width, self.count), np.float32), np.zeros(self.count)
 
-    def add(self, frames: Frames, values: np.ndarray) -> None:
-        times_s = (
-            self._framing.onset_s(frames.stretch, frames.first_frame)
-            + (np.arange(len(values)) + 0.5) * self._framing.hop_s
-        )
+    def add(self, first: Frames, frame_count: int, columns: Iterable[np.ndarray]) -> None:
+        """Each column has a value for so many frames, from the start of `first`."""
+        onset_s = self._framing.onset_s(first.stretch, first.first_frame)
+        times_s = onset_s + (np.arange(frame_count) + 0.5) * self._framing.hop_s
         cells = (times_s / CELL_S).astype(int).clip(0, self.count - 1)
-        np.add.at(self._sums, cells, values)
-        np.add.at(self._counts, cells, 1)
+        for sums, values in zip(self._sums, columns, strict=True):
+            np.add.at(sums, cells, values)
+        np.add.at(self._counts, cells, 1.0)
 
-    def means(self) -> np.ndarray:
-        return self._sums / self._counts.clip(1)[:, None]
+    def mean(self, column: int, cells: slice = slice(None)) -> np.ndarray:
+        """One column at a time, since a week has a million cells."""
+        return self._sums[column, cells] / self._counts[cells].clip(1)
 
 
-def _unlisted(entry: Entry, shares: dict[str, np.ndarray], places: Sequence[Segment | None]) -> list[Segment]:
-    table = np.array(list(shares.values()))
-    is_exercise = np.convolve(table.sum(axis=0), np.ones(5) / 5)[2:-2] > 0.5
+def _unlisted(cells: CellMeans, exercises: dict[str, int], places: Sequence[Segment | None]) -> list[Segment]:
+    shares = sum(map(cells.mean, exercises.values()), np.zeros(cells.count))
+    is_exercise = np.convolve(shares, np.ones(5) / 5)[2:-2] > 0.5
     listed = np.zeros(len(is_exercise), bool)
     for segment in filter(None, places):
         listed[round(segment.onset_s / CELL_S) : round(segment.end_s / CELL_S)] = True
     found = []
     for start, stop in runs_of(is_exercise):
-        means = table[:, start:stop].mean(axis=1)
-        if (stop - start) * CELL_S >= _UNLISTED_S and means.max() >= _UNLISTED_SHARE and not listed[start:stop].any():
-            found.append(_segment(entry, start, stop, list(shares)[means.argmax()], None))
+        if (stop - start) * CELL_S >= _UNLISTED_S and not listed[start:stop].any():
+            means = {label: cells.mean(column, slice(start, stop)).mean() for label, column in exercises.items()}
+            if means[label := max(means, key=means.__getitem__)] >= _UNLISTED_SHARE:
+                found.append(_segment(start, stop, cells.duration_s, label, None))
     return found
 
 
-def _segment(entry: Entry, start: int, stop: int, label: str, repetitions: int | None) -> Segment:
-    end_s = min(stop * CELL_S, entry.recording.measure_duration_s())
-    return Segment(start * CELL_S, end_s - start * CELL_S, label, repetitions)
+def _cell_count(duration_s: float) -> int:
+    return max(1, int(np.ceil(duration_s / CELL_S)))
+
+
+def _segment(start: int, stop: int, duration_s: float, label: str, repetitions: int | None) -> Segment:
+    return Segment(start * CELL_S, min(stop * CELL_S, duration_s) - start * CELL_S, label, repetitions)

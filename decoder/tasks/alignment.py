@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from actdec.base.errors import ActdecError, did_you_mean
-from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.corpus.records import BACKGROUND, MOST_LOGGED_SETS, Entry, Segment
 from actdec.decoder.corpus.table import UNKNOWN, format_table, guarded
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.events import events_of
@@ -41,10 +41,21 @@ def align_entries(
         placed[entry.name] = place_log(model, entry, moments)
         return placed[entry.name].segments
 
+    check_log_sizes(entries)
     placed = {} if logs is None else logs
     found = search_entries(model, entries, align)
     warn_of_mismatches(placed)
     return found
+
+
+def check_log_sizes(entries: Sequence[Entry]) -> None:
+    """Before any signal is read. Arrays' logs, and those of older data directories, have passed no such check."""
+    for entry in entries:
+        if len(entry.log) > MOST_LOGGED_SETS:
+            raise ActdecError(
+                f"{entry.recording.origin}: its log has {len(entry.log)} sets, and the limit is {MOST_LOGGED_SETS}. "
+                "Give the log only this recording's sets, or split the recording."
+            )
 
 
 def warn_of_mismatches(logs: Mapping[str, PlacedLog]) -> None:

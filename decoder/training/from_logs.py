@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache, reduce
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from actdec.base import progress
 from actdec.base.errors import ActdecError
@@ -15,7 +16,8 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import settings_from
 from actdec.decoder.search import log_placement
 from actdec.decoder.search.log_placement import CellMeans, PlacedLog
-from actdec.decoder.tasks.alignment import warn_of_mismatches
+from actdec.decoder.search.ordered_spans import Evidence
+from actdec.decoder.tasks.alignment import check_log_sizes, warn_of_mismatches
 from actdec.decoder.tasks.decoding import search_entries
 from actdec.decoder.training.data.excerpts import gather_excerpts
 from actdec.decoder.training.data.wild_values import without_wild_values
@@ -49,6 +51,7 @@ def with_logs_placed(
         return list(entries)
     if request.trials:
         raise ActdecError(f"{logged[0].name}: --trials needs labels with times, and this recording has a log.")
+    check_log_sizes(logged)
     kept = {
         name: value
         for name, value in request.given.items()
@@ -110,22 +113,22 @@ def _by_rhythm(frontend: Frontend, entry: Entry) -> PlacedLog:
         if part.end_sample is not None:
             raw = np.concatenate([each.values for each in parts])
             frames = np.nan_to_num(frontend.normalize(raw, frontend.normalizer.prior))
-            cells.add(parts[0], np.column_stack([_rhythm(frames, lag) for lag in lags.tolist()]))
+            cells.add(parts[0], len(frames), (_rhythm(frames, lag) for lag in lags.tolist()))
             parts = []
-    rhythms = maximum_filter1d(cells.means(), 3, axis=1) - _LEAST_RHYTHM  # a set's length tells its tempo only roughly
-    by_lag, at_any_lag = (
-        [log_placement.running_sums(own) for own in rhythms.T],
-        log_placement.running_sums(cells.means().max(axis=1) - _LEAST_RHYTHM_AT_ANY_LAG),
-    )
 
-    def gains(logged: LoggedSet) -> Iterable[tuple[int, np.ndarray]]:
-        for length in log_placement.lengths_between(*log_placement.length_range_s(logged, _REPETITION_S)):
-            if logged.repetitions:
-                yield length, by_lag[np.abs(lags - length * log_placement.CELL_S / hop_s / logged.repetitions).argmin()]
+    @cache
+    def evidence_of(columns: range, least_rhythm: float) -> Evidence:
+        return Evidence.of(reduce(np.maximum, map(cells.mean, columns)) - least_rhythm, set_cost=1.0)
+
+    def gains(logged: LoggedSet) -> Iterable[tuple[int, Evidence]]:
+        for length in log_placement.lengths_of(logged, _REPETITION_S, cells.count):
+            if logged.repetitions:  # a set's length tells its tempo only roughly
+                nearest = int(np.abs(lags - length * log_placement.CELL_S / hop_s / logged.repetitions).argmin())
+                yield length, evidence_of(range(len(lags))[max(0, nearest - 1) : nearest + 2], _LEAST_RHYTHM)
             else:
-                yield length, at_any_lag
+                yield length, evidence_of(range(len(lags)), _LEAST_RHYTHM_AT_ANY_LAG)
 
-    return PlacedLog(entry.log, log_placement.best_places(entry, cells.count, gains, set_cost=1.0), [])
+    return PlacedLog(entry.log, log_placement.best_places(entry.log, cells.duration_s, gains), [])
 
 
 def _rhythm(frames: np.ndarray, lag: int) -> np.ndarray:

@@ -3,6 +3,7 @@
 import itertools
 import json
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,13 @@ from hypothesis import strategies as st
 import actdec
 from actdec._inputs import as_entries
 from actdec.decoder.corpus.datadir import read_data_dir
-from actdec.decoder.corpus.records import LoggedSet, Segment
+from actdec.decoder.corpus.records import MOST_LOGGED_SETS, LoggedSet, Segment
 from actdec.decoder.corpus.results import write_results
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.scoring.measures import tally
-from actdec.decoder.search.log_placement import CELL_S, best_places, running_sums
+from actdec.decoder.search.log_placement import CELL_S, best_places
+from actdec.decoder.search.ordered_spans import Evidence, best_spans
+from actdec.decoder.tasks.alignment import align_entries
 from actdec.decoder.tasks.decoding import decode_entries
 
 
@@ -38,9 +41,42 @@ def test_the_places_are_the_best_of_all(unseen, seed):
         return sum(gains[n, start:stop].sum() - 0.5 for n, start, stop in taken) if is_in_order else -np.inf
 
     every_span = [None, *((start, start + length) for length in lengths for start in range(9 - length))]
-    places = best_places(entry, 8, lambda each: [(n, running_sums(gains[int(each.label)])) for n in lengths], 0.5)
+    places = best_places(
+        entry.log, 8 * CELL_S, lambda each: [(n, Evidence.of(gains[int(each.label)], 0.5)) for n in lengths]
+    )
     found = [place and (round(place.onset_s / CELL_S), round(place.end_s / CELL_S)) for place in places]
     assert total(found) == pytest.approx(max(map(total, itertools.product(every_span, repeat=3))))
+
+
+@given(st.integers(0, 999))
+def test_leaving_out_cells_loses_nothing_against_the_whole_table(seed):
+    random, cell_count = np.random.default_rng(seed), 600
+    bursts = np.repeat(random.random((3, cell_count // 10)) < 0.15, 10, axis=1)
+    gains = random.normal(-2, 1, bursts.shape) + 4 * bursts
+    labels, best = random.integers(0, 3, 25), np.zeros(cell_count + 1)
+    for label in labels:
+        sums = np.r_[0, gains[label].cumsum()]
+        endings = [np.r_[best[:n], best[:-n] + sums[n:] - sums[:-n] - 4] for n in range(3, 9 + 5 * label)]
+        best = np.maximum.accumulate(np.max([best, *endings], axis=0))
+    evidence = [Evidence.of(own, 4.0) for own in gains]
+    spans = best_spans([[(n, evidence[label]) for n in range(3, 9 + 5 * label)] for label in labels], cell_count)
+    placed = [(label, *span) for label, span in zip(labels, spans, strict=True) if span]
+    assert all(first[2] <= second[1] for first, second in itertools.pairwise(placed))
+    assert sum(gains[label, start:stop].sum() - 4 for label, start, stop in placed) == pytest.approx(best[-1])
+
+
+def test_a_count_that_cannot_fit_is_not_found_and_moves_no_other(model, unseen):
+    sets = [LoggedSet("cyclic1", each.repetitions) for each in unseen.segments if each.label == "cyclic1"]
+    plain, absurd = (logged(unseen, lambda _, own=own: own) for own in (sets, [LoggedSet("cyclic1", 10**30), *sets]))
+    assert align_entries(model, [absurd]) == align_entries(model, [plain])
+
+
+def test_an_endless_log_is_refused_before_the_signal_is_read(model, train, unseen):
+    unreadable = replace(unseen, recording=replace(unseen.recording, blocks=None))
+    entry = logged(unreadable, lambda log: log[:1] * (MOST_LOGGED_SETS + 1))
+    for work in (partial(align_entries, model), train):
+        with pytest.raises(actdec.ActdecError, match="its log has 10001 sets"):
+            work([entry])
 
 
 def test_a_model_learns_from_imperfect_logs_beside_timed_labels(train, caplog):
