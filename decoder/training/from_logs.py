@@ -33,6 +33,7 @@ _REPETITION_S, _PERIOD_COUNT = (0.7, 6.0), 38  # the periods at which people exe
 # A weaker rhythm counts against a set, and so does that of a sensor at rest.
 _LEAST_RHYTHM, _QUIET_VARIANCE = 0.15, 0.01
 _LEAST_RHYTHM_AT_ANY_LAG = 0.3  # the best of many lags is high by chance
+_FRAMES_AT_ONCE = 250_000  # about 7 h; a cut there costs only a few seconds of rhythm
 _EXAMPLES = (60_000, 60_000, 100_000)  # of each round's network. One that learns briefly cannot learn wrong places
 _FRAMES = {"window_ms": 200, "overlap_ms": 100, "features": "mean,logstd", "normalize": "train", "dropout_s": 5}
 # A network with one output for each exercise, and nothing that only a decoder needs
@@ -110,7 +111,7 @@ def _by_rhythm(frontend: Frontend, entry: Entry) -> PlacedLog:
     cells = CellMeans(entry.recording.measure_duration_s(), frontend.framing, len(lags))
     for part in frontend.raw_frames(entry.recording):
         parts.append(part)
-        if part.end_sample is not None:
+        if part.end_sample is not None or part.first_frame - parts[0].first_frame > _FRAMES_AT_ONCE:
             raw = np.concatenate([each.values for each in parts])
             frames = np.nan_to_num(frontend.normalize(raw, frontend.normalizer.prior))
             cells.add(parts[0], len(frames), (_rhythm(frames, lag) for lag in lags.tolist()))

@@ -66,12 +66,21 @@ def test_what_is_as_in_training_stays_as_it_is(samples, caplog):
     assert not caplog.text
 
 
-@pytest.mark.parametrize("samples", [worn() * 64, worn() * 100 + 512, movement() / 2, movement() * 5 * G])
+@pytest.mark.parametrize(
+    "samples", [worn() * 64, worn() * 2048, worn() * 100 + 512, movement() / 2, movement() * 5 * G]
+)
 def test_what_shows_no_gravity_is_left_with_a_warning(samples, caplog):
     found, incidents = converted(recording(worn()), recording(samples))
     np.testing.assert_array_equal(found, samples.astype(np.float32))
     assert not incidents
     assert "do not show gravity" in caplog.text
+
+
+@pytest.mark.parametrize(("trained", "own"), [(1, G), (G, 1), (1, 1), (1, 1000)])
+def test_jumping_is_not_taken_for_another_unit(trained, own):
+    jumping = worn()[10 * RATE_HZ :] * 3.5 + movement()[10 * RATE_HZ :] * 7
+    samples, _ = converted(recording(worn() * trained), recording(jumping * own))
+    np.testing.assert_allclose(samples, jumping * trained, atol=1e-4)
 
 
 def test_a_gyroscopes_bias_is_not_gravity():
