@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from actdec.cli.main import main
+from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.frontend.readers.signals import open_signal
 
 FOLDER = Path(__file__).parents[4] / "shared" / "formats"
@@ -71,3 +72,61 @@ def test_idle_sleep_is_filled_as_in_the_vendors_export():
         np.testing.assert_allclose(block.samples, theirs[rows], atol=5.1e-4)  # it is rounded to three decimals
         is_read[rows] = True
     assert (is_read == theirs.any(axis=1)).all()  # it has zeros for the time on the cable
+
+
+FAULTS = FOLDER / "faults"
+needs_faults = pytest.mark.skipif(not FAULTS.exists(), reason="needs the collection")
+# File, rate, seconds, channels, seconds in gaps, and what must be said
+MENDED = [
+    *(("wear/ax3_12hz.cwa", 12.2, 3600, 3, 0, ""), ("xdf/drop9.xdf", 50, 161.78, 3, 9, ""), ("xdf/irregular.xdf", 200, 10, 4, 0, "")),
+    *(("xdf/ratedmark.xdf", 100, 60, 3, 0, ""), ("actigraph/sleep_end.gt3x", 30, 2 * 86400, 3, 0, ""), ("actigraph/hole.gt3x", 30, 900, 3, 600, "")),
+    *(("actigraph/imu.gt3x", 30, 300, 3, 0, "IMU's records"), ("c3d/rate0.c3d", 600, 10 / 3, 1, 0, ""), ("c3d/cut.c3d", 1000, 2.19, 4, 0, "2.19 of 5 s")),
+    *(("packed/a.gt3x.gz", 30, 20, 3, 0, ""), ("packed/ax3.cwa.gz", 100, 19.2, 3, 0, ""), ("packed/g.bin.gz", 50, 24, 3, 0, "")),
+    *(("tables/lastcell.xlsx", 100, 2, 3, 0, ""), ("tables/remark.csv", 100, 2, 3, 0, ""), ("tables/zeros.csv", 30, 1020, 3, 0, "")),
+]  # fmt: skip
+
+
+@needs_faults
+@pytest.mark.parametrize("case", MENDED, ids=[case[0] for case in MENDED])
+def test_each_file_that_was_misread_gives_its_right_answer(caplog, case):
+    name, rate_hz, duration_s, channel_count, gaps_s, said = case
+    recording = open_signal(FAULTS / name)
+    assert (recording.rate_hz, len(recording.channels)) == (rate_hz, channel_count)
+    assert recording.measure_duration_s() == pytest.approx(duration_s)
+    assert sum(len(block.samples) for block in recording.blocks()) / rate_hz == pytest.approx(duration_s - gaps_s)
+    assert said in caplog.text if said else not caplog.text
+
+
+@needs_faults
+def test_turned_axes_and_analog_channels_named_like_markers(run):
+    turned, right = (open_signal(FAULTS / f"actigraph/fw{firmware}.gt3x").read_samples() for firmware in (160, 192))
+    np.testing.assert_array_equal(turned, right)
+    facts = json.loads(run("info", FAULTS / "c3d/imu.c3d", "--json", "--dataset", "analog").out)
+    assert facts["channels"] == ["EMG1", "Acc.X", "Acc.Y", "Acc.Z"]
+
+
+@needs_faults
+@pytest.mark.parametrize(
+    ("name", "labels"),
+    [
+        ("xdf/drop9.xdf", [(130, 154, "squat")]),
+        ("xdf/hr.xdf", [(10, 20, "squat"), (20, 30, "rest"), (30, 40, "lunge"), (40, 60, "rest")]),
+        ("xdf/ratedmark.xdf", [(10, 20, "1"), (20, 30, "0"), (30, 40, "2"), (40, 60, "0")]),
+        ("xdf/camel.xdf", [(10, 20, "Squat"), (30, 40, "Lunge")]),
+        ("c3d/late.c3d", [(1, 3, "squat")]),
+        ("../containers/r42.acq", []),
+    ],
+)
+def test_each_file_gives_its_own_markers_as_labels(run, name, labels):
+    Path("m.csv").write_text(f"recording,subject,signal,labels\nr,s,{FAULTS / name},{FAULTS / name}\n")
+    run("import", "m.csv", "data")
+    assert [(round(s.onset_s, 3), round(s.end_s, 3), s.label) for s in read_data_dir("data")[0].segments] == labels
+
+
+@needs_faults
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("packed/watch.agdc", "ActiGraph's CentrePoint"), ("tables/activpal_events.csv", "events, not a signal"), ("tables/huge_text.xlsx", "MB of text")],
+)  # fmt: skip
+def test_each_file_that_is_no_signal_is_named(run, name, message):
+    assert message in run("info", FAULTS / name, status=1).err

@@ -2,6 +2,7 @@
 
 import json
 import struct
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from pathlib import Path
 
@@ -17,7 +18,7 @@ import soundfile
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.frontend.readers.read_options import ReadOptions
-from actdec.frontend.readers.signals import open_signal
+from actdec.frontend.readers.signals import open_signal, sources_of
 from actdec.frontend.timing.arrivals import evened, in_order
 from actdec.frontend.timing.fuse import fuse
 
@@ -406,3 +407,27 @@ def test_a_data_directory_of_format_1_is_read_as_it_was_imported(name):
     np.testing.assert_array_equal(entry.recording.read_samples(), then[name])
     now = open_signal(entry.recording.paths[0], ReadOptions(rate=50 if name == "first_rows" else None))
     assert (now.channels, now.measure_duration_s()) != (entry.recording.channels, entry.recording.measure_duration_s())
+
+
+GUESSES_2 = Path(__file__).parents[2] / "fixtures/format2_guesses"
+
+
+@pytest.mark.parametrize("name", [line.split()[0] for line in (GUESSES_2 / "data/wav.scp").read_text().splitlines()])
+def test_a_data_directory_of_format_2_is_read_as_it_was_imported(name):
+    def rows_and_samples(recording):
+        numbers = [block.start_sample + np.arange(len(block.samples)) for block in recording.blocks()]
+        return np.concatenate(numbers), recording.read_samples()
+
+    (stored,) = (each.recording for each in read_data_dir(GUESSES_2 / "data") if each.name == name)
+    if library := {".xdf": "pyxdf", ".c3d": "ezc3d"}.get(stored.paths[0].suffix):
+        pytest.importorskip(library)
+    then, (numbers, samples) = np.load(GUESSES_2 / "blocks.npz"), rows_and_samples(stored)
+    np.testing.assert_array_equal(numbers, then[f"{name}_rows"])
+    np.testing.assert_array_equal(samples, then[name])
+    try:
+        now = open_signal(stored.paths[0], replace(sources_of(stored)[0].options, as_in_format_2=False))
+    except ActdecError as error:
+        assert "events, not a signal" in str(error)
+        return
+    is_alike = all(map(np.array_equal, rows_and_samples(now), (numbers, samples)))
+    assert (now.channels, now.rate_hz, is_alike) != (stored.channels, stored.rate_hz, True)
