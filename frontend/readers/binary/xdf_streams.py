@@ -31,8 +31,9 @@ class Stream:
     def pace_hz(self) -> float:
         """How fast its samples come, apart from the longest pauses."""
         steps_s = np.sort(np.diff(self.stamps_s))
-        usual_s = steps_s[len(steps_s) // 100 : len(steps_s) - len(steps_s) // 100].sum()
-        return len(steps_s) / usual_s if usual_s > 0 else np.inf
+        pause_count = max(len(steps_s) // 100, len(steps_s) >= _FEWEST_TO_JUDGE)
+        usual_step_s = float(steps_s[pause_count : len(steps_s) - pause_count].mean())
+        return 1 / usual_step_s if usual_step_s > 0 else np.inf
 
     @property
     def likely_rate_hz(self) -> float | None:
@@ -45,7 +46,8 @@ class Stream:
         if self.is_text or len(self.stamps_s) < 2 or not np.ptp(self.stamps_s) > 0:
             return False
         is_fast = len(self.stamps_s) >= _FEWEST_TO_JUDGE and self.pace_hz >= _LEAST_SIGNAL_HZ
-        return is_fast or self.nominal_hz / 2 < self.pace_hz < 2 * self.nominal_hz
+        steps_s = (1 / self.pace_hz, np.median(np.diff(self.stamps_s)))
+        return is_fast or any(0.5 < step_s * self.nominal_hz < 2 for step_s in steps_s)
 
     @property
     def holds_codes(self) -> bool:

@@ -95,13 +95,20 @@ def find_layout(table: TableLines, options: ReadOptions) -> Layout:
     if first > any(header):
         why = ": the numbers above are unlike all the others" if odd_count else ""
         assumptions.append(f"The samples start on line {table.lines_above + first_line}{why}.")
-    above_lines = lines[: first_line - 1]
-    preamble = "\n".join(filter(None, above_lines) if odd_count == 2 and not options.as_in_format_2 else above_lines)
+    preamble = "\n".join(lines[: first_line - 1])
+    preamble = preamble if options.as_in_format_2 else _as_first_written(preamble)
     are_whole = not any(re.search("[.,]", cell) and is_number(cell) for cells in samples for cell in cells)
     return Layout(
         *(delimiter, decimal_comma, header, first_line, examples, unusable, tuple(assumptions), preamble, units, rates),
         has_only_whole_numbers=are_whole,
     )
+
+
+def _as_first_written(preamble: str) -> str:
+    """Without what a spreadsheet or an editor adds: a line `sep=`, quotes around all cells, and blank lines."""
+    preamble = re.sub(r'\A\s*("?sep=.*\n)?', "", preamble)
+    preamble = preamble.replace('"', "") if preamble.startswith('"') else preamble
+    return preamble if re.search(r"[A-Za-z]", preamble) else re.sub(r"\n+", "\n", preamble.strip())
 
 
 def _is_split_at_decimal_commas(names: Sequence[str], body: Sequence[Sequence[str]], width: int) -> bool:

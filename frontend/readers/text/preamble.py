@@ -47,7 +47,7 @@ def described(sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | 
     """The sheet, with all that the dialect knows of it."""
     preamble = layout.preamble
     if dialect.titles and layout.delimiter in ",;" and "\t" not in preamble and not as_in_format_2:
-        preamble = preamble.replace('"', "").replace(layout.delimiter, "\t")  # as before a spreadsheet saved it
+        preamble = preamble.replace(layout.delimiter, "\t")  # as before a spreadsheet saved it
     if search_preamble(dialect.refusal[0], preamble):
         raise ActdecError(f"{sheet.path}: {dialect.refusal[1]}")
     if dialect.name:

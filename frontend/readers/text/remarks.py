@@ -16,7 +16,7 @@ def find_remarks(
     """Each such column's first remark. One may lie beyond `width`, where rows without a remark lack its cell."""
     found: dict[int, list[str]] = {
         column: []
-        for column in range(1, width + 1)
+        for column in range(width + 1)
         if 2 * sum(any(cells[column : column + 1]) for cells in body) < len(body)
         and any(len(cells) > column and is_text(cells[column]) for _, cells in rows)  # such as its name
     }

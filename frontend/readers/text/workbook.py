@@ -12,6 +12,7 @@ from typing import Any
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.frontend.readers.files import open_binary
+from actdec.frontend.readers.text.cells import is_number
 from actdec.frontend.readers.text.encodings import MAX_TABLE_BYTES
 
 _MOST_COLUMNS = 4097  # one more than a signal may have
@@ -75,7 +76,7 @@ class _SheetReader:
             rows.append(row := values[:_MOST_COLUMNS])
             text_length = sum(len(value) for value in filter(None, row) if isinstance(value, str))
             self._count(text_length + _CELL_BYTES * len(values))
-            if fills_rows and len(row) > width and any(isinstance(value, int | float) for value in row):
+            if fills_rows and len(row) > width and any(is_number(str(value)) for value in row):
                 width = len(row)
         self._count(_CELL_BYTES * sum(max(0, width - len(row)) for row in rows if row))
         text = io.StringIO()

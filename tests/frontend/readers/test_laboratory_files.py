@@ -110,6 +110,13 @@ def test_steady_samples_are_a_signal_whatever_their_nominal_rate(stamps, nominal
     np.testing.assert_allclose(recording.read_samples(), VALUES, atol=1e-6)
 
 
+@pytest.mark.parametrize(("nominal_hz", "rate_hz"), [(1, 1), (0, 50), (50, 50)])
+def test_a_short_stream_with_a_long_pause_is_still_a_signal(nominal_hz, rate_hz):
+    times_s = np.arange(60) / rate_hz + 1000 * (np.arange(60) >= 30)
+    recording = open_signal(write_xdf(("imu", nominal_hz, times_s, VALUES[:60])))
+    assert (recording.rate_hz, recording.measure_duration_s()) == (rate_hz, 1000 + 60 / rate_hz)
+
+
 READINGS = {
     "HeartRate": (np.arange(60.0), 70.0 + np.arange(60) % 3),
     "Polar H10": (np.cumsum(0.8 + DELAYS_S[:60]), 800 + np.arange(60) % 7),

@@ -76,6 +76,8 @@ TEXTS = {
     "OpenBCI with stamps from 0, in bursts": (OPEN_BCI + rows("{c}, {x}, {y}, {z}, {t}", c=lambda n: n % 256, t=lambda n: n // 100 * 2000 + n % 100 // 40), UNNAMED),
     "a remark in the first row": ("time,x,y,z,a\n" + rows("{s},{x},{y},{z},{r}", r=lambda n: "first trial" * (n == 0)), XYZ),
     "a remark far down": ("time,x,y,z,a\n" + rows("{s},{x},{y},{z},{r}", r=lambda n: "slipped" * (n == 555)), XYZ),
+    "remarks before the clock": ("a,time,x,y,z\n" + rows("{r},{s},{x},{y},{z}", r=lambda n: "go" * (n == 0)), XYZ),
+    "markers, saved with quotes": ('sep=,\n"PathFileType","4"\n"Frame#","Time","K"\n"","","X1","Y1","Z1"\n' + rows('"{n}","{s}","{x}","{y}","{z}"'), ("K.X", "K.Y", "K.Z")),
     "remarks and a number": ("time,x,a,y,z\n" + rows("{s},{x},{r},{y},{z}", r=lambda n: {9: "set", 350: "2", 360: "rest"}.get(n, "")), XYZ),
     "remarks, and no cell without one": ("time,x,y,z,a\n" + rows("{s},{x},{y},{z}{r}", r=lambda n: ",go" * (n in (0, 500))), XYZ),
     "a very long comment": ("# " + "word " * 1_000_000 + "\ntime,x,y,z\n" + rows("{s},{x},{y},{z}"), XYZ),
