@@ -12,7 +12,7 @@ from actdec.frontend.placement.sensor import Sensor
 from actdec.frontend.placements import PLACEMENTS, Placement, split_placement
 
 # In log odds, as the votes are.
-_WEARING_COST, _OTHER_AXES_COST = 6.0, 7.0  # the lead of the placement of training
+_WEARING_COST, _OTHER_AXES_COST = 5.5, 6.5  # the lead of the placement of training
 _MIRROR_COST, _GYROSCOPE_COST = 0.3, 1.0  # where the evidence is even, the plainer explanation wins
 _BARRED_MIRROR_COST = 6.0
 _HABIT_LEAD = 3.0  # of a person's usual placement over that of training

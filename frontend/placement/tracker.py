@@ -8,11 +8,11 @@ from actdec.frontend.placement.classifier import Evidence
 
 # Votes and costs are in log odds.
 _CHANGE_COST = 4.0
-_DOUBT = 3.5  # a day holds much more ordinary movement than training did
+_DOUBT = 4.6  # a day holds much more ordinary movement than training did
 _NEAR_BEST = 1.0  # placements that fit about as well get the same vote, so that a slight preference never adds up
 _MOST_VOTE = 8.0  # of one window
-# Like windows are alike in their errors, too: after so many, one counts half. An hour later it is news again.
-_LIKE_WINDOWS, _MEMORY_S = 3.0, 3600.0
+# Like windows are alike in their errors, too: after so many, one counts half. Hours later it is news again.
+_LIKE_WINDOWS, _MEMORY_S = 3.0, 7200.0
 
 
 @dataclass(frozen=True)
