@@ -2,10 +2,12 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from actdec.base.errors import ActdecError, did_you_mean
+from actdec.decoder.corpus.logsheets.matching import exercise_key, matches
 from actdec.decoder.corpus.records import BACKGROUND, MOST_LOGGED_SETS, Entry, Segment
 from actdec.decoder.corpus.table import UNKNOWN, format_table, guarded
 from actdec.decoder.model.model import Model
@@ -43,9 +45,17 @@ def align_entries(
 
     check_log_sizes(entries)
     placed = {} if logs is None else logs
-    found = search_entries(model, entries, align)
+    found = search_entries(model, [_with_log_spelled_as(model.labels, entry) for entry in entries], align)
     warn_of_mismatches(placed)
     return found
+
+
+def _with_log_spelled_as(labels: Sequence[str], entry: Entry) -> Entry:
+    """A log's `Squats` is the model's `squat`."""
+    meant = matches({each.label for each in entry.log}, labels, exercise_key)
+    for typed in sorted(name for name, label in meant.items() if name != label):
+        entry.recording.say_once(f"its log's {typed!r} is taken for {meant[typed]!r}.")
+    return replace(entry, log=tuple(replace(each, label=meant.get(each.label, each.label)) for each in entry.log))
 
 
 def check_log_sizes(entries: Sequence[Entry]) -> None:

@@ -2,6 +2,7 @@ import errno
 import os
 import pickle
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -109,3 +110,13 @@ def test_a_full_disk_leaves_the_old_directory(tmp_path, data, entry, monkeypatch
         write_data_dir([replace(entry, segments=())], data)
     assert read_data_dir(data)[0].segments == SEGMENTS
     assert sorted(path.name for path in tmp_path.iterdir()) == ["my data", "my signal.wav"]
+
+
+def test_a_data_directory_of_format_3_keeps_its_units():
+    (entry,) = read_data_dir(Path(__file__).parents[2] / "fixtures/format3/data")
+    recording = entry.recording
+    assert (recording.channels, recording.rate_hz) == (("ax", "ay", "az", "gx", "gy", "gz"), 50)
+    assert recording.units == (("mg", False),) * 3 + (("rad/s", True),) * 3
+    assert recording.is_interpolated
+    assert [(each.onset_s, each.end_s, each.label) for each in entry.segments] == [(0.25, 1.0, "squat")]
+    assert recording.read_samples().shape == (recording.sample_count, 6)

@@ -71,6 +71,12 @@ def test_a_count_that_cannot_fit_is_not_found_and_moves_no_other(model, unseen):
     assert align_entries(model, [absurd]) == align_entries(model, [plain])
 
 
+def test_a_log_may_spell_an_exercise_in_its_own_way(model, unseen, caplog):
+    exact, typed = (logged(unseen, lambda _, name=name: [LoggedSet(name)]) for name in ("cyclic1", "Cyclic 1"))
+    assert align_entries(model, [typed]) == align_entries(model, [exact])
+    assert "its log's 'Cyclic 1' is taken for 'cyclic1'" in caplog.text
+
+
 def test_an_endless_log_is_refused_before_the_signal_is_read(model, train, unseen):
     unreadable = replace(unseen, recording=replace(unseen.recording, blocks=None))
     entry = logged(unreadable, lambda log: log[:1] * (MOST_LOGGED_SETS + 1))
