@@ -88,7 +88,8 @@ class GravityWatch:
 
     def _judged(self, vectors: np.ndarray) -> str:
         cell = _Cells.of(vectors, self._cell_rows)
-        return self._presumed if cell.are_within(self._presumed, _POSSIBLE_G).all() else cell.unit_shown(_USUAL_G, 1)
+        agrees = cell.are_within(self._presumed, _POSSIBLE_G) & cell.is_steady
+        return self._presumed if agrees.all() else cell.unit_shown(_USUAL_G, 1)
 
 
 def _cell_rows(rate_hz: float) -> int:

@@ -67,7 +67,7 @@ def test_what_is_as_in_training_stays_as_it_is(samples, caplog):
 
 
 @pytest.mark.parametrize(
-    "samples", [worn() * 64, worn() * 2048, worn() * 100 + 512, movement() / 2, movement() * 5 * G]
+    "samples", [worn() * 64, worn() * 2048, worn() * 100 + 512, movement() / 2, movement() * 5 * G, movement() * G]
 )
 def test_what_shows_no_gravity_is_left_with_a_warning(samples, caplog):
     found, incidents = converted(recording(worn()), recording(samples))
