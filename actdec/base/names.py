@@ -5,10 +5,12 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from functools import lru_cache
 
 from actdec.base.errors import ActdecError, did_you_mean
 
 
+@lru_cache(maxsize=4096)  # tables ask for it in every cell
 def folded(name: str) -> str:
     """The name without case, spaces or underscores: `Acc X`, `acc_x` and `AccX` are one name."""
     return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name)).casefold()
