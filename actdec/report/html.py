@@ -20,6 +20,7 @@ from actdec.decoder.scoring.evaluation import evaluate, pooled
 from actdec.decoder.scoring.folds import natural_order
 from actdec.frontend.quality.incidents import MENDED
 from actdec.report.diary.clock import LocalClock
+from actdec.report.diary.coverage import total_s
 from actdec.report.diary.days import Diary, Status
 from actdec.report.palette import PALETTE
 from actdec.report.people import people_by_days
@@ -46,7 +47,7 @@ def report_page(
     `shown` are patterns of the channels to draw. With `span_s`, only that part of the signal is drawn.
     """
     names, decoding = [entry.name for entry in entries], decoding or Decoding({})
-    has_signals = not diary or _can_draw([diary.coverage[name].duration_s for name in names])
+    has_signals = not diary or _can_draw([total_s(diary.coverage[name].recorded) for name in names])
     if not has_signals:  # nobody can judge a rejected candidate without them
         decoding = replace(decoding, read_rejected=dict)
     rejected = decoding.read_rejected()
@@ -58,12 +59,12 @@ def report_page(
     drawing = Drawing(shown, _SIGNAL_BYTES // len(entries) if has_signals else 0, span_s)
     timelines = (timeline_data(entry, decoding, diary, number, drawing) for entry in entries)
     recordings = progress.collect(timelines, "Drawing", len(entries))
-    total_s = sum(diary.coverage[each["name"]].duration_s if diary else each["last"] for each in recordings)
+    length_s = sum(diary.coverage[each["name"]].duration_s if diary else each["last"] for each in recordings)
     segment_count = sum(len(decoding.segments.get(name, ())) for name in names)
     page = _environment().get_template("report.html")
     return page.render(
         title=title,
-        summary=f"{counted(len(entries), 'recording')}, {_span(total_s)}"
+        summary=f"{counted(len(entries), 'recording')}, {_span(length_s)}"
         + (f", {counted(segment_count, 'segment')}" if diary else ""),
         version=__version__,
         style=Markup(_source("report.css")),
@@ -85,8 +86,8 @@ def report_page(
     )
 
 
-def _can_draw(durations_s: Sequence[float]) -> bool:
-    return len(durations_s) == 1 or (len(durations_s) <= _MOST_DRAWN_RECORDINGS and sum(durations_s) <= _MOST_DRAWN_S)
+def _can_draw(recorded_s: Sequence[float]) -> bool:
+    return len(recorded_s) == 1 or (len(recorded_s) <= _MOST_DRAWN_RECORDINGS and sum(recorded_s) <= _MOST_DRAWN_S)
 
 
 def _diary_sections(

@@ -38,6 +38,10 @@ def coverage_of(recording: Recording, incidents: Sequence[Incident] | None, dura
     )
 
 
+def total_s(spans: Iterable[Span]) -> float:
+    return sum(end_s - start_s for start_s, end_s in spans)
+
+
 def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
     """What is left of `spans`, which are in order and apart. The holes may overlap."""
     left, pending = [], sorted(holes, reverse=True)

@@ -10,7 +10,7 @@ from itertools import pairwise
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.sets import LONGEST_PAUSE_S
 from actdec.report.diary.clock import LocalClock
-from actdec.report.diary.coverage import Coverage, Span
+from actdec.report.diary.coverage import Coverage, Span, total_s
 from actdec.report.diary.diary_options import DiaryOptions
 
 logger = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ class Part:
     entry: Entry
     date: date | None
     period: str  # of the whole recording: its date, its first and last date, or else its name
-    span_s: Span
+    span_s: Span  # from its first sample to its last
     recorded_s: float
     worn_s: float | None
     segments: Sequence[Segment]
@@ -41,10 +41,10 @@ def parts_by_day(
     options: DiaryOptions,
 ) -> list[Part]:
     days = _Days(coverage.clock, options.day_start_after_midnight)
-    whole, recorded, worn = map(days.cut, ([(0.0, coverage.duration_s)], coverage.recorded, coverage.worn or ()))
+    recorded, worn = days.cut(coverage.recorded), days.cut(coverage.worn or ())
     as_decoded = days.deal(decoded)
     segments = as_decoded if corrected is None else days.deal(corrected)
-    dates = {day for day, spans in whole.items() if _total_s(spans) > _SLIVER_S} | {*as_decoded, *segments}
+    dates = {day for day, spans in recorded.items() if total_s(spans) > _SLIVER_S} | {*as_decoded, *segments}
     ordered = sorted(dates or {days.day_of(0.0)}, key=str)
     period = " to ".join(dict.fromkeys(map(str, (ordered[0], ordered[-1])))) if coverage.clock else entry.name
     return [
@@ -52,9 +52,9 @@ def parts_by_day(
             entry,
             day,
             period,
-            span_s=(whole[day][0][0], whole[day][-1][1]) if whole[day] else (0.0, coverage.duration_s),
-            recorded_s=_total_s(recorded[day]) if len(ordered) == 1 or _total_s(recorded[day]) > _SLIVER_S else 0.0,
-            worn_s=None if coverage.worn is None else _total_s(worn[day]),
+            span_s=(recorded[day][0][0], recorded[day][-1][1]) if recorded[day] else (0.0, coverage.duration_s),
+            recorded_s=total_s(recorded[day]),
+            worn_s=None if coverage.worn is None else total_s(worn[day]),
             segments=segments[day],
             is_corrected=segments[day] != as_decoded[day],
         )
@@ -93,10 +93,6 @@ class _Days:
 def _continues(earlier: Segment, later: Segment) -> bool:
     are_counted = bool(earlier.repetitions and later.repetitions)
     return are_counted and earlier.label == later.label and later.onset_s - earlier.end_s <= LONGEST_PAUSE_S
-
-
-def _total_s(spans: Iterable[Span]) -> float:
-    return sum(end_s - start_s for start_s, end_s in spans)
 
 
 def warn_of_clocks(

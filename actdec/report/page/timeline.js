@@ -163,7 +163,7 @@ function draw() {
   Object.assign(context, { font: "13px system-ui, sans-serif", textBaseline: "middle" });
   drawOverview();
   drawAxis(height);
-  for (const [from, to] of [...gaps, ...incidents]) fillSpan(from, to, trackTop(0), height, "#8b959e55");
+  for (const [from, to] of [...gaps, ...incidents]) fillSpan(from, to, trackTop(0), height, "#d8dcdf");
   for (const [from, to] of notWorn) {
     const span = fillSpan(from, to, trackTop(0), height, "#efe3c4");
     if (span && span[1] - span[0] > 70) write("not worn", (span[0] + span[1]) / 2, trackTop(0) + 15, "center");

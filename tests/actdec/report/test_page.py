@@ -12,6 +12,7 @@ from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.wait import WebDriverWait
 
 from actdec.base.errors import ActdecError
+from actdec.decoder.corpus.prescriptions import read_prescription
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.frontend.quality.incidents import Incident
 from actdec.frontend.recording import Block, Recording
@@ -141,6 +142,33 @@ def test_a_cohort_opens_with_people_by_days(browser, visit, page_of):
     ]
     rows[2].find_elements("tag name", "button")[1].click()
     assert browser.find_element("id", "range").text == "2024-03-03 08:00:00 to 09:00:00"
+
+
+def test_a_large_cohort_shows_adherence_over_the_weeks_and_reads_no_signal(browser, visit, page_of, tmp_path):
+    start, entries, segments = datetime(2024, 3, 4), [], {}
+    for number in range(1, 8):  # each does half for that many weeks, but the last does none, and puts the sensor away
+        name = HOSTILE if number == 7 else f"p{number}"
+        entries.append(Entry(Recording(name, ("a",), 1.0, None, 42 * DAY_S, start), name, unlabelled=True))
+        segments[name] = [Segment(day * DAY_S + 100, 20, "squat", 10, 0.9) for day in range(7 * (number % 7))]
+    incidents = {HOSTILE: [Incident("not worn", 7 * DAY_S, 41 * DAY_S)], "p1": [Incident("gap", 8 * DAY_S, 9 * DAY_S)]}
+    (path := tmp_path / "asked.csv").write_text("label,sets,repetitions\nsquat,2,10\n")
+    canvas = visit(page_of(entries, segments, incidents, prescription=read_prescription(path)))
+
+    _, mean, last, first, *_ = browser.find_elements("css selector", "#adherence tr")
+    assert mean.text.split() == ["Mean", "43%", "42%", "33%", "25%", "17%", "8%"]
+    assert first.text.split() == ["p1", "50%", "0%", "0%", "0%", "0%", "0%"]
+    assert last.text.split()[-6:] == ["0%", "?", "?", "?", "?", "?"]
+    cells = first.find_elements("css selector", "button, i")
+    assert [cell.get_attribute("class") for cell in cells[7:10]] == ["done", "not-recorded", "done"]
+    assert cells[2].get_attribute("title") == "p1, Wed 2024-03-06\n50% done, 1 set found, worn 24.0 h"
+
+    assert browser.find_element("id", "alone").text == "--recording p1 --out p1.html"
+    assert "Not worn" not in browser.find_element("id", "diary").text
+    last.find_elements("css selector", ".not-worn")[1].click()
+    assert shown(canvas) == [8 * DAY_S, 9 * DAY_S]
+    assert browser.find_element("id", "diary").text.count("Not worn") == 34
+    assert browser.find_element("id", "alone").text == "--recording NAME --out NAME.html"
+    assert browser.execute_script("return [window.ran, document.images.length]") == [None, 0]
 
 
 def test_a_span_has_every_sample_and_the_page_says_how_to_get_one(browser, visit, page_of):
