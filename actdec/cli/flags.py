@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from actdec.decoder.corpus.prescriptions import Prescription
     from actdec.decoder.corpus.records import Entry
 
-_PRESCRIPTION_OPTIONS = ("rename",)
+_PRESCRIPTION_OPTIONS = ("log_columns", "log_sheet", "rename")
 
 
 def add_options(parser: argparse.ArgumentParser, options_class: Any, title: str, only: Collection[str] = ()) -> None:

@@ -2,17 +2,25 @@
 
 import argparse
 import json
+import logging
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from actdec.base.errors import ActdecError
 from actdec.cli.flags import add_options, given_options
 from actdec.decoder.corpus.labelfiles.label_options import ALL_TIERS, LabelOptions
 from actdec.frontend.readers.read_options import ReadOptions
 
+if TYPE_CHECKING:
+    from actdec.decoder.corpus.logsheets.rows import LogSheet
+
+log = logging.getLogger(__name__)
+
 EXAMPLE = "actdec info monday.csv --rate 100"
 _HEAVIEST = 6
+_SHOWN_ROWS = 30  # of a log
 
 Facts = tuple[dict[str, Any], list[tuple[str, str]]]  # for JSON, and as titled lines
 
@@ -38,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise ActdecError(f"{path}: is a manifest. `actdec import {path} DATA` reads and checks its files.")
     if path.suffix == ".actdec" or (path.is_file() and archive_kind(path)):
         facts, lines = _model_facts(path)
-    elif holds_only_labels(path):
+    elif holds_only_labels(path, labelling, reading):
         facts, lines = _label_facts(path, reading, labelling)
     else:
         facts, lines = _signal_facts(path, reading)
@@ -47,13 +55,16 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _signal_facts(path: Path, options: ReadOptions) -> Facts:
     from actdec.frontend.readers.signals import open_signal
+    from actdec.frontend.signal.sensors import stated_units
 
     recording = open_signal(path, options)
     duration_s, start_time = recording.measure_duration_s(), recording.start_time and recording.start_time.isoformat()
+    units = [unit.name for unit in stated_units(recording)]
     facts = {
         "kind": "signal",
         "rate_hz": recording.rate_hz,
         "channels": recording.channels,
+        "units": units,
         "duration_s": duration_s,
         "start_time": start_time,
         "assumptions": recording.assumptions,
@@ -61,24 +72,27 @@ def _signal_facts(path: Path, options: ReadOptions) -> Facts:
     return facts, [
         ("rate", f"{recording.rate_hz:.10g} Hz"),
         ("channels", f"{len(recording.channels)}: {', '.join(recording.channels)}"),
+        *_unit_lines(recording.channels, units),
         ("duration", f"{duration_s:.3f} s"),
         ("start", start_time or "not given"),
         *(("assumed", assumption) for assumption in recording.assumptions),
     ]
 
 
+def _unit_lines(channels: Sequence[str], units: Sequence[str]) -> Iterator[tuple[str, str]]:
+    for unit in dict.fromkeys(filter(None, units)):
+        yield "unit", f"{unit}: {', '.join(name for name, own in zip(channels, units, strict=True) if own == unit)}"
+
+
 def _label_facts(path: Path, reading: ReadOptions, options: LabelOptions) -> Facts:
     from actdec.decoder.corpus.label_checks import between
     from actdec.decoder.corpus.labelfiles.marks import Timeline
-    from actdec.decoder.corpus.labelfiles.reading import of_tiers, read_marks
+    from actdec.decoder.corpus.labelfiles.reading import LabelFile, of_tiers
 
-    marks = read_marks(path, options, Timeline(reading.rate, date_order=reading.date_order))
-    if marks and marks[0].is_logged:
-        sets = [{"label": mark.label, "repetitions": mark.repetitions} for mark in marks]
-        by_label = sorted(Counter(mark.label for mark in marks).items())
-        lines = [("log", f"{len(marks)} sets, with no times"), *(("label", f"{k} ({n})") for k, n in by_label)]
-        return {"kind": "labels", "segments": [], "log": sets, "tiers": [], "points": 0}, lines
-    marks = of_tiers(path, marks, options.tier or (ALL_TIERS,))
+    file, timeline = LabelFile(path, options), Timeline(reading.rate, date_order=reading.date_order)
+    if file.is_log:
+        return _log_facts(file.log_sheet(timeline))
+    marks = of_tiers(path, file.all_marks(timeline), options.tier or (ALL_TIERS,))
     spans = [mark for mark in marks if mark.end_s != mark.start_s]
     listed = [
         {
@@ -100,6 +114,36 @@ def _label_facts(path: Path, reading: ReadOptions, options: LabelOptions) -> Fac
     ]
 
 
+def _log_facts(sheet: "LogSheet") -> Facts:
+    sets, by_label = [], Counter[str]()
+    lines: list[tuple[str, str]] = []
+    for row in sheet.rows:
+        context = {
+            "subject": row.subject,
+            "recording": row.recording,
+            "days": row.schedule.is_dated and str(row.schedule),
+        }
+        context = {key: value for key, value in context.items() if value}
+        for dose in row.sets:
+            extras = {key: value for key, value in vars(dose).items() if value}
+            sets.append({"label": row.label, "repetitions": None} | extras | context)
+            by_label[row.label] += 1
+        if len(lines) < _SHOWN_ROWS:
+            lines.append(("row", "; ".join([row.summary, *map(str, context.values())])))
+    notes = [note.removeprefix(str(sheet.path)).lstrip(",: ") for note in sheet.notes.assumptions]
+    for doubt in sheet.notes.doubts:
+        log.warning(doubt)
+    facts = {"kind": "labels", "segments": [], "log": sets, "tiers": [], "points": 0}
+    return facts | {"columns": sheet.columns, "assumptions": notes, "warnings": sheet.notes.doubts}, [
+        ("log", f"{len(sets)} sets, with no times"),
+        *(("column", f"{title}: {meaning}") for title, meaning in sheet.columns.items()),
+        *lines,
+        *[("", f"and {len(sheet.rows) - len(lines)} more rows; --json lists them")] * (len(sheet.rows) > len(lines)),
+        *(("label", f"{label} ({count})") for label, count in sorted(by_label.items())),
+        *(("assumed", note) for note in notes),
+    ]
+
+
 def _model_facts(path: Path) -> Facts:
     from actdec.decoder.model.file import load_model
     from actdec.decoder.model.summary import activity_facts, channel_weights
@@ -107,10 +151,12 @@ def _model_facts(path: Path) -> Facts:
 
     model = load_model(path)
     activities, weights, frontend = activity_facts(model), channel_weights(model), model.frontend
+    units = frontend.input_units or [""] * len(frontend.plan.inputs)
     facts = {
         "kind": "model",
         "rate_hz": frontend.framing.rate_hz,
         "channels": frontend.plan.inputs,
+        "units": units,
         "activities": activities,
     }
     descriptions = (
@@ -122,6 +168,7 @@ def _model_facts(path: Path) -> Facts:
     return facts | {"channel_weights": weights, "settings": model.settings.plain()}, [
         ("rate", f"{frontend.framing.rate_hz:.10g} Hz"),
         ("channels", f"{len(frontend.plan.inputs)}: {', '.join(frontend.plan.inputs)}"),
+        *_unit_lines(frontend.plan.inputs, units),
         ("heaviest", ", ".join(f"{name} {share:.0%}" for name, share in list(weights.items())[:_HEAVIEST])),
         *(("activity", description) for description in descriptions),
         *(("setting", line) for line in config_text(model.settings).splitlines()),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
+from actdec.decoder.corpus.logsheets.matching import exercise_key
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 
 logger = logging.getLogger(__name__)
@@ -94,6 +95,14 @@ def common_spellings(labels: Sequence[PlacedSegment], how: str | None) -> dict[s
             raise ActdecError(
                 f"{label.place}: {name!r} differs from {usual!r} ({other}) only in case or spacing. "
                 "Spell them alike, or give --spellings merge or --spellings keep."
+            )
+    first_alike: dict[str, PlacedSegment] = {}
+    for label in {folded(label.segment.label): label for label in labels}.values() if how != "keep" else ():
+        name = label.segment.label
+        if (alike := first_alike.setdefault(exercise_key(name), label)) is not label:
+            logger.warning(
+                f"{label.place}: {name!r} and {alike.segment.label!r} ({alike.place}) are taken for two exercises. "
+                f"If they are one, give --rename '{name}={alike.segment.label}'."
             )
     return {name: name if how == "keep" else commonest[folded(name)] for name in counts}
 

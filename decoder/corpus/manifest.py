@@ -4,9 +4,10 @@ import logging
 import os.path
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from datetime import date
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,18 +22,18 @@ from actdec.decoder.corpus.label_checks import (
     trimmed,
     without_outsiders,
 )
-from actdec.decoder.corpus.labelfiles.column import read_label_column, row_clock
+from actdec.decoder.corpus.labelfiles.column import read_label_column, row_clock, stamp_clock
 from actdec.decoder.corpus.labelfiles.events import holds_events
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
-from actdec.decoder.corpus.labelfiles.reading import LabelFile, as_log, as_segments, of_tiers
+from actdec.decoder.corpus.labelfiles.reading import LabelFile, as_segments, of_tiers
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import Row, find_header, read_table
 from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions, Source
 from actdec.frontend.readers.signals import open_sources, recording_name, sources_of
 from actdec.frontend.readers.text.cells import is_number
 from actdec.frontend.readers.text.encodings import line_chunks
-from actdec.frontend.recording import to_samples
+from actdec.frontend.recording import Recording, to_samples
 from actdec.frontend.timing.fuse import part_of
 
 logger = logging.getLogger(__name__)
@@ -41,7 +42,7 @@ _REQUIRED = ("recording", "subject", "signal")
 _KNOWN = (*_REQUIRED, "labels", "label", "repetitions", "unlabelled", *declared(ReadOptions), *declared(LabelOptions))
 _DEFAULT_LABELLING = LabelOptions()
 _OPEN_LABEL_FILES = 256  # kept parsed, since one file may serve a whole study
-LabelFiles = Callable[[Path, LabelOptions], LabelFile]
+_LABELLING = ("labels", "label", "label_column", "repetitions")
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
 
 
@@ -59,14 +60,16 @@ def read_manifest(
     labelling: LabelOptions = _DEFAULT_LABELLING,
     *,
     unlabelled: bool = False,
+    measure_unlabelled: bool = True,
 ) -> list[Entry]:
-    """Open every recording and check its labels. The other arguments hold where a row's own cells are empty."""
+    """Open every recording and check its labels. The other arguments hold where a row's own cells are empty.
+
+    Without `measure_unlabelled`, a recording that has no labels is not read through for its length.
+    """
     path = Path(path)
     by_recording = rows_by_recording(path)
-    files = lru_cache(_OPEN_LABEL_FILES)(LabelFile)
-    read = (
-        _entry(name, rows, path.parent, options, labelling, unlabelled, files) for name, rows in by_recording.items()
-    )
+    study = _Study(path.parent, by_recording, options, labelling)
+    read = (_entry(name, study, unlabelled, measure_unlabelled) for name in by_recording)
     found = progress.collect(read, "Reading the recordings", len(by_recording))
     by_row = (_given(LabelOptions, row).get("spellings") for rows in by_recording.values() for row in rows)
     how = next(filter(None, by_row), labelling.spellings)
@@ -109,32 +112,52 @@ def open_entry(
     return Entry(open_sources(sources, name), _row_giving("subject", rows).name("subject"), unlabelled=True)
 
 
-def _entry(
-    name: str,
-    rows: Sequence[Row],
-    folder: Path,
-    options: ReadOptions,
-    labelling: LabelOptions,
-    unlabelled: bool,
-    files: LabelFiles,
-) -> tuple[Entry, list[PlacedSegment]]:
-    entry = open_entry(name, rows, folder, options, labelling.label_column)
+class _Study:
+    """What the recordings of a manifest share."""
+
+    def __init__(self, folder: Path, rows: dict[str, list[Row]], options: ReadOptions, labelling: LabelOptions) -> None:
+        self.folder, self.rows, self.labelling, self._options = folder, rows, labelling, options
+        self.subjects = {name: _row_giving("subject", own).name("subject") for name, own in rows.items()}
+        self.label_file = lru_cache(_OPEN_LABEL_FILES)(LabelFile)
+        self.first_day = cache(self._first_day)
+
+    def open(self, name: str) -> Entry:
+        return open_entry(name, self.rows[name], self.folder, self._options, self.labelling.label_column)
+
+    def _first_day(self, subject: str) -> date:
+        own = (self.open(name).recording for name, each in self.subjects.items() if each == subject)
+        return min(day for each in own for day in Timeline(start_time=each.start_time, zone=each.zone).days)
+
+
+def _entry(name: str, study: _Study, unlabelled: bool, measure_unlabelled: bool) -> tuple[Entry, list[PlacedSegment]]:
+    entry, rows, folder, labelling = study.open(name), study.rows[name], study.folder, study.labelling
+    is_labelled = labelling.label_column or any(row.text(column) for row in rows for column in _LABELLING)
+    if not is_labelled and not measure_unlabelled:
+        return replace(entry, unlabelled=_is_unlabelled(_row_giving("unlabelled", rows), default=True)), []
     duration_s = entry.recording.measure_duration_s()
     recording = replace(entry.recording, sample_count=to_samples(duration_s, entry.recording.rate_hz))
     by_file, logs, mark_count = {}, {}, 0
+    stems = [recording_name(each) for each in recording.paths]
     for row, source in zip(rows, sources_of(recording), strict=True):
         own = replace(labelling, **_given(LabelOptions, row))
         if _labels_itself(row, folder, own.label_column) or row.has("labels"):
             path = _find_file(row, "labels", folder) if row.has("labels") else source.path
-            marks = _marks(path, source, Entry(recording, entry.subject), own, files)
-            if marks and marks[0].is_logged:
-                logs[path] = as_log(marks, own)
+            timeline = _timeline(recording, source)
+            if path == source.path:
+                marks = _own_marks(recording, source, own)
+            elif (file := study.label_file(path, own)).is_log:
+                study_log = file.study_log(timeline, study.subjects.values())
+                logs[path] = study_log.sets_of(
+                    entry.subject, name, stems, timeline, partial(study.first_day, entry.subject)
+                )
                 continue
+            else:
+                marks = of_tiers(path, file.marks_of(entry.subject, name, stems, timeline), own.tier)
             by_file[path] = _mended(as_segments(marks, own), own, duration_s)
             mark_count += len(marks)
     labels = _with_counts(rows, [label for own in by_file.values() for label in own], duration_s)
-    if logs:
-        (path, log), *others = logs.items()
+    if listed := {path: log for path, log in logs.items() if log}:
+        (path, log), *others = listed.items()
         if others or labels:
             raise ActdecError(
                 f"{path}: is a log, and {name!r} has other labels too. Give a recording one or the other."
@@ -142,7 +165,7 @@ def _entry(
         placed = [PlacedSegment(Segment(0.0, 0.0, each.label), place) for each, place in log]  # to check the spelling
         return Entry(recording, entry.subject, unlabelled=True, log=tuple(each for each, _ in log)), placed
     # Only an empty label file says "no exercise". No file, or one whose marks were all left out, says nothing.
-    says_nothing = not labels and (not by_file or mark_count > 0)
+    says_nothing = not labels and (not (by_file or [] in logs.values()) or mark_count > 0)
     is_unlabelled = _is_unlabelled(_row_giving("unlabelled", rows), default=unlabelled or says_nothing)
     return Entry(recording, entry.subject, checked_segments(labels, duration_s), is_unlabelled), labels
 
@@ -153,24 +176,25 @@ def _labels_itself(row: Row, folder: Path, label_column: str | None) -> bool:
     return bool(label_column) and not row.has("label")
 
 
-def _marks(path: Path, source: Source, entry: Entry, options: LabelOptions, files: LabelFiles) -> list[Mark]:
-    recording = entry.recording
+def _timeline(recording: Recording, source: Source) -> Timeline:
     # One of several sensors may start later than the recording, and have a lower rate.
     own, delay_s = part_of(recording, sources_of(recording).index(source))
-    if path != source.path:
-        timeline = Timeline(
-            *(own.rate_hz, recording.start_time, recording.measure_duration_s(), recording.zone),
-            date_order=source.options.date_order,
-            first_stamp_s=recording.first_stamp_s,
-            row_time_s=row_clock(source, own.rate_hz, delay_s),
-        )
-        stems = [recording_name(each) for each in recording.paths]
-        marks = files(path, options).marks_of(entry.subject, recording.name, stems, timeline)
-        return of_tiers(path, marks, options.tier)
+    return Timeline(
+        *(own.rate_hz, recording.start_time, recording.measure_duration_s(), recording.zone),
+        date_order=source.options.date_order,
+        first_stamp_s=recording.first_stamp_s,
+        row_time_s=row_clock(source, own.rate_hz, delay_s),
+        stamp_time_s=stamp_clock(source, delay_s),
+    )
+
+
+def _own_marks(recording: Recording, source: Source, options: LabelOptions) -> list[Mark]:
+    """Those in the signal file itself."""
+    own, delay_s = part_of(recording, sources_of(recording).index(source))
     marks = (
-        LabelFile(path, options, source.options).all_marks(Timeline())
-        if holds_events(path)
-        else read_label_column(path, source.options, options.label_column, own.rate_hz)
+        LabelFile(source.path, options, source.options).all_marks(Timeline())
+        if holds_events(source.path)
+        else read_label_column(source.path, source.options, options.label_column, own.rate_hz)
     )
     return [replace(mark, start_s=mark.start_s + delay_s, end_s=mark.end_s + delay_s) for mark in marks]
 

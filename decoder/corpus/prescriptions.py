@@ -9,10 +9,13 @@ from pathlib import Path
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
-from actdec.decoder.corpus.labelfiles.marks import Timeline
-from actdec.decoder.corpus.labelfiles.reading import as_log, read_marks
+from actdec.decoder.corpus.logsheets.columns import REMEDY
+from actdec.decoder.corpus.logsheets.doses import Dose
+from actdec.decoder.corpus.logsheets.grid import ask_for_columns, find_grids, sheet_texts, unknown_titles
 from actdec.decoder.corpus.logsheets.matching import exercise_key, matches, person_key
-from actdec.decoder.corpus.logsheets.rows import Dose, LogRow
+from actdec.decoder.corpus.logsheets.reader import read_sheets
+from actdec.decoder.corpus.logsheets.rows import REST, LogRow, LogSheet, some_of
+from actdec.decoder.corpus.records import BACKGROUND
 
 logger = logging.getLogger(__name__)
 
@@ -44,21 +47,32 @@ class Asked:
 class Prescription:
     """Call `resolved` before asking it anything, so that its names are those of the study."""
 
-    def __init__(self, path: Path, rows: Iterable[LogRow], unknown_labels: Collection[str] = ()) -> None:
-        self.path, self._rows, self._unknown_labels = path, list(rows), unknown_labels
+    def __init__(self, sheet: LogSheet, unknown_labels: Collection[str] = ()) -> None:
+        self.path, self._sheet, self._unknown_labels = sheet.path, sheet, unknown_labels
         self._by_subject: dict[str, list[LogRow]] = defaultdict(list)
-        for row in self._rows:
+        for row in sheet.rows:
             self._by_subject[row.subject].append(row)
 
     def resolved(self, subjects: Iterable[str], labels: Iterable[str]) -> "Prescription":
         """With its people spelled as `subjects` and its exercises as `labels`. It logs each name that differs."""
-        people = self._people(sorted(set(subjects)))
-        own = [row for row in self._rows if not row.subject or row.subject in people]
-        exercises = resolve_exercises({row.label: row.place for row in reversed(own) if row.sets}, labels)
-        renamed = (
-            replace(row, subject=people.get(row.subject, ""), label=exercises.get(row.label, row.label)) for row in own
+        subjects = sorted(set(subjects))
+        rows = [row for row in self._sheet.rows_of_study(subjects) if row.label != BACKGROUND]
+        people = _resolve_people(self.path, {row.subject: row.place for row in reversed(rows)}, subjects)
+        rows = [row for row in rows if not row.subject or row.subject in people]
+        exercises = resolve_exercises({row.label: row.place for row in reversed(rows) if row.sets}, labels)
+        exercises |= matches({row.label for row in rows if not row.sets}, exercises.values(), exercise_key)
+        renamed = [
+            replace(row, subject=people.get(row.subject, ""), label=exercises.get(row.label, row.label)) for row in rows
+        ]
+        return Prescription(replace(self._sheet, rows=renamed), {row.label for row in rows} - set(exercises))
+
+    def start_of(self, subject: str) -> date | None:
+        """The first day of the subject's programme, if the prescription tells."""
+        rows = self._rows_of(subject)
+        firsts = [row.programme_start or row.schedule.first for row in rows]
+        return (
+            min(filter(None, firsts), default=None) if all(firsts) or any(row.programme_start for row in rows) else None
         )
-        return Prescription(self.path, renamed, {row.label for row in own} - set(exercises))
 
     def labels_of(self, subject: str) -> list[str]:
         """The exercises that the subject is asked for on any day."""
@@ -78,41 +92,33 @@ class Prescription:
                 "Give its --start-time, or a column `start_time` in the manifest."
             )
         sets: dict[str, list[Dose]] = defaultdict(list)
-        for row in rows:
-            if day is None or row.schedule.holds_on(day, row.programme_start or first_day or day):
-                sets[row.label] += row.sets
+        for row in rows if day is None else _in_force(rows, day, first_day or day):
+            sets[row.label] += row.sets
+        if REST in sets:
+            return []
         return [Asked(label, tuple(own), label not in self._unknown_labels) for label, own in sets.items() if own]
 
     def _rows_of(self, subject: str) -> list[LogRow]:
         return [row for name in dict.fromkeys(("", subject)) for row in self._by_subject.get(name, ())]
 
-    def _people(self, subjects: Sequence[str]) -> dict[str, str]:
-        typed = [name for name in self._by_subject if name]
-        people = matches(typed, subjects, person_key)
-        _say_matches(self.path, people)
-        strangers = [name for name in typed if name not in people]
-        without_rows = [subject for subject in subjects if subject not in people.values()]
-        if strangers and not without_rows:  # as when a study's sheet serves a report on some of its people
-            logger.info(f"{self.path}: there is no recording of {_some(strangers)}.")
-        for name in strangers if without_rows else ():
-            place = self._by_subject[name][0].place
-            logger.warning(f"{place}: {name!r} is no subject of the recordings. {did_you_mean(name, without_rows)}")
-        if without_rows and "" not in self._by_subject:
-            logger.warning(f"{self.path}: has no row for {_some(without_rows)}, so what was asked is unknown.")
-        return people
-
 
 def read_prescription(
     path: Path, options: LabelOptions = _DEFAULT_OPTIONS, date_order: str | None = None
 ) -> Prescription:
-    marks = read_marks(path, options, Timeline(date_order=date_order))
-    if not marks or not marks[0].is_logged:
-        raise ActdecError(f"{path}: is no prescription. Write a table with the columns label, repetitions and sets.")
-    rows = (
-        LogRow(place, logged.label, (Dose(logged.repetitions),), mark.subject)
-        for mark, (logged, place) in zip(marks, as_log(marks, options), strict=True)
-    )
-    return Prescription(path, rows)
+    texts = sheet_texts(path, options.log_sheet)
+    if not (grids := find_grids(path, texts, options, is_prescription=True)):
+        if titles := next(filter(None, map(unknown_titles, texts.values())), None):
+            raise ActdecError(ask_for_columns(path, titles))
+        raise ActdecError(
+            f"{path}: is no prescription. Write a table with the columns exercise, sets and repetitions, "
+            f"or name its own with {REMEDY}."
+        )
+    sheet = read_sheets(path, grids, options, date_order, is_prescription=True)
+    if not sheet.rows:
+        raise ActdecError(f"{path}: asks for no exercise. Add a row for each.")
+    sheet.notes.tell()
+    _warn_of_repeats(sheet)
+    return Prescription(sheet)
 
 
 def resolve_exercises(places: dict[str, str], labels: Iterable[str]) -> dict[str, str]:
@@ -128,10 +134,43 @@ def resolve_exercises(places: dict[str, str], labels: Iterable[str]) -> dict[str
     return found
 
 
-def _say_matches(path: Path, found: dict[str, str]) -> None:
-    if differing := [f"{typed!r} for {known!r}" for typed, known in found.items() if typed != known]:
+def _resolve_people(path: Path, places: dict[str, str], subjects: Sequence[str]) -> dict[str, str]:
+    typed = sorted(filter(None, places))
+    people = matches(typed, subjects, person_key)
+    if differing := [f"{name!r} for {subject!r}" for name, subject in people.items() if name != subject]:
         logger.info(f"{path}: takes {', '.join(differing)}.")
+    strangers = [name for name in typed if name not in people]
+    without_rows = sorted(set(subjects) - set(people.values()))
+    if strangers and not without_rows:  # as when a study's sheet serves a report on some of its people
+        logger.info(f"{path}: there is no recording of {some_of(strangers)}.")
+    for name in strangers if without_rows else ():
+        logger.warning(f"{places[name]}: {name!r} is no subject of the recordings. {did_you_mean(name, without_rows)}")
+    if without_rows and "" not in places:
+        logger.warning(f"{path}: has no row for {some_of(without_rows)}, so what was asked is unknown.")
+    return people
 
 
-def _some(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(map(repr, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
+def _in_force(rows: Sequence[LogRow], day: date, first_day: date) -> list[LogRow]:
+    """Where the periods of an exercise's rows overlap, the one that began last replaces the others."""
+    starts = [(row, row.programme_start or first_day) for row in rows]
+    current = [(row, start, age) for row, start in starts if (age := row.schedule.age_days(day, start)) is not None]
+    youngest: dict[tuple[str, str], float] = {}
+    for row, _, age in current:
+        youngest[row.subject, row.label] = min(age, youngest.get((row.subject, row.label), age))
+    return [
+        row
+        for row, start, age in current
+        if age == youngest[row.subject, row.label] and row.schedule.holds_on(day, start)
+    ]
+
+
+def _warn_of_repeats(sheet: LogSheet) -> None:
+    """An exercise that returns on the same days betrays people or phases that were not understood."""
+    first_places: dict[object, str] = {}
+    for row in sheet.rows if sheet.unused_words and "set" not in sheet.columns.values() else ():
+        if (place := first_places.setdefault((row.subject, row.schedule, row.label), row.place)) != row.place:
+            logger.warning(
+                f"{row.place}: {row.label!r} is asked for again on the same days ({place}), and both rows are "
+                "added up. If they are for other people or days, say so in a column `subject`, `week` or `from`."
+            )
+            return

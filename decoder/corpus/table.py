@@ -8,17 +8,19 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from pathlib import Path
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
+from actdec.decoder.corpus.records import MOST_REPETITIONS
 from actdec.frontend.readers.text.cells import DELIMITERS, MISSING, has_decimal_comma, split_rows, to_number
 from actdec.frontend.readers.text.encodings import read_text
 from actdec.frontend.readers.text.workbook import is_workbook, workbook_text
 
 UNKNOWN = "n/a"
-_HEADER_LINES = 50  # how far down the header may stand
+HEADER_LINES = 50  # how far down the header may stand
+_COLUMNS_OF_NAMES = ("label", "recording", "subject", "group", "channels", "names", "skip", "tier")
 FORMULA = re.compile(r"'*[-=+@\t\r]")  # with its guards, so that guarding can be undone
 
 
@@ -57,6 +59,10 @@ class Row:
             return None
         if (value := self.number(column)) < 0 or not value.is_integer():
             raise ActdecError(f"{self.place}: `{column}` is {self.text(column)}. Give a whole number, or nothing.")
+        if value > MOST_REPETITIONS:
+            raise ActdecError(
+                f"{self.place}: `{column}` is {self.text(column)}, and the limit is {MOST_REPETITIONS:,}. Check it."
+            )
         return int(value)
 
 
@@ -77,8 +83,16 @@ def read_table(path: Path, required: Sequence[str]) -> list[Row]:
     return rows
 
 
-def find_table(path: Path, text: str, is_header: Callable[[Sequence[str]], bool]) -> list[Row] | None:
-    """`is_header` judges a line's folded names. None if no line passes."""
+def find_table(
+    path: Path,
+    text: str,
+    is_header: Callable[[Sequence[str]], bool],
+    holds_numbers: Callable[[str], bool] = lambda name: name not in _COLUMNS_OF_NAMES,
+) -> list[Row] | None:
+    """`is_header` judges a line's folded names. None if no line passes.
+
+    Only the columns that `holds_numbers` tell the decimal mark, since a label may be called `4,5`.
+    """
     if (found := find_header(path, text, is_header)) is None:
         return None
     delimiter, header_line, titles = found
@@ -87,7 +101,8 @@ def find_table(path: Path, text: str, is_header: Callable[[Sequence[str]], bool]
         raise ActdecError(f"{path}, line {header_line}: there are two columns `{twice[0]}`. Remove or rename one.")
     below = text.split("\n", header_line)[-1]
     rows = [(line, cells) for line, cells in split_rows(below, delimiter, path, header_line + 1) if any(cells)]
-    decimal_comma = has_decimal_comma((cell for _, cells in rows for cell in cells), delimiter)
+    numeric = list(map(holds_numbers, header))
+    decimal_comma = has_decimal_comma((cell for _, cells in rows for cell in compress(cells, numeric)), delimiter)
     table = []
     for line, cells in rows:
         if any(cells[len(header) :]):
@@ -118,8 +133,9 @@ def unguarded(cell: str) -> str:
 
 def find_header(path: Path, text: str, is_header: Callable[[Sequence[str]], bool]) -> tuple[str, int, list[str]] | None:
     """The delimiter, the header's line, and its cells."""
-    for line, content in enumerate(text.split("\n", _HEADER_LINES)[:_HEADER_LINES], start=1):
-        for delimiter in DELIMITERS:
+    for line, content in enumerate(text.split("\n", HEADER_LINES)[:HEADER_LINES], start=1):
+        is_parted = any(mark in content.rstrip("\t;, ") for mark in DELIMITERS[:-1])
+        for delimiter in DELIMITERS[:-1] if is_parted else DELIMITERS:  # then blanks stand within its titles
             with suppress(ActdecError):  # a title may hold a lone quote
                 for _, cells in split_rows(content.removeprefix("#").lstrip(" "), delimiter, path):
                     if is_header(_folded(cells)):

@@ -57,9 +57,9 @@ def read_corrections(
     """All of the recording's segments. One that was not touched is the decoded one, with all that is known of it."""
     recording, options = entry.recording, LabelOptions()
     timeline = Timeline(recording.rate_hz, recording.start_time, duration_s, recording.zone)
-    marks = LabelFile(path, options).marks_of(entry.subject, entry.name, [], timeline)
-    if any(mark.is_logged for mark in marks):
+    if (file := LabelFile(path, options)).is_log:
         raise ActdecError(f"{path}: has no times, so it cannot correct a decoding. Give the file that the page saved.")
+    marks = file.marks_of(entry.subject, entry.name, [], timeline)
     segments = checked_segments(as_segments(marks, options), duration_s + _ROUNDING_S, _REMEDIES)
     spelled = matches({each.label for each in segments}, labels, exercise_key)
     respelled = (replace(each, label=spelled.get(each.label, each.label)) for each in segments)

@@ -1,5 +1,6 @@
 """Labels that go by the signal file's rows: in one of its columns, or by their numbers."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
@@ -12,7 +13,7 @@ from actdec.frontend.readers.columns import choose_columns, find_column
 from actdec.frontend.readers.read_options import ReadOptions, Source
 from actdec.frontend.readers.signals import open_sheet
 from actdec.frontend.readers.text.cells import MISSING, is_number
-from actdec.frontend.readers.times.time_column import fit_timing
+from actdec.frontend.readers.times.time_column import Timing, fit_timing
 from actdec.frontend.readers.times.timed_rows import timed_rows
 
 _NO_LABEL = MISSING | {"0"}
@@ -69,6 +70,24 @@ def row_clock(source: Source, rate_hz: float, delay_s: float) -> Callable[[float
     def time_s(row: float) -> float:
         rows, leads = slips()
         return delay_s + float(row + leads[max(0, int(np.searchsorted(rows, row, side="right")) - 1)]) / rate_hz
+
+    return time_s
+
+
+def stamp_clock(source: Source, delay_s: float) -> Callable[[float], float]:
+    """From a number in the file's time column to its time: NaN if it has none. It is read when this is first asked."""
+
+    @cache
+    def timing() -> Timing | None:
+        sheet = open_sheet(source.path, source.options)
+        columns = choose_columns(sheet, source.options)
+        if columns.time_column is None:
+            return None
+        return fit_timing(sheet, columns.time_column, columns.time_name, source.options)
+
+    def time_s(stamp: float) -> float:
+        own = timing()
+        return round(delay_s + (stamp - own.first_stamp) / own.ticks_per_s - own.lead_s, 6) if own else math.nan
 
     return time_s
 

@@ -17,6 +17,10 @@ logger = logging.getLogger(__name__)
 TIER = "actdec"
 
 
+def is_eaf(text: str) -> bool:
+    return "<ANNOTATION_DOCUMENT" in text[:2000]
+
+
 def read_marks(path: Path, text: str, signal_names: Sequence[str] = ()) -> list[Mark]:
     """An annotation without text has its tier's name as its label. `signal_names` are the stems of the signal files."""
     try:

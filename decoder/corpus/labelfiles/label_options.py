@@ -1,12 +1,19 @@
 """What a user can tell the label readers. Importing this module loads no heavy library."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
+from actdec.base.names import folded
 from actdec.base.options import choice, listed, option
 
 ALL_TIERS = "all"
 OUTPUT_FORMATS = ("audacity", "elan", "textgrid", "bids", "ctm", "rttm", "jsonl")
+LOG_ROLES = (
+    *("exercise", "sets", "repetitions", "hold", "duration", "set", "most", "total", "frequency", "done"),
+    *("subject", "recording", "date", "day", "week", "from", "until", "rest", "ignore"),
+)
+_OTHER_NAMES = {"label": "exercise", "reps": "repetitions", "patient": "subject", "weekday": "day"}
 
 
 def _renaming(value: Any) -> str:
@@ -14,6 +21,20 @@ def _renaming(value: Any) -> str:
     if not (old and equals and new):
         raise ValueError(f"got {value!r}; write OLD=NEW.")
     return str(value)
+
+
+def _role_and_column(value: Any) -> str:
+    role, equals, column = (part.strip() for part in str(value).partition("="))
+    if not (equals and column):
+        raise ValueError(f"got {value!r}; write ROLE=COLUMN, as in sets=Rounds.")
+    return f"{choice(*LOG_ROLES)(_OTHER_NAMES.get(role.lower(), role))}={column}"
+
+
+def plain_label(label: str) -> str:
+    """In one spelling of its accents and blanks."""
+    return "".join(
+        " " if unicodedata.category(c) in ("Cc", "Zs", "Zl", "Zp") else c for c in unicodedata.normalize("NFC", label)
+    ).strip()
 
 
 @dataclass(frozen=True)
@@ -35,3 +56,22 @@ class LabelOptions:
     )
     overlaps: str | None = option(None, choice("trim"), "HOW", "trim: where labels overlap, the later one wins")
     outside: str | None = option(None, choice("drop"), "HOW", "drop: leave out labels that lie outside the recording")
+    log_columns: tuple[str, ...] = option(
+        (),
+        listed(_role_and_column),
+        "ROLE=COLUMN,...",
+        f"what the columns of a log or a prescription mean, by title or number; the roles are {', '.join(LOG_ROLES)}",
+    )
+    log_sheet: str | None = option(None, str, "NAME", "the one sheet to read of a log's or a prescription's workbook")
+
+    @property
+    def column_roles(self) -> dict[str, str]:
+        """By folded title, or by number."""
+        pairs = (pair.partition("=") for pair in self.log_columns)
+        labels = {folded(self.label_column): "exercise"} if self.label_column else {}
+        return labels | {folded(column): role for role, _, column in pairs}
+
+    def renamed(self, label: str) -> str:
+        """The label under its new name, if it has one."""
+        label, pairs = plain_label(label), (pair.partition("=") for pair in reversed(self.rename))
+        return next((new.strip() for old, _, new in pairs if plain_label(old) == label), label)

@@ -1,43 +1,88 @@
-"""Logs and prescriptions: tables of sets in their order, with no times."""
+"""A log in place of labels: the sets of one recording, in their order."""
 
-from collections.abc import Sequence
-from pathlib import Path
+import logging
+from collections.abc import Callable, Collection, Sequence
+from datetime import date
 
 from actdec.base.errors import ActdecError
-from actdec.decoder.corpus.labelfiles import tables
-from actdec.decoder.corpus.labelfiles.marks import Mark
-from actdec.decoder.corpus.table import find_table
+from actdec.decoder.corpus.labelfiles.marks import Timeline
+from actdec.decoder.corpus.labelfiles.study import StudyIndex
+from actdec.decoder.corpus.logsheets.doses import check_limits
+from actdec.decoder.corpus.logsheets.rows import LogRow, LogSheet
+from actdec.decoder.corpus.records import MOST_LOGGED_SETS, LoggedSet
 
-_MOST_SETS = 1000  # of one row
-_MOST_OTHER_COLUMNS = 2  # such as a weight and a remark; more would be the channels of a signal with labelled rows
-_REMARKS = ("sets", "date", "day", "note", "notes", "comment", "comments")
+logger = logging.getLogger(__name__)
+
+PlacedSets = list[tuple[LoggedSet, str]]  # each with its file and line
 
 
-def read_marks(path: Path, text: str, label_column: str | None) -> list[Mark] | None:
-    """A mark for each set. None if the text is no such table."""
-    if not (rows := find_table(path, text, lambda names: is_header(names, label_column))):
-        return None if rows is None else []
-    label, names = tables.label_column_of(path, rows, label_column), list(rows[0].cells)
-    recording, subject, count = (
-        tables.first_of(known, names) for known in (tables.RECORDINGS, tables.SUBJECTS, tables.COUNTS)
-    )
-    marks = []
-    for row in rows:
-        sets, repetitions = row.count("sets"), row.count(count)
-        mark = Mark(0.0, 0.0, row.name(label), row.place, "", row.text(recording), repetitions, row.text(subject), True)
-        marks += [mark] * count_sets(sets, repetitions, row.place)
-    return marks
+class StudyLog:
+    """One log may serve several people, recordings and days."""
+
+    def __init__(self, sheet: LogSheet, subjects: Collection[str]) -> None:
+        self._path, rows = sheet.path, sheet.rows_of_study(subjects)
+        self._index = StudyIndex(sheet.path, ((row.subject, row.recording, row) for row in rows))
+        self._recording_of: dict[tuple[str, date], str] = {}  # that has taken the rows of a subject's day
+        sheet.notes.tell()
+
+    def sets_of(
+        self, subject: str, name: str, file_stems: Sequence[str], timeline: Timeline, first_day: Callable[[], date]
+    ) -> PlacedSets | None:
+        """None if the log says nothing of the recording's days. `first_day` gives the subject's first recorded one."""
+        rows = self._index.of(subject, name, file_stems)
+        if dated := [row for row in rows if row.schedule.is_dated and not row.recording]:
+            if not timeline.days:
+                self._check_undated(dated, name, timeline)
+            elif not (rows := self._of_days(rows, subject, name, timeline.days, first_day)):
+                return None
+        if (count := sum(len(row.sets) for row in rows)) > MOST_LOGGED_SETS:
+            raise ActdecError(
+                f"{self._path}: lists {count:,} sets for {name!r}, and the limit for a recording is "
+                f"{MOST_LOGGED_SETS:,}. Check the sets, or say whose rows they are with a column `subject` or `date`."
+            )
+        # A range does not tell how many were done.
+        return [
+            (LoggedSet(row.label, None if dose.most_repetitions else dose.repetitions), row.place)
+            for row in rows
+            for dose in row.sets
+        ]
+
+    def _of_days(
+        self, rows: Sequence[LogRow], subject: str, name: str, days: Sequence[date], first_day: Callable[[], date]
+    ) -> list[LogRow]:
+        chosen = []
+        for day in days:
+            own = [row for row in rows if _holds(row, day, first_day) and (row.schedule.is_dated or day == days[0])]
+            if own and (other := self._recording_of.setdefault((subject, day), name)) != name:
+                logger.warning(
+                    f"{own[0].place}: the sets of {day} are given both to {other!r} and to {name!r}. "
+                    "Say which is meant in a column `recording`."
+                )
+            chosen += own
+        if not chosen:
+            logger.warning(
+                f"{self._path}: has no row for {name!r}, recorded on {days[0]}, so what it holds is unknown."
+            )
+        return chosen
+
+    def _check_undated(self, rows: Sequence[LogRow], name: str, timeline: Timeline) -> None:
+        """A recording with no date takes all the rows, if they are of one day or it lasts through a night."""
+        if len({row.schedule for row in rows}) > 1 and not timeline.may_span_days:
+            raise ActdecError(
+                f"{self._path}: lists several days, but the recording {name!r} has no date. "
+                "Give its --start-time, or name it in a column `recording` of the log."
+            )
 
 
 def count_sets(sets: int | None, repetitions: int | None, place: str) -> int:
     """How many sets a row stands for. One with 0 repetitions was not done."""
-    if sets and sets > _MOST_SETS:
-        raise ActdecError(f"{place}: `sets` is {sets}, and the limit is {_MOST_SETS}. Check the column.")
+    try:
+        check_limits(sets, repetitions)
+    except ValueError as error:
+        raise ActdecError(f"{place}: {error}") from None
     return 0 if repetitions == 0 else 1 if sets is None else sets
 
 
-def is_header(names: Sequence[str], label_column: str | None = None) -> bool:
-    known = (*tables.LABELS, *tables.COUNTS, *tables.RECORDINGS, *tables.SUBJECTS, *_REMARKS, "")
-    is_named = bool(label_column or tables.first_of(tables.LABELS, names))
-    is_counted = bool(tables.first_of((*tables.COUNTS, "sets"), names))
-    return is_named and is_counted and sum(name not in known for name in names) <= _MOST_OTHER_COLUMNS
+def _holds(row: LogRow, day: date, first_day: Callable[[], date]) -> bool:
+    start = row.programme_start or (first_day() if row.schedule.counts_from_start else day)
+    return row.schedule.holds_on(day, start)

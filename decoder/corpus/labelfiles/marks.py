@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
+
+DAY_S = 86400
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,6 @@ class Mark:
     recording: str = ""  # where one file holds several
     repetitions: int | None = None
     subject: str = ""  # where one file holds several
-    is_logged: bool = False  # then it has no times
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,21 @@ class Timeline:
     date_order: str | None = None
     first_stamp_s: float | None = None
     row_time_s: Callable[[float], float] | None = None  # of a row of the signal file, which may have lost some
+    stamp_time_s: Callable[[float], float] | None = None  # of a number in the signal file's own time column
+
+    @property
+    def may_span_days(self) -> bool:
+        """For one with no date: whether it is long enough to last through a night."""
+        return (self.duration_s or 0) > DAY_S / 2
+
+    @property
+    def days(self) -> list[date]:
+        """The local dates on which it was recorded; none if it has no date."""
+        if not self.start_time:
+            return []
+        ends = (self.start_time, self.start_time + timedelta(seconds=max(0, (self.duration_s or 0) - 1)))
+        first, last = ((end.astimezone(self.zone) if self.zone and end.tzinfo else end).date() for end in ends)
+        return [first + timedelta(days=number) for number in range((last - first).days + 1)]
 
     def sample_time_s(self, sample: float, *, is_end: bool = False) -> float:
         """An end lies just after the sample before it, and so before any gap there."""

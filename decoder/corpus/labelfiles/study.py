@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
+from actdec.decoder.corpus.logsheets.matching import person_key
 
 logger = logging.getLogger(__name__)
 
@@ -23,12 +24,12 @@ class StudyIndex(Generic[T]):
         self._names_recordings = any(recording for _, recording, _ in self._items)
         self._by_subject: dict[str, list[int]] = defaultdict(list)
         for place, (subject, _, _) in enumerate(self._items):
-            self._by_subject[_subject_key(subject)].append(place)
+            self._by_subject[person_key(subject)].append(place)
         self._recordings_of = cache(self._recordings)
 
     def of(self, subject: str, name: str, file_stems: Sequence[str] = ()) -> list[T]:
         """A table may name the recording, or one of its files."""
-        key = _subject_key(subject) if len(self._subjects) > 1 else None
+        key = person_key(subject) if len(self._subjects) > 1 else None
         if key is not None and key not in self._by_subject:
             if not self._names_recordings:
                 advice = did_you_mean(subject, self._subjects)
@@ -56,7 +57,3 @@ class StudyIndex(Generic[T]):
             for spelling in {folded(name), folded(PureWindowsPath(name).stem)}:
                 spellings[spelling].append(name)
         return dict(places), dict(spellings)
-
-
-def _subject_key(subject: str) -> str:
-    return folded(subject).lstrip("0") or ("0" if subject else "")

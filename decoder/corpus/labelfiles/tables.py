@@ -5,16 +5,19 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
-from actdec.decoder.corpus.labelfiles.times import DURATION, END, START, clock_of, elapsed_s, in_unit
-from actdec.decoder.corpus.table import Row, find_header, find_table
+from actdec.decoder.corpus.labelfiles.times import DURATION, END, START, clock_of, elapsed_s, in_unit, signals_own_clock
+from actdec.decoder.corpus.logsheets.days import DayReader, tentative_schedule
+from actdec.decoder.corpus.table import HEADER_LINES, Row, find_header, find_table
 from actdec.frontend.readers.text.cells import is_number
-from actdec.frontend.readers.times.dates import AmbiguousDate, find_date_order
+from actdec.frontend.readers.times.dates import AmbiguousDate, find_date_order, is_time, parse_date
 
 logger = logging.getLogger(__name__)
 
@@ -34,6 +37,7 @@ _VAGUE_LABELS = ("text", "name", "type", "description")
 RECORDINGS = ("recording", "recordingid", "observationid", "file", "filename")
 SUBJECTS = ("subject", "subjectid", "participant", "participantid", "patient", "patientid")
 COUNTS = ("repetitions", "reps", "nreps", "repcount")
+_DATES = ("date", "datum", "sessiondate")
 _NO_LABEL = "n/a"  # in BIDS
 
 
@@ -52,6 +56,8 @@ class LabelTable:
     count: str
     tier: str
     date_order: str | None  # if all its dates together settle that
+    day: str  # the column with each row's date
+    is_on_signals_clock: bool = False  # its numbers are those of the signal file's time column
 
     @classmethod
     def of(cls, path: Path, rows: list[Row], options: LabelOptions) -> "LabelTable":
@@ -67,14 +73,18 @@ class LabelTable:
         date_order = None
         with suppress(AmbiguousDate):
             date_order = find_date_order([row.text(start) for row in rows], None)
-        named = [row for row in rows if row.text(label) != _NO_LABEL]
-        return cls(named, options, label, start, end, duration, recording, subject, count, tier, date_order)
+        day = "" if parse_date(rows[0].text(start), "dmy") else first_of(_DATES, names)
+        named = [row for row in _filled_down(rows, day) if row.text(label) != _NO_LABEL]
+        return cls(named, options, label, start, end, duration, recording, subject, count, tier, date_order, day)
 
     def marks(self, rows: Sequence[Row], timeline: Timeline) -> list[Mark]:
         if not rows:
             return []
+        days = self._days_of(rows, timeline)
         timeline = replace(timeline, date_order=timeline.date_order or self.date_order)
-        seconds, marks = clock_of(rows, self.start, self.options, timeline), []
+        rows, marks = self._of_recorded_days(rows, days, timeline), []
+        own_clock = signals_own_clock(rows, self.start, self.options, timeline) if self.is_on_signals_clock else None
+        seconds = own_clock or clock_of(rows, self.start, self.options, timeline, days)
         for row in rows:
             start_s = end_s = seconds(row, self.start)
             if self.end and (row.has(self.end) or not self.duration):
@@ -88,17 +98,78 @@ class LabelTable:
             marks.append(Mark(start_s, end_s, row.name(self.label), row.place, tier, recording, count, subject))
         return marks
 
+    @cached_property
+    def _dates(self) -> set[str]:
+        return {row.text(self.day) for row in self.rows}
+
+    def _days_of(self, rows: Sequence[Row], timeline: Timeline) -> dict[str, date]:
+        """By each row's place. Empty where they add nothing, as to seconds from the start of a named recording."""
+        has_one_day = len({row.text(self.day) for row in rows}) == 1
+        if "" in self._dates or (not is_time(rows[0].text(self.start)) and (has_one_day or self.recording)):
+            return {}
+        if has_one_day and len(timeline.days) < 2 and not tentative_schedule(rows[0].text(self.day)):
+            return {}
+        reader, days = DayReader(self._dates, timeline.date_order, timeline.days), {}
+        for row in rows:
+            try:
+                days[row.place] = reader.day(row.text(self.day))
+            except ValueError as error:
+                raise ActdecError(f"{row.place}: `{self.day}` is {row.text(self.day)}. {error}") from None
+        return days
+
+    def _of_recorded_days(self, rows: Sequence[Row], days: dict[str, date], timeline: Timeline) -> Sequence[Row]:
+        """One table may serve the recordings of several days. If it has none of this one's, its labels lie outside."""
+        if len(set(days.values())) < 2 or timeline.duration_s is None:
+            return rows
+        if not (recorded := timeline.days):
+            if timeline.may_span_days and not is_time(rows[0].text(self.start)):
+                return rows
+            raise ActdecError(
+                f"{rows[0].place}: the labels are of several days, but the signal has no date. Give its --start-time."
+            )
+        if own := [row for row in rows if days[row.place] in recorded]:
+            if len(own) < len(rows):
+                logger.info(
+                    f"{own[0].place}: the recording of {recorded[0]} takes the {len(own)} row(s) of its own days."
+                )
+            return own
+        if is_time(rows[0].text(self.start)):
+            return rows
+        raise ActdecError(f"{rows[0].place}: no row has the date of the recording, {recorded[0]}. Check the dates.")
+
 
 def read_table(path: Path, text: str, options: LabelOptions) -> LabelTable | list[Mark] | None:
     """None if the text is no such table. Marks, if those need nothing of the recording."""
-    if (rows := find_table(path, text, _is_event_header)) is not None:
+    if (rows := find_table(path, text, _is_event_header, _holds_numbers)) is not None:
         return list(_paired_events(path, rows, options.label_column))
-    rows = find_table(path, text, _is_interval_header)
-    return LabelTable.of(path, rows, options) if rows else None if rows is None else []
+    if (rows := find_table(path, text, _is_interval_header, _holds_numbers)) is None or _is_dated_log(rows):
+        return None
+    return LabelTable.of(path, rows, options) if rows else []
 
 
 def has_header(path: Path, text: str) -> bool:
     return find_header(path, text, lambda names: _is_event_header(names) or _is_interval_header(names)) is not None
+
+
+def _is_dated_log(rows: Sequence[Row]) -> bool:
+    """Its start and end are whole days, or those of a session whose sets are numbered."""
+    names = list(rows[0].cells) if rows else []
+    starts, ends = ([row.text(_first(pattern, names)) for row in rows[:HEADER_LINES]] for pattern in (START, END))
+    cells = [cell.removesuffix("T00:00:00") for cell in (*starts, *ends) if cell]
+    if cells and not any(":" in cell or is_number(cell) for cell in cells):
+        return bool(tentative_schedule(cells[0]))
+    return bool({"setindex", "setorder"} & set(names)) and starts[:1] == starts[1:2] and not is_number(starts[0])
+
+
+def _holds_numbers(name: str) -> bool:
+    return name in ("time", *COUNTS) or any(pattern.fullmatch(name) for pattern in (START, END, DURATION))
+
+
+def _filled_down(rows: list[Row], column: str) -> Iterator[Row]:
+    above = ""
+    for row in rows:
+        above = row.text(column) or above
+        yield replace(row, cells=row.cells | {column: above}) if column else row
 
 
 def _is_interval_header(names: Sequence[str]) -> bool:
@@ -129,7 +200,9 @@ def label_column_of(path: Path, rows: Sequence[Row], wanted: str | None) -> str:
         return "value" if len(values) > 1 and not all(map(is_number, values)) else "trialtype"
     others = [name for name in names if not any(pattern.fullmatch(name) for pattern in (START, END, DURATION))]
     others = [
-        name for name in others if name not in (*COUNTS, *RECORDINGS, *SUBJECTS, "confidence", "clock", "tier", "")
+        name
+        for name in others
+        if name not in (*COUNTS, *RECORDINGS, *SUBJECTS, *_DATES, "confidence", "clock", "tier", "")
     ]
     if not known and not others:
         raise ActdecError(f"{path}: has no column of labels. Add one called `label`.")

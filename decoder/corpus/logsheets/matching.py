@@ -1,10 +1,31 @@
 """Which of the known people or exercises a typed name means."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from actdec.base.names import folded
+
+LONGEST_VALUE = 200  # characters of a count, or of some days
+
+
+@lru_cache(4096)
+def plain_text(text: str) -> str:
+    """In lower case, without accents, and with one kind of blank, dash and times sign."""
+    letters = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    return " ".join(re.sub(r"[\u2010-\u2015\u2212]", "-", letters).replace("\u00d7", "x").casefold().split())
+
+
+def words_of(text: str) -> list[str]:
+    """Also of `heelRaise`, `heel_raise` and `set1`."""
+    return re.findall(r"\d+|[^\W\d_]+", plain_text(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
+
+
+@lru_cache(4096)
+def has_word(pattern: str, text: str) -> bool:
+    return bool(re.search(rf"\b(?:{pattern})\b", " ".join(words_of(text))))
 
 
 def person_key(name: str) -> str:
@@ -13,9 +34,8 @@ def person_key(name: str) -> str:
 
 
 def exercise_key(name: str) -> str:
-    """Without case, spacing and plurals: `Heel-raises` and `heel_raise` are one exercise."""
-    words = re.findall(r"[^\s_\-\u2010-\u2015]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
-    return "".join(_stem(folded(word)) for word in words)
+    """Without case, spacing, plurals and a list's numbering: `2. Heel-raises` and `heel_raise` are one exercise."""
+    return "".join(map(_stem, words_of(re.sub(r"^\d+[.)] ", "", name)))) or name
 
 
 def _stem(word: str) -> str:
