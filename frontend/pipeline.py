@@ -136,14 +136,19 @@ class Frontend(RawFrontend):
         is_live: bool = False,
     ) -> list[Stage]:
         """Then each sensor is turned to how it was worn in training, and what is still unlike that is told."""
-        stages = super().stages(source, listener, wear)
-        if self.placement_searches:
-            placer = Placer(self.placement_searches, self.framing, listener, on_votes, is_live=is_live)
-            stages.append(Stage(placer.push, placer.finish))
+        stages = [*super().stages(source, listener, wear), *self.placing_stages(listener, on_votes, is_live=is_live)]
         if listener and self.reference:
             mismatches = MismatchWatch(self.reference, self.framing, self.channels, listener)
             stages.append(Stage(mismatches.push, mismatches.finish))
         return stages
+
+    def placing_stages(
+        self, listener: Listener | None = None, on_votes: OnVotes | None = None, *, is_live: bool = False
+    ) -> list[Stage]:
+        if not self.placement_searches:
+            return []
+        placer = Placer(self.placement_searches, self.framing, listener, on_votes, is_live=is_live)
+        return [Stage(placer.push, placer.finish)]
 
     def _checks(
         self, source: Recording, listener: Listener | None, wear: WearWatch | None

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from actdec.base.errors import ActdecError
+from actdec.base.stages import pull
 from actdec.decoder.corpus.findings import Finding
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.frontend.features.frames import Framing
@@ -46,7 +47,7 @@ def compare_subjects(entries: Sequence[Entry], frontend: Frontend | None = None)
     by_subject: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
         by_subject[entry.subject].append(entry)
-    shown = {subject: sample for subject, own in by_subject.items() if (sample := _sample_of(own, reader))}
+    shown = {subject: sample for subject, own in by_subject.items() if (sample := _sample_of(own, reader, frontend))}
     if not frontend:
         found, what = _among_themselves(shown, reader.channels), "the others"
     elif reference := frontend.reference:
@@ -79,12 +80,14 @@ def _among_themselves(shown: dict[str, _Shown], channels: Sequence[str]) -> Iter
             yield subject, find_mismatches(reference, own.glimpses, channels)
 
 
-def _sample_of(entries: Sequence[Entry], reader: RawFrontend) -> _Shown | None:
+def _sample_of(entries: Sequence[Entry], reader: RawFrontend, placing: Frontend | None) -> _Shown | None:
+    """A placement that a model finds by itself is no fault, so its frontend turns the frames first."""
     samples: dict[str, GlimpseSample] = defaultdict(GlimpseSample)
     for entry in entries:
         cutter = GlimpseCutter(reader.framing, len(reader.channels))
         with suppress(ActdecError):  # `validate` reports it
-            for glimpses, times_s in map(cutter.push, reader.raw_frames(entry.recording)):
+            frames = pull(placing.placing_stages() if placing else [], reader.raw_frames(entry.recording))
+            for glimpses, times_s in map(cutter.push, frames):
                 labels = _labels_at(entry, times_s)
                 for label in dict.fromkeys(labels):
                     samples[label].add(glimpses[labels == label])

@@ -21,7 +21,8 @@ _REPETITION_S, _UNCOUNTED_S = (0.4, 12.0), (2.0, 600.0)  # the shortest and the 
 _SET_COST = 4.0  # so that a set that was not done gains nothing by taking half of its neighbour
 # A cell gains the log odds of the set's exercise against the background. They are bounded, and lean to the log's word.
 _LOWEST_LOG_SHARE, _LOWEST_OF_BACKGROUND, _TRUST = -5.0, -4.0, 0.5
-_UNLISTED_S, _UNLISTED_SHARE = 6.0, 0.8  # a set that is not in the log is reported only if it is long and clear
+# A set that is not in the log is reported only if it is long and clear. In training it was background, which dims it.
+_UNLISTED_S, _UNLISTED_SHARE = 6.0, 0.6
 
 # For a set: each length in cells that it may have, with what it gains at that length
 Gains = Callable[[LoggedSet], Iterable[tuple[int, Evidence]]]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,14 @@ _EXAMPLES_PER_VIEW, _VIEWS_RANGE = 100, (300, 6000)  # of exercises, in each hal
 _WHOLE_WORK, _HALF_WORK, _JUDGE_WORK = 0.55, 0.175, 0.1
 
 
+class _Lessons(NamedTuple):
+    """What one half of the data gives the second pass to learn from."""
+
+    maker: ViewMaker
+    labelled_views: Views
+    false_sets: list[np.ndarray]  # that this half's first pass finds in the other half
+
+
 def fit_with_halves(
     data: TrainingSet,
     settings: Settings,
@@ -43,46 +51,45 @@ def fit_with_halves(
     view_count = int(np.clip(settings.examples // _EXAMPLES_PER_VIEW, *_VIEWS_RANGE))
     has_judge = settings.second_pass == "on"
 
-    def fit_whole() -> tuple[Model, list[tuple[str, np.ndarray]]]:
-        model = fit_model(data, settings, 1, lambda share: advance(_WHOLE_WORK * share))
-        return model, _false_sets(model, excerpts, entries, jobs) if has_judge else []
+    def fit_whole() -> Model:
+        return fit_model(data, settings, 1, lambda share: advance(_WHOLE_WORK * share))
 
-    def fit_half(number: int) -> tuple[Model, tuple[ViewMaker, Views] | None]:
-        own = TrainingSet.of(data.frontend, pairs[number][0], data.triads)
+    def fit_half(number: int) -> tuple[Model, _Lessons | None]:
+        trained_on, held_out = pairs[number]
+        own = TrainingSet.of(data.frontend, trained_on, data.triads)
         model = fit_model(own, replace(settings, examples=examples), 1, lambda share: advance(_HALF_WORK * share))
         if not has_judge:
             return model, None
         random = np.random.default_rng([settings.seed, 3, number])
-        maker = ViewMaker(
-            own,
-            model.hmms,
-            Disturber(own, own.between_subjects(own.activity_of_rows()), settings.augment, random),
-            random,
-        )
-        return model, (maker, maker.labelled_views(view_count))
+        disturber = Disturber(own, own.between_subjects(own.activity_of_rows()), settings.augment, random)
+        maker = ViewMaker(own, model.hmms, disturber, random)
+        return model, _Lessons(maker, maker.labelled_views(view_count), _false_sets(model, held_out, entries, jobs))
 
-    tasks: list[Callable[[], tuple[Model, Any]]] = [fit_whole, *(partial(fit_half, n) for n in range(len(pairs)))]
-    whole, *halves = ordered_map(lambda task: task(), tasks, jobs)
-    (model, false_sets), models = whole, [own for own, _ in halves]
+    tasks: list[Callable[[], Any]] = [fit_whole, *(partial(fit_half, n) for n in range(len(pairs)))]
+    model, *fitted = ordered_map(lambda task: task(), tasks, jobs)
+    models, halves = map(list, zip(*fitted, strict=True))
     if has_judge:
-        views = []
-        for (trained_on, _), (_, (maker, labelled)) in zip(pairs, halves, strict=True):
-            subjects = {excerpt.subject for excerpt in trained_on}
-            false = maker.false_views([frames for subject, frames in false_sets if subject in subjects], view_count)
-            views.append(Views.joined([labelled, false]))
-        all_views, all_data = [Views.joined(views), *views], [data, *(maker.data for _, (maker, _) in halves)]
+        # A first pass makes few errors on its own training data, so each half's false sets are found by the other's.
+        views = [
+            Views.joined([half.labelled_views, half.maker.false_views(other.false_sets, view_count)])
+            for half, other in zip(halves, reversed(halves), strict=True)
+        ]
+        all_views, all_data = [Views.joined(views), *views], [data, *(half.maker.data for half in halves)]
         parts = zip([model, *models], all_views, all_data, strict=True)
         model, *models = ordered_map(lambda each: _with_judge(*each), parts, jobs)
     advance(_JUDGE_WORK)
     return model, [HeldOut.of(own, judged_on) for own, (_, judged_on) in zip(models, pairs, strict=True)]
 
 
-def _false_sets(
-    model: Model, excerpts: list[Excerpt], entries: Sequence[Entry], jobs: int
-) -> list[tuple[str, np.ndarray]]:
-    """In ordinary life, and in the recordings of which the excerpts hold only a sample."""
+def _false_sets(model: Model, excerpts: list[Excerpt], entries: Sequence[Entry], jobs: int) -> list[np.ndarray]:
+    """In the excerpts' recordings: those of ordinary life, and those of which the excerpts hold only a sample."""
+    names = {excerpt.trial[0] for excerpt in excerpts}
     sampled = {excerpt.trial[0] for excerpt in excerpts if excerpt.piece.weight > 1}
-    chosen = [entry for entry in entries if entry.holds_no_exercise or (entry.name in sampled and not entry.unlabelled)]
+    chosen = [
+        entry
+        for entry in entries
+        if entry.name in names and (entry.holds_no_exercise or (entry.name in sampled and not entry.unlabelled))
+    ]
     scale, penalty = central_pair(model.settings, model.frontend.framing.hop_s)
     # At a low penalty, the near misses come out too.
     eager = replace(model.settings, score_scale=scale, entry_penalty=min(penalty, 5.0))

@@ -16,6 +16,7 @@ _WEARING_COST, _OTHER_AXES_COST = 5.5, 6.5  # the lead of the placement of train
 _MIRROR_COST, _GYROSCOPE_COST = 0.3, 1.0  # where the evidence is even, the plainer explanation wins
 _BARRED_MIRROR_COST = 6.0
 _HABIT_LEAD = 3.0  # of a person's usual placement over that of training
+_CHANCE_VOTES = 1.5  # a day of ordinary life favours some placement by so much, and many such days must not add up
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,10 @@ class SensorSearch:
 
     def habit_costs(self, votes: np.ndarray) -> np.ndarray:
         """The costs for a person whose recordings gave these votes, (recordings, placements)."""
-        # The root, because one person's days share their errors.
-        scores = votes.sum(axis=0) / np.sqrt(len(votes)) - self.costs
+        votes = np.minimum(votes - votes.max(axis=1, keepdims=True) + _CHANCE_VOTES, 0)
+        # Each recording follows the habit, or else it is an exception, with a placement of its own.
+        as_exception = np.logaddexp.reduce(votes - self.costs, axis=1, keepdims=True) - _HABIT_LEAD
+        scores = np.logaddexp(votes, as_exception).sum(axis=0) - self.costs
         if scores.argmax() == self.costs.argmin():
             return self.costs
         return np.minimum(scores.max() - scores, self.costs + _HABIT_LEAD)

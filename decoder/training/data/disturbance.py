@@ -8,7 +8,8 @@ from actdec.decoder.training.data.examples import TrainingSet
 # Deviations, at a strength of 1. Offsets are in the features' own deviations.
 _ROTATION_RAD = 0.2
 _FAR_SHARE, _FAR_FACTOR = 0.2, 3.0  # some people hold a limb quite differently, as the arms in a squat
-_REDUCED_SHARE, _LEAST_RANGE = 0.35, 0.38  # patients move less far
+_REDUCED_SHARE, _LEAST_RANGE = 0.6, 0.36  # patients move less far
+_FASTEST_REDUCED_TEMPO = 1.25  # a set that is both small and quick would look like walking
 _RING_SHIFT = 0.35  # of the spacing of an armband's electrodes
 _FEW_SUBJECTS = 8.0  # with three subjects, this adds twice their variance in each dimension; with ten, a tenth
 _OFFSET, _LOG_GAIN = 0.05, 0.1  # of each channel by itself, as sensors of one make differ
@@ -45,10 +46,11 @@ class Disturber:
             values += (share * log_tempos).astype(np.float32)[..., None] * self._per_log_tempo
         return values
 
-    def log_ranges(self, count: int) -> np.ndarray:
-        """For `count` sets, the log of their range of motion, as a share of the recorded one."""
-        is_reduced = self._random.random(count) < _REDUCED_SHARE
-        return is_reduced * self._strength * self._random.uniform(np.log(_LEAST_RANGE), 0, count)
+    def log_ranges(self, log_tempos: np.ndarray) -> np.ndarray:
+        """For sets (count, frames) at these tempos, the log of their range of motion over the recorded one."""
+        is_reduced = self._random.random((len(log_tempos), 1)) < _REDUCED_SHARE
+        log_ranges = self._strength * self._random.uniform(np.log(_LEAST_RANGE), 0, is_reduced.shape)
+        return log_ranges * (is_reduced & (log_tempos < np.log(_FASTEST_REDUCED_TEMPO)))
 
     def with_range(self, frames: np.ndarray, pivots: np.ndarray, log_ranges: np.ndarray) -> np.ndarray:
         """The movement made smaller or larger around the poses `pivots`. Both broadcast against `frames`."""

@@ -53,7 +53,7 @@ def fit_network(
             frames, sets = disturber.played(data.padded, positions.clip(0), log_tempos), set_at[positions.astype(int)]
             # A smaller movement keeps its middle, or the pose from which it starts, or something between.
             pivots = middles[sets] + random.random((count, 1, 1), np.float32) * (starts - middles)[sets]
-            log_ranges = disturber.log_ranges(count)[:, None] * (sets > 0)
+            log_ranges = disturber.log_ranges(log_tempos) * (sets > 0)
             return disturber.with_range(frames, pivots, log_ranges[..., None]), positions
 
         while True:

@@ -11,7 +11,7 @@ from actdec.frontend.placement.classifier import MISPLACED, NO_EXERCISE, Placeme
 _WIDTH = 96
 _WINDOWS_PER_EXAMPLE, _WINDOWS_RANGE = 30, (4000, 24_000)  # of exercise; half as many are drawn of pauses
 _COLLAGE_SHARE = 0.2  # beside the pauses, since training data never holds all that people do, and may hold no pause
-_ROUNDS = 16  # each window of exercise is seen about so many times as it was worn, and as often misplaced
+_ROUNDS = 22  # each window of exercise is seen about so many times as it was worn, and as often misplaced
 _BATCH_EXERCISES, _BATCH_OTHERS = 192, 128
 _NOISE = 0.2  # in deviations, so that it leans on no single feature
 _WEIGHT_DECAY = 0.2

@@ -13,8 +13,8 @@ from actdec.frontend.placement.sensor import Sensor
 
 _LIVELY_PERCENTILE = 75  # of the examples, since many may be postures
 _FARTHEST_ORIGIN = 3.0  # in deviations. If all three means lie further out, zero is no origin, as in ADC counts
-_LOG_TEMPOS, _LOG_AMPLITUDE, _ROTATION_RAD = (-0.6, 0.45), (-0.12, 0.28), 0.2
-_FAR_SHARE, _FAR_FACTOR = 0.2, 2.0
+_LOG_TEMPOS, _LOG_AMPLITUDE, _ROTATION_RAD = (-0.6, 0.45), (-0.15, 0.33), 0.2
+_FAR_SHARE, _FAR_FACTOR = 0.2, 2.5
 
 
 class Example(NamedTuple):

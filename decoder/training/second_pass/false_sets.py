@@ -17,17 +17,17 @@ from actdec.decoder.search.stream import scored_frames
 _MOST_VALUES = 1 << 24  # of all the frames that are kept
 
 
-def find_false_sets(model: Model, entries: Sequence[Entry], jobs: int) -> list[tuple[str, np.ndarray]]:
-    """Each one's subject and normalised frames. Where there are too many, each has the same chance to be kept."""
+def find_false_sets(model: Model, entries: Sequence[Entry], jobs: int) -> list[np.ndarray]:
+    """Each one's normalised frames. Where there are too many, each has the same chance to be kept."""
     most = _MOST_VALUES // (MOST_VIEW_FRAMES * len(model.anchors.within))
 
-    def sample(entry: Entry) -> list[tuple[float, str, np.ndarray]]:
+    def sample(entry: Entry) -> list[tuple[float, np.ndarray]]:
         random = np.random.default_rng([model.settings.seed, zlib.crc32(entry.name.encode(errors="replace"))])
-        found = ((random.random(), entry.subject, frames) for frames in _false_sets(model, entry))
+        found = ((random.random(), frames) for frames in _false_sets(model, entry))
         return heapq.nsmallest(most, found, key=lambda each: each[0])
 
     kept = heapq.nsmallest(most, chain.from_iterable(ordered_map(sample, entries, jobs)), key=lambda each: each[0])
-    return [(subject, frames) for _, subject, frames in kept]
+    return [frames for _, frames in kept]
 
 
 def _false_sets(model: Model, entry: Entry) -> Iterator[np.ndarray]:

@@ -18,7 +18,7 @@ from actdec.decoder.training.hmm.garbage import has_postures
 _FEWEST_CYCLES, _SHORTEST_HOLD_S = 3.0, 3.0  # a set is cut to any length, so that its usual count is never learned
 _JITTER_S, _JITTER_SHARE = 0.7, 0.08  # of a candidate's ends: the lesser of the two
 _LOG_AMPLITUDE = 0.2  # people differ by about a fifth in how large they make a movement
-_FAINT_AMPLITUDE = 0.22  # an exercise made so small is taught as fidgeting
+_FAINT_AMPLITUDE = 0.14  # an exercise made so small is taught as fidgeting
 _HASTY_TEMPOS = (3.5, 10.0)  # as fast as brushing teeth, or clapping
 _OTHER_TURN = 2.0  # what is no exercise stays none, however it is turned
 _PAUSE_TRIES = 3  # the one that moves most is kept
@@ -129,12 +129,13 @@ class ViewMaker:
 
     def _reduced(self, activity: int) -> np.ndarray:
         """A set may be done with less range, around any pose that it passes through."""
-        frames = self._exercise(activity)
-        if self._hmms[activity].topology != "cyclic":
+        topology = self._hmms[activity].topology
+        frames = self._exercise(activity, tempo := self._tempo(topology))
+        if topology != "cyclic":
             return frames
         middle = frames.mean(axis=0)
         pivot = middle + np.float32(self._random.random()) * (self._random.choice(frames) - middle)
-        return self._disturber.with_range(frames, pivot, self._disturber.log_ranges(1))
+        return self._disturber.with_range(frames, pivot, self._disturber.log_ranges(np.log([[tempo]])))
 
     def _traits(self, views: Iterable[np.ndarray], turn: float = 1.0, amplitude: float = 1.0) -> np.ndarray:
         traits, views = [], iter(views)

@@ -12,7 +12,7 @@ from steps.results import fold_models, write_section
 from steps.wristband import CHANNELS, RATE_HZ
 
 from actdec.toolkit.corpus import Entry, Segment, array_recording, read_data_dir
-from actdec.toolkit.scores import decimal, evaluate, markdown_table, pooled
+from actdec.toolkit.scores import Tally, decimal, evaluate, markdown_table, pooled
 from actdec.toolkit.script import usable_cores
 from actdec.toolkit.systems import Model, decode_entries, decode_live, with_search_flags
 
@@ -83,7 +83,7 @@ def row_of(case: Case, entries: Sequence[Entry], system: Path, shifts: Sequence[
 
     figures = []
     for is_turned, is_searched in ((False, False), (False, True), (True, True), (True, False)):
-        by_subject = {}
+        by_subject: dict[str, Tally] = {}
         for model, subjects in fold_models(system):
             tested = [(number, e) for number, e in enumerate(entries) if e.subject in subjects and e.segments]
             days = [day_of(entry, number, case, shifts, is_turned) for number, entry in tested]

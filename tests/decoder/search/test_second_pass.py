@@ -90,10 +90,10 @@ def test_a_model_without_a_second_pass_says_so(model):
 
 
 def test_ordinary_life_teaches_what_is_no_exercise(model, corpus, unseen, train, lookalike):
-    taught = train([*corpus, lookalike(20, 900.0), lookalike(21, 900.0)], examples=60_000)
-    day = lookalike(22, 300.0)
-    before, after = (len(decode_entries(each, [day])[day.name]) for each in (model, taught))
-    assert after <= before / 3 and before >= 10
+    taught = train([*corpus, *(lookalike(subject, 300.0) for subject in range(14, 22))], examples=100_000)
+    days = [lookalike(subject, 300.0) for subject in (22, 23)]
+    before, after = (sum(map(len, decode_entries(each, days).values())) for each in (model, taught))
+    assert after <= before / 5 and before >= 10
     assert len(decode_entries(taught, [unseen])[unseen.name]) >= 0.9 * len(unseen.segments)
 
 

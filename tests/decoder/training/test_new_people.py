@@ -74,7 +74,7 @@ def test_a_few_labelled_repetitions_undo_swapped_sensors(model, unseen, samples_
     swapped = with_samples(unseen, samples_of(unseen)[:, [1, 0, 2, 3, 4]] * np.float32([1, 1, -1, 1, 1]))
     personal = personal_model(model, [replace(swapped, segments=swapped.segments[:4], unlabelled=True)])
     assert f1(swapped, decode(model, swapped)) < 0.6
-    assert f1(swapped, decode(personal, swapped)) > 0.75
+    assert f1(swapped, decode(personal, swapped)) > 0.85
 
 
 @pytest.mark.parametrize(
