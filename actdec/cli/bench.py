@@ -20,14 +20,15 @@ from actdec.cli.flags import checked
 log = logging.getLogger(__name__)
 
 EXAMPLE = "actdec bench --data work/knee/data --only search,training"
-_PARTS = ("search", "training", "commands", "wearables", "logs", "delay")
+_PARTS = ("search", "training", "commands", "wearables", "logs", "delay", "week")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--data", type=Path, metavar="DATA", help="a data directory to use (default: simulated data)")
     parser.add_argument(
-        "--only", type=checked(listed(choice(*_PARTS))), default=_PARTS, metavar="A,B", help="parts to run"
+        "--only", type=checked(listed(choice(*_PARTS))), metavar="A,B", help="parts to run (default: all that can be)"
     )
+    parser.add_argument("--model", type=Path, metavar="MODEL", help="for the part week, a model of the wrist in --data")
     parser.add_argument(
         "--minutes", type=checked(number(0.1)), default=5.0, metavar="N", help="signal to search (default: 5)"
     )
@@ -38,6 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    chosen = arguments.only or [name for name in _PARTS if name != "week" or arguments.model]
+    if "week" in chosen and not (arguments.model and arguments.data):
+        raise ActdecError("the part week splices real recordings and decodes them. Give it --data and --model.")
     from functools import cache
     from tempfile import TemporaryDirectory
 
@@ -46,6 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     from actdec.bench.logs import bench_logs
     from actdec.bench.search import bench_search
     from actdec.bench.training import bench_training, bench_whole_training
+    from actdec.bench.week import bench_week
     from actdec.bench.workload import PAPER_SENSORS, make_workload
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.scoring.markdown import markdown_table
@@ -62,8 +67,9 @@ def run(arguments: argparse.Namespace) -> int:
             "wearables": lambda: [bench_wearables(Path(scratch), 7 * arguments.hours)],
             "logs": lambda: [bench_logs(Path(scratch), arguments.hours)],
             "delay": lambda: [bench_delay(entries)],
+            "week": lambda: [bench_week(Path(scratch), arguments.model, entries, arguments.hours)],
         }
-        for name in arguments.only:
+        for name in chosen:
             try:
                 for header, *rows in parts[name]():
                     print(f"\n{markdown_table(header, rows)}", flush=True)

@@ -1,6 +1,6 @@
 """Placements, the features that they permute, and the tracker, against geometry and brute force."""
 
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -114,7 +114,7 @@ def test_the_tracker_finds_the_best_path(seed):
     votes = np.array([follower.add(100 * t, 100 * t + 80, each) for t, each in enumerate(evidence)])
 
     def score(path):
-        changes = [now for before, now in zip(path, path[1:], strict=False) if now != before]
+        changes = [now for before, now in pairwise(path) if now != before]
         return votes[range(6), path].sum() - costs[[path[0], *changes]].sum() - tracker._CHANGE_COST * len(changes)
 
     found, span, stop = np.empty(6, int), follower.best_path(), 6
