@@ -4,7 +4,7 @@ import logging
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -52,16 +52,20 @@ def correction_files(paths: Iterable[Path], recordings: Sequence[str]) -> dict[s
 
 
 def read_corrections(
-    path: Path, entry: Entry, duration_s: float, decoded: Sequence[Segment], labels: Iterable[str]
+    path: Path, entry: Entry, duration_s: float, decoded: Sequence[Segment], labels: Collection[str]
 ) -> list[Segment]:
     """All of the recording's segments. One that was not touched is the decoded one, with all that is known of it."""
     recording, options = entry.recording, LabelOptions()
     timeline = Timeline(recording.rate_hz, recording.start_time, duration_s, recording.zone)
+    if not path.stat().st_size:
+        raise ActdecError(f"{path}: is empty, which a saved file never is, even with no labels. Save it again.")
     if (file := LabelFile(path, options)).is_log:
         raise ActdecError(f"{path}: has no times, so it cannot correct a decoding. Give the file that the page saved.")
     marks = file.marks_of(entry.subject, entry.name, [], timeline)
     segments = checked_segments(as_segments(marks, options), duration_s + _ROUNDING_S, _REMEDIES)
     spelled = matches({each.label for each in segments}, labels, exercise_key)
+    for name in sorted({each.label for each in segments} - {*spelled, BACKGROUND}) if labels else ():
+        logger.warning(f"{path}: {name!r} is counted as a new exercise. {did_you_mean(name, sorted(labels))}")
     respelled = (replace(each, label=spelled.get(each.label, each.label)) for each in segments)
     by_label = defaultdict(list)
     for each in decoded:

@@ -115,6 +115,7 @@ class _Writer:
         if self.prescription:
             asked = self.prescription.asked(subject, day, first_day)
             labels = [*labels, *self.prescription.labels_of(subject)]
+            first_day = self.prescription.start_of(subject) or first_day
         else:
             asked = self._logged(parts) if parts and all(p.entry.log and p.period == name for p in parts) else None
         recorded_s = sum(part.recorded_s for part in parts)

@@ -111,6 +111,32 @@ def test_adherence_is_the_share_of_what_was_asked(decoded, cells, run):
     assert "|p1|2024-05-07|worn|24.0|4|55.0%|" in run("score", "data", "out", *flags).out.replace(" ", "")
 
 
+def test_weeks_are_those_of_the_programme_and_a_hold_goes_by_its_time(decoded, cells):
+    Path("asked.csv").write_text("Patient,Exercise,Sets,Reps,From\np1,plank,2,30 s,2024-05-08\n")
+    held = [Segment(49 * HOUR_S, 45, "plank")]
+    decoded(a=("p1", "2024-05-06T00:00", 72, held), b=("p2", "2024-05-06T00:00", 24, []))
+    assert cells("subject week sets_asked duration_asked_s adherence", "--prescription=asked.csv", label="plank") == [
+        "p1 | 0 | 0 | n/a | n/a",
+        "p1 | 0 | 0 | n/a | n/a",
+        "p1 | 1 | 2 | 60.0 | 0.75",
+        "p2 | 1 | n/a | n/a | n/a",
+    ]
+
+
+def test_logs_say_what_was_asked_where_there_is_no_prescription(decoded, cells, run):
+    decoded(day=("p1", "2024-05-06T09:00", 2, squats(1)), days=("p1", "2024-05-07T09:00", 24, squats(1, 20)))
+    Path("log.csv").write_text("label,sets,repetitions\nSquats,3,10\n")
+    header, *rows = Path("manifest.csv").read_text().splitlines()
+    Path("manifest.csv").write_text("\n".join([f"{header},labels", *(f"{row},log.csv" for row in rows)]))
+    assert cells("sets sets_asked adherence") == ["1 | 3 | n/a", "1 | n/a | n/a", "1 | n/a | n/a"]
+    run("import", "manifest.csv", "data")
+    rows = json.loads(run("score", "data", "out", "--json").out)["asked_and_done"]
+    assert [(row["day"], row["label"], row["sets_asked"], row["sets_done"]) for row in rows] == [
+        ("2024-05-06", "squat", 3, 1),
+        ("2024-05-07 to 2024-05-08", "squat", 3, 2),
+    ]
+
+
 def test_what_the_model_cannot_find_is_unknown_and_what_was_never_done_is_none(decoded, cells, run):
     Path("asked.csv").write_text("label,sets,repetitions\nSquats,1,10\nplank,1,\nsquad,2,5\n")
     decoded(session=("p1", "", 0.5, squats(0.1)))
@@ -154,6 +180,7 @@ def test_only_the_days_that_a_correction_changes_are_marked(decoded, cells, run)
     rows = [(row["repetitions_done"], row["corrected"]) for row in json.loads(printed.out)["asked_and_done"]]
     assert rows == [(10, False), (12, True), (0, True), (10, False)]
     assert "is the newest of 2 files" in printed.err
+    assert "'hop' is counted as a new exercise" in printed.err
 
 
 @pytest.mark.parametrize(
@@ -164,12 +191,13 @@ def test_only_the_days_that_a_correction_changes_are_marked(decoded, cells, run)
         ("monday.labels.csv", LABELS + "9000,9010,squat,5\n", "saved for this recording"),
         ("monday.labels.csv", LABELS + "10,30,squat,5\n20,40,squat,5\n", "overlaps"),
         ("monday.labels.csv", "label,repetitions\nsquat,5\n", "has no times"),
+        ("monday.labels.csv", "", "is empty"),
         ("absent.labels.csv", None, "does not exist"),
     ],
 )
 def test_corrections_that_are_refused(decoded, run, name, text, message):
     decoded(monday=("p1", "", 1, squats(0.1)), tuesday=("p1", "", 1, []))
-    if text:
+    if text is not None:
         Path(name).write_text(text)
     assert message in run("report", "manifest.csv", "out", "--corrections", name, status=1).err
     assert not Path("out/diary.tsv").exists()
