@@ -103,7 +103,7 @@ def warn_of_clocks(
     for entry in entries:
         name, recording, clock = entry.name, entry.recording, coverage[entry.name].clock
         if any(each.clock and not _agrees(clock, each.onset_s, each.clock) for each in decoded.get(name, ())):
-            _warn(name, "was decoded by another clock. Give `decode` the same --timezone and --start-time as here.")
+            _warn(name, "was decoded by another clock. Give both commands the same --timezone and --start-time.")
         if recording.start_time and recording.start_time.tzinfo is UTC and not recording.zone:
             _warn(name, "its clock is in UTC, and so are its days. For local days, give --timezone.")
         if clock:
