@@ -214,9 +214,10 @@ def cross_validate(
     rate_hz: float,
     subjects: Sequence[object],
     folds: int = 5,
+    channels: Sequence[str] | None = None,
 ) -> Scores:
     """The pooled scores of the recognizer's settings on subjects that each fold's model has not seen."""
-    entries, request = as_entries(signals, labels, rate_hz, subjects, None), recognizer._request
+    entries, request = as_entries(signals, labels, rate_hz, subjects, channels), recognizer._request
     check_request(entries, request)
     split = crossval.folds_by_subject(entries, folds, request.seed)
     decoded = crossval.pooled(crossval.run_folds(split, request, recognizer._jobs))

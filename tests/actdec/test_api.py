@@ -88,6 +88,14 @@ def test_cross_validate(arrays):
     assert actdec.cross_validate(recognizer, *arrays, rate_hz=100, subjects="abcd", folds=2).event_f1 > 0.9
 
 
+def test_cross_validate_takes_the_channels_names(arrays):
+    recognizer = actdec.Recognizer(preset="paper", use="ax,ay,az", gaussians=1, iterations=1)
+    with pytest.raises(actdec.ActdecError, match="--use"):
+        actdec.cross_validate(recognizer, *arrays, rate_hz=100, subjects="abcd", folds=2)
+    channels = ["ax", "ay", "az", "angle", "emg"]
+    assert actdec.cross_validate(recognizer, *arrays, rate_hz=100, subjects="abcd", folds=2, channels=channels).accuracy
+
+
 @pytest.mark.parametrize(
     ("labels", "message"),
     [

@@ -102,7 +102,7 @@ def _take_worker() -> "subprocess.Popen[bytes]":
         [sys.executable, "-P", "-m", f"{__package__}.optimizer"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | _WORKER_SETTINGS | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env=os.environ | _WORKER_SETTINGS | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))},
         process_group=0,  # an interrupt is for the caller, and the worker ends when its input does
     )
 
@@ -117,3 +117,13 @@ def _stop(worker: "subprocess.Popen[bytes]") -> int:
 def _stop_idle_workers() -> None:
     while not _idle_workers.empty():
         _stop(_idle_workers.get())
+
+
+def _forget_workers() -> None:
+    """In a forked child. They are the parent's, and two callers on one pipe would wait for each other's answers."""
+    global _idle_workers
+    _idle_workers = LifoQueue()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_workers)
