@@ -23,7 +23,7 @@ from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
-from actdec.decoder.tasks.decoding import Decoding, decode_whole, with_habits
+from actdec.decoder.tasks.decoding import RecordingResult, decode_whole, with_habits
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.intake import Incident
 from actdec.frontend.recording import Recording
@@ -44,7 +44,7 @@ class Cohort:
     facts: DecodingFacts | None = None
 
     @classmethod
-    def of(cls, labels: Sequence[str], found: Mapping[str, Decoding]) -> "Cohort":
+    def of(cls, labels: Sequence[str], found: Mapping[str, RecordingResult]) -> "Cohort":
         return cls(
             segments={name: own.segments for name, own in found.items()},
             incidents={name: own.incidents for name, own in found.items()},
@@ -93,7 +93,7 @@ def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runne
                 done[name] = result
         return {name: done[name] for name in keys if name in done}
 
-    def decode(models: Mapping[str, Model]) -> dict[str, Decoding]:
+    def decode(models: Mapping[str, Model]) -> dict[str, RecordingResult]:
         def totals(moments: Mapping[str, Moments]) -> dict[str, np.ndarray]:
             return {name: np.array(plain) for name, plain in run_step("totals", _totals, models, moments).items()}
 
@@ -102,7 +102,7 @@ def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runne
             return {name: ClassSums(*map(np.array, plain)) for name, plain in done.items()}
 
         moments = subject_moments(model, [entry for entry in entries if entry.name in models], totals, sums)
-        return {name: _decoding(**plain) for name, plain in run_step("segments", _decode, models, moments).items()}
+        return {name: _result_of(**plain) for name, plain in run_step("segments", _decode, models, moments).items()}
 
     return replace(Cohort.of(model.labels, with_habits(model, entries, decode)), failures=failures)
 
@@ -126,10 +126,10 @@ def _decode(model: Model, recording: Recording, moments: Moments, jobs: int) -> 
     }
 
 
-def _decoding(
+def _result_of(
     segments: list[Any], rejected: list[Any], incidents: list[Any], votes: list[Any], duration_s: float
-) -> Decoding:
-    return Decoding(
+) -> RecordingResult:
+    return RecordingResult(
         list(map(_from_plain, segments)),
         list(map(_from_plain, rejected)),
         [Incident(**each) for each in incidents],

@@ -13,7 +13,7 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.scoring import evaluation
 from actdec.decoder.scoring.folds import natural_order, random_folds, subject_folds
 from actdec.decoder.tasks.classification import classify_entries
-from actdec.decoder.tasks.decoding import decodings_of
+from actdec.decoder.tasks.decoding import results_of
 from actdec.decoder.training.request import Request
 from actdec.decoder.training.trainer import ExcerptCache, train_model
 from actdec.frontend.quality.incidents import Incident
@@ -104,7 +104,7 @@ def run_folds(folds: Sequence[Fold], request: Request, jobs: int) -> list[Outcom
         model = train_model(fold.train, request, jobs_in_fold, cache, advance)
         if request.trials:
             return Outcome(fold, model, classify_entries(model, fold.test))
-        found = decodings_of(model, fold.test, jobs_in_fold).items()
+        found = results_of(model, fold.test, jobs_in_fold).items()
         return Outcome(
             fold,
             model,

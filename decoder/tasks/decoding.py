@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 
 @dataclass
-class Decoding:
+class RecordingResult:
     """All that one recording gave."""
 
     segments: list[Segment] = field(default_factory=list)
@@ -33,9 +33,9 @@ class Decoding:
     duration_s: float = 0.0
 
 
-def decode_whole(model: Model, recording: Recording, moments: Moments, jobs: int = 1) -> Decoding:
+def decode_whole(model: Model, recording: Recording, moments: Moments, jobs: int = 1) -> RecordingResult:
     """Nothing is said of its incidents yet."""
-    found, incidents = Decoding(), IncidentLog(recording.name, warns=False)
+    found, incidents = RecordingResult(), IncidentLog(recording.name, warns=False)
 
     def blocks() -> Iterator[Block]:
         for block in recording.blocks():
@@ -49,8 +49,8 @@ def decode_whole(model: Model, recording: Recording, moments: Moments, jobs: int
 
 
 def with_habits(
-    model: Model, entries: Sequence[Entry], decode: Callable[[Mapping[str, Model]], dict[str, Decoding]]
-) -> dict[str, Decoding]:
+    model: Model, entries: Sequence[Entry], decode: Callable[[Mapping[str, Model]], dict[str, RecordingResult]]
+) -> dict[str, RecordingResult]:
     """Each recording by itself, and then again those whose placement the person's other recordings settle.
 
     `decode` takes a model for each recording, and leaves out those that fail.
@@ -71,8 +71,8 @@ def search_entries(
     return _with_moments(models, entries, lambda entry, moments: list(search(entry, moments)), jobs)
 
 
-def decodings_of(model: Model, entries: Sequence[Entry], jobs: int = 1) -> dict[str, Decoding]:
-    def decode(models: Mapping[str, Model]) -> dict[str, Decoding]:
+def results_of(model: Model, entries: Sequence[Entry], jobs: int = 1) -> dict[str, RecordingResult]:
+    def decode(models: Mapping[str, Model]) -> dict[str, RecordingResult]:
         return _with_moments(
             models,
             [entry for entry in entries if entry.name in models],
@@ -87,7 +87,7 @@ def decode_entries(
     model: Model, entries: Sequence[Entry], jobs: int = 1, rejected: dict[str, list[Segment]] | None = None
 ) -> dict[str, list[Segment]]:
     """`rejected`, if given, receives each recording's candidates that were left out."""
-    found = decodings_of(model, entries, jobs)
+    found = results_of(model, entries, jobs)
     if rejected is not None:
         rejected |= {name: own.rejected for name, own in found.items()}
     return {name: own.segments for name, own in found.items()}

@@ -14,7 +14,7 @@ from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import load_model, save_model
 from actdec.decoder.scoring.measures import match_events, tally
 from actdec.decoder.search.stream import LiveDecoder, decode_recording
-from actdec.decoder.tasks.decoding import decodings_of
+from actdec.decoder.tasks.decoding import results_of
 from actdec.decoder.training.placement.handedness import pair_by_name
 from actdec.frontend.placement import placer
 from actdec.frontend.readers.arrays import array_recording
@@ -42,7 +42,7 @@ def person(number, duration_s=240.0, worn=AS_TRAINED):
 
 
 def decoded(model, *entries):
-    return decodings_of(model, entries)[entries[-1].name]
+    return results_of(model, entries)[entries[-1].name]
 
 
 def f1(entry, segments):
