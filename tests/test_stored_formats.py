@@ -9,11 +9,21 @@ from actdec.decoder.corpus.datadir import read_data_dir
 
 FIXTURES = Path(__file__).parent / "fixtures"
 FORMAT_1 = FIXTURES / "format1"
+UPSIDE_DOWN_IN_OTHER_UNITS = [FIXTURES / "format3/upside_down.npy", "--rate", "25", "--names", "ax,ay,az"]
 
 
-@pytest.mark.parametrize("name", ["format1/auto", "format1/paper", "format1/personal", "format2/auto"])
-def test_a_stored_model_decodes_as_it_did(run, table, name):
-    run("decode", FIXTURES / f"{name}.actdec", FORMAT_1 / "data", "--out", "out")
+@pytest.mark.parametrize(
+    ("name", "inputs"),
+    [
+        *(
+            (name, [FORMAT_1 / "data"])
+            for name in ("format1/auto", "format1/paper", "format1/personal", "format2/auto")
+        ),
+        ("format3/auto", UPSIDE_DOWN_IN_OTHER_UNITS),
+    ],
+)
+def test_a_stored_model_decodes_as_it_did(run, table, name, inputs):
+    run("decode", FIXTURES / f"{name}.actdec", *inputs, "--out", "out")
     found, expected = table("out/segments.tsv"), table(FIXTURES / f"{name}.tsv")
     assert len(found) == len(expected) > 5
     for row, then in zip(found, expected, strict=True):
@@ -23,7 +33,7 @@ def test_a_stored_model_decodes_as_it_did(run, table, name):
         # Another processor may round a near tie the other way, and move a boundary by a frame.
         for column, tolerance in (("onset", 0.05), ("duration", 0.1), ("confidence", 0.02)):
             assert float(row[column]) == pytest.approx(float(then[column]), abs=tolerance)
-        assert row["clock"][:18] == then["clock"][:18]
+        assert row.get("clock", "")[:18] == then.get("clock", "")[:18]
 
 
 def test_a_data_directory_of_format_1_opens_whole(run):

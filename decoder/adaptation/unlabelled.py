@@ -42,8 +42,8 @@ def exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: in
 
 
 def event_sums(model: Model, events: Iterable[Event], min_odds: float | None) -> ClassSums:
-    """Only of events that are more likely exercise than not, or a day's false sets would pull it their way."""
-    sums, least_odds = no_sums(model), min(min_odds or 0.0, 0.0)
+    """Only of events that the second pass keeps, or a day's false sets would pull it their way."""
+    sums, least_odds = no_sums(model), min_odds or 0.0
     for event in events:
         scores, states = event.moving()
         if event.evidence and event.evidence.odds >= least_odds and scores.is_heard.all():

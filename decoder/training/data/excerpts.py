@@ -140,7 +140,8 @@ def _events_within(frames: Frames, framing: Framing, segments: Iterable[Segment]
         )
         if start == stop and 0 <= start < len(frames.values):
             log.warning("some segments of %r are shorter than one frame, and are left out", segment.label)
-        start, stop = max(start, 0), min(stop, len(frames.values))
-        if start < stop:
-            events.append(Event(segment.label, start, stop, segment.repetitions))
+        whole, start, stop = stop - start, max(start, 0), min(stop, len(frames.values))
+        if start < stop:  # a dropout cuts a set in pieces, and each gets its share of the count
+            count = segment.repetitions and max(1, round(segment.repetitions * (stop - start) / whole))
+            events.append(Event(segment.label, start, stop, count))
     return tuple(events)

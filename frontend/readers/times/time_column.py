@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 _RATE_AGREEMENT = 0.1  # devices miss their nominal rate by several percent
 _MOST_FALLING_SHARE = 0.1  # late packets are rarer than this
 _LEAST_EVENT_STEP_S, _MOST_EVENT_DAYS, _MOST_PLAIN_GAPS = 0.75, 1 / 1440, 5
+_BREAK_S = 600.0  # a longer gap lies between two sessions, and is no loss
 _EPOCHS_S = (5, 10, 15, 30, 60)  # the usual steps of slow tables
 _COUNTER_BITS = (8, 16, 24, 32)
 _HOUR_S, _DAY_S = 3600.0, 86400.0
@@ -236,7 +237,8 @@ def _of_lost_rows(sheet: Sheet, times_s: np.ndarray, rate_hz: float) -> list[str
     if abs(share - 1) <= _RATE_AGREEMENT:
         return []
     told = f"first {len(times_s)} rows span {np.ptp(times_s):.4g} s, so they are {share:.0%} of those of {rate_hz:g} Hz"
-    if share > 1 or np.count_nonzero(np.diff(times_s) > 1.5 / rate_hz) > _MOST_PLAIN_GAPS:
+    steps_s = np.diff(times_s)
+    if share > 1 or np.count_nonzero((steps_s > 1.5 / rate_hz) & (steps_s < _BREAK_S)) > _MOST_PLAIN_GAPS:
         about = {"topic": "lost rows", "recording": str(sheet.path)}
         logger.warning(f"{sheet.path}: its {told}. Check the clock, and whether samples were lost.", extra=about)
     return [f"Its {told}."]

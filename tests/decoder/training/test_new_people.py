@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import minimize
 
 from actdec.decoder.adaptation.labelled import personal_model
+from actdec.decoder.adaptation.unlabelled import exercise_sums
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.sets import sets_of
 from actdec.decoder.experiments.crossval import Fold, without_activities
@@ -140,6 +141,14 @@ def test_one_exercise_alone_is_not_adapted_to(model, unseen, samples_of, with_sa
     lone = with_samples(unseen, samples_of(unseen)[int(100 * first.onset_s) - 50 : int(100 * first.end_s) + 50])
     assert decode(model, lone, adapt=2) == decode(model, lone, adapt=0) != []
     assert decode(model, unseen, adapt=2) != decode(model, unseen, adapt=0)
+
+
+def test_rejected_candidates_take_no_part_in_adaptation(model, unseen):
+    def frame_count(min_odds):
+        strict = model.searching({"min_odds": min_odds})
+        return exercise_sums(strict, unseen.recording, model.frontend.normalizer.prior).counts.sum()
+
+    assert frame_count(900.0) == 0 < frame_count(0.0)
 
 
 def test_an_order_settles_what_the_signal_cannot(corpus, unseen, train):

@@ -96,6 +96,15 @@ def test_a_playlist_forgets_the_protocols_order(model, unseen):
     assert share_in_turn(1.0) == pytest.approx(1 / 3, abs=0.06)
 
 
+def test_the_pieces_of_a_set_with_a_dropout_share_its_count(model, unseen, samples_of, with_samples):
+    whole, samples = next(each for each in unseen.segments if each.repetitions > 6), samples_of(unseen)
+    lost = round(100 * (whole.onset_s + 2 * whole.duration_s / whole.repetitions))
+    samples[lost - 25 : lost + 25] = np.nan
+    frontend = RawFrontend(model.settings, unseen.recording.channels, model.frontend.framing)
+    excerpts = gather_excerpts(frontend, replace(with_samples(unseen, samples), segments=(whole,)), 0)
+    assert [event.repetitions for each in excerpts for event in each.events] == [2, whole.repetitions - 2]
+
+
 def test_successions_are_counted_across_long_rests(model):
     entry = Simulator(rest_s=(200.0, 220.0)).entry(1, 1500.0)
     assert training_set(model, entry).successions.total() == len(entry.segments) - 1 > 3

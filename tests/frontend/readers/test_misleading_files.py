@@ -235,6 +235,13 @@ def test_lost_rows_are_never_taken_in_silence(tmp_path, caplog):
     assert "samples seem to be lost" in caplog.text
 
 
+def test_a_short_session_each_day_is_no_loss_of_rows(tmp_path, caplog):
+    lines = (f"{86400 * day + n / 50:.2f},{np.sin(n):.3f}\n" for day in range(10) for n in range(200))
+    (tmp_path / "a.csv").write_text("time (s),x\n" + "".join(lines))
+    assert open_signal(tmp_path / "a.csv").rate_hz == pytest.approx(50)
+    assert "Check the clock" not in caplog.text
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_mending_stamps_does_not_depend_on_the_cuts(seed):
     random, numbers = np.random.default_rng(seed), np.arange(5000)
