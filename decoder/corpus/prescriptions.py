@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
@@ -44,6 +45,22 @@ class Asked:
         return sum((each.hold_s or 0) * (each.repetitions or 1) for each in self.sets)
 
 
+class _Period(NamedTuple):
+    """A row, as seen from a day within its period."""
+
+    row: LogRow
+    age_days: float
+    holds: bool  # on that weekday
+
+    def overrules(self, other: "_Period") -> bool:
+        row, schedule = self.row, other.row.schedule
+        if row.label == REST != other.row.label:
+            names_the_day = schedule.weekdays or (schedule.first and schedule.first == schedule.last)
+            return self.holds and not (names_the_day and other.age_days < self.age_days)
+        is_alike = (row.subject, row.label) == (other.row.subject, other.row.label)
+        return is_alike and self.age_days < other.age_days and (self.holds or not schedule.has_end)
+
+
 class Prescription:
     """Call `resolved` before asking it anything, so that its names are those of the study."""
 
@@ -70,9 +87,8 @@ class Prescription:
         """The first day of the subject's programme, if the prescription tells."""
         rows = self._rows_of(subject)
         firsts = [row.programme_start or row.schedule.first for row in rows]
-        return (
-            min(filter(None, firsts), default=None) if all(firsts) or any(row.programme_start for row in rows) else None
-        )
+        is_told = all(firsts) or any(row.programme_start for row in rows)
+        return min(filter(None, firsts), default=None) if is_told else None
 
     def labels_of(self, subject: str) -> list[str]:
         """The exercises that the subject is asked for on any day."""
@@ -94,8 +110,6 @@ class Prescription:
         sets: dict[str, list[Dose]] = defaultdict(list)
         for row in rows if day is None else _in_force(rows, day, first_day or day):
             sets[row.label] += row.sets
-        if REST in sets:
-            return []
         return [Asked(label, tuple(own), label not in self._unknown_labels) for label, own in sets.items() if own]
 
     def _rows_of(self, subject: str) -> list[LogRow]:
@@ -151,17 +165,14 @@ def _resolve_people(path: Path, places: dict[str, str], subjects: Sequence[str])
 
 
 def _in_force(rows: Sequence[LogRow], day: date, first_day: date) -> list[LogRow]:
-    """Where the periods of an exercise's rows overlap, the one that began last replaces the others."""
-    starts = [(row, row.programme_start or first_day) for row in rows]
-    current = [(row, start, age) for row, start in starts if (age := row.schedule.age_days(day, start)) is not None]
-    youngest: dict[tuple[str, str], float] = {}
-    for row, _, age in current:
-        youngest[row.subject, row.label] = min(age, youngest.get((row.subject, row.label), age))
-    return [
-        row
-        for row, start, age in current
-        if age == youngest[row.subject, row.label] and row.schedule.holds_on(day, start)
-    ]
+    """The rows that hold on the day, less those that a later period or a rest day overrules."""
+    periods = []
+    for row in rows:
+        start = row.programme_start or first_day
+        if (age_days := row.schedule.age_days(day, start)) is not None:
+            periods.append(_Period(row, age_days, row.schedule.holds_on(day, start)))
+    distinct = {(each.row.subject, each.row.label, each.age_days, each.holds): each for each in periods}.values()
+    return [own.row for own in periods if own.holds and not any(other.overrules(own) for other in distinct)]
 
 
 def _warn_of_repeats(sheet: LogSheet) -> None:

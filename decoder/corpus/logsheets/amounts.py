@@ -76,7 +76,8 @@ def sets_in(cells: Cells, columns: Sequence[Column]) -> tuple[Dose, ...]:
         doses = (Dose(),) * (set_count or 1)
     if column := by_role.get("most"):
         with cells.reading(column) as cell:
-            doses = tuple(read_doses(f"{dose.repetitions}-{cell}" if dose.repetitions else cell)[0] for dose in doses)
+            ranges = (f"{dose.repetitions}-{cell}" if dose.repetitions else cell for dose in doses)
+            doses = tuple(dose for each in ranges for dose in read_doses(each, 1))
     for column in filter(None, map(by_role.get, ("hold", "duration"))):
         with cells.reading(column) as cell:
             doses = _held(doses, cell, column, set_count)

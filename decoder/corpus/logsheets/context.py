@@ -1,7 +1,7 @@
 """Whose row it is, and for which days: by its own cells, the cells above them, a heading, or the sheet's name."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -28,9 +28,7 @@ _BY_ROLE: dict[str, Callable[[Schedule], Schedule]] = {
 class Context:
     """It follows one sheet from its top."""
 
-    def __init__(
-        self, grid: Grid, days: DayReader, notes: Notes, sheet_name: str, above: Sequence[Line], lines: Sequence[Line]
-    ) -> None:
+    def __init__(self, grid: Grid, days: DayReader, notes: Notes, lines: Sequence[Line]) -> None:
         self._grid, self._days, self._notes = grid, days, notes
         self._columns = having(grid.columns, *WHO, *WHEN)
         self._first_ungrouped = having(grid.columns, "exercise")[0].index
@@ -38,12 +36,34 @@ class Context:
         self._headings: dict[bool, Schedule] = {}  # by whether it is of weeks
         self._subject, self._sheet_days = "", EVERY_DAY
         self._start: date | None = None
-        if sheet_name and tentative_schedule(sheet_name):
-            self._sheet_days = self._read(grid.origin, sheet_name)
-        elif sheet_name and not having(grid.columns, "subject"):
-            self._subject = sheet_name
-        for line in above:
-            self._take_title(line, lines)
+        self._lines = lines
+
+    def take_sheet_name(self, name: str, all_names: Collection[str]) -> None:
+        """Of a workbook with several. Among other names, Sam and W1 are people."""
+        origin = self._grid.origin
+        if tentative_schedule(name) and (len(name) > 3 or all(map(tentative_schedule, all_names))):
+            self._sheet_days = self._read(origin, name)
+            self._notes.add(origin, "The sheets' names give the days of their rows", name)
+        elif having(self._grid.columns, "subject"):
+            self._notes.add(origin, "These sheets are read as one table; --log-sheet reads one alone", name)
+        else:
+            self._subject = name
+            self._notes.add(origin, "The sheets' names give the person, where no heading does", name)
+
+    def take_title(self, line: Line) -> None:
+        """A lone date above the header is more likely the day on which the sheet was written."""
+        schedule = tentative_schedule(line.text) if line.kind is Kind.DAYS else None
+        alike = (tentative_schedule(each.text) for each in self._lines if each.kind is Kind.DAYS)
+        if schedule and schedule.first and re.search(r"(?i)\b(start|begin)", " ".join(line.cells)):
+            self._start = self._read(self._grid.place(line.number), line.text).first
+        elif (
+            not schedule
+            or len(schedule.weekdays) > 1
+            or any(each and bool(each.weeks) == bool(schedule.weeks) for each in alike)
+        ):
+            self.take(line, is_title=True)
+        elif schedule.is_dated:
+            self._notes.add(self._grid.place(line.number), "The title does not limit the days of the rows", line.text)
 
     def take(self, line: Line, *, is_title: bool = False) -> None:
         """A row that is no exercise."""
@@ -106,21 +126,6 @@ class Context:
                     self._notes.add(cells.place, "An empty cell is taken to repeat the one above it", column.title)
                 else:
                     del self._carried[column]
-
-    def _take_title(self, line: Line, lines: Sequence[Line]) -> None:
-        """A lone date above the header is more likely the day on which the sheet was written."""
-        schedule = tentative_schedule(line.text) if line.kind is Kind.DAYS else None
-        alike = (tentative_schedule(each.text) for each in lines if each.kind is Kind.DAYS)
-        if schedule and schedule.first and re.search(r"(?i)\b(start|begin)", " ".join(line.cells)):
-            self._start = self._read(self._grid.place(line.number), line.text).first
-        elif (
-            not schedule
-            or len(schedule.weekdays) > 1
-            or any(each and bool(each.weeks) == bool(schedule.weeks) for each in alike)
-        ):
-            self.take(line, is_title=True)
-        elif schedule.is_dated:
-            self._notes.add(self._grid.place(line.number), "The title does not limit the days of the rows", line.text)
 
     def _read(self, place: str, text: str, column: Column | None = None) -> Schedule:
         try:

@@ -103,20 +103,15 @@ class DayReader:
     @cached_property
     def _order(self) -> str:
         dates = [each for text in set(self._texts) for each in _DATE.findall(plain_text(text)) if _has_order(each)]
-        try:
-            spelled = (
-                "{0}{3}{1}{3}{2} 0:00".format(*_fields(each)[:3], "." if "." in each[:3] else "/") for each in dates
-            )
-            return find_date_order(sorted(spelled), self._given_order)
-        except AmbiguousDate:
-            readings = {order: {_date(each, order) for each in dates} for order in ("dmy", "mdy")}
-            fitting = [order for order, days in readings.items() if days & set(self._recorded_days or ())]
-            is_immaterial = all(_date(each, "dmy") == _date(each, "mdy") for each in dates) or (
-                self._recorded_days is not None and not self._recorded_days and len(readings["dmy"]) == 1
-            )
-            if len(fitting) == 1 or is_immaterial:
-                return (fitting or ["dmy"])[0]
-            raise ValueError("Its day and month could be swapped. Give --date-order dmy or mdy.") from None
+        with suppress(AmbiguousDate):
+            return find_date_order(sorted(f"{_numeric_part(each)} 0:00" for each in dates), self._given_order)
+        readings = {order: [_date(each, order) for each in dates] for order in ("dmy", "mdy")}
+        fitting = [order for order, days in readings.items() if set(days) & set(self._recorded_days or ())]
+        serves_undated = self._recorded_days is not None and not self._recorded_days
+        is_immaterial = readings["dmy"] == readings["mdy"] or (serves_undated and len(set(readings["dmy"])) == 1)
+        if len(fitting) != 1 and not is_immaterial:
+            raise ValueError("Its day and month could be swapped. Give --date-order dmy or mdy.")
+        return (fitting or ["dmy"])[0]
 
 
 _TRIAL_READERS = [DayReader(["1/1/2000"], order) for order in ("dmy", "mdy")]
@@ -135,6 +130,11 @@ def _fields(text: str) -> list[str]:
     return re.findall(rf"\d+|{_MONTH}", text)
 
 
+def _numeric_part(text: str) -> str:
+    """Of a date such as `6. 5. 2024 10:00`. Its points tell that the day comes first."""
+    return ("." if "." in text[:3] else "/").join(_fields(text)[:3])
+
+
 def _has_order(text: str) -> bool:
     return bool(re.match(r"\d\d?[-/.] ?\d\d?[-/.]", text))
 
@@ -148,10 +148,11 @@ def _date(text: str, order: str) -> date:
     order = "mdy" if fields[0].isalpha() else "ymd" if len(fields[0]) == 4 else order
     day, month, year = (fields[order.index(letter)] for letter in "dmy")
     named = (number for number, names in enumerate(_MONTHS, start=1) if re.match(names, month))
-    try:
-        return date(int(year) + 2000 * (len(year) == 2), int(month) if month.isdecimal() else next(named), int(day))
-    except ValueError:
-        raise ValueError("There is no such date. Write it as 2024-05-31.") from None
+    with suppress(ValueError):
+        found = date(int(year) + 2000 * (len(year) == 2), int(month) if month.isdecimal() else next(named), int(day))
+        if found > _EXCEL_EPOCH:
+            return found
+    raise ValueError("There is no such date. Write it as 2024-05-31.")
 
 
 def _unless_weekday(word: re.Match[str]) -> str:

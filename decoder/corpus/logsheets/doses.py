@@ -135,7 +135,8 @@ def _items(text: str, set_count: int | None) -> list[str]:
 
 
 def _is_falling(text: str) -> bool:
-    return bool(found := re.fullmatch(r"(\d+)-(\d+)", text)) and found is not None and int(found[1]) >= int(found[2])
+    found = re.fullmatch(r"(\d+)-(\d+)", text)
+    return found is not None and int(found[1]) >= int(found[2])
 
 
 def _sets(item: str, set_count: int | None, sets_come_first: bool | None, is_held: bool) -> tuple[Dose, ...]:
@@ -147,13 +148,15 @@ def _sets(item: str, set_count: int | None, sets_come_first: bool | None, is_hel
         raise ValueError(_ADVICE)
     if len(counts) == 2:
         first, second = (each.repetitions for each in counts)
-        if sets_come_first is False or (set_count and set_count == second != first):
+        if first is None or sets_come_first is False or (set_count and set_count == second != first):
             counts.reverse()
         elif not (sets_come_first or set_count) and first and second and first > max(second, _USUAL_SETS):
             raise ValueError(f"Either number could be the sets. Write {second} sets of {first}, or the reverse.")
     counts_holds = holds_s and counts and (set_count == counts[0].repetitions or not (set_count or is_held))
     if len(counts) == 2 or counts_holds:
-        set_count = _agreed(set_count, counts.pop(0).repetitions or 0)
+        if (written := counts.pop(0).repetitions) is None:
+            raise ValueError(_ADVICE)
+        set_count = _agreed(set_count, written)
     check_limits(set_count)
     dose = replace(counts[0] if counts else Dose(), hold_s=holds_s[0] if holds_s else None)
     return (dose,) * (1 if set_count is None else set_count)

@@ -1,6 +1,6 @@
 """The one reader of logs and prescriptions.
 
-1. `grid` finds each sheet's header, and `columns` what each column means. `doubts` asks where that cannot be told.
+1. `grid` finds each sheet's header, and `titles` and `columns` what each column means. If unsure, `doubts` asks.
 2. `outline` tells exercises from headings, totals and remarks.
 3. `context` gives each exercise its person and its days, and `amounts` its sets.
 """
@@ -51,7 +51,11 @@ def read_sheets(
         _check_named(grid, options)
         grid = check_columns(grid, outlines[name])
         note_unused_columns(grid, notes)
-        context = Context(grid, days, notes, name if len(grids) > 1 else "", headings_above(grid), outlines[name])
+        context = Context(grid, days, notes, outlines[name])
+        if len(grids) > 1:
+            context.take_sheet_name(name, grids)
+        for title in headings_above(grid):
+            context.take_title(title)
         for row in _rows(grid, outlines[name], context, notes, is_prescription=is_prescription):
             rows.append(replace(row, label=options.renamed(row.label)))
             if (set_count := set_count + len(row.sets)) > MOST_SETS_OF_FILE:

@@ -26,6 +26,11 @@ class Schedule:
     def counts_from_start(self) -> bool:
         return bool(self.weeks or self.days)
 
+    @property
+    def has_end(self) -> bool:
+        spans = self.weeks or self.days
+        return bool(self.last or (spans and max(last for _, last in spans) < math.inf))
+
     def holds_on(self, day: date, programme_start: date) -> bool:
         is_weekday = not self.weekdays or day.weekday() in self.weekdays
         is_day_of_week = not self._days_repeat or _span_start((day - programme_start).days % 7 + 1, self.days)

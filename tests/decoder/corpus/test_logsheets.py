@@ -232,13 +232,13 @@ def test_a_range_that_excel_took_for_a_date_is_refused(run):
 
 
 def test_every_sheet_of_a_workbook_is_read(run):
-    write_workbook("people.xlsx", Notes="Read me first", a1="Exercise|Reps;;squat|10", b2="Exercise|Reps;;squat|8")
+    write_workbook("people.xlsx", Notes="Read me first", Sam="Exercise|Reps;;squat|10", b2="Exercise|Reps;;squat|8")
     write_workbook("weeks.xlsx", **{"Week 1": "Exercise|Reps;;squat|10", "Week 2": "Exercise|Reps;;squat|8"})
 
     def read(*words):
         return summary(json.loads(run("info", *words, "--json").out)["log"])
 
-    assert read("people.xlsx") == "a1 squat: 10; b2 squat: 8"
+    assert read("people.xlsx") == "Sam squat: 10; b2 squat: 8"
     assert read("people.xlsx", "--log-sheet", "b2") == "squat: 8"
     assert read("weeks.xlsx") == "squat (week 1): 10; squat (week 2): 8"
 
@@ -288,6 +288,7 @@ def test_a_signal_with_columns_of_labels_and_sets_is_no_log(run, header):
         ("2 sets of 10, 1 set of 8", None, "10|10|8"),
         ("30/20 s", None, "30 s|20 s"),
         ("2 x max", None, "no count|no count"),
+        ("20 m x 2", None, "no count|no count"),
         ("skipped", 3, ""),
     ],
 )
