@@ -42,7 +42,7 @@ def open_inputs(
         if files[0].is_dir():
             return read_data_dir(files[0])
         if labelled:
-            return read_manifest(files[0], options)
+            return read_manifest(files[0], options, measure_unlabelled=False)
         listed = (
             (name, partial(open_listed, name, rows, files[0].parent))
             for name, rows in rows_by_recording(files[0]).items()

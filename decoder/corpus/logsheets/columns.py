@@ -118,7 +118,7 @@ def _by_cells(column: Column, cells: Sequence[str]) -> Column:
         role = role if column.unit_s else IGNORED
     elif role == "duration" and not column.unit_s:  # it may as well be a whole session's
         has_units = any(re.search(rf"\d ?({SECONDS}|{MINUTES})\b|\d:\d\d", cell.lower()) for cell in cells)
-        role = role if has_units else UNKNOWN
+        role = role if has_units else IGNORED if all_fit(r"\d+ ?[hm]( ?\d+ ?m)?") else UNKNOWN
     elif role == "done" and any(is_number(cell) and cell not in ("0", "1") for cell in cells):
         role = UNKNOWN
     elif role == "sets" and all_fit(r"(set|satz|#) ?\d+"):

@@ -146,11 +146,12 @@ def unknown_titles(text: str) -> list[str]:
 
 
 def _could_be_titles(cells: Sequence[str]) -> bool:
-    """Numbers among them can only be those of sets or days."""
+    """Numbers among them can only be those of sets or days. A line of labels, wrongly split, has its times inside."""
+    if any(re.search(r"\t|^\d+:\d\d|\d[,; ]\d", cell) for cell in cells):
+        return False
     numbers = list(filter(is_number, cells))
-    return not numbers or (
-        len(numbers) > 1 and numbers == [str(n + 1) for n in range(len(numbers))] and cells[0] != "1"
-    )
+    are_ordinals = len(numbers) > 1 and numbers == [str(n + 1) for n in range(len(numbers))] and cells[0] != "1"
+    return not numbers or are_ordinals
 
 
 def _could_be_sets(rows: Sequence[Sequence[str]]) -> bool:

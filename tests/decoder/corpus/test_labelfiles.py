@@ -86,6 +86,18 @@ def test_times_that_could_be_of_the_day_or_since_the_start_are_refused_until_set
     assert read(label_unit="s") == TRUTH
 
 
+@pytest.mark.parametrize(
+    ("line", "label"),
+    [
+        ("{}\t{}\tsquat, 10 reps", "squat, 10 reps"),
+        ("{};{};squat, 3x10", "squat, 3x10"),
+        ("Exercise\t\t00:00:0{}.000\t00:00:0{}.000\thold", "hold"),
+    ],
+)
+def test_labels_with_the_words_of_a_log_are_no_log(read, line, label):
+    assert read(f"{line.format(1, 2)}\n{line.format(4, 6)}\n") == [(1, 2, label), (4, 6, label)]
+
+
 def test_elan_annotations_that_are_numbers(read):
     assert read("a\t\t1000\t2500\t1500\t3\tp.eaf\na\t\t4000\t6000\t5\tp.eaf\n") == [(1, 2.5, "3"), (4, 6, "5")]
 

@@ -375,4 +375,5 @@ SHARED_LOGS = {
 @pytest.mark.skipif(not FAULTS.is_dir(), reason="needs ../shared")
 @pytest.mark.parametrize("name", SHARED_LOGS)
 def test_the_reported_logs(run, name):
-    assert summary(json.loads(run("info", FAULTS / f"logs/{name}.xlsx", "--json").out)["log"]) == SHARED_LOGS[name]
+    found = json.loads(run("info", FAULTS / f"logs/{name}.xlsx", "--json").out)
+    assert (summary(found["log"]), found["warnings"]) == (SHARED_LOGS[name], [])
