@@ -19,7 +19,7 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--seed", type=int, default=0, help="of all training in this process that gives none itself")
+    parser.addoption("--seed", type=int, default=0, help="of the recipes, and of all training that gives none itself")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -9,7 +9,7 @@ from actdec.base.affine import Affine, layers_fit, through_layers
 from actdec.frontend.placement.features import WindowFeatures
 
 MISPLACED, NO_EXERCISE = -2, -1  # the outputs after those of the exercises
-_LEAST_LOG_ODDS = 0.0  # that a window is exercise at all; below it, the placements are not tried
+_LEAST_LOG_ODDS = 1.0  # that a window is exercise at all; below it, the placements are not tried
 _WINDOWS_AT_ONCE = 16  # their features under all placements stay in the cache
 
 

@@ -9,7 +9,7 @@ from actdec.frontend.placement.tracker import Span, Tracker
 
 _HOP_STEPS = WINDOW_STEPS // 2
 _TRUST_S, _DOUBT_S = 600.0, 60.0  # how long a live stream goes by the last window that had an opinion
-_CLEAR_VOTE = 2.0
+_CLEAR_VOTE, _CLEAR_LOG_ODDS = 2.0, 3.5  # against the placement in use, and for it
 
 
 class Follower:
@@ -41,7 +41,9 @@ class Follower:
         self.votes += votes
         if votes[in_use] < -_CLEAR_VOTE:
             self._trusted_until, self._doubted_until = 0, stop + self._doubt_frames
-        elif votes[in_use] == 0 and votes.min() < -_CLEAR_VOTE and self.best_path().placement == in_use:
+        elif (
+            votes[in_use] == 0 and evidence.log_odds[in_use] > _CLEAR_LOG_ODDS and self.best_path().placement == in_use
+        ):
             self._trusted_until, self._doubted_until = stop + self._trust_frames, 0
 
     def best_path(self) -> Span:

@@ -63,7 +63,8 @@ class Placer:
         return now - most_frames - now % (most_frames // 8)  # in few, large parts
 
     def _release(self, limit: int) -> Iterator[Frames]:
-        while self._waiting and self._released + bool(len(self._waiting[0].values)) <= limit:
+        """The waiting frames before `limit`, and any empty part there that marks a stretch's end."""
+        while self._waiting and self._released + min(len(self._waiting[0].values), 1) <= limit:
             frames, count = self._waiting.popleft(), limit - self._released
             if len(frames.values) > count:
                 self._waiting.appendleft(

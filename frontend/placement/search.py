@@ -16,7 +16,7 @@ _WEARING_COST, _OTHER_AXES_COST = 5.5, 6.5  # the lead of the placement of train
 _MIRROR_COST, _GYROSCOPE_COST = 0.3, 1.0  # where the evidence is even, the plainer explanation wins
 _BARRED_MIRROR_COST = 6.0
 _HABIT_LEAD = 3.0  # of a person's usual placement over that of training
-_CHANCE_VOTES = 1.5  # a day of ordinary life favours some placement by so much, and many such days must not add up
+_CHANCE_VOTES = 2.0  # a day of ordinary life favours some placement by so much, and many such days must not add up
 
 
 @dataclass(frozen=True)

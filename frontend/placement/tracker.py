@@ -8,7 +8,8 @@ from actdec.frontend.placement.classifier import Evidence
 
 # Votes and costs are in log odds.
 _CHANGE_COST = 4.0
-_DOUBT = 4.6  # a day holds much more ordinary movement than training did
+# A day holds much more ordinary movement than training did, so a window only somewhat like exercise counts little.
+_DOUBT, _STEEPNESS = 4.3, 2.5
 _NEAR_BEST = 1.0  # placements that fit about as well get the same vote, so that a slight preference never adds up
 _MOST_VOTE = 8.0  # of one window
 # Like windows are alike in their errors, too: after so many, one counts half. Hours later it is news again.
@@ -52,11 +53,12 @@ class Tracker:
         return Span(int(self._first_frames[leader]), leader, self._paths[leader])
 
     def _votes(self, stop: int, evidence: Evidence) -> np.ndarray:
-        log_odds = np.where(np.isfinite(self._costs), evidence.log_odds - _DOUBT, -np.inf)
-        posteriors = np.exp(log_odds - np.logaddexp.reduce(log_odds, initial=0.0))
-        chance_of_exercise, own = posteriors.sum(), (self._numbers, evidence.exercises)
+        log_odds = np.where(np.isfinite(self._costs), evidence.log_odds, -np.inf)
+        of_exercise, own = np.logaddexp.reduce(log_odds), (self._numbers, evidence.exercises)
+        weight = 0.5 + 0.5 * np.tanh(_STEEPNESS * (of_exercise - _DOUBT) / 2)
+        shares = np.exp(log_odds - of_exercise)
         self._seen *= np.exp((self._last_stop - stop) / self._memory_frames)
-        like_windows = chance_of_exercise * (posteriors @ self._seen[own]) / (posteriors @ posteriors + 1e-30)
-        self._seen[own] += posteriors
+        like_windows = shares @ self._seen[own] / (shares @ shares)
+        self._seen[own] += weight * shares
         shortfalls = np.clip(log_odds.max() - log_odds - _NEAR_BEST, 0, _MOST_VOTE)
-        return -shortfalls * chance_of_exercise / (1 + like_windows / _LIKE_WINDOWS)
+        return -shortfalls * weight / (1 + like_windows / _LIKE_WINDOWS)

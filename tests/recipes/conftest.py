@@ -20,10 +20,12 @@ def home(tmp_path):
 
 
 @pytest.fixture
-def run(home):
+def run(home, pytestconfig):
     """Run a script on the actdec under test, and return all that it printed. TEST_BASH chooses the shell."""
 
     def run_script(script, *words, ok=True, **variables):
+        if (seed := pytestconfig.getoption("seed")) and Path(script).name == "run.sh":
+            words = (*words, f"--seed={seed}")
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
         finished = subprocess.run(
             [os.environ.get("TEST_BASH", "bash"), script, *words],

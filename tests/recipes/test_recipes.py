@@ -153,6 +153,19 @@ def write_watch_life(folder):
         (folder / sensor / f"data_1600_{sensor}_watch.txt").write_text(text)
 
 
+def write_bouts(corpus):
+    rng = np.random.default_rng(0)
+    for subject in SUBJECTS:
+        for number, (label, before, after) in enumerate([("Squat", 6, 4), ("Lunge", 5, 7)] * 2):
+            waves = [np.sin(np.arange(100 * count) * np.pi / 50) for count in (before, after)]
+            movement = np.concatenate([np.zeros(200), waves[0], np.zeros(500), waves[1], np.zeros(200)])
+            samples = rng.normal(0, 0.1, (len(movement), 6)) + 5 * np.outer(movement, np.eye(6)[number % 2])
+            (folder := corpus / f"train/{label}/P{subject}/Session 1").mkdir(parents=True, exist_ok=True)
+            stamps_ms = 1_600_000_000_000 + np.arange(len(samples)) // 8 * 80
+            path = folder / f"{number}_P{subject}_{label}_{before + after}.csv"
+            np.savetxt(path, np.c_[stamps_ms, samples], ["%d", *["%.2f"] * 6], ",")
+
+
 def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
     rng = np.random.default_rng(0)
     for subject in SUBJECTS:
@@ -172,7 +185,9 @@ def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
     write_watch_life(home / "watch")
     words = [recipes / "gym/run.sh", "--corpus", "corpus", "--test-subjects", "2", "--jobs", "1", *SMALL]
     assert "--life: " in run(*words, "--life", "watch", ok=False)
-    run(*words, "--life", "shifts", "--watch-life", "watch", "--emissions", "gmm", "--confidence", "none")
+    write_bouts(home / "bouts")
+    others = ["--life", "shifts", "--watch-life", "watch", "--bouts", "bouts"]
+    run(*words, *others, "--emissions", "gmm", "--confidence", "none")
 
     work = home / "work/gym"
     entry = read_data_dir(work / "data")[0]
@@ -190,21 +205,16 @@ def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
         "| Cut to 5 repetitions | 5 | 100.0% | 100.0% | 100.0% |",
         "| A dropout of 3 s | 5 | 100.0% | 100.0% | 100.0% |",
         "| Logs alone | 1.000 |",
+        "| A session alone | 1.000 | 1.000 |",
+        "| 3 sets in a shift |",
+        "| Squat | 6 |",
+        "| All as recorded | 1.000 |",
     ):
         assert expected in results
 
 
 def test_bouts_counts_each_file_through_its_pause(run, recipes, home):
-    rng = np.random.default_rng(0)
-    for subject in SUBJECTS:
-        for number, (label, before, after) in enumerate([("Squat", 6, 4), ("Lunge", 5, 7)] * 2):
-            waves = [np.sin(np.arange(100 * count) * np.pi / 50) for count in (before, after)]
-            movement = np.concatenate([np.zeros(200), waves[0], np.zeros(500), waves[1], np.zeros(200)])
-            samples = rng.normal(0, 0.1, (len(movement), 6)) + 5 * np.outer(movement, np.eye(6)[number % 2])
-            (folder := home / f"corpus/train/{label}/P{subject}/Session 1").mkdir(parents=True, exist_ok=True)
-            stamps_ms = 1_600_000_000_000 + np.arange(len(samples)) // 8 * 80
-            path = folder / f"{number}_P{subject}_{label}_{before + after}.csv"
-            np.savetxt(path, np.c_[stamps_ms, samples], ["%d", *["%.2f"] * 6], ",")
+    write_bouts(home / "corpus")
     run(recipes / "bouts/run.sh", "--corpus", "corpus", "--test-subjects", "2", *QUICK)
     assert "| All | 4 | 100.0% | 100.0% | 0.00 |" in re.sub(" +", " ", (home / "work/bouts/RESULTS.md").read_text())
 

@@ -79,9 +79,11 @@ class SensorExamples:
         vectors, spreads = windows[:, :, :, :1], windows[:, :, :, 1:]
         gains = np.exp(random.normal(*_LOG_AMPLITUDE, (count, 1, 1, 1, 1))).astype(np.float32)
         means = vectors.mean(axis=1, keepdims=True)
+        # A smaller movement keeps its middle, or a pose that it passes through.
+        pivots = means + (gains < 1) * random.random(gains.shape, np.float32) * (vectors[:, :1] - means)
         factors = np.where(random.random((count, 1)) < _FAR_SHARE, _FAR_FACTOR, 1.0)
         turns = Rotation.from_rotvec(random.normal(0, _ROTATION_RAD, (count, 3)) * factors).as_matrix()
-        vectors = _times(means + gains * (vectors - means), turns)
+        vectors = _times(pivots + gains * (vectors - pivots), turns)
         return np.concatenate([vectors, gains * np.sqrt(_times(spreads**2, turns**2))], axis=3)
 
     def describe(self, windows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -21,9 +21,10 @@ _LOG_AMPLITUDE = 0.2  # people differ by about a fifth in how large they make a 
 _FAINT_AMPLITUDE = 0.14  # an exercise made so small is taught as fidgeting
 _HASTY_TEMPOS = (3.5, 10.0)  # as fast as brushing teeth, or clapping
 _OTHER_TURN = 2.0  # what is no exercise stays none, however it is turned
+_BRISK_TEMPOS, _ANY_TURN = (2.0, 3.2), 8.0  # a brisk rhythm with the sensor held in any way, as in walking
 _PAUSE_TRIES = 3  # the one that moves most is kept
 # For each view of an exercise, so many of these:
-_PAUSES, _FAINT, _HASTY, _MADE_UP, _FALSE_SETS = 0.75, 0.25, 0.25, 0.15, 0.6
+_PAUSES, _FAINT, _HASTY, _BRISK, _MADE_UP, _FALSE_SETS = 0.75, 0.25, 0.25, 0.27, 0.15, 0.6
 _AT_ONCE = 64  # bounds the memory
 
 
@@ -51,10 +52,12 @@ class ViewMaker:
         exercises = self._activities(count, *TEMPO_RANGES)
         traits = self._traits(map(self._reduced, exercises))
         moving = self._activities(round(_FAINT * count), "cyclic", "left-right", "skip")
+        brisk = self._activities(round(_BRISK * count), "cyclic") if len(self.data.triads) else []
         others = [
             self._traits(self._pauses(round(_PAUSES * count)), _OTHER_TURN),
             self._traits(map(self._exercise, moving), _OTHER_TURN, _FAINT_AMPLITUDE),
             self._traits(map(self._hasty, self._activities(round(_HASTY * count), "cyclic")), _OTHER_TURN),
+            self._traits((self._exercise(each, self._random.uniform(*_BRISK_TEMPOS)) for each in brisk), _ANY_TURN),
             self._traits(map(self._made_up, islice(cycle(self._examples_by_subject()), round(_MADE_UP * count)))),
         ]
         labels = np.array([self._hmms[activity].label for activity in exercises])
