@@ -29,6 +29,7 @@ from actdec.frontend.settings import FrontendSettings
 from actdec.frontend.signal.channels import match_channels, picked, with_columns
 from actdec.frontend.signal.conditioning import Plan
 from actdec.frontend.signal.conversion import Converter
+from actdec.frontend.signal.saturation import Clipper
 from actdec.frontend.signal.sensors import find_triads
 from actdec.frontend.signal.trained_units import TrainedUnits
 from actdec.frontend.timing.resample import same_rate
@@ -80,7 +81,7 @@ class RawFrontend:
         """
         own_checks, intake = self._checks(source, listener, wear)
         return [
-            *self._input_stages(source, listener),  # the model's inputs, in its units
+            *self._input_stages(source, listener),  # the model's inputs, in its units and range
             *own_checks,  # stillness, if the next stages would hide it
             *self.plan.stages(source.rate_hz),  # the model's rate, then filters and derived channels
             Stage(intake.push, intake.finish),  # checks of quality, and windows
@@ -95,8 +96,14 @@ class RawFrontend:
         if not self.units:
             return [pick]
         on_converted = listener and partial(_tell_of_conversion, listener)
-        converter = Converter(with_columns(source, indices), self.plan.inputs, self.units, on_converted)
-        return [pick, Stage(converter.push, converter.finish)]
+        source = with_columns(source, indices)
+        converter = Converter(source, self.plan.inputs, self.units, on_converted)
+        clippers = [
+            Clipper(source, self.plan.inputs, triad, range_g, self.units.names[triad[0]], on_converted)
+            for triad, range_g in zip(self.units.with_gravity, self.units.ranges_g, strict=True)
+            if range_g
+        ]
+        return [pick, Stage(converter.push, converter.finish), *(Stage(each.push) for each in clippers)]
 
     def _checks(
         self, source: Recording, listener: Listener | None, wear: WearWatch | None

@@ -1,4 +1,4 @@
-"""Programs that were written against the first release, whose recipes and interface are among the fixtures."""
+"""Programs that were written against each release, whose recipes and interfaces are among the fixtures."""
 
 import importlib
 import inspect
@@ -15,13 +15,20 @@ import pytest
 
 from actdec.cli.main import main
 
-RELEASE = Path(__file__).parent / "fixtures/release1"
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
+
+@pytest.fixture(params=["release1", "release2"])
+def release(request):
+    return Path(__file__).parent / "fixtures" / request.param
 
 
 @pytest.fixture
-def recipes(tmp_path):
-    with tarfile.open(RELEASE / "recipes.tar.gz") as archive:
+def interface(release):
+    return json.loads((release / "interface.json").read_text())
+
+
+@pytest.fixture
+def recipes(release, tmp_path):
+    with tarfile.open(release / "recipes.tar.gz") as archive:
         archive.extractall(tmp_path, **({"filter": "data"} if hasattr(tarfile, "data_filter") else {}))
     return tmp_path / "recipes"
 
@@ -43,15 +50,15 @@ def test_the_custom_recipe_runs(recipes, data_dir, tmp_path):
     assert (tmp_path / "work/custom/model.actdec").is_file()
 
 
-@pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_every_flag_is_still_there(command, capsys):
-    with pytest.raises(SystemExit):
-        main([command, "--help"])
-    assert set(INTERFACE["flags"][command]) <= set(re.findall(r"^  (--[\w-]+)", capsys.readouterr().out, re.MULTILINE))
+def test_every_flag_is_still_there(interface, capsys):
+    for command, flags in interface["flags"].items():
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
+        assert set(flags) <= set(re.findall(r"^  (--[\w-]+)", capsys.readouterr().out, re.MULTILINE)), command
 
 
-def test_every_call_of_the_api_still_binds():
-    for name, parameters in INTERFACE["api"].items():
+def test_every_call_of_the_api_still_binds(interface):
+    for name, parameters in interface["api"].items():
         module, _, path = name.partition(":")
         found = reduce(getattr, path.split("."), importlib.import_module(module))
         if parameters is not None:

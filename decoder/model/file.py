@@ -75,8 +75,8 @@ def _layers(stored: list[dict[str, Any]]) -> tuple[Affine, ...]:
     return tuple(Affine(**layer) for layer in stored)
 
 
-def _judge(layers: list[Any], joins: Any, say: float) -> Judge:
-    return Judge(_layers(layers), joins, say)
+def _judge(layers: list[Any], joins: Any, say: float, bridged_frames: int = 0) -> Judge:
+    return Judge(_layers(layers), joins, say, bridged_frames)
 
 
 def _network(stride: int, first: dict[str, Any], blocks: list[Any], taps: Any, last: dict[str, Any]) -> Network:

@@ -13,6 +13,7 @@ class Judge:
     layers: tuple[Affine, ...]  # with ReLU between them; an output for each HMM, the background's included
     joins: np.ndarray  # (hmms, hmms): neighbouring sets with these names are one if their unlikeness is less
     say: float = 0.0  # its weight beside the first pass's, in the choice of a candidate's activity
+    bridged_frames: int = 0  # it sees a dropout of up to so many frames filled in, which keeps a set's rhythm
 
     def scores(self, traits: Sequence[np.ndarray]) -> np.ndarray:
         """Each candidate's (views, traits) -> (candidates, hmms): mean log probabilities, but for a constant."""
@@ -22,5 +23,5 @@ class Judge:
         return self.layers[-1].apply(np.add.reduceat(values, counts.cumsum() - counts) / counts[:, None])
 
     def fits(self, trait_count: int, hmm_count: int) -> bool:
-        has_its_shape = 0 <= self.say <= 100 and self.joins.shape == (hmm_count, hmm_count)
+        has_its_shape = 0 <= self.say <= 100 and self.bridged_frames >= 0 and self.joins.shape == (hmm_count, hmm_count)
         return has_its_shape and layers_fit(self.layers, trait_count, hmm_count)

@@ -54,16 +54,21 @@ def stored_frontend(header: dict[str, Any], settings: FrontendSettings) -> Front
     )
 
 
-def _placement_classifier(features: dict[str, Any], layers: list[Any], mirror_pair: list[str]) -> PlacementClassifier:
+def _placement_classifier(
+    features: dict[str, Any], bounds: np.ndarray, layers: list[Any], mirror_pair: list[str]
+) -> PlacementClassifier:
     return PlacementClassifier(
         WindowFeatures(Sensor(**features["sensor"]), features["measure_count"], features["scales"]),
+        bounds,
         tuple(Affine(**layer) for layer in layers),
         tuple(map(str, mirror_pair)),
     )
 
 
-def _units(names: list[str], with_gravity: list[list[int]]) -> TrainedUnits:
-    return TrainedUnits(tuple(names), tuple(tuple(map(int, triad)) for triad in with_gravity))
+def _units(names: list[str], with_gravity: list[list[int]], ranges_g: list[float]) -> TrainedUnits:
+    return TrainedUnits(
+        tuple(names), tuple(tuple(map(int, triad)) for triad in with_gravity), tuple(map(float, ranges_g))
+    )
 
 
 def _from_format_1(header: dict[str, Any], normalizer: Normalizer, measure_count: int) -> dict[str, Any]:

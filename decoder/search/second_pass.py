@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from actdec.base.runs import runs_of
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.likeness import unlikeness
 from actdec.decoder.model.model import Model, Scores
@@ -48,7 +49,8 @@ class SecondPass:
         assert judge
         moving = [event.moving()[0] for event in events]
         first_pass = np.array([kernels.activity_scores(own.states, self._firsts) for own in moving])
-        traits = [view_traits(own.frames, len(model.frontend.channels), model.triads) for own in moving]
+        seen = (_bridged(event, judge.bridged_frames) for event in events)
+        traits = [view_traits(frames, len(model.frontend.channels), model.triads) for frames in seen]
         second_pass = judge.scores(traits)
         all_votes = np.where(self._is_exercise, first_pass + judge.say * second_pass, -np.inf)
         all_odds = self._exercise_odds(first_pass) + self._exercise_odds(second_pass)
@@ -89,6 +91,19 @@ class SecondPass:
             return None
         (own,) = events_of(graph, path, event.scores, keeps_scores=True)
         return replace(own, start=event.start, stop=event.stop, is_followed=event.is_followed)
+
+
+def _bridged(event: Event, most_frames: int) -> np.ndarray:
+    """Its moving frames, with a straight line through each brief dropout."""
+    assert event.scores
+    if not most_frames or event.scores.is_heard.all():
+        return event.moving()[0].frames
+    frames, is_heard = event.scores.frames.copy(), event.scores.is_heard.copy()
+    for start, stop in runs_of(~is_heard):
+        if start > 0 and stop < len(frames) and stop - start <= most_frames:
+            frames[start - 1 : stop + 1] = np.linspace(frames[start - 1], frames[stop], stop - start + 2)
+            is_heard[start:stop] = True
+    return replace(event, scores=replace(event.scores, frames=frames, is_heard=is_heard)).moving()[0].frames
 
 
 def _are_alike(first: Event, second: Event, most_unlikeness: float) -> bool:

@@ -25,6 +25,7 @@ from actdec.decoder.training.second_pass.views import ViewMaker, Views
 
 _HALF_SHARE, _LEAST_EXAMPLES = 0.25, 40_000  # of the whole model's examples, for the network of a half
 _EXAMPLES_PER_VIEW, _VIEWS_RANGE = 100, (300, 6000)  # of exercises, in each half
+_BRIDGED_S = 0.6  # a longer dropout hides too much of a repetition to be filled in
 # Of the work: the whole first pass, that of each half, and the second pass
 _WHOLE_WORK, _HALF_WORK, _JUDGE_WORK = 0.55, 0.175, 0.1
 
@@ -98,4 +99,5 @@ def _false_sets(model: Model, excerpts: list[Excerpt], entries: Sequence[Entry],
 
 def _with_judge(model: Model, views: Views, data: TrainingSet) -> Model:
     labels = [hmm.label for hmm in model.hmms]
-    return replace(model, judge=fit_judge(views, labels, fit_joins(data, model.hmms), model.settings.seed))
+    judge = fit_judge(views, labels, fit_joins(data, model.hmms), model.settings.seed)
+    return replace(model, judge=replace(judge, bridged_frames=data.frontend.framing.count_frames(_BRIDGED_S)))

@@ -23,6 +23,7 @@ class Evidence(NamedTuple):
 @dataclass(frozen=True)
 class PlacementClassifier:
     features: WindowFeatures
+    bounds: np.ndarray  # (2, features): beyond them lies a broken sensor or other units, of which it knows nothing
     layers: tuple[Affine, ...]  # an output for each exercise as it was trained, one for any misplaced, one for none
     mirror_pair: tuple[str, ...] = ()  # two exercises, if one is the mirror image of the other
 
@@ -36,6 +37,7 @@ class PlacementClassifier:
         # These two outputs were trained under all placements alike, so one look at them is enough.
         outputs = through_layers(self.layers, features)
         is_likely = outputs[:, MISPLACED] - outputs[:, NO_EXERCISE] > _LEAST_LOG_ODDS
+        is_likely &= ((features >= self.bounds[0]) & (features <= self.bounds[1])).all(axis=1)
         starts, features, found = starts[is_telling][is_likely].tolist(), features[is_likely], []
         for first in range(0, len(features), _WINDOWS_AT_ONCE):
             found += self._under_each_placement(features[first : first + _WINDOWS_AT_ONCE])
@@ -49,6 +51,7 @@ class PlacementClassifier:
             and features.measure_count == measure_count
             and features.scales.shape == features.telling_triads(features.sensor).shape
             and bool(features.scales.min() > 0)
+            and self.bounds.shape == (2, features.count)
             and layers_fit(self.layers, features.count, max(self.exercise_count, 1) - MISPLACED)
         )
 

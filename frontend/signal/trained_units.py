@@ -11,6 +11,7 @@ from actdec.base.names import are_default
 from actdec.frontend.recording import Recording
 from actdec.frontend.signal.channels import find_channels
 from actdec.frontend.signal.gravity import shown_throughout
+from actdec.frontend.signal.saturation import saturated_range_g
 from actdec.frontend.signal.sensors import find_triads, stated_units
 from actdec.frontend.signal.units import ACCELERATION, UNITS, UNKNOWN
 
@@ -22,6 +23,7 @@ _NO_ACCELEROMETER = re.compile(r"euler|quat|angle|orient|attitude|rot|pos")
 class TrainedUnits:
     names: tuple[str, ...]  # for each of the model's inputs, a key of UNITS, or empty if nothing told
     with_gravity: tuple[tuple[int, ...], ...] = ()  # the triads of inputs whose unit gravity shows
+    ranges_g: tuple[float, ...] = ()  # for each of those, where its device saturated; 0 if it did not
 
     @classmethod
     def fit(cls, recordings: Sequence[Recording], inputs: Sequence[str]) -> "TrainedUnits":
@@ -32,20 +34,24 @@ class TrainedUnits:
             for units, pick in zip(map(stated_units, recordings), picks, strict=True)
         ]
         names = [next(filter(None, of_channel), "") for of_channel in zip(*stated, strict=True)]
-        triads, with_gravity = _possible_accelerometers(inputs, names), []
+        triads, with_gravity, ranges_g = _possible_accelerometers(inputs, names), [], []
         some = sorted({0, len(recordings) // 2, len(recordings) - 1} if triads else ())
-        shown = [_shown(recordings[each], np.array(picks[each])[triads]) for each in some]
-        for triad, of_triad in zip(triads, zip(*shown, strict=True), strict=True):
-            if 2 * len(found := list(filter(None, of_triad))) >= len(of_triad):
+        samples = [(_beginning(recordings[each], np.array(picks[each])[triads]), recordings[each]) for each in some]
+        for number, triad in enumerate(triads):
+            shown = [(shown_throughout(own[:, number], each.rate_hz), own[:, number]) for own, each in samples]
+            if 2 * len(found := [(unit, vectors) for unit, vectors in shown if unit]) >= len(shown):
                 with_gravity.append(tuple(triad))
-                names = [found[0] if column in triad else name for column, name in enumerate(names)]
-        return cls(tuple(names), tuple(with_gravity))
+                ranges_g.append(saturated_range_g(np.concatenate([UNITS[unit].size * own for unit, own in found])))
+                names = [found[0][0] if column in triad else name for column, name in enumerate(names)]
+        return cls(tuple(names), tuple(with_gravity), tuple(ranges_g))
 
     def fits(self, width: int) -> bool:
         return (
             len(self.names) == width
             and set(self.names) <= {"", *UNITS}
             and all(len(triad) == 3 and set(triad) <= set(range(width)) for triad in self.with_gravity)
+            and len(self.ranges_g) == len(self.with_gravity)
+            and all(each >= 0 for each in self.ranges_g)
             and all(self.names[column] for triad in self.with_gravity for column in triad)
         )
 
@@ -60,8 +66,7 @@ def _possible_accelerometers(inputs: Sequence[str], units: Sequence[str]) -> lis
     ]
 
 
-def _shown(recording: Recording, triads: np.ndarray) -> list[str]:
-    """The unit that gravity shows in each of these triads of the recording's columns."""
+def _beginning(recording: Recording, triads: np.ndarray) -> np.ndarray:
+    """(samples, triads, 3) of these triads of the recording's columns."""
     parts = [block.samples[:, triads] for block in islice(recording.blocks(), _MOST_BLOCKS)]
-    vectors = np.concatenate([np.empty((0, *triads.shape), np.float32), *parts])
-    return [shown_throughout(vectors[:, number], recording.rate_hz) for number in range(len(triads))]
+    return np.concatenate([np.empty((0, *triads.shape), np.float32), *parts])

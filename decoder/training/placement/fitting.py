@@ -15,6 +15,7 @@ _ROUNDS = 22  # each window of exercise is seen about so many times as it was wo
 _BATCH_EXERCISES, _BATCH_OTHERS = 192, 128
 _NOISE = 0.2  # in deviations, so that it leans on no single feature
 _WEIGHT_DECAY = 0.2
+_MARGIN_SHARE = 0.2  # of the range that a feature had in training, under all placements
 _AT_ONCE = 2000  # bounds the memory
 
 
@@ -42,7 +43,10 @@ def fit_classifier(examples: SensorExamples, mirror_pair: tuple[str, ...], seed:
     step_count = _ROUNDS * count // _BATCH_EXERCISES
     sizes = (_WIDTH, _WIDTH, output_count)
     layers = fit_plain_network(batches(), mean, gain, sizes, step_count, _NOISE, _WEIGHT_DECAY, random)
-    return PlacementClassifier(features, layers, mirror_pair)
+    extremes = features.turned(np.array([exercises.min(axis=0), exercises.max(axis=0)])).reshape(-1, features.count)
+    margin = _MARGIN_SHARE * np.ptp(extremes, axis=0)
+    bounds = np.array([extremes.min(axis=0) - margin, extremes.max(axis=0) + margin])
+    return PlacementClassifier(features, bounds, layers, mirror_pair)
 
 
 def _no_exercise(examples: SensorExamples, count: int, random: np.random.Generator) -> np.ndarray:

@@ -83,9 +83,18 @@ def test_ordinary_life_is_no_fault(healthy, bouts_model):
 )
 def test_a_fault_in_one_subject_is_named(healthy, bouts_model, change, finding):
     entries = healthy + [bout(6, label, change) for label in EXERCISES]
-    for frontend in (None, bouts_model.frontend):
+    frontends = [None, bouts_model.searching({"placement": ("as-trained",)}).frontend]
+    # The search mends what it can of reversed and swapped axes, and must not blur any other fault.
+    frontends += [] if "reversed" in finding or "swapped" in finding else [bouts_model.frontend]
+    for frontend in frontends:
         (found,) = compare_subjects(entries, frontend)
         assert found.message.startswith("subject 6") and finding in found.message
+
+
+def test_a_placement_that_the_model_finds_is_no_fault(healthy, bouts_model):
+    entries = healthy + [bout(6, label, lambda x: x * [-1, -1, 1, -1, -1, 1]) for label in EXERCISES]
+    assert compare_subjects(entries, bouts_model.frontend) == []
+    assert compare_subjects(entries, bouts_model.searching({"placement": ("as-trained",)}).frontend) != []
 
 
 def test_validate_counts_a_finding_and_ignores_ragged_ends(healthy):

@@ -78,6 +78,11 @@ def test_a_few_labelled_repetitions_undo_swapped_sensors(model, unseen, samples_
     assert f1(swapped, decode(personal, swapped)) > 0.85
 
 
+def test_a_personal_model_swaps_no_healthy_channels(model, unseen):
+    personal = personal_model(model, [replace(unseen, segments=unseen.segments[:4], unlabelled=True)])
+    assert personal.frontend.normalizer.prior.transform[:5, :5].argmax(axis=1).tolist() == [0, 1, 2, 3, 4]
+
+
 @pytest.mark.parametrize(
     ("order", "gains", "finding"),
     [
