@@ -55,13 +55,14 @@ def stored_frontend(header: dict[str, Any], settings: FrontendSettings) -> Front
 
 
 def _placement_classifier(
-    features: dict[str, Any], bounds: np.ndarray, layers: list[Any], mirror_pair: list[str]
+    features: dict[str, Any], bounds: np.ndarray, layers: list[Any], mirror_pair: list[str], own_mirror: int
 ) -> PlacementClassifier:
     return PlacementClassifier(
         WindowFeatures(Sensor(**features["sensor"]), features["measure_count"], features["scales"]),
         bounds,
         tuple(Affine(**layer) for layer in layers),
         tuple(map(str, mirror_pair)),
+        own_mirror,
     )
 
 

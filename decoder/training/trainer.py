@@ -85,9 +85,9 @@ def _trained(
         return replace(settings, second_pass="off", min_odds=None) if has_no_judge else settings
 
     excerpts = _read(entries, raw_frontend, settings.seed, request.trials, jobs, cache)
-    excerpts, mirror_pairs = worn_alike(raw_frontend, excerpts)
+    excerpts, handedness = worn_alike(raw_frontend, excerpts)
     marked = excerpts = with_mirror_images(raw_frontend, excerpts, settings.mirror)
-    classifiers = fit_classifiers(raw_frontend, excerpts, mirror_pairs, settings.seed, jobs)
+    classifiers = fit_classifiers(raw_frontend, excerpts, handedness, settings.seed, jobs)
     raw_frontend = replace(raw_frontend, placement_classifiers=classifiers)
     if not any(span.label == BACKGROUND for each in marked if each.events for span in each.spans()):
         excerpts = with_margins(marked, framing)

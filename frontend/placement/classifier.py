@@ -20,12 +20,20 @@ class Evidence(NamedTuple):
     exercises: np.ndarray  # the number of the likeliest
 
 
+class Handedness(NamedTuple):
+    """What a mirror does to the taught exercises."""
+
+    mirror_pair: tuple[str, ...] = ()  # two of them, if one is the mirror image of the other
+    own_mirror: int = 0  # the number of a placement that changes none of them, since they were done with either limb
+
+
 @dataclass(frozen=True)
 class PlacementClassifier:
     features: WindowFeatures
     bounds: np.ndarray  # (2, features): beyond them lies a broken sensor or other units, of which it knows nothing
     layers: tuple[Affine, ...]  # an output for each exercise as it was trained, one for any misplaced, one for none
-    mirror_pair: tuple[str, ...] = ()  # two exercises, if one is the mirror image of the other
+    mirror_pair: tuple[str, ...] = ()  # this and the next as in Handedness
+    own_mirror: int = 0
 
     @property
     def exercise_count(self) -> int:
@@ -48,6 +56,8 @@ class PlacementClassifier:
         return (
             features.sensor.fits(channel_count)
             and len(self.mirror_pair) in (0, 2)
+            and type(self.own_mirror) is int
+            and 0 <= self.own_mirror < len(features.sensor.placements)
             and features.measure_count == measure_count
             and features.scales.shape == features.telling_triads(features.sensor).shape
             and bool(features.scales.min() > 0)
@@ -61,4 +71,5 @@ class PlacementClassifier:
         exercises, misplaced, none = outputs[..., :MISPLACED], outputs[..., MISPLACED], outputs[..., NO_EXERCISE]
         of_placement = exercises.max(axis=2) - np.logaddexp(misplaced, none) - np.log(turned.shape[1])
         log_odds = of_placement + (misplaced - none).mean(axis=1, keepdims=True)
+        log_odds[:, 0] = np.maximum(log_odds[:, 0], log_odds[:, self.own_mirror])
         return list(map(Evidence, log_odds.astype(float), exercises.argmax(axis=2)))

@@ -8,6 +8,8 @@ from actdec.frontend.placement.classifier import Evidence
 
 # Votes and costs are in log odds.
 _CHANGE_COST = 4.0
+# Nobody moves a sensor between two sets of a session, and one unusual set must not seem to. This cost fades with time.
+_CHANGE_IN_SESSION_COST, _SESSION_S = 12.0, 600.0
 # A day holds much more ordinary movement than training did, so a window only somewhat like exercise counts little.
 _DOUBT, _STEEPNESS = 4.3, 2.5
 _NEAR_BEST = 1.0  # placements that fit about as well get the same vote, so that a slight preference never adds up
@@ -30,16 +32,19 @@ class Tracker:
 
     def __init__(self, costs: np.ndarray, exercise_count: int, hop_s: float) -> None:
         """`costs` are those of taking up each placement: infinite for one that is ruled out."""
-        self._costs, self._memory_frames = costs, _MEMORY_S / hop_s
+        self._costs, self._hop_s = costs, hop_s
         self._scores, self._numbers = -costs, np.arange(len(costs))
         self._first_frames, self._paths = np.zeros(len(costs), int), np.full(len(costs), None)
         self._seen = np.zeros((len(costs), exercise_count))
-        self._last_stop = 0
+        self._last_stop, self._in_session = 0, 0.0  # the second is from 0 to 1
 
     def add(self, start: int, stop: int, evidence: Evidence) -> np.ndarray:
         """Takes a window, and gives its votes. A change is placed halfway between it and the one before."""
-        leader, votes = self.best_path(), self._votes(stop, evidence)
-        after_change = self._scores[leader.placement] - _CHANGE_COST - self._costs
+        elapsed_s = (stop - self._last_stop) * self._hop_s
+        self._seen *= np.exp(-elapsed_s / _MEMORY_S)
+        self._in_session *= np.exp(-elapsed_s / _SESSION_S)
+        leader, change_cost = self.best_path(), _CHANGE_COST + _CHANGE_IN_SESSION_COST * self._in_session
+        after_change, votes = self._scores[leader.placement] - change_cost - self._costs, self._votes(evidence)
         changes = after_change > self._scores
         self._first_frames[changes] = (self._last_stop + start) // 2
         self._paths[changes] = leader
@@ -52,13 +57,13 @@ class Tracker:
         leader = int(self._scores.argmax())
         return Span(int(self._first_frames[leader]), leader, self._paths[leader])
 
-    def _votes(self, stop: int, evidence: Evidence) -> np.ndarray:
+    def _votes(self, evidence: Evidence) -> np.ndarray:
         log_odds = np.where(np.isfinite(self._costs), evidence.log_odds, -np.inf)
         of_exercise, own = np.logaddexp.reduce(log_odds), (self._numbers, evidence.exercises)
         weight = 0.5 + 0.5 * np.tanh(_STEEPNESS * (of_exercise - _DOUBT) / 2)
         shares = np.exp(log_odds - of_exercise)
-        self._seen *= np.exp((self._last_stop - stop) / self._memory_frames)
         like_windows = shares @ self._seen[own] / (shares @ shares)
         self._seen[own] += weight * shares
+        self._in_session = max(self._in_session, weight)
         shortfalls = np.clip(log_odds.max() - log_odds - _NEAR_BEST, 0, _MOST_VOTE)
         return -shortfalls * weight / (1 + like_windows / _LIKE_WINDOWS)

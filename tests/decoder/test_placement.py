@@ -192,6 +192,21 @@ def with_mirrored_twin(entry, twin):
     return entry_of(samples, entry.name, entry.subject, segments)
 
 
+def test_people_who_change_arms_teach_both_sides(train):
+    def with_either_arm(number):
+        entry = person(number, 200.0)
+        samples = entry.recording.read_samples()
+        later = [replace(segment, onset_s=segment.onset_s + 200) for segment in entry.segments]
+        return entry_of(
+            np.vstack([samples, samples @ OTHER_WRIST]), entry.name, entry.subject, [*entry.segments, *later]
+        )
+
+    model = train([with_either_arm(number) for number in range(1, 6)], examples=40_000, **QUICK)
+    found = decoded(model, with_either_arm(9))
+    assert f1(with_either_arm(9), found.segments) > 0.9
+    assert placements(found) == []
+
+
 def test_one_taught_exercise_is_never_mirrored_into_another(train):
     model = train([with_mirrored_twin(person(n, 320.0), "twin") for n in range(1, 7)], examples=40_000, **QUICK)
     entry = with_mirrored_twin(person(9, 320.0), "twin")

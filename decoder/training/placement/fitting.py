@@ -6,7 +6,7 @@ import numpy as np
 
 from actdec.decoder.training.network.descent import Batch, fit_plain_network
 from actdec.decoder.training.placement.windows import Example, SensorExamples, standardization
-from actdec.frontend.placement.classifier import MISPLACED, NO_EXERCISE, PlacementClassifier
+from actdec.frontend.placement.classifier import MISPLACED, NO_EXERCISE, Handedness, PlacementClassifier
 
 _WIDTH = 96
 _WINDOWS_PER_EXAMPLE, _WINDOWS_RANGE = 30, (4000, 24_000)  # of exercise; half as many are drawn of pauses
@@ -19,7 +19,7 @@ _MARGIN_SHARE = 0.2  # of the range that a feature had in training, under all pl
 _AT_ONCE = 2000  # bounds the memory
 
 
-def fit_classifier(examples: SensorExamples, mirror_pair: tuple[str, ...], seed: int) -> PlacementClassifier | None:
+def fit_classifier(examples: SensorExamples, handedness: Handedness, seed: int) -> PlacementClassifier | None:
     """None if the sensor hardly moves in any exercise."""
     random, features = np.random.default_rng([seed, 5]), examples.features
     count = int(np.clip(_WINDOWS_PER_EXAMPLE * len(examples.exercises), *_WINDOWS_RANGE))
@@ -46,7 +46,7 @@ def fit_classifier(examples: SensorExamples, mirror_pair: tuple[str, ...], seed:
     extremes = features.turned(np.array([exercises.min(axis=0), exercises.max(axis=0)])).reshape(-1, features.count)
     margin = _MARGIN_SHARE * np.ptp(extremes, axis=0)
     bounds = np.array([extremes.min(axis=0) - margin, extremes.max(axis=0) + margin])
-    return PlacementClassifier(features, bounds, layers, mirror_pair)
+    return PlacementClassifier(features, bounds, layers, *handedness)
 
 
 def _no_exercise(examples: SensorExamples, count: int, random: np.random.Generator) -> np.ndarray:

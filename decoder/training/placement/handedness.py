@@ -1,4 +1,4 @@
-"""Whether one taught exercise is the mirror image of another, as a left turn is of a right one."""
+"""Whether a taught exercise is the mirror image of another, as a left turn is of a right one; or each is its own."""
 
 import re
 from collections.abc import Iterable
@@ -28,21 +28,32 @@ def pair_by_name(labels: Iterable[str]) -> tuple[str, ...]:
 
 def pair_by_movement(templates: Templates) -> tuple[str, ...]:
     """Two exercises that look alike once one axis is reversed, and not without that."""
+    plain = _distances(templates, 0)
+    for number in _single_mirrors(templates):
+        for pair in np.argwhere(_distances(templates, number) < np.minimum(_MOST_DISTANCE, plain / 2)):
+            return tuple(templates.examples.label_names[label] for label in pair)
+    return ()
+
+
+def own_mirror(templates: Templates) -> int:
+    """The number of a mirror that leaves all exercises as they are, as when everyone did them with either arm; or 0."""
+    worst = {number: _distances(templates, number).diagonal().max() for number in _single_mirrors(templates)}
+    return min((number for number in worst if worst[number] < _MOST_DISTANCE), key=worst.__getitem__, default=0)
+
+
+def _single_mirrors(templates: Templates) -> list[int]:
+    placements = enumerate(templates.examples.features.sensor.placements)
+    return [n for n, each in placements if each.order == (0, 1, 2) and sum(each.signs) == 1 and each.mirrors_the_body]
+
+
+def _distances(templates: Templates, placement: int) -> np.ndarray:
+    """From each exercise's mean in this placement to each one's mean as it was worn."""
     examples, means = templates.examples, templates.means()
     residuals = (templates.values - means[examples.labels]) @ templates.whitening
     scatters = np.bincount(examples.labels, (residuals**2).sum(axis=1)) / np.bincount(examples.labels)
-    turned = examples.features.turned(means) @ templates.whitening
-
-    def distances(placement: int) -> np.ndarray:
-        squares = ((turned[:, placement, None] - turned[:, 0]) ** 2).sum(axis=2)
-        return 2 * squares / (scatters[:, None] + scatters + 1e-9)
-
-    for number, placement in enumerate(examples.features.sensor.placements):
-        if placement.order == (0, 1, 2) and sum(placement.signs) == 1 and placement.mirrors_the_body:
-            mirrored = distances(number)
-            for pair in np.argwhere(mirrored < np.minimum(_MOST_DISTANCE, distances(0) / 2)):
-                return tuple(examples.label_names[label] for label in pair)
-    return ()
+    turned = examples.features.turned(means, np.full(len(means), placement))
+    squares = (((turned[:, None] - means) @ templates.whitening) ** 2).sum(axis=2)
+    return 2 * squares / (scatters[:, None] + scatters + 1e-9)
 
 
 def _without_sides(label: str) -> tuple[list[str], list[str]]:

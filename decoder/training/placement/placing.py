@@ -1,6 +1,7 @@
 """Training's step for placement: all excerpts turned one way, and a classifier for each sensor."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,10 @@ from actdec.base.parallel import ordered_map
 from actdec.decoder.training.data.excerpts import Excerpt
 from actdec.decoder.training.placement.alignment import DescribedExamples, Templates, training_placements
 from actdec.decoder.training.placement.fitting import fit_classifier
-from actdec.decoder.training.placement.handedness import pair_by_movement, pair_by_name
+from actdec.decoder.training.placement.handedness import own_mirror, pair_by_movement, pair_by_name
 from actdec.decoder.training.placement.windows import SensorExamples
 from actdec.frontend.pipeline import RawFrontend
-from actdec.frontend.placement.classifier import PlacementClassifier
+from actdec.frontend.placement.classifier import Handedness, PlacementClassifier
 from actdec.frontend.placement.features import frames_in_step
 from actdec.frontend.placement.search import allowed_placements
 from actdec.frontend.placement.sensor import Sensor
@@ -21,36 +22,35 @@ from actdec.frontend.placements import PLACEMENTS, Placement
 
 log = logging.getLogger(__name__)
 
-MirrorPairs = dict[str, tuple[str, ...]]  # by the name of each sensor that is searched; empty where there is none
 
-
-def worn_alike(frontend: RawFrontend, excerpts: list[Excerpt]) -> tuple[list[Excerpt], MirrorPairs]:
-    """The excerpts as if each sensor had always been worn in its commonest way."""
+def worn_alike(frontend: RawFrontend, excerpts: list[Excerpt]) -> tuple[list[Excerpt], dict[str, Handedness]]:
+    """The excerpts as if each sensor had always been worn in its commonest way; and, by name, the sensors to search."""
     allowed = allowed_placements([sensor.name for sensor in frontend.sensors], frontend.settings.placement)
     if any(own not in (PLACEMENTS, (Placement(),)) for own in allowed.values()):
         raise ActdecError("--placement: in training, give auto or as-trained. The other values are for decoding.")
-    named_pair, mirror_pairs = pair_by_name({event.label for each in excerpts for event in each.events}), {}
+    named_pair, handedness = pair_by_name({event.label for each in excerpts for event in each.events}), {}
     for sensor in (sensor for sensor in frontend.sensors if allowed[sensor.name] == PLACEMENTS):
         examples = _examples(frontend, sensor, excerpts)
         if not (described := examples and DescribedExamples.of(examples)):
             continue
         is_allowed = np.array([not (named_pair and each.mirrors_the_body) for each in sensor.placements])
         numbers = training_placements(described, is_allowed)
-        mirror_pairs[sensor.name] = named_pair or pair_by_movement(Templates.of(described, numbers))
+        templates = Templates.of(described, numbers)
+        handedness[sensor.name] = Handedness(named_pair or pair_by_movement(templates), own_mirror(templates))
         by_name = {described.recording_names[recording]: number for recording, number in numbers.items() if number}
         excerpts = [_turned(excerpt, sensor, by_name.get(excerpt.trial[0], 0)) for excerpt in excerpts]
         _tell(sensor, by_name)
-    return excerpts, mirror_pairs
+    return excerpts, handedness
 
 
 def fit_classifiers(
-    frontend: RawFrontend, excerpts: list[Excerpt], mirror_pairs: MirrorPairs, seed: int, jobs: int
+    frontend: RawFrontend, excerpts: list[Excerpt], handedness: Mapping[str, Handedness], seed: int, jobs: int
 ) -> tuple[PlacementClassifier, ...]:
     def fit(sensor: Sensor) -> PlacementClassifier | None:
         examples = _examples(frontend, sensor, excerpts)
-        return fit_classifier(examples, mirror_pairs[sensor.name], seed) if examples else None
+        return fit_classifier(examples, handedness[sensor.name], seed) if examples else None
 
-    searched = [sensor for sensor in frontend.sensors if sensor.name in mirror_pairs]
+    searched = [sensor for sensor in frontend.sensors if sensor.name in handedness]
     return tuple(filter(None, ordered_map(fit, searched, jobs)))
 
 

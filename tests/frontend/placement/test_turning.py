@@ -109,7 +109,7 @@ def test_a_flag_that_cannot_be_followed_is_refused(sensors, spec, message):
 @given(st.integers(0, 999))
 def test_the_tracker_finds_the_best_path(seed):
     random, costs = np.random.default_rng(seed), np.array([0.0, 2.0, 3.0])
-    follower = tracker.Tracker(costs, 2, 0.1)
+    follower = tracker.Tracker(costs, 2, hop_s=1000.0)  # each window is a session of its own
     evidence = [Evidence(random.normal(8, 6, 3), random.integers(2, size=3)) for _ in range(6)]
     votes = np.array([follower.add(100 * t, 100 * t + 80, each) for t, each in enumerate(evidence)])
 
@@ -129,6 +129,16 @@ def test_a_slight_preference_never_adds_up(gain, expected):
     follower = tracker.Tracker(np.array([0.0, 6.0]), 1, 0.1)
     for start in range(0, 400_000, 40):
         follower.add(start, start + 80, Evidence(np.array([10.0, 10.0 + gain]), np.zeros(2, int)))
+    assert follower.best_path().placement == expected
+
+
+@pytest.mark.parametrize(("rest_s", "expected"), [(60, 0), (7200, 1)])
+def test_one_unusual_set_changes_the_placement_only_after_a_long_rest(rest_s, expected):
+    follower = tracker.Tracker(np.array([0.0, 6.0]), 2, hop_s=1.0)
+    for start in range(0, 40, 4):
+        follower.add(start, start + 8, Evidence(np.array([10.0, -10.0]), np.zeros(2, int)))
+    for start in range(40 + rest_s, 52 + rest_s, 4):
+        follower.add(start, start + 8, Evidence(np.array([-10.0, 10.0]), np.ones(2, int)))
     assert follower.best_path().placement == expected
 
 
