@@ -14,7 +14,8 @@ _SIDE = re.compile(
     r"|sinistr[oa]|destr[oa]|c?cw|(anti|counter)?clockwise|anti|counter|ipsi(lateral)?|contra(lateral)?|un|non"
     r"|(un|non)?(op|operated|affected|involved|injured|impaired|paretic|dominant)|sound|healthy|good|bad|side"
 )
-_MOST_DISTANCE = 0.35  # squared, between a mirror image and its twin, as a share of how far their examples scatter
+# Squared, as a share of how far the examples scatter: from a mirror image to its twin, and to its own original
+_MOST_TWIN_DISTANCE, _MOST_OWN_DISTANCE = 0.35, 0.7
 
 
 def pair_by_name(labels: Iterable[str]) -> tuple[str, ...]:
@@ -30,7 +31,7 @@ def pair_by_movement(templates: Templates) -> tuple[str, ...]:
     """Two exercises that look alike once one axis is reversed, and not without that."""
     plain = _distances(templates, 0)
     for number in _single_mirrors(templates):
-        for pair in np.argwhere(_distances(templates, number) < np.minimum(_MOST_DISTANCE, plain / 2)):
+        for pair in np.argwhere(_distances(templates, number) < np.minimum(_MOST_TWIN_DISTANCE, plain / 2)):
             return tuple(templates.examples.label_names[label] for label in pair)
     return ()
 
@@ -38,7 +39,7 @@ def pair_by_movement(templates: Templates) -> tuple[str, ...]:
 def own_mirror(templates: Templates) -> int:
     """The number of a mirror that leaves all exercises as they are, as when everyone did them with either arm; or 0."""
     worst = {number: _distances(templates, number).diagonal().max() for number in _single_mirrors(templates)}
-    return min((number for number in worst if worst[number] < _MOST_DISTANCE), key=worst.__getitem__, default=0)
+    return min((number for number in worst if worst[number] < _MOST_OWN_DISTANCE), key=worst.__getitem__, default=0)
 
 
 def _single_mirrors(templates: Templates) -> list[int]:
