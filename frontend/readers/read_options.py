@@ -73,12 +73,13 @@ class ReadOptions:
         "ZONE",
         "where it was recorded, as Europe/Berlin: for local times across a change of the clocks",
     )
-    sensor_units: tuple[str, ...] | None = option(
-        None, listed(_sensor_unit), "A,B", "of acceleration (g, mg or m/s2) and of angular velocity (deg/s or rad/s)"
-    )
 
     as_in_format_1: bool = False  # guess as the readers did when a data directory of that format was imported
     as_in_format_2: bool = False  # likewise; what is read as in format 1 has this too
+    # Released programs may give the fields above by position.
+    sensor_units: tuple[str, ...] | None = option(
+        None, listed(_sensor_unit), "A,B", "of acceleration (g, mg or m/s2) and of angular velocity (deg/s or rad/s)"
+    )
 
     @property
     def zone(self) -> tzinfo | None:

@@ -175,6 +175,7 @@ def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
             stem, wave = f"Subject{subject}_2019_segment{number:02}", 6 * np.sin(np.arange(80 * count) * np.pi / 40)
             for kind, movement in (("rest", np.zeros(640)), (f"{number % 2:02}", wave)):
                 samples = rng.normal([7, 0, 0], 0.3, (len(movement), 3)) + np.outer(movement, np.eye(3)[number % 2])
+                samples[:, 2] += 0.5 * np.roll(movement, 20)
                 stamps_ms, now = 12.5 * (now + np.arange(len(samples))), now + len(samples)
                 np.savetxt(folder / f"{stem}_{kind}.csv", np.c_[0 * stamps_ms, stamps_ms, samples], "%.2f", ",")
             (folder / f"{stem}_{kind}.info").write_text(f"170,60\n{kind},{('SQUAT', 'CURL')[number % 2]},{count}\n")
@@ -187,7 +188,7 @@ def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
     assert "--life: " in run(*words, "--life", "watch", ok=False)
     write_bouts(home / "bouts")
     others = ["--life", "shifts", "--watch-life", "watch", "--bouts", "bouts"]
-    run(*words, *others, "--emissions", "gmm", "--confidence", "none")
+    run(*words, *others, "--examples", "40000", "--confidence", "none")
 
     work = home / "work/gym"
     entry = read_data_dir(work / "data")[0]
@@ -205,7 +206,7 @@ def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
         "| Cut to 5 repetitions | 5 | 100.0% | 100.0% | 100.0% |",
         "| A dropout of 3 s | 5 | 100.0% | 100.0% | 100.0% |",
         "| Logs alone | 1.000 |",
-        "| A session alone | 1.000 | 1.000 |",
+        "| A session alone | 1.000 | 1.000 | 1.000 | 0.000 |",
         "| 3 sets in a shift |",
         "| Squat | 6 |",
         "| All as recorded | 1.000 |",
