@@ -55,11 +55,15 @@ def load_model(path: Path) -> Model:
 def _assemble(header: dict[str, Any]) -> Model:
     settings = Settings(**parse_values(Settings, header["settings"]))
     frontend = stored_frontend(header, settings)
+    former_counting = {
+        "counts_by_rhythm": frontend.decodes_as_format_1,
+        "counts_as_format_2": header["format_version"] < 3,
+    }
     return Model(
         settings,
         frontend,
         header["lda"] and Affine(**header["lda"]),
-        tuple(ActivityHmm(**{"counts_by_rhythm": frontend.decodes_as_format_1} | hmm) for hmm in header["hmms"]),
+        tuple(ActivityHmm(**former_counting | hmm) for hmm in header["hmms"]),
         Mixtures(**header["mixtures"]),
         Anchors(**header["anchors"]),
         header["successions"],

@@ -17,6 +17,7 @@ class ActivityHmm:
     entry: np.ndarray  # (states,) probabilities
     transitions: np.ndarray  # (states, states + 1) probabilities; the last column leaves the activity
     counts_by_rhythm: bool = False  # as in format 1, whose states do not begin where a repetition does
+    counts_as_format_2: bool = False  # then one frame of pause beside a dropout loses the repetitions within it
 
     @classmethod
     def flat(cls, label: str, topology: str, state_count: int) -> "ActivityHmm":

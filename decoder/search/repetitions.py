@@ -7,6 +7,7 @@ from actdec.decoder.model.topology import ActivityHmm
 
 PAUSED = -1  # in place of a state
 _LEAST_SHARPNESS = 0.4  # 0 if the scores are the same for all of a set's states, and 1 if they are sure of the path's
+_STRAY_PAUSE_SHARE = 0.15  # the path often crosses a dropout in the pause state, and leaves it a little late
 Spans = tuple[tuple[int, int], ...]  # the first frame of each repetition, and the frame after its last
 
 
@@ -26,7 +27,8 @@ def find_repetitions(
         if cycles := cycles_near(scores.frames[seen], len(seen) / max(steps.sum(), 1)):
             steps = np.diff(cycles.turns())
     frames_between, is_paused = np.diff(seen), is_heard & (states == PAUSED)
-    is_dropout = (frames_between > 1) & (np.diff(np.cumsum(is_paused)[seen]) == 0)
+    most_paused = 0 if hmm.counts_as_format_2 else _STRAY_PAUSE_SHARE * frames_between
+    is_dropout = (frames_between > 1) & (np.diff(np.cumsum(is_paused)[seen]) <= most_paused)
     if is_dropout.any():  # the set went on at its own tempo
         is_plain = frames_between == 1
         turns_per_frame = (steps[is_plain].sum() + 1) / (is_plain.sum() + hmm.cycle_frames())

@@ -54,6 +54,16 @@ def test_a_dropout_loses_no_repetition(start, length):
     assert len(find_repetitions(CYCLE, 0, states, is_heard, None)) == 10
 
 
+def test_a_stray_frame_of_pause_after_a_dropout_loses_no_repetition():
+    states, is_heard = np.arange(200) // 5 % 4, np.ones(200, bool)
+    states[60:101], is_heard[60:100] = PAUSED, False
+    counts = [
+        len(find_repetitions(hmm, 0, states, is_heard, None))
+        for hmm in (CYCLE, replace(CYCLE, counts_as_format_2=True))
+    ]
+    assert counts == [10, 8]
+
+
 @pytest.fixture(scope="module")
 def one_set(unseen, samples_of):
     """Rest, a set's samples, and its count."""
