@@ -5,6 +5,9 @@ import shlex
 import subprocess
 from pathlib import Path
 
+from actdec.decoder.training import presets
+
+FULL_TRAINING = presets._EXAMPLES_PER_ROOT_FRAME  # other tests shorten it
 PAGE = Path(__file__).parents[2] / "docs/tutorial.md"
 BLOCK = re.compile(r"^```console\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
@@ -14,7 +17,8 @@ def without_figures(text):
 
 
 def test_the_tutorial(run, monkeypatch):
-    """Training is brief in tests, so from the first training on, only the form of the output is compared."""
+    """Another processor trains another network, so from the first training on, only the output's form is compared."""
+    monkeypatch.setattr(presets, "_EXAMPLES_PER_ROOT_FRAME", FULL_TRAINING)
     has_trained = False
     for step in "".join(BLOCK.findall(PAGE.read_text("utf-8"))).split("$ ")[1:]:
         command, _, shown = step.partition("\n")
