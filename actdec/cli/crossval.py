@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
     request = request_of(arguments)
     from actdec.base.atomic import write_together
     from actdec.cli.score import print_scores
-    from actdec.cohort.run import Cohort
+    from actdec.cohort.outcome import Cohort
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.corpus.results import FAILED_FILE, DecodingFacts
     from actdec.decoder.experiments.crossval import fold_scores_text, pooled, run_folds, without_activities

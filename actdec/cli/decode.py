@@ -97,7 +97,7 @@ def _stoppable() -> Iterator[None]:
 def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
     from actdec.base import progress
     from actdec.base.atomic import write_together
-    from actdec.cohort.run import Cohort
+    from actdec.cohort.outcome import Cohort
     from actdec.decoder.corpus.results import DecodingFacts, json_line
     from actdec.decoder.search.stream import decode_recording
     from actdec.frontend.intake import IncidentLog
@@ -126,7 +126,8 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
     from actdec.base.atomic import write_together
     from actdec.cohort.cluster import open_cluster
     from actdec.cohort.exports import sparing_edits
-    from actdec.cohort.run import Cohort, decode_cohort
+    from actdec.cohort.outcome import Cohort
+    from actdec.cohort.run import decode_cohort
     from actdec.cohort.workers import run_here
     from actdec.decoder.corpus.inputs import open_inputs
     from actdec.decoder.corpus.labelfiles.writing import export_texts

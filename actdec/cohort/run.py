@@ -3,7 +3,7 @@
 import hashlib
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, astuple, dataclass, field, replace
+from dataclasses import asdict, astuple, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -13,13 +13,12 @@ import numpy as np
 
 from actdec import __version__
 from actdec.base.errors import ActdecError
+from actdec.cohort.outcome import Cohort
 from actdec.cohort.workers import Runner
 from actdec.decoder.adaptation.subjects import subject_moments
 from actdec.decoder.adaptation.unlabelled import exercise_sums
 from actdec.decoder.corpus.journal import Journal
 from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, DecodingFacts, result_texts
-from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
@@ -30,39 +29,7 @@ from actdec.frontend.recording import Recording
 
 log = logging.getLogger(__name__)
 
-_JOURNAL_FORM = b"4"  # raised whenever a step's result gains a field, so that older ones are not recalled
-
-
-@dataclass
-class Cohort:
-    """What came of each recording, by name."""
-
-    segments: dict[str, list[Segment]] = field(default_factory=dict)
-    incidents: dict[str, list[Incident]] = field(default_factory=dict)
-    failures: dict[str, str] = field(default_factory=dict)
-    rejected: dict[str, list[Segment]] = field(default_factory=dict)
-    facts: DecodingFacts | None = None
-
-    @classmethod
-    def of(cls, labels: Sequence[str], found: Mapping[str, RecordingResult]) -> "Cohort":
-        return cls(
-            segments={name: own.segments for name, own in found.items()},
-            incidents={name: own.incidents for name, own in found.items()},
-            rejected={name: own.rejected for name, own in found.items()},
-            facts=DecodingFacts(labels, {name: own.duration_s for name, own in found.items()}),
-        )
-
-    def texts(self) -> dict[str, str]:
-        incidents = (
-            [guarded(name), f"{each.onset_s:.4f}", f"{each.end_s - each.onset_s:.4f}", each.kind, guarded(each.channel)]
-            for name, own in self.incidents.items()
-            for each in own
-        )
-        failures = ([guarded(name), guarded(self.failures[name])] for name in sorted(self.failures))
-        return result_texts(self.segments, self.rejected, self.facts) | {
-            INCIDENTS_FILE: format_table(["recording", "onset", "duration", "kind", "detail"], incidents),
-            FAILED_FILE: format_table(["recording", "reason"], failures),
-        }
+_JOURNAL_FORM = b"5"  # raised whenever a step's result gains a field, so that older ones are not recalled
 
 
 def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runner: Runner) -> Cohort:
@@ -145,4 +112,5 @@ def _as_plain(segment: Segment) -> dict[str, Any]:
 def _from_plain(plain: dict[str, Any]) -> Segment:
     clock = plain["clock"] and datetime.fromisoformat(plain["clock"])
     onsets_s, spans_s = tuple(plain["repetition_onsets_s"]), tuple(map(tuple, plain["repetition_spans_s"]))
-    return replace(Segment(**plain), clock=clock, repetition_onsets_s=onsets_s, repetition_spans_s=spans_s)
+    segment = replace(Segment(**plain), clock=clock, vector=tuple(plain["vector"]))
+    return replace(segment, repetition_onsets_s=onsets_s, repetition_spans_s=spans_s)

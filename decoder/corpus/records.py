@@ -1,11 +1,12 @@
 """The small records that the whole decoder passes around."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from actdec.frontend.recording import Recording
 
 BACKGROUND = "background"  # the time between exercises; also a label that marks such time explicitly
+OTHER_EXERCISE = "other exercise"  # in place of a name, for a set that the model was not taught
 MOST_REPETITIONS = 100_000  # of one set
 MOST_LOGGED_SETS = 10_000  # of one recording
 
@@ -22,6 +23,8 @@ class Segment:
     clock: datetime | None = None  # the recording's own clock at the onset
     repetition_onsets_s: tuple[float, ...] = ()  # of each repetition after the first, in a decoded set
     repetition_spans_s: tuple[tuple[float, float], ...] = ()  # the onset and end of each, without the pauses
+    group: int | None = None  # only of other exercise: like sets share a number, which is 0 until they are grouped
+    vector: tuple[float, ...] = field(default=(), repr=False)  # of length 1; by it, other exercise is grouped
 
     @property
     def end_s(self) -> float:
