@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from actdec.base.errors import optional_module
+from actdec.decoder.corpus.groups import grouped, other_and_rejected
 from actdec.decoder.corpus.records import Segment
 
 _FIELDS = {
@@ -19,11 +20,20 @@ _FIELDS = {
 class Segments(list[Segment]):
     """A list of `Segment`, which also gives the columns of segments.tsv."""
 
+    _other: tuple[Segment, ...] = ()
     _rejected: tuple[Segment, ...] = ()
+    _has_groups = False
 
     def __init__(self, segments: Iterable[Segment] = (), /, *, rejected: Iterable[Segment] = ()) -> None:
         super().__init__(segments)
-        self._rejected = tuple(rejected)
+        self._other, self._rejected = map(tuple, other_and_rejected(grouped({"": rejected})[""]))
+
+    @property
+    def other(self) -> "Segments":
+        """The sets of exercises that the model was not taught, as in other.tsv. Like sets share a `group`."""
+        other = Segments(self._other)
+        other._has_groups = True  # so that an empty table has the column too
+        return other
 
     @property
     def rejected(self) -> "Segments":
@@ -31,7 +41,8 @@ class Segments(list[Segment]):
         return Segments(self._rejected)
 
     def to_dict(self) -> dict[str, list[Any]]:
-        return {column: [getattr(segment, field) for segment in self] for column, field in _FIELDS.items()}
+        fields = _FIELDS | ({"group": "group"} if self._has_groups else {})
+        return {column: [getattr(segment, field) for segment in self] for column, field in fields.items()}
 
     def to_pandas(self) -> Any:
         return optional_module("pandas", "pandas").DataFrame(self.to_dict())

@@ -1,7 +1,7 @@
 """Train and decode fold by fold, and score the pooled result.
 
-Writes segments.tsv, rejected.tsv, incidents.tsv, folds.tsv, each fold's model and the first fold's settings.toml;
-with --test-subjects, model.actdec too.
+Writes segments.tsv, other.tsv, rejected.tsv, incidents.tsv, folds.tsv, each fold's model and the first fold's
+settings.toml; with --test-subjects, model.actdec too.
 """
 
 import argparse
@@ -49,6 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
     from actdec.cli.score import print_scores
     from actdec.cohort.outcome import Cohort
     from actdec.decoder.corpus.datadir import read_data_dir
+    from actdec.decoder.corpus.groups import grouped
     from actdec.decoder.corpus.results import FAILED_FILE, DecodingFacts
     from actdec.decoder.experiments.crossval import fold_scores_text, pooled, run_folds, without_activities
     from actdec.decoder.model.file import save_model
@@ -66,7 +67,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.test_subjects:
         save_model(outcomes[0].model, arguments.out / "model.actdec")
     decoded = pooled(outcomes)
-    rejected = {name: own for outcome in outcomes for name, own in outcome.rejected.items()}
+    rejected = grouped(*(outcome.rejected for outcome in outcomes))
     incidents = {name: own for outcome in outcomes for name, own in outcome.incidents.items()}
     facts = DecodingFacts(sorted({label for outcome in outcomes for label in outcome.model.labels}))
     cohort = Cohort(decoded, dict(sorted(incidents.items())), rejected=dict(sorted(rejected.items())), facts=facts)

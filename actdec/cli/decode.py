@@ -1,8 +1,9 @@
 """Find the exercises in signal files or data directories, and write DIR/segments.tsv.
 
-Rejected candidates are listed in DIR/rejected.tsv, recordings that fail in DIR/failed.tsv, and gaps, dead channels,
-time not worn, placements and converted units in DIR/incidents.tsv. Run the same command again to resume. With `-` as
-the input, rows of samples are read from standard input, and each segment is printed as a line of JSON once it is final.
+Sets of exercises that the model was not taught are listed in DIR/other.tsv, rejected candidates in DIR/rejected.tsv,
+recordings that fail in DIR/failed.tsv, and gaps, dead channels, time not worn, placements and converted units in
+DIR/incidents.tsv. Run the same command again to resume. With `-` as the input, rows of samples are read from standard
+input, and each segment is printed as a line of JSON once it is final.
 """
 
 import argparse
@@ -131,7 +132,7 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
     from actdec.cohort.workers import run_here
     from actdec.decoder.corpus.inputs import open_inputs
     from actdec.decoder.corpus.labelfiles.writing import export_texts
-    from actdec.decoder.corpus.results import FAILED_FILE, SEGMENTS_FILE, DecodingFacts
+    from actdec.decoder.corpus.results import FAILED_FILE, OTHER_FILE, SEGMENTS_FILE, DecodingFacts
     from actdec.decoder.corpus.summary import counted
     from actdec.decoder.tasks.classification import classify_entries
 
@@ -157,6 +158,8 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
         write_together({arguments.out / name: text for name, text in texts.items()})
         found = counted(sum(map(len, cohort.segments.values())), "segment")
         log.info("%s in %s: %s", found, counted(len(cohort.segments), "recording"), arguments.out / SEGMENTS_FILE)
+        if other := sum(each.group is not None for own in cohort.rejected.values() for each in own):
+            log.info("%s of other exercise: %s", counted(other, "set"), arguments.out / OTHER_FILE)
         if cohort.failures:
             log.error("%s failed: %s", counted(len(cohort.failures), "recording"), arguments.out / FAILED_FILE)
     elif (arguments.out / SEGMENTS_FILE).is_file():

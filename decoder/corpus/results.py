@@ -1,4 +1,4 @@
-"""A folder of decoded segments: segments.tsv, rejected.tsv, and recordings.tsv with the names of all decoded."""
+"""A folder of decoded segments: segments.tsv, other.tsv, rejected.tsv, and recordings.tsv with the names of all."""
 
 import json
 from bisect import bisect
@@ -11,12 +11,14 @@ from pathlib import Path
 from actdec.base.atomic import write_together
 from actdec.base.errors import ActdecError
 from actdec.base.options import number
+from actdec.decoder.corpus.groups import grouped
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
 from actdec.decoder.corpus.table import UNKNOWN, Row, format_table, guarded, read_table
 from actdec.frontend.quality.incidents import Incident
 
 SEGMENTS_FILE = "segments.tsv"
+OTHER_FILE = "other.tsv"
 REJECTED_FILE = "rejected.tsv"
 RECORDINGS_FILE = "recordings.tsv"
 INCIDENTS_FILE = "incidents.tsv"
@@ -24,7 +26,7 @@ FAILED_FILE = "failed.tsv"
 FACTS_FILE = "decoding.json"
 RESULT_FILES = (
     *(SEGMENTS_FILE, RECORDINGS_FILE, INCIDENTS_FILE, FAILED_FILE),
-    *(REPETITIONS_FILE, SETS_FILE, REJECTED_FILE, FACTS_FILE),
+    *(REPETITIONS_FILE, SETS_FILE, OTHER_FILE, REJECTED_FILE, FACTS_FILE),
 )
 _COLUMNS = ("recording", "onset", "duration", "label", "repetitions", "confidence", "clock")
 
@@ -62,19 +64,21 @@ def write_results(
 def result_texts(
     segments_by_recording: ByRecording, rejected: ByRecording | None = None, facts: DecodingFacts | None = None
 ) -> dict[str, str]:
-    """By file name. Background gets no row."""
+    """By file name. Background gets no row. The sets among `rejected` that have a group go to other.tsv."""
     found, left_out = (
         [(name, segment) for name, segments in own.items() for segment in segments if segment.label != BACKGROUND]
-        for own in (segments_by_recording, rejected or {})
+        for own in (segments_by_recording, grouped(rejected or {}))
     )
     has_clock = any(segment.clock for _, segment in found + left_out)
     columns = _COLUMNS if has_clock else _COLUMNS[:-1]
-    tables = {SEGMENTS_FILE: found} | ({} if rejected is None else {REJECTED_FILE: left_out})
+    tables = {SEGMENTS_FILE: format_table(columns, (row_of(*each)[: len(columns)] for each in found))}
+    if rejected is not None:
+        rows = [(row_of(name, segment)[: len(columns)], segment.group) for name, segment in left_out]
+        tables[REJECTED_FILE] = format_table(columns, (row for row, group in rows if not group))
+        tables[OTHER_FILE] = format_table([*columns, "group"], ([*row, str(group)] for row, group in rows if group))
     return {
         **set_texts(segments_by_recording),
-        **{
-            file: format_table(columns, (row_of(*each)[: len(columns)] for each in own)) for file, own in tables.items()
-        },
+        **tables,
         RECORDINGS_FILE: format_table(_COLUMNS[:1], ([guarded(name)] for name in segments_by_recording)),
         FACTS_FILE: json.dumps(asdict(facts or DecodingFacts()), indent=1, sort_keys=True) + "\n",
     }
@@ -113,6 +117,16 @@ def read_rejected(directory: Path | str) -> dict[str, list[Segment]]:
     for row in _rows_if_there(path, _COLUMNS[:4]):
         rejected.setdefault(row.name("recording"), []).append(_segment(row))
     return rejected
+
+
+def read_other(directory: Path | str) -> dict[str, list[Segment]]:
+    """Each recording's sets of other exercise, with their groups; none if the folder has no table of them."""
+    other: dict[str, list[Segment]] = {}
+    for row in _rows_if_there(Path(directory, OTHER_FILE), [*_COLUMNS[:4], "group"]):
+        if not (group := row.text("group")).isdecimal() or not int(group):
+            raise ActdecError(f"{row.place}: `group` is {group!r}. Give a whole number from 1, or remove the row.")
+        other.setdefault(row.name("recording"), []).append(replace(_segment(row), group=int(group)))
+    return {name: sorted(sets, key=lambda segment: segment.onset_s) for name, sets in other.items()}
 
 
 def read_incidents(directory: Path) -> dict[str, list[Incident]] | None:

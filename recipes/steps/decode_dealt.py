@@ -5,7 +5,7 @@ from pathlib import Path
 
 from steps.results import fold_models
 
-from actdec.toolkit.corpus import Segment, read_data_dir, write_results
+from actdec.toolkit.corpus import Segment, grouped, read_data_dir, write_results
 from actdec.toolkit.scores import natural_order
 from actdec.toolkit.script import plain_messages, usable_cores
 from actdec.toolkit.systems import decode_entries
@@ -22,11 +22,11 @@ def main() -> None:
     entries, folds = read_data_dir(arguments.data), fold_models(arguments.system)
     subjects = sorted({entry.subject for entry in entries}, key=natural_order)
     decoded: dict[str, list[Segment]] = {}
-    rejected: dict[str, list[Segment]] = {}
+    rejected: list[dict[str, list[Segment]]] = [{} for _ in folds]
     for number, (model, _) in enumerate(folds):
         own = [entry for entry in entries if entry.subject in subjects[number :: len(folds)]]
-        decoded |= decode_entries(model, own, arguments.jobs, rejected)
-    write_results(arguments.out, decoded, rejected)
+        decoded |= decode_entries(model, own, arguments.jobs, rejected[number])
+    write_results(arguments.out, decoded, grouped(*rejected))
 
 
 if __name__ == "__main__":
