@@ -21,7 +21,9 @@ LAYERS = [
     ["frontend.intake", "frontend.placement", "frontend.readers"],
     ["frontend.pipeline"],
     ["decoder.corpus"],
+    ["decoder.legacy.headers"],
     ["decoder.model"],
+    ["decoder.legacy"],
     ["decoder.scoring", "decoder.search"],
     ["decoder.adaptation", "decoder.training.data"],
     ["decoder.adaptation.labelled", "decoder.tasks"],
@@ -59,6 +61,16 @@ def test_a_layer_imports_only_from_below():
     assert {("decoder.search", "decoder.model"), ("cli", "report")} <= pairs
     upward = {(own, other) for own, other in pairs if own != other and HEIGHTS.get(other, 99) >= HEIGHTS[own]}
     assert upward == set()
+
+
+def test_nothing_new_leans_on_what_only_released_models_need():
+    users = {
+        path.relative_to(ROOT).as_posix()
+        for folder in FOLDERS
+        for path in folder.rglob("*.py")
+        if path.parent.name != "legacy" and any(name.startswith("decoder.legacy") for name in imported_by(path))
+    }
+    assert users == {"decoder/model/file.py", "decoder/search/events.py"}
 
 
 def test_recipes_import_only_what_the_toolkit_documents():

@@ -8,6 +8,7 @@ from actdec.base.affine import Affine, layers_fit
 from actdec.base.atomic import atomic_write
 from actdec.base.options import parse_values
 from actdec.decoder.corpus.archive import archive_bytes, read_archive
+from actdec.decoder.legacy.headers import migrated
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
 from actdec.decoder.model.judge import Judge
@@ -49,21 +50,17 @@ def model_bytes(model: Model) -> bytes:
 
 
 def load_model(path: Path) -> Model:
-    return read_archive(path, _HEADER, FORMAT_VERSION, lambda header: _checked(_assemble(header)))
+    return read_archive(path, _HEADER, FORMAT_VERSION, lambda header: _checked(_assemble(migrated(header))))
 
 
 def _assemble(header: dict[str, Any]) -> Model:
     settings = Settings(**parse_values(Settings, header["settings"]))
     frontend = stored_frontend(header, settings)
-    former_counting = {
-        "counts_by_rhythm": frontend.decodes_as_format_1,
-        "counts_as_format_2": header["format_version"] < 3,
-    }
     return Model(
         settings,
         frontend,
         header["lda"] and Affine(**header["lda"]),
-        tuple(ActivityHmm(**former_counting | hmm) for hmm in header["hmms"]),
+        tuple(ActivityHmm(**hmm) for hmm in header["hmms"]),
         Mixtures(**header["mixtures"]),
         Anchors(**header["anchors"]),
         header["successions"],

@@ -81,7 +81,7 @@ class SearchSettings(PlacementSettings):
         0.0, 0.0, number(0), "S", "leave out segments that are longer; 0 for no limit"
     )
     max_pause_s: PerActivity[float] = _activity_option(
-        10.0, 0.0, number(0, 60), "S", "a set goes on through a pause of about this long, at most (default: 10)"
+        10.0, 0.0, number(0, 60), "S", "a set goes on through a pause of up to this long (default: 10)"
     )
     min_confidence: float = option(0.0, number(0, 1), "P", "leave out segments with a lower confidence")
     second_pass: str = option(

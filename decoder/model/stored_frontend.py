@@ -13,13 +13,11 @@ from actdec.frontend.pipeline import Frontend
 from actdec.frontend.placement.classifier import PlacementClassifier
 from actdec.frontend.placement.features import WindowFeatures
 from actdec.frontend.placement.sensor import Sensor
-from actdec.frontend.quality.profile import Profiles
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.settings import FrontendSettings
 from actdec.frontend.signal.trained_units import TrainedUnits
 
 _HIGHEST_RATE_HZ = 1e6
-_VIGOURS = (1.0, 0.4)  # format 1 stored only usual spreads, so a gentler person is made up beside them
 
 
 def frontend_header(frontend: Frontend) -> dict[str, Any]:
@@ -38,8 +36,6 @@ def frontend_header(frontend: Frontend) -> dict[str, Any]:
 
 def stored_frontend(header: dict[str, Any], settings: FrontendSettings) -> Frontend:
     normalizer = Normalizer(**header["normalizer"] | {"prior": Moments(**header["normalizer"]["prior"])})
-    if "spreads" not in header:
-        header = header | _from_format_1(header, normalizer, len(settings.measures))
     return Frontend(
         settings,
         tuple(header["channels"]),
@@ -70,17 +66,6 @@ def _units(names: list[str], with_gravity: list[list[int]], ranges_g: list[float
     return TrainedUnits(
         tuple(names), tuple(tuple(map(int, triad)) for triad in with_gravity), tuple(map(float, ranges_g))
     )
-
-
-def _from_format_1(header: dict[str, Any], normalizer: Normalizer, measure_count: int) -> dict[str, Any]:
-    """It has a level and a spread for each whole recording. As they are, and calmer, they stand in for glimpses."""
-    if reference := header["reference"]:
-        levels, log_spreads = reference["seen"].transpose(1, 0, 2)
-        levels, spreads = np.tile(levels, (len(_VIGOURS), 1)), np.kron(np.c_[list(_VIGOURS)], np.exp(log_spreads))
-        correlations = np.tile(reference["usual"]["correlation"], (len(levels), 1, 1))
-        reference = asdict(Reference.of(Profiles(levels, spreads, correlations)))
-    spreads = normalizer.prior.variance.reshape(measure_count, -1)[0] ** 0.5
-    return {"reference": reference, "spreads": spreads, "decodes_as_format_1": True}
 
 
 def frontend_fits(frontend: Frontend) -> bool:

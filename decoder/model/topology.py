@@ -16,8 +16,7 @@ class ActivityHmm:
     topology: str
     entry: np.ndarray  # (states,) probabilities
     transitions: np.ndarray  # (states, states + 1) probabilities; the last column leaves the activity
-    counts_by_rhythm: bool = False  # as in format 1, whose states do not begin where a repetition does
-    counts_as_format_2: bool = False  # then one frame of pause beside a dropout loses the repetitions within it
+    former_format: int | None = None  # of the released model that it comes from, as which it is searched and counted
 
     @classmethod
     def flat(cls, label: str, topology: str, state_count: int) -> "ActivityHmm":
@@ -50,9 +49,13 @@ class ActivityHmm:
         visits = np.linalg.solve((np.eye(self.state_count) - self.transitions[:, :-1]).T, self.entry)
         return float(visits.sum())
 
+    def state_frames(self) -> np.ndarray:
+        """How long each state lasts, on average."""
+        return 1 / (1 - np.diag(self.transitions))
+
     def cycle_frames(self) -> float:
         """How long one pass through all the states takes."""
-        return float((1 / (1 - np.diag(self.transitions))).sum())
+        return float(self.state_frames().sum())
 
     def with_lone_state(self, stay: float) -> "ActivityHmm":
         """One more state, which is entered and left only as a whole activity is."""
@@ -61,16 +64,17 @@ class ActivityHmm:
         transitions[size, size:] = stay, 1 - stay
         return replace(self, entry=np.append(self.entry * size, 1) / (size + 1), transitions=transitions)
 
-    def slowed(self, dwell: int) -> "ActivityHmm":
-        """Each state as a chain of `dwell`, so that it lasts at least so many frames, and about as long as before."""
-        size, lasts = self.state_count * dwell, np.arange(self.state_count) * dwell + dwell - 1
+    def slowed(self, dwells: np.ndarray | int) -> "ActivityHmm":
+        """Each state as a chain of its dwell, so that it lasts at least so many frames, and about as long as before."""
+        dwells = np.broadcast_to(dwells, self.state_count)
+        size, lasts, firsts = dwells.sum(), dwells.cumsum() - 1, dwells.cumsum() - dwells
         stay = np.diag(self.transitions)
         onward = np.column_stack([self.transitions[:, :-1] - np.diag(stay), self.transitions[:, -1]])
-        leave = np.minimum(0.5, 1 / np.maximum(1 / (1 - stay) - dwell + 1, 1))
+        leave = np.minimum(0.5, 1 / np.maximum(1 / (1 - stay) - dwells + 1, 1))
         transitions, entry = np.eye(size, size + 1, 1), np.zeros(size)
         transitions[lasts] = 0.0
-        transitions[lasts[:, None], np.arange(0, size + 1, dwell)] = onward * (leave / (1 - stay))[:, None]
-        transitions[lasts, lasts], entry[::dwell] = 1 - leave, self.entry
+        transitions[lasts[:, None], np.append(firsts, size)] = onward * (leave / (1 - stay))[:, None]
+        transitions[lasts, lasts], entry[firsts] = 1 - leave, self.entry
         return replace(self, entry=entry, transitions=transitions)
 
     def reestimated(self, states: np.ndarray, bounds: np.ndarray) -> "ActivityHmm":

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.legacy import format1_counts
 from actdec.decoder.model.confidence import Evidence
 from actdec.decoder.model.model import Scores
 from actdec.decoder.model.topology import ActivityHmm, first_states
 from actdec.decoder.search import kernels
-from actdec.decoder.search.format1_counts import find_turns
 from actdec.decoder.search.graph import Graph
 from actdec.decoder.search.repetitions import PAUSED, Spans, find_repetitions
 from actdec.decoder.search.viterbi import Path
@@ -42,79 +42,103 @@ class Event:
 
 
 class EventBuilder:
-    """Takes a path in pieces of any size, and gives each event once the next has begun."""
+    """Takes a path in pieces of any size, and gives each event once it cannot go on.
+
+    A set goes on through any pause up to the graph's longest, and through none beyond it. That holds whether the path
+    rests in the set's own pause or in the background, so it does not depend on what either costs.
+    """
 
     def __init__(
         self, graph: Graph, *, join_sustained: bool = True, counts: bool = True, keeps_scores: bool = False
     ) -> None:
-        self._keeps_scores = keeps_scores
-        self._graph, self._firsts, self._counts = graph, first_states(graph.hmms), counts
-        self._joins = np.array([hmm.sustained and join_sustained for hmm in graph.hmms])
+        self._graph, self._joins, self._counts, self._keeps_scores = graph, join_sustained, counts, keeps_scores
+        self._firsts = first_states(graph.hmms)
         self._states = np.where(graph.arcs.states < self._firsts[-1], graph.arcs.states.astype(np.int32), PAUSED)
-        self._frame_count = self._start = 0
-        self._last_node = -1
-        self._course: list[np.ndarray] = []  # of a set: rows of its states, and of whether each was heard, and entered
-        self._kept: list[tuple[Scores, np.ndarray]] = []
-        self._sums = np.zeros(3)  # of lead and likelihood, and how many frames
+        is_background = np.array([hmm.label == BACKGROUND for hmm in graph.hmms])[graph.activities]
+        self._is_pause = is_background | ((self._states == PAUSED) & bool(graph.longest_pauses))
+        self._frame_count = 0
+        self._open: _OpenEvent | None = None
+        self._pause: list[Scores] = []  # since the open event last moved
 
     def push(self, path: Path, scores: Scores) -> list[Event]:
         """`scores` are those of the path's frames."""
-        if not len(path.nodes):
-            return []
-        states, events, done = self._states[path.nodes], [], 0
-        for row in [*np.flatnonzero(path.entered).tolist(), len(states)]:
-            if row == 0 and self._last_node < 0:
-                continue
-            activity = self._graph.activities[path.nodes[row - 1] if row else self._last_node]
-            if row > done and self._graph.hmms[activity].label != BACKGROUND:
-                self._add(
-                    activity, self._frame_count + done, scores[done:row], states[done:row], path.entered[done:row]
-                )
-            done = row
-            if row < len(states) and not (
-                self._joins[activity] and self._graph.activities[path.nodes[row]] == activity
-            ):
-                following = self._graph.hmms[self._graph.activities[path.nodes[row]]]
-                events += self._close(activity, self._frame_count + row, following.label != BACKGROUND)
-        self._frame_count += len(path.nodes)
-        self._last_node = path.nodes[-1]
+        events, is_paused = [], self._is_pause[path.nodes]
+        edges = np.flatnonzero(path.entered | np.diff(is_paused, prepend=False)).tolist()
+        for start, stop in pairwise(sorted({0, *edges, len(is_paused)})):
+            if not is_paused[start]:
+                events += self._move(Path(path.nodes[start:stop], path.entered[start:stop]), scores[start:stop])
+            elif self._open:
+                events += self._rest(self._open.hmm.label, scores[start:stop])
+            self._frame_count += stop - start
         return events
 
     def finish(self) -> list[Event]:
-        return (
-            self._close(self._graph.activities[self._last_node], self._frame_count, False) if self._frame_count else []
-        )
+        return self._close(is_followed=False)
 
-    def _add(self, activity: int, first_frame: int, scores: Scores, states: np.ndarray, entered: np.ndarray) -> None:
-        kernels.add_evidence(scores.states, scores.likelihoods, states, self._firsts, activity, self._sums)
-        hmm, room = self._graph.hmms[activity], MOST_KEPT_FRAMES - (first_frame - self._start)
-        if is_counted := hmm.topology == "cyclic" and self._counts:
-            own = np.where(states == PAUSED, PAUSED, states - self._firsts[activity])
-            self._course.append(np.array([own, scores.is_heard, entered], np.int16))
-        if (self._keeps_scores or is_counted) and room > 0:
-            self._kept.append((scores[:room], states[:room]))
+    def _move(self, path: Path, scores: Scores) -> list[Event]:
+        activity = self._graph.activities[path.nodes[0]]
+        hmm = self._graph.hmms[activity]
+        goes_on = self._open and self._open.hmm is hmm and (not path.entered[0] or (hmm.sustained and self._joins))
+        events = [] if goes_on else self._close(is_followed=not self._pause)
+        if not self._open:
+            is_counted = self._counts and hmm.topology == "cyclic"
+            self._open = _OpenEvent(hmm, activity, self._firsts, self._frame_count, is_counted, self._keeps_scores)
+        for paused in self._pause:
+            self._open.add(paused, np.full(len(paused), PAUSED, np.int32), np.zeros(len(paused), bool))
+        self._pause = []
+        self._open.add(scores, self._states[path.nodes], path.entered)
+        return events
 
-    def _close(self, activity: int, stop: int, is_followed: bool) -> list[Event]:
-        hmm, start, course, kept, sums = self._graph.hmms[activity], self._start, self._course, self._kept, self._sums
-        self._start, self._course, self._kept, self._sums = stop, [], [], np.zeros(3)
-        if hmm.label == BACKGROUND:
-            return []
-        scores = Scores.joined([own for own, _ in kept]) if kept else None
-        states = np.concatenate([own for _, own in kept]) if kept else None
-        spans = _count(hmm, self._firsts[activity], np.hstack(course), scores) if course else ()
-        count = None if hmm.topology == "ergodic" else len(spans) or 1
-        evidence = Evidence(stop - start, *(sums[:2] / max(sums[2], 1)).tolist())
-        return [Event(hmm.label, start, stop, count, spans, evidence, is_followed, scores, states)]
+    def _rest(self, label: str, scores: Scores) -> list[Event]:
+        self._pause.append(scores)
+        heard_frames = sum(np.count_nonzero(each.is_heard) for each in self._pause)  # a dropout is no pause
+        return self._close(is_followed=False) if heard_frames > self._graph.longest_pauses.get(label, -1) else []
+
+    def _close(self, *, is_followed: bool) -> list[Event]:
+        event, self._open, self._pause = self._open, None, []
+        return [event.closed(is_followed)] if event else []
+
+
+@dataclass
+class _OpenEvent:
+    """What is kept of an event while its frames come in."""
+
+    hmm: ActivityHmm
+    activity: int
+    firsts: np.ndarray  # of all activities' states
+    start: int
+    is_counted: bool
+    keeps_scores: bool
+    length: int = 0
+    course: list[np.ndarray] = field(default_factory=list)  # rows of states, and of whether each was heard, and entered
+    kept: list[tuple[Scores, np.ndarray]] = field(default_factory=list)
+    sums: np.ndarray = field(default_factory=lambda: np.zeros(3))  # of lead and likelihood, and how many frames
+
+    def add(self, scores: Scores, states: np.ndarray, entered: np.ndarray) -> None:
+        kernels.add_evidence(scores.states, scores.likelihoods, states, self.firsts, self.activity, self.sums)
+        if self.is_counted:
+            own = np.where(states == PAUSED, PAUSED, states - self.firsts[self.activity])
+            self.course.append(np.array([own, scores.is_heard, entered], np.int16))
+        if (self.keeps_scores or self.is_counted) and (room := MOST_KEPT_FRAMES - self.length) > 0:
+            self.kept.append((scores[:room], states[:room]))
+        self.length += len(states)
+
+    def closed(self, is_followed: bool) -> Event:
+        scores = Scores.joined([own for own, _ in self.kept]) if self.kept else None
+        states = np.concatenate([own for _, own in self.kept]) if self.kept else None
+        spans = _count(self.hmm, self.firsts[self.activity], np.hstack(self.course), scores) if self.course else ()
+        count = None if self.hmm.topology == "ergodic" else len(spans) or 1
+        evidence = Evidence(self.length, *(self.sums[:2] / max(self.sums[2], 1)).tolist())
+        stop = self.start + self.length
+        return Event(self.hmm.label, self.start, stop, count, spans, evidence, is_followed, scores, states)
 
 
 def _count(hmm: ActivityHmm, first_state: int, course: np.ndarray, scores: Scores | None) -> Spans:
     states, is_heard, entered = course
     scores = scores if scores and len(scores) == len(states) else None
-    if not hmm.counts_by_rhythm:
-        return find_repetitions(hmm, first_state, states, is_heard > 0, scores)
-    steps = 1 + np.flatnonzero((np.diff(states) != 0) & (entered[1:] == 0))
-    turns = find_turns(hmm, steps.tolist(), scores.frames if scores else None)
-    return tuple(pairwise((0, *turns, len(states))))
+    if hmm.former_format == 1:
+        return format1_counts.find_repetitions(hmm, states, entered > 0, scores)
+    return find_repetitions(hmm, first_state, states, is_heard > 0, scores)
 
 
 def events_of(graph: Graph, path: Path, scores: Scores, **how: bool) -> list[Event]:

@@ -1,5 +1,6 @@
 """The graph that a model's search settings ask for."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,33 +13,48 @@ from actdec.decoder.search.graph import Graph, PauseCost, loop_graph
 
 _LONGEST_DWELL = 8  # frames; the search grows by as much
 _PAUSE_SHARE = 0.15  # of the entry penalty, for any pause at all
-_BACKGROUND_COST = 0.3  # about what the background's own transitions cost in a frame
+_RESTLESS_COST = 0.3  # about what the background's changes of state cost in a frame
 _UNSEEN_SHARE = 0.02  # of the likeliest succession's count: people skip exercises, and the search misses some
 
 
 def model_graph(model: Model, entry_penalty: float | None = None) -> Graph:
     penalty = model.settings.entry_penalty or 0.0 if entry_penalty is None else entry_penalty
-    dwells = [
-        1 if hmm.sustained else int(np.clip(fewest_frames(model, hmm.label) // hmm.state_count, 1, _LONGEST_DWELL))
-        for hmm in model.hmms
-    ]
-    return loop_graph(model.hmms, penalty, dwells, _order_weights(model, penalty), pause_costs(model, penalty))
+    dwells = [1 if hmm.sustained else _dwells(hmm, fewest_frames(model, hmm.label)) for hmm in model.hmms]
+    order, pauses = _order_weights(model, penalty), pause_costs(model, penalty)
+    if any(hmm.former_format for hmm in model.hmms):  # there, only its cost limits a pause
+        return loop_graph(model.hmms, penalty, dwells, order, pauses)
+    # A pause takes the background's best state in each frame. With mixtures, that gains so much that none would end.
+    graph = loop_graph(model.hmms, penalty, dwells, order, pauses if model.network else ())
+    longest = {hmm.label: frames for hmm in model.hmms if (frames := _longest_pause(model, hmm))}
+    return replace(graph, longest_pauses=longest)
+
+
+def _dwells(hmm: ActivityHmm, fewest: int) -> np.ndarray:
+    """The fewest frames are shared out by how long the states last, so that a fleeting state may stay so."""
+    lengths = np.ones(hmm.state_count) if hmm.former_format else hmm.state_frames()
+    return (fewest * lengths / lengths.sum()).astype(int).clip(1, _LONGEST_DWELL)
 
 
 def pause_costs(model: Model, entry_penalty: float) -> list[PauseCost | None]:
-    """For each activity. The longest pause in a set costs as much as ending it and beginning another."""
-    if len(model.labels) == len(model.hmms):  # a pause scores as the background does
-        return []
+    """For each activity. The longest pause in a set costs about as much as ending it and beginning another."""
     penalty = max(entry_penalty, 0.0)
 
     def cost(hmm: ActivityHmm) -> PauseCost | None:
-        longest_s = model.settings.max_pause_s.of(hmm.label)
-        if not longest_s or hmm.topology != "cyclic" or hmm.label == BACKGROUND or hmm.counts_by_rhythm:
+        if not (longest := _longest_pause(model, hmm)):
             return None
-        longest = model.frontend.framing.count_frames(longest_s)
-        return PauseCost(_PAUSE_SHARE * penalty, (1 - _PAUSE_SHARE) * penalty / longest + _BACKGROUND_COST)
+        # Each frame costs more than in the background, or the path would never leave the pause.
+        (background,) = (each for each in model.hmms if each.label == BACKGROUND)
+        staying = 0.0 if hmm.former_format else -np.log(np.diag(background.transitions)).min()
+        return PauseCost(_PAUSE_SHARE * penalty, (1 - _PAUSE_SHARE) * penalty / longest + _RESTLESS_COST + staying)
 
     return list(map(cost, model.hmms))
+
+
+def _longest_pause(model: Model, hmm: ActivityHmm) -> int:
+    """In frames. A pause scores as the background does, so a model without one has none."""
+    can_pause = hmm.topology == "cyclic" and hmm.label != BACKGROUND and len(model.labels) < len(model.hmms)
+    longest_s = model.settings.max_pause_s.of(hmm.label) if can_pause and hmm.former_format != 1 else 0
+    return model.frontend.framing.count_frames(longest_s) if longest_s else 0
 
 
 def fewest_frames(model: Model, label: str) -> int:

@@ -1,7 +1,7 @@
 """Search graphs: copies of activity HMMs, joined at junctions that take no time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,7 @@ class Graph:
     hmms: tuple[ActivityHmm, ...]
     activities: np.ndarray  # (nodes,) index into hmms
     background: slice | None = None  # its states, if any node is a pause
+    longest_pauses: Mapping[str, int] = field(default_factory=dict)  # in frames, within a set of each activity
 
     def with_pause_scores(self, scores: np.ndarray) -> np.ndarray:
         """A pause's state is numbered after all the others, and scores as the best of the background's."""
@@ -47,23 +48,25 @@ class Unit:
     activity: int
     entries: dict[int, float]  # weight of entering, by junction
     exit_junction: int
-    dwell: int = 1  # the fewest frames in each state
+    dwells: np.ndarray | int = 1  # the fewest frames in each state
     pause: PauseCost | None = None  # with one, the unit has a further node, which any of its states may rest in
 
 
 def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junction: int | None) -> Graph:
     """Paths start at junction 0. They end on reaching `final_junction` or, without one, anywhere."""
-    node_count = sum(hmms[unit.activity].state_count * unit.dwell + bool(unit.pause) for unit in units)
+    slowed = [
+        hmms[unit.activity].slowed(unit.dwells) if np.max(unit.dwells) > 1 else hmms[unit.activity] for unit in units
+    ]
+    node_count = sum(hmm.state_count for hmm in slowed) + sum(bool(unit.pause) for unit in units)
     stay, advance = np.full(node_count, -np.inf), np.full(node_count, -np.inf)
     final = np.full(node_count, 0.0 if final_junction is None else -np.inf)
     states: list[int] = []
     activities: list[int] = []
     into_junctions, into_nodes = [], []
     first_state = first_states(hmms)
-    for unit in units:
-        hmm, base = hmms[unit.activity], len(states)
-        hmm = hmm.slowed(unit.dwell) if unit.dwell > 1 else hmm
-        states += np.arange(first_state[unit.activity], first_state[unit.activity + 1]).repeat(unit.dwell).tolist()
+    for unit, hmm in zip(units, slowed, strict=True):
+        base = len(states)
+        states += np.arange(first_state[unit.activity], first_state[unit.activity + 1]).repeat(unit.dwells).tolist()
         activities += [unit.activity] * hmm.state_count
         for source, target in np.argwhere(hmm.transitions).tolist():
             weight = np.log(hmm.transitions[source, target])
@@ -103,7 +106,7 @@ def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junc
 def loop_graph(
     hmms: tuple[ActivityHmm, ...],
     entry_penalty: float,
-    dwells: Sequence[int] = (),
+    dwells: Sequence[np.ndarray | int] = (),
     order: np.ndarray | None = None,
     pauses: Sequence[PauseCost | None] = (),
 ) -> Graph:

@@ -27,7 +27,7 @@ def find_repetitions(
         if cycles := cycles_near(scores.frames[seen], len(seen) / max(steps.sum(), 1)):
             steps = np.diff(cycles.turns())
     frames_between, is_paused = np.diff(seen), is_heard & (states == PAUSED)
-    most_paused = 0 if hmm.counts_as_format_2 else _STRAY_PAUSE_SHARE * frames_between
+    most_paused = 0 if hmm.former_format else _STRAY_PAUSE_SHARE * frames_between
     is_dropout = (frames_between > 1) & (np.diff(np.cumsum(is_paused)[seen]) <= most_paused)
     if is_dropout.any():  # the set went on at its own tempo
         is_plain = frames_between == 1

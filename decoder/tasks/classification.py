@@ -1,7 +1,7 @@
 """Classification of pre-cut trials: each is exactly one activity, from its first frame to its last."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -31,14 +31,10 @@ def classify_entries(model: Model, entries: Sequence[Entry]) -> dict[str, list[S
     with progress.task("Classifying", len(entries)) as advance:
         for group in normalization_groups(model, entries):
             trials = [(entry.name, *trial) for entry in group for trial in cut_trials(frontend, entry)]
-            moments = frontend.normalizer.measure(Piece(raw) for _, _, raw in trials)
-            for _ in range(model.settings.adapt if trials else 0):
-                sums = (_trial_sums(model, graph, frontend.normalize(raw, moments)) for _, _, raw in trials)
-                moments = adapted(model, moments, reduce(operator.add, sums))
-            for name, segment, raw in trials:
-                if model.settings.normalize == "trial":
-                    moments = frontend.normalizer.measure([Piece(raw)])
-                event = classify(model, graph, frontend.normalize(raw, moments))
+            for (name, segment, _), frames in zip(
+                trials, _adapted(model, graph, [raw for *_, raw in trials]), strict=True
+            ):
+                event = classify(model, graph, frames)
                 confidence = confidence_of(model, event)
                 if confidence is None or confidence >= model.settings.min_confidence:
                     found[name].append(
@@ -51,6 +47,20 @@ def classify_entries(model: Model, entries: Sequence[Entry]) -> dict[str, list[S
 def classify(model: Model, graph: Graph, frames: np.ndarray) -> Event:
     (event,) = events_of(graph, *_search(model, graph, frames))
     return event
+
+
+def _adapted(model: Model, graph: Graph, trials: list[np.ndarray]) -> Iterator[np.ndarray]:
+    """Raw trials, normalised. They share one transform, even where each has its own mean and deviation."""
+    normalize, normalizer = model.frontend.normalize, model.frontend.normalizer
+    if normalizer.mode == "trial":
+        moments = [normalizer.measure([Piece(raw)]) for raw in trials]
+    else:
+        moments = [normalizer.measure(map(Piece, trials))] * len(trials)
+    for _ in range(model.settings.adapt if trials else 0):
+        sums = reduce(operator.add, (_trial_sums(model, graph, frames) for frames in map(normalize, trials, moments)))
+        transform = adapted(model, moments[0], sums).transform
+        moments = [replace(own, transform=transform) for own in moments]
+    return map(normalize, trials, moments)
 
 
 def _trial_sums(model: Model, graph: Graph, frames: np.ndarray) -> ClassSums:

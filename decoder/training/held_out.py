@@ -79,8 +79,9 @@ class HeldOut:
     def events(self, scale: float, penalty: float, say: float | None = None) -> list[list[Event]]:
         """The candidates in each excerpt: the first pass's or, given the judge's say, those of both passes."""
         judge = self.model.judge and say is not None and replace(self.model.judge, say=say)
-        model = replace(self.model, settings=replace(self.model.settings, score_scale=scale), judge=judge or None)
-        graph, second_pass, found = model_graph(model, penalty), SecondPass(model), []
+        settings = replace(self.model.settings, score_scale=scale, entry_penalty=penalty)
+        model = replace(self.model, settings=settings, judge=judge or None)
+        graph, second_pass, found = model_graph(model), SecondPass(model), []
         for scores in self.scores:
             path = best_path(graph, scores.states, scale)
             assert path is not None

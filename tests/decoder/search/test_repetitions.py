@@ -57,10 +57,7 @@ def test_a_dropout_loses_no_repetition(start, length):
 def test_a_stray_frame_of_pause_after_a_dropout_loses_no_repetition():
     states, is_heard = np.arange(200) // 5 % 4, np.ones(200, bool)
     states[60:101], is_heard[60:100] = PAUSED, False
-    counts = [
-        len(find_repetitions(hmm, 0, states, is_heard, None))
-        for hmm in (CYCLE, replace(CYCLE, counts_as_format_2=True))
-    ]
+    counts = [len(find_repetitions(hmm, 0, states, is_heard, None)) for hmm in (CYCLE, replace(CYCLE, former_format=2))]
     assert counts == [10, 8]
 
 

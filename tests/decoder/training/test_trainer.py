@@ -120,6 +120,14 @@ def test_pre_cut_trials_are_classified(corpus, unseen, train):
     assert [s.label for s in classify_entries(model, [hidden])[unseen.name]] == [s.label for s in unseen.segments]
 
 
+@pytest.mark.parametrize("normalize", ["trial", "subject"])
+def test_pre_cut_trials_are_adapted_however_they_are_normalised(corpus, unseen, train, normalize):
+    model = train(corpus, trials=True, normalize=normalize, emissions="gmm")
+    plain, adapted = (classify_entries(model.searching({"adapt": n}), [unseen])[unseen.name] for n in (0, 1))
+    assert [s.label for s in adapted] == [s.label for s in unseen.segments]
+    assert all(before.confidence != after.confidence for before, after in zip(plain, adapted, strict=True))
+
+
 def test_an_em_step_matches_scikit_learn():
     random = np.random.default_rng(0)
     frames = (random.normal(size=(4000, 3)) + 2 * random.integers(0, 2, (4000, 1))).astype(np.float32)

@@ -1,7 +1,10 @@
 """How models of format 1 count a set: by one tempo, laid over all of it."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from actdec.decoder.model.model import Scores
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.frontend.features.rhythm import find_rhythm
 
@@ -10,7 +13,15 @@ _SMOOTHING_CYCLES = 0.1  # noise from frame to frame would make a clear rhythm l
 _TEMPO_RANGE = 1.7  # of the trained tempo, either way; a rhythm outside it is a half or a double
 
 
-def find_turns(hmm: ActivityHmm, steps: list[int], frames: np.ndarray | None) -> tuple[int, ...]:
+def find_repetitions(
+    hmm: ActivityHmm, states: np.ndarray, entered: np.ndarray, scores: Scores | None
+) -> tuple[tuple[int, int], ...]:
+    """The states of format 1 do not begin where a repetition does."""
+    steps = 1 + np.flatnonzero((np.diff(states) != 0) & ~entered[1:])
+    return tuple(pairwise((0, *_turns(hmm, steps.tolist(), scores.frames if scores else None), len(states))))
+
+
+def _turns(hmm: ActivityHmm, steps: list[int], frames: np.ndarray | None) -> tuple[int, ...]:
     """The first frame of each repetition after the first.
 
     `steps` are the frames at which the path moved on a state. The states can miss or add a turn in a person unlike the

@@ -1,0 +1,1 @@
+"""What only the models of released formats need, so that they decode as they did. Nothing new may lean on it."""
