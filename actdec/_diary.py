@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from actdec.base.errors import ActdecError, did_you_mean, optional_module
 from actdec.base.options import declared, parse_values
+from actdec.decoder.corpus.corrections import correction_files
 from actdec.decoder.corpus.inputs import open_inputs
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.prescriptions import read_prescription
@@ -14,7 +15,6 @@ from actdec.decoder.corpus.results import read_failed
 from actdec.decoder.scoring.evaluation import read_decoding
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.report.diary import days, tables
-from actdec.report.diary.corrections import correction_files
 from actdec.report.diary.diary_options import DiaryOptions
 from actdec.report.diary.making import make_diary
 from actdec.report.subjects import with_subjects

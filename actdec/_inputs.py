@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
 from actdec.base.options import integer
+from actdec.decoder.corpus.corrections import with_other_unlabelled
 from actdec.decoder.corpus.label_checks import PlacedSegment, Remedies, checked_segments
 from actdec.decoder.corpus.labelfiles.log import count_sets
 from actdec.decoder.corpus.records import Entry, LoggedSet, Segment
@@ -51,7 +52,7 @@ def as_entries(
             entries.append(Entry(recording, str(subject), unlabelled=True, log=log_of_sets))
             continue
         segments = as_segments(own_labels, recording.measure_duration_s(), recording.name)
-        entries.append(Entry(recording, str(subject), segments))
+        entries.append(with_other_unlabelled(Entry(recording, str(subject), segments)))
     spellings: dict[str, str] = {}
     for name, label in ((entry.name, label) for entry in entries for label in entry.labels):
         if (usual := spellings.setdefault(folded(label), label)) != label:

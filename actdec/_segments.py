@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from actdec.base.errors import optional_module
-from actdec.decoder.corpus.groups import grouped, other_and_rejected
+from actdec.decoder.corpus.groups import grouped, other_and_rest
 from actdec.decoder.corpus.records import Segment
 
 _FIELDS = {
@@ -26,7 +26,7 @@ class Segments(list[Segment]):
 
     def __init__(self, segments: Iterable[Segment] = (), /, *, rejected: Iterable[Segment] = ()) -> None:
         super().__init__(segments)
-        self._other, self._rejected = map(tuple, other_and_rejected(grouped({"": rejected})[""]))
+        self._other, self._rejected = map(tuple, other_and_rest(grouped({"": rejected})[""]))
 
     @property
     def other(self) -> "Segments":

@@ -14,11 +14,15 @@ if TYPE_CHECKING:
     from actdec.report.diary.days import Diary
 
 
-def add_diary_flags(parser: argparse.ArgumentParser) -> None:
+def add_corrections(parser: argparse.ArgumentParser, replaced: str) -> None:
     parser.add_argument(
         "--corrections", type=Path, action="append", default=[], metavar="PATH",
-        help="a label file that was saved from the page, or a folder of them, to replace the decoding; repeatable",
+        help=f"a label file that was saved from the page, or a folder of them, to replace {replaced}; repeatable",
     )  # fmt: skip
+
+
+def add_diary_flags(parser: argparse.ArgumentParser) -> None:
+    add_corrections(parser, "the decoding")
     add_prescription(parser)
     add_options(parser, DiaryOptions, "the diary")
 
@@ -30,7 +34,7 @@ def given_diary(
     subjects: Collection[str] | None = None,
 ) -> "Diary":
     """Of all subjects, unless some are named."""
-    from actdec.report.diary.corrections import correction_files
+    from actdec.decoder.corpus.corrections import correction_files
     from actdec.report.diary.making import make_diary
 
     options, prescription = DiaryOptions(**given_options(arguments, DiaryOptions)), given_prescription(arguments)

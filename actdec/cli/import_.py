@@ -11,6 +11,7 @@ import argparse
 import logging
 from pathlib import Path
 
+from actdec.cli.diary_flags import add_corrections
 from actdec.cli.flags import add_options, given_options
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.frontend.readers.read_options import ReadOptions
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("manifest", type=Path, metavar="MANIFEST", help="the table of recordings")
     parser.add_argument("data", type=Path, metavar="DATA", help="the data directory to write")
     parser.add_argument("--unlabelled", action="store_true", help="time without a label is unknown, not background")
+    add_corrections(parser, "the manifest's labels")
     add_options(parser, ReadOptions, "reading signals, where the manifest has no such column or an empty cell")
     add_options(parser, LabelOptions, "reading labels, likewise")
 
@@ -36,10 +38,12 @@ def run(arguments: argparse.Namespace) -> None:
     options = ReadOptions(**given_options(arguments, ReadOptions))
     labelling = LabelOptions(**given_options(arguments, LabelOptions))
     check_replaceable(arguments.data)
-    entries = read_manifest(arguments.manifest, options, labelling, unlabelled=arguments.unlabelled)
+    entries = read_manifest(
+        arguments.manifest, options, labelling, unlabelled=arguments.unlabelled, corrections=arguments.corrections
+    )
     log_assumptions([entry.recording for entry in entries])
     unknown = [entry.name for entry in entries if entry.unlabelled and not entry.labels]
-    if unknown and any(entry.has_exercise for entry in entries):
+    if unknown and any(entry.has_exercise for entry in entries) and not arguments.corrections:
         log.warning(
             f"{len(unknown)} recording(s), such as {unknown[0]!r}, have no labels, so what they hold is unknown. "
             "If that is no exercise, write `no` in the manifest's column `unlabelled`."

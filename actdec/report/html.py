@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from actdec import __version__
 from actdec.base import progress
-from actdec.decoder.corpus.records import BACKGROUND, Entry
+from actdec.decoder.corpus.records import BACKGROUND, OTHER_EXERCISE, Entry
 from actdec.decoder.corpus.results import Decoding
 from actdec.decoder.corpus.summary import counted
 from actdec.decoder.corpus.table import FORMULA
@@ -21,7 +21,8 @@ from actdec.decoder.scoring.folds import natural_order
 from actdec.frontend.quality.incidents import MENDED
 from actdec.report.diary.clock import LocalClock
 from actdec.report.diary.coverage import total_s
-from actdec.report.diary.days import Diary, Status
+from actdec.report.diary.days import Diary, Status, other_name
+from actdec.report.other import groups_among
 from actdec.report.palette import PALETTE
 from actdec.report.people import people_by_days
 from actdec.report.timeline import Drawing, described, timeline_data
@@ -30,6 +31,7 @@ _SIGNAL_BYTES = 6_000_000  # of all recordings together, before packing; as text
 # Beyond either, signals would be too coarse to be worth the time that it takes to read them.
 _MOST_DRAWN_S, _MOST_DRAWN_RECORDINGS = 21 * 86400, 1000
 _MOST_DOUBTFUL = 25
+_MOST_GROUPS = 50
 _MOST_DAYS_AT_ONCE = 200  # with more, the tables show one person at a time
 
 
@@ -52,7 +54,7 @@ def report_page(
         decoding = replace(decoding, read_rejected=dict)
     rejected = decoding.read_rejected()
     tracks = (decoding.segments, rejected, diary.corrections if diary else {})
-    found = {each.label for track in tracks for name in names for each in track.get(name, ())}
+    found = {each.label for track in tracks for name in names for each in track.get(name, ()) if each.group is None}
     found |= {each.label for entry in entries for each in entry.segments}
     labels = sorted(found - {BACKGROUND}, key=natural_order)
     number = {label: index for index, label in enumerate(labels)}
@@ -61,16 +63,22 @@ def report_page(
     recordings = progress.collect(timelines, "Drawing", len(entries))
     length_s = sum(diary.coverage[each["name"]].duration_s if diary else each["last"] for each in recordings)
     segment_count = sum(len(decoding.segments.get(name, ())) for name in names)
+    other_count = sum(len(decoding.other.get(name, ())) for name in names)
+    has_other = any(entry.other for entry in entries) or bool(diary and diary.has_other)
+    known = {*labels, *(each.label for day in (diary.days if diary else ()) for each in day.exercises)}
     page = _environment().get_template("report.html")
     return page.render(
         title=title,
         summary=f"{counted(len(entries), 'recording')}, {_span(length_s)}"
-        + (f", {counted(segment_count, 'segment')}" if diary else ""),
+        + (f", {counted(segment_count, 'segment')}" if diary else "")
+        + (f", {counted(other_count, 'set')} of other exercise" if other_count else ""),
         version=__version__,
         style=Markup(_source("report.css")),
-        script=Markup("\n".join(map(_source, ("timeline.js", "labels.js", "editor.js")))),
+        script=Markup("\n".join(map(_source, ("timeline.js", "labels.js", "other.js", "editor.js")))),
         data={
             "labels": labels,
+            "knownNames": sorted(known, key=natural_order),
+            "other": {"name": other_name(known), "savedAs": OTHER_EXERCISE} if diary or has_other else None,
             "palette": PALETTE,
             "isDecoded": bool(diary),
             "formulaPattern": f"^(?:{FORMULA.pattern})",
@@ -79,6 +87,7 @@ def report_page(
         number=number,
         names={name: index for index, name in enumerate(names)},
         has_signals=has_signals,
+        has_other=has_other,
         rejected_count=sum(len(rejected.get(name, ())) for name in names),
         diary=diary,
         **(_diary_sections(entries, decoding, diary, span_s) if diary else {"mended": []}),
@@ -98,12 +107,13 @@ def _diary_sections(
     is_whole, has_subjects = names == set(diary.coverage), len({entry.subject for entry in entries}) > 1
     days = [day for day in diary.days if is_whole or names & set(day.recordings)]
     people = people_by_days(diary)
-    doubtful = [
-        (entry.name, each)
+    shown = [
+        (entry, each)
         for entry in entries
-        for each in diary.corrections.get(entry.name, decoding.segments.get(entry.name, ()))
-        if each.confidence is not None and from_s < each.end_s and each.onset_s < to_s
+        for each in diary.corrections.get(entry.name, decoding.with_other(entry.name))
+        if from_s < each.end_s and each.onset_s < to_s
     ]
+    doubtful = [(entry.name, each) for entry, each in shown if each.confidence is not None and each.group is None]
     return {
         "days": days,
         "asked": [period for period in diary.asked_and_done if is_whole or names & set(period.recordings)],
@@ -113,6 +123,8 @@ def _diary_sections(
         "one_at_a_time": has_subjects and len(days) > _MOST_DAYS_AT_ONCE,
         "knows_wear": decoding.incidents is not None,
         "doubtful": sorted(doubtful, key=lambda pair: pair[1].confidence or 0)[:_MOST_DOUBTFUL],
+        "groups": groups_among(shown),
+        "most_groups": _MOST_GROUPS,
         "mended": [
             {"subject": entry.subject, "recording": entry.name, "incident": each, "text": described(each)}
             for entry in entries

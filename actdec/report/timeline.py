@@ -32,13 +32,14 @@ def timeline_data(
 ) -> dict[str, Any]:
     name, true = entry.name, [segment for segment in entry.segments if segment.label != BACKGROUND]
     found, incidents = decoding.segments.get(name, ()), (decoding.incidents or {}).get(name, ())
+    other = decoding.other.get(name, ()) if diary else entry.other
     corrected = diary.corrections.get(name) if diary else None
     clock = diary.coverage[name].clock if diary else local_clock(entry.recording)
     hits, is_scored = match_events(true, found), bool(true) or entry.holds_no_exercise
 
     def listed(segments: Sequence[Segment], right: set[int] | None = None) -> list[list[object]]:
         return [
-            _segment(each, number[each.label], drawing, is_error=is_scored and right is not None and i not in right)
+            _segment(each, number, drawing, is_error=is_scored and right is not None and i not in right)
             for i, each in enumerate(segments)
         ]
 
@@ -52,10 +53,11 @@ def timeline_data(
     return signals | {
         "name": name,
         "subject": entry.subject,
-        "key": _storage_key(entry, [*found, *(corrected or ())], drawing),
+        "key": _storage_key(entry, [*found, *other, *(corrected or ())], drawing),
         "clock": clock and [(onset_s, shown.isoformat(timespec="milliseconds")) for onset_s, shown in clock.readings],
         "decoded": listed(found, {index for _, index in hits}),
         "reference": listed(true, {index for index, _ in hits}),
+        "other": listed(other),
         "rejected": listed(decoding.read_rejected().get(name, ())),
         "corrected": None if corrected is None else listed(corrected),
         "incidents": of_kinds(GAP, MISSING, STUCK),
@@ -77,12 +79,14 @@ def _signals(entry: Entry, drawing: Drawing) -> dict[str, Any]:
     return signal_envelope(entry.recording, list(map(channels.index, names)), drawing.most_bytes, drawing.span_s)
 
 
-def _segment(segment: Segment, label_number: int, drawing: Drawing, *, is_error: bool) -> list[object]:
+def _segment(segment: Segment, number: Mapping[str, int], drawing: Drawing, *, is_error: bool) -> list[object]:
     """In the order in which timeline.js unpacks it."""
+    label_number = number[segment.label] if segment.group is None else None
     return [
         *(_floored_s(segment.onset_s), _floored_s(segment.end_s), label_number, int(is_error), segment.repetitions),
         segment.confidence and round(segment.confidence, 2),
         [round(time_s, 2) for time_s in segment.repetition_onsets_s] if drawing.most_bytes else [],
+        *([] if segment.group is None else [segment.group]),
     ]
 
 
@@ -94,6 +98,9 @@ def _floored_s(time_s: float) -> float:
 def _storage_key(entry: Entry, found: Sequence[Segment], drawing: Drawing) -> str:
     """The browser keeps unsaved labels under this. It is the same for every span, but not for another decoding."""
     block = next(entry.recording.blocks(), None) if drawing.most_bytes else None
-    first_labels = [(each.onset_s, each.end_s, each.label, each.repetitions) for each in (*entry.segments, *found)]
+    first_labels: list[object] = [
+        (each.onset_s, each.end_s, each.label, each.repetitions) for each in (*entry.segments, *found)
+    ]
+    first_labels += [each.group for each in found if each.group]
     identity = block.samples.tobytes() if block else str(entry.recording.start_time).encode()
     return hashlib.sha256(ascii([entry.name, first_labels]).encode() + identity).hexdigest()[:24]

@@ -9,7 +9,7 @@ from typing import Any
 from actdec.base.errors import ActdecError
 from actdec.base.options import declared, integer, number, parse_values
 from actdec.decoder.corpus.fingerprint import Fingerprint
-from actdec.decoder.corpus.records import Entry, LoggedSet
+from actdec.decoder.corpus.records import OTHER_EXERCISE, Entry, LoggedSet, Segment
 from actdec.frontend.readers.read_options import ReadOptions, Source
 from actdec.frontend.readers.signals import SourceBlocks, open_sources, sources_of
 from actdec.frontend.recording import Block, Recording, StatedUnit, to_samples
@@ -17,12 +17,17 @@ from actdec.frontend.signal.units import UNITS
 from actdec.frontend.timing.resample import same_rate
 
 _REMEDY = "Run `actdec import` again."
+_OTHER_FIELDS = ("onset_s", "duration_s", "repetitions", "group")
 
 
 def describe(entry: Entry) -> dict[str, Any]:
     recording = entry.recording
     if isinstance(recording.blocks, SourceBlocks) and isinstance(recording.blocks.read, _ImportedBlocks):
         recording.blocks.read.check_files()  # or a change would be stamped as the original
+    if_any = {
+        "log": [asdict(each) for each in entry.log],
+        "other": [{field: getattr(each, field) for field in _OTHER_FIELDS} for each in entry.other],
+    }
     return {
         "subject": entry.subject,
         "unlabelled": entry.unlabelled,
@@ -46,7 +51,7 @@ def describe(entry: Entry) -> dict[str, Any]:
             }
             for source in sources_of(recording)
         ],
-    } | ({"log": [asdict(each) for each in entry.log]} if entry.log else {})
+    } | {key: listed for key, listed in if_any.items() if listed}
 
 
 def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
@@ -73,7 +78,15 @@ def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
         LoggedSet(str(each["label"]), each["repetitions"] and integer(1)(each["repetitions"]))
         for each in description.get("log", ())
     )
-    return Entry(recording, str(description["subject"]), unlabelled=bool(description["unlabelled"]), log=log)
+    other = tuple(map(_other_set, description.get("other", ())))
+    return Entry(recording, str(description["subject"]), (), bool(description["unlabelled"]), log, other)
+
+
+def _other_set(stored: dict[str, Any]) -> Segment:
+    onset_s, duration_s, count, group = (stored[field] for field in _OTHER_FIELDS)
+    return Segment(
+        number(0)(onset_s), number(0)(duration_s), OTHER_EXERCISE, count and integer(1)(count), group=integer(0)(group)
+    )
 
 
 def _units_of(description: dict[str, Any], sources: Sequence[Source]) -> tuple[StatedUnit, ...]:

@@ -31,9 +31,8 @@ def grouped(*runs: Mapping[str, Iterable[Segment]]) -> dict[str, list[Segment]]:
     return joined
 
 
-def other_and_rejected(left_out: Iterable[Segment]) -> tuple[list[Segment], list[Segment]]:
-    """What the decoder leaves out of its result is either other exercise or no exercise."""
-    segments = list(left_out)
+def other_and_rest(segments: Sequence[Segment]) -> tuple[list[Segment], list[Segment]]:
+    """A group marks other exercise. The label does not, since a study may have one of that name."""
     return [each for each in segments if each.group is not None], [each for each in segments if each.group is None]
 
 

@@ -4,7 +4,7 @@ import logging
 import os.path
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache, lru_cache, partial
@@ -15,6 +15,7 @@ from actdec.base import progress
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
 from actdec.base.options import declared, parse_values
+from actdec.decoder.corpus.corrections import SAVED_REMEDIES, correction_files, saved_labels, with_other_unlabelled
 from actdec.decoder.corpus.label_checks import (
     PlacedSegment,
     checked_segments,
@@ -61,29 +62,28 @@ def read_manifest(
     *,
     unlabelled: bool = False,
     measure_unlabelled: bool = True,
+    corrections: Sequence[Path] = (),
 ) -> list[Entry]:
     """Open every recording and check its labels. The other arguments hold where a row's own cells are empty.
 
     Without `measure_unlabelled`, a recording that has no labels is not read through for its length.
+    `corrections` are files that the page saved, or folders of them. Each replaces its recording's labels.
     """
     path = Path(path)
     by_recording = rows_by_recording(path)
     study = _Study(path.parent, by_recording, options, labelling)
-    read = (_entry(name, study, unlabelled, measure_unlabelled) for name in by_recording)
+    saved = correction_files(corrections, list(by_recording))
+    read = (
+        _corrected_entry(name, study, unlabelled, saved[name])
+        if name in saved
+        else _entry(name, study, unlabelled, measure_unlabelled)
+        for name in by_recording
+    )
     found = progress.collect(read, "Reading the recordings", len(by_recording))
     by_row = (_given(LabelOptions, row).get("spellings") for rows in by_recording.values() for row in rows)
     how = next(filter(None, by_row), labelling.spellings)
-    spelled = common_spellings([label for _, labels in found for label in labels], how)
-    return [
-        replace(
-            entry,
-            segments=tuple(replace(segment, label=spelled[segment.label]) for segment in entry.segments),
-            log=tuple(
-                replace(each, label=spelled[each.label]) for each in entry.log if spelled[each.label] != BACKGROUND
-            ),
-        )
-        for entry, _ in found
-    ]
+    spelled = common_spellings([label for _, labels in found for label in labels if label.segment.group is None], how)
+    return [with_other_unlabelled(_respelled(entry, spelled)) for entry, _ in found]
 
 
 def rows_by_recording(path: Path) -> dict[str, list[Row]]:
@@ -129,13 +129,34 @@ class _Study:
         return min(day for each in own for day in Timeline(start_time=each.start_time, zone=each.zone).days)
 
 
+def _respelled(entry: Entry, spelled: Mapping[str, str]) -> Entry:
+    return replace(
+        entry,
+        segments=tuple(replace(each, label=spelled.get(each.label, each.label)) for each in entry.segments),
+        log=tuple(replace(each, label=spelled[each.label]) for each in entry.log if spelled[each.label] != BACKGROUND),
+    )
+
+
+def _measured(recording: Recording) -> tuple[Recording, float]:
+    """With its length, so that it is read through only once."""
+    duration_s = recording.measure_duration_s()
+    return replace(recording, sample_count=to_samples(duration_s, recording.rate_hz)), duration_s
+
+
+def _corrected_entry(name: str, study: _Study, unlabelled: bool, path: Path) -> tuple[Entry, list[PlacedSegment]]:
+    entry = study.open(name)
+    recording, duration_s = _measured(entry.recording)
+    labels = saved_labels(path, entry, duration_s, study.labelling.rename)
+    is_unlabelled = _is_unlabelled(_row_giving("unlabelled", study.rows[name]), default=unlabelled)
+    return Entry(recording, entry.subject, checked_segments(labels, duration_s, SAVED_REMEDIES), is_unlabelled), labels
+
+
 def _entry(name: str, study: _Study, unlabelled: bool, measure_unlabelled: bool) -> tuple[Entry, list[PlacedSegment]]:
     entry, rows, folder, labelling = study.open(name), study.rows[name], study.folder, study.labelling
     is_labelled = labelling.label_column or any(row.text(column) for row in rows for column in _LABELLING)
     if not is_labelled and not measure_unlabelled:
         return replace(entry, unlabelled=_is_unlabelled(_row_giving("unlabelled", rows), default=True)), []
-    duration_s = entry.recording.measure_duration_s()
-    recording = replace(entry.recording, sample_count=to_samples(duration_s, entry.recording.rate_hz))
+    recording, duration_s = _measured(entry.recording)
     by_file, logs, mark_count = {}, {}, 0
     stems = [recording_name(each) for each in recording.paths]
     for row, source in zip(rows, sources_of(recording), strict=True):

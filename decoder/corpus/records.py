@@ -48,6 +48,7 @@ class Entry:
     segments: tuple[Segment, ...] = ()  # in time order, without overlaps
     unlabelled: bool = False  # time that no label covers is unknown, not background
     log: tuple[LoggedSet, ...] = ()  # in place of segments; all of the time is then unlabelled
+    other: tuple[Segment, ...] = ()  # sets of other exercise with no name yet; then only they are unlabelled
 
     @property
     def name(self) -> str:
@@ -62,6 +63,11 @@ class Entry:
     def has_exercise(self) -> bool:
         """Whether any is labelled or logged."""
         return any(label != BACKGROUND for label in self.labels)
+
+    @property
+    def is_fully_labelled(self) -> bool:
+        """Whether all of its sets are known, be it without a name."""
+        return not self.unlabelled or bool(self.other)
 
     @property
     def holds_no_exercise(self) -> bool:

@@ -49,6 +49,11 @@ class Decoding:
     incidents: Mapping[str, Sequence[Incident]] | None = None  # None if nobody has looked for any
     facts: DecodingFacts = field(default_factory=DecodingFacts)
     read_rejected: Callable[[], Mapping[str, Sequence[Segment]]] = dict  # there may be very many, and few need them
+    other: Mapping[str, Sequence[Segment]] = field(default_factory=dict)
+
+    def with_other(self, name: str) -> list[Segment]:
+        """A recording's segments and its sets of other exercise, in time order."""
+        return sorted([*self.segments.get(name, ()), *self.other.get(name, ())], key=lambda segment: segment.onset_s)
 
 
 def write_results(

@@ -16,9 +16,13 @@ def summarize(entries: Sequence[Entry]) -> str:
     labels = [segment.label for entry in entries for segment in entry.segments if segment.label != BACKGROUND]
     activities = {*labels, *(each.label for entry in entries for each in entry.log)}
     minutes = sum(entry.recording.measure_duration_s() for entry in entries) / 60
+    other_count = sum(len(entry.other) for entry in entries)
     kinds = {
         "with no exercise": sum(entry.holds_no_exercise for entry in entries),
         "with no labels": sum(entry.unlabelled and not entry.segments and not entry.log for entry in entries),
+        f"with {counted(other_count, 'set')} of other exercise, left unlabelled": sum(
+            bool(entry.other) for entry in entries
+        ),
         f"with a log, of {counted(sum(len(entry.log) for entry in entries), 'set')} in all": sum(
             bool(entry.log) for entry in entries
         ),

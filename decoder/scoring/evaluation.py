@@ -17,6 +17,7 @@ from actdec.decoder.corpus.results import (
     read_facts,
     read_failed,
     read_incidents,
+    read_other,
     read_rejected,
     read_results,
 )
@@ -56,7 +57,9 @@ def read_decoding(entries: Sequence[Entry], directory: Path) -> tuple[list[Entry
     entries, decoded = read_decoded(entries, directory)
     segments = {entry.name: decoded.get(entry.name, []) for entry in entries}
     rejected = cache(partial(read_rejected, directory))
-    return entries, Decoding(segments, read_incidents(directory), read_facts(directory), rejected)
+    return entries, Decoding(
+        segments, read_incidents(directory), read_facts(directory), rejected, read_other(directory)
+    )
 
 
 def evaluate(entries: Iterable[Entry], decoded: Mapping[str, Sequence[Segment]]) -> dict[str, Tally]:

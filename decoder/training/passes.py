@@ -89,7 +89,7 @@ def _false_sets(model: Model, excerpts: list[Excerpt], entries: Sequence[Entry],
     chosen = [
         entry
         for entry in entries
-        if entry.name in names and (entry.holds_no_exercise or (entry.name in sampled and not entry.unlabelled))
+        if entry.name in names and (entry.holds_no_exercise or (entry.name in sampled and entry.is_fully_labelled))
     ]
     scale, penalty = central_pair(model.settings, model.frontend.framing.hop_s)
     # At a low penalty, the near misses come out too.

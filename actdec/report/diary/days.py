@@ -7,8 +7,9 @@ from enum import StrEnum
 from functools import cached_property
 from itertools import groupby
 
+from actdec.base.names import folded
 from actdec.decoder.corpus.prescriptions import Asked
-from actdec.decoder.corpus.records import Segment
+from actdec.decoder.corpus.records import OTHER_EXERCISE, Segment
 from actdec.report.diary.coverage import Coverage, Span
 from actdec.report.diary.diary_options import DiaryOptions
 
@@ -60,10 +61,19 @@ class Period:
     exercises: Sequence[Exercise]  # those that were asked for come first
     recordings: Mapping[str, Span]  # the part of each that lies in it
     is_corrected: bool
+    other: Exercise | None  # the sets that have no name, which count for nothing else; None if the diary has none
 
     @property
     def sets(self) -> int:
         return sum(each.sets or 0 for each in self.exercises)
+
+    @property
+    def other_sets(self) -> int:
+        return (self.other and self.other.sets) or 0
+
+    @property
+    def with_other(self) -> list[Exercise]:
+        return [*self.exercises, *filter(None, [self.other])]
 
     @property
     def sets_asked(self) -> int:
@@ -71,11 +81,11 @@ class Period:
 
     @property
     def done(self) -> list[Exercise]:
-        return [each for each in self.exercises if each.sets]
+        return [each for each in self.with_other if each.sets]
 
     @property
     def asked_or_done(self) -> list[Exercise]:
-        return [each for each in self.exercises if each.asked or each.sets]
+        return [each for each in self.with_other if each.asked or each.sets]
 
 
 @dataclass(frozen=True)
@@ -128,10 +138,22 @@ class Diary:
     coverage: Mapping[str, Coverage]  # by recording
     corrections: Mapping[str, Sequence[Segment]]  # likewise, for those that have any
 
+    @property
+    def has_other(self) -> bool:
+        return any(day.other for day in self.days)
+
     @cached_property
     def weeks(self) -> list[Week]:
         grouped = groupby(self.days, key=lambda day: (day.subject, day.week))
         return [Week(subject, number, list(days)) for (subject, number), days in grouped if number is not None]
+
+
+def other_name(labels: Iterable[str]) -> str:
+    """What other exercise is called beside these labels, of which one may have its usual name."""
+    name, taken = OTHER_EXERCISE, set(map(folded, labels))
+    while folded(name) in taken:
+        name += " (no name)"
+    return name
 
 
 def _adherence(exercises: Iterable[Exercise]) -> float | None:

@@ -3,13 +3,14 @@
 import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
 from actdec.base import progress
+from actdec.decoder.corpus.groups import other_and_rest
 from actdec.decoder.corpus.prescriptions import Asked, Dose, Prescription, resolve_exercises
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import Decoding
@@ -17,7 +18,7 @@ from actdec.decoder.corpus.sets import ExerciseSet, sets_of
 from actdec.decoder.scoring.folds import natural_order
 from actdec.report.diary.corrections import read_corrections
 from actdec.report.diary.coverage import Coverage, coverage_of
-from actdec.report.diary.days import Day, Diary, Exercise, Period, Status
+from actdec.report.diary.days import Day, Diary, Exercise, Period, Status, other_name
 from actdec.report.diary.diary_options import DiaryOptions
 from actdec.report.diary.parts import Part, parts_by_day, warn_of_clocks
 
@@ -39,23 +40,30 @@ def make_diary(
     coverage = dict(progress.collect((_covered(entry, decoding) for entry in entries), "Timing", len(entries)))
     warn_of_clocks(entries, decoding.segments, coverage)
     files, taught = correction_files or {}, _taught_labels(entries, decoding)
+    decoded = {entry.name: decoding.with_other(entry.name) for entry in entries}
     corrections = {
-        name: read_corrections(files[name], entry, coverage[name].duration_s, decoding.segments.get(name, ()), taught)
+        name: read_corrections(files[name], entry, coverage[name].duration_s, decoded[name], taught)
         for entry in entries
         if (name := entry.name) in files
     }
-    labels = taught | {each.label for own in corrections.values() for each in own}
+    labels = taught | {each.label for own in corrections.values() for each in own if each.group is None}
     parts: dict[str, list[Part]] = defaultdict(list)
     for entry in entries:
-        decoded = decoding.segments.get(entry.name, ())
-        parts[entry.subject] += parts_by_day(entry, coverage[entry.name], decoded, corrections.get(entry.name), options)
+        name = entry.name
+        parts[entry.subject] += parts_by_day(entry, coverage[name], decoded[name], corrections.get(name), options)
     logged_labels = {} if prescription else {each.label: f"The log of {e.name!r}" for e in entries for each in e.log}
+    prescription = prescription and prescription.resolved(parts, labels)
+    asked_labels = (
+        [label for subject in parts for label in prescription.labels_of(subject)] if prescription else logged_labels
+    )
+    has_other = any(each.group is not None for own in (*decoded.values(), *corrections.values()) for each in own)
     writer = _Writer(
         options,
         sorted(labels, key=natural_order),
         decoding.facts.labels,
-        prescription and prescription.resolved(parts, labels),
+        prescription,
         resolve_exercises(logged_labels, labels),
+        other_name([*labels, *asked_labels]) if has_other else None,
     )
     subjects = sorted(parts, key=natural_order)
     days = [day for subject in subjects for day in writer.days(subject, parts[subject])]
@@ -87,6 +95,7 @@ class _Writer:
     model_labels: Collection[str]  # empty if they are not known
     prescription: Prescription | None
     logged_labels: Mapping[str, str]  # what the logs' names mean
+    other_label: str | None  # None if nobody has done other exercise, and no day has a row for it
 
     def days(self, subject: str, parts: Sequence[Part]) -> Iterator[Day]:
         """Each day from the first to the last, and then each recording that has no date."""
@@ -108,7 +117,7 @@ class _Writer:
         for name, own in by_period.items():
             exercises = self._exercises(own, self._logged(own), self.labels)
             recordings = {part.entry.name: (0.0, part.span_s[1]) for part in own}
-            yield Period(subject, name, exercises, recordings, any(part.is_corrected for part in own))
+            yield Period(subject, name, exercises, recordings, any(part.is_corrected for part in own), self._other(own))
 
     def _day(self, subject: str, parts: Sequence[Part], day: date | None, first_day: date | None) -> Day:
         name, labels = day.isoformat() if day else parts[0].period, self.labels
@@ -124,17 +133,19 @@ class _Writer:
         least_wear_s = 3600 * self.options.min_wear_h if day else 0.0
         status = _status(recorded_s, worn_s, least_wear_s, has_exercise=any(part.segments for part in parts))
         is_judged = status is Status.WORN or (status is Status.WEAR_UNKNOWN and not least_wear_s)
+        is_recorded = status is not Status.NOT_RECORDED
         return Day(
             subject,
             name,
-            self._exercises(parts, asked or (), labels, is_recorded=status is not Status.NOT_RECORDED),
+            self._exercises(parts, asked or (), labels, is_recorded=is_recorded),
             recordings={part.entry.name: part.span_s for part in parts},
             is_corrected=any(part.is_corrected for part in parts),
+            other=self._other(parts, is_recorded=is_recorded),
             date=day,
             number=(day - first_day).days + 1 if day and first_day else None,
             status=status,
             recorded_s=recorded_s,
-            worn_s=None if status is Status.NOT_RECORDED else worn_s,
+            worn_s=worn_s if is_recorded else None,
             knows_asked=asked is not None,
             is_judged=is_judged and self.prescription is not None,
         )
@@ -151,9 +162,10 @@ class _Writer:
     ) -> list[Exercise]:
         done: dict[str, _Done] = defaultdict(_Done)
         for part in parts:
-            for segment in part.segments:
+            _, named = other_and_rest(part.segments)
+            for segment in named:
                 done[segment.label].segments.append(segment)
-            for each in sets_of(part.segments):
+            for each in sets_of(named):
                 done[each.label].counted_sets.append(each)
         wanted = {each.label: each for each in asked}
         return [
@@ -162,6 +174,23 @@ class _Writer:
             else Exercise(label, wanted.get(label), sets=0 if is_recorded and self._can_find(label) else None)
             for label in dict.fromkeys([*wanted, *labels])
         ]
+
+    def _other(self, parts: Iterable[Part], *, is_recorded: bool = True) -> Exercise | None:
+        if not self.other_label:
+            return None
+        done = _Done()
+        for part in parts:
+            other, _ = other_and_rest(part.segments)
+            done.segments += other
+            done.counted_sets += sets_of(
+                replace(each, label=str(each.group)) for each in other
+            )  # no set spans two groups
+        # The tempo of several exercises would mean nothing.
+        return (
+            replace(done.exercise(self.other_label, None), tempo_per_min=None)
+            if is_recorded
+            else Exercise(self.other_label, sets=None)
+        )
 
     def _can_find(self, label: str) -> bool:
         if self.model_labels:

@@ -36,19 +36,17 @@ _WEEK_COLUMNS = {
 
 def day_table(diary: Diary) -> Table:
     """A row for each subject, day and exercise. If no exercise is known at all, a day still has one."""
-    return Table(
-        _DAY_COLUMNS,
-        [
-            _day_row(day, exercise)
-            for day in diary.days
-            for exercise in sorted(day.exercises, key=lambda each: natural_order(each.label))
-            or [Exercise("", sets=None if day.status is Status.NOT_RECORDED else 0)]
-        ],
-    )
+    rows = []
+    for day in diary.days:
+        exercises = sorted(day.with_other, key=lambda each: (each is day.other, natural_order(each.label)))
+        for exercise in exercises or [Exercise("", sets=None if day.status is Status.NOT_RECORDED else 0)]:
+            rows.append(_day_row(day, exercise))
+    return Table(_DAY_COLUMNS, rows)
 
 
 def week_table(diary: Diary) -> Table:
-    return Table(_WEEK_COLUMNS, [_week_row(week) for week in diary.weeks])
+    columns = _WEEK_COLUMNS | ({"other_sets": int} if diary.has_other else {})
+    return Table(columns, [{column: row[column] for column in columns} for row in map(_week_row, diary.weeks)])
 
 
 def table_texts(diary: Diary, page: Path) -> dict[Path, str]:
@@ -140,6 +138,7 @@ def _week_row(week: Week) -> dict[str, Any]:
         "days_known": len(week.days_known) if knows_asked else None,
         "adherence": _rounded(week.adherence, 3),
         "corrected": any(day.is_corrected for day in week.days),
+        "other_sets": sum(day.other_sets for day in recorded) if recorded else None,
     }
 
 

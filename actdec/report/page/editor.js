@@ -1,32 +1,38 @@
 // Marking and correcting, with the pointer and the keys.
 
 const EDGE_PIXELS = 6, LEAST_DRAG_PIXELS = 4;
+const DOWNLOAD_PAUSE_MS = 200; // Chrome drops downloads beyond ten a second
 const nameField = byId("name"), countField = byId("count");
 let drag = null, lastName = "";
-const doubtsSeen = new Set(), labelCount = labels.length;
+const doubtsSeen = new Set();
 
 const isMarking = () => drag !== null;
 const chosenLabel = () => (view.recording.labels.includes(view.chosen) ? view.chosen : null);
+const labelAt = (time) => view.recording.labels.find(({ from, to }) => from <= time && time < to);
+const unsaved = () => recordings.filter((each) => !each.isSaved);
 const chosenCandidate = () => (view.recording.rejected.includes(view.chosen) ? view.chosen : null);
 
 function choose(segment, message = "") {
-  const { labels: own, history, isSaved, isStored, wasEdited } = view.recording;
+  const { labels: own, isSaved, isStored, wasEdited } = view.recording;
   view.chosen = segment ?? null;
   for (const id of ["name", "count", "delete"]) byId(id).disabled = !chosenLabel();
   [nameField.value, countField.value] = [segment?.label ?? "", segment?.count ?? ""];
   byId("take-back").disabled = !chosenCandidate();
-  byId("undo").disabled = !history.length;
-  const names = [...new Set([...labels.slice(0, labelCount), ...own.map((each) => each.label)])].filter(Boolean);
+  byId("undo").disabled = !steps.length;
+  const names = [...new Set([...knownNames, ...recordings.flatMap((each) => each.labels.map(({ label }) => label)), other?.name])].filter(Boolean);
   byId("names").replaceChildren(...names.map((name) => new Option(name)));
-  const others = recordings.filter((each) => each !== view.recording && !each.isSaved).length;
+  nameField.placeholder = segment && isOther(segment) ? other.name : "";
+  offerGroup(chosenLabel());
+  const others = unsaved().filter((each) => each !== view.recording).length;
+  Object.assign(byId("save-all"), { hidden: !others, textContent: `Save all (${unsaved().length})` });
   const state = isSaved ? (wasEdited ? ", saved" : "") : isStored ? ", not saved yet" : ", not saved, and this browser will not keep them";
-  byId("status").textContent = message || `${own.length} label${own.length === 1 ? "" : "s"}${state}${others ? `; ${others} more unsaved` : ""}`;
+  byId("status").textContent = message || `${counted(own.length, "label")}${state}${others ? `; ${others} more unsaved` : ""}`;
 }
 
 // Runs `edit` on the labels as one step of undo. It returns the segment to be chosen afterwards.
 function change(edit) {
-  const before = copied(view.recording.labels), segment = edit(view.recording.labels);
-  noteChange(view.recording, before);
+  const before = snapshot(view.recording), segment = edit(view.recording.labels);
+  noteChange([before]);
   choose(segment);
   draw();
 }
@@ -42,7 +48,7 @@ function edgeAt(x) {
 function startDrag(event) {
   if (!view.isEditing || event.button || event.offsetX < MARGIN) return;
   const track = trackAt(event.offsetY), edge = track === "labels" && edgeAt(event.offsetX), under = segmentAt(event);
-  const common = { x: event.offsetX, before: copied(view.recording.labels), hasMoved: false };
+  const common = { x: event.offsetX, before: snapshot(view.recording), hasMoved: false };
   if (edge) {
     const { segment, side } = edge, room = roomAround(view.recording, segment.from, segment);
     const limits = side === "from" ? [room[0], segment.to - SHORTEST_S] : [segment.from + SHORTEST_S, room[1]];
@@ -52,6 +58,7 @@ function startDrag(event) {
     drag = { ...common, segment: { label: lastName, count: null }, anchor, limits: roomAround(view.recording, anchor), isNew: true };
   }
   if (track === "labels" || track === "rejected") choose(edge ? edge.segment : under);
+  if (track === "other") choose(under && labelAt((under.from + under.to) / 2));
   draw();
 }
 
@@ -75,9 +82,9 @@ function endDrag() {
   const { segment, before, isNew, hasMoved } = drag;
   drag = null;
   if (isNew && hasMoved && segment.to - segment.from < SHORTEST_S) view.recording.labels.pop();
-  noteChange(view.recording, before);
+  noteChange([before]);
   choose(view.recording.labels.includes(segment) ? segment : null);
-  if (chosenLabel() && !segment.label) nameField.focus();
+  if (chosenLabel() && !segment.label && !isOther(segment)) nameField.focus();
   draw();
 }
 
@@ -92,7 +99,7 @@ function takeBack() {
 function showNextDoubtful() {
   const doubts = recordings.flatMap((recording, index) => {
     const isFree = ({ from, to }) => !recording.labels.some((each) => each.from < (from + to) / 2 && (from + to) / 2 < each.to);
-    return [...recording.labels, ...recording.rejected.filter(isFree)]
+    return [...recording.labels.filter((each) => !isOther(each)), ...recording.rejected.filter(isFree)]
       .filter(({ from, to, confidence }) => confidence != null && to > recording.first && from < recording.last)
       .map((segment) => ({ index, segment, doubt: recording.rejected.includes(segment) ? segment.confidence : 1 - segment.confidence }));
   }).sort((a, b) => b.doubt - a.doubt);
@@ -107,42 +114,59 @@ function showNextDoubtful() {
   draw();
 }
 
-function save() {
-  const unnamed = view.recording.labels.find((segment) => !segment.label);
-  if (unnamed) {
-    fit(unnamed.from, unnamed.to);
-    choose(unnamed, "Name this segment, or delete it, and then save.");
-    return draw();
+async function save(chosen) {
+  for (const recording of chosen) {
+    const unnamed = recording.labels.find((segment) => !segment.label && !isOther(segment));
+    if (unnamed) {
+      reveal(recordings.indexOf(recording), unnamed.from, unnamed.to);
+      choose(unnamed, "Name this segment, or delete it, and then save.");
+      return draw();
+    }
+    download(recording);
+    choose(view.chosen);
+    await new Promise((resume) => setTimeout(resume, DOWNLOAD_PAUSE_MS));
   }
-  download(view.recording);
-  choose(view.chosen);
+}
+
+// The last step may have been taken in another recording, which is then shown.
+function undo() {
+  const changed = undoChange();
+  if (!changed.includes(view.recording)) select(recordings.indexOf(changed[0]));
+  choose(null);
+  draw();
 }
 
 function setEditing(isEditing) {
   view.isEditing = isEditing;
   byId("editor").hidden = byId("editor-hint").hidden = !isEditing;
+  byId("other").hidden = !isEditing || !recordings.some((each) => each.other.length || each.labels.some(isOther));
   byId("correct").hidden = isEditing;
 }
 
 const ACTIONS = {
   delete: () => change((own) => void own.splice(own.indexOf(view.chosen), 1)),
-  undo: () => (undoChange(view.recording), choose(null), draw()),
+  undo,
   "take-back": takeBack,
   "next-doubtful": showNextDoubtful,
   restart: () => change((own) => void own.splice(0, own.length, ...firstLabels(view.recording))),
-  save,
+  save: () => save([view.recording]),
+  "save-all": () => save(unsaved()),
+  "next-other": showNextOther,
+  "name-person": () => nameSets(restOfGroup(chosenLabel()).person),
+  "name-everyone": () => nameSets(restOfGroup(chosenLabel()).everyone),
 };
-const KEYS = { n: "name", c: "count", delete: "delete", backspace: "delete", z: "undo", t: "take-back", d: "next-doubtful", s: "save" };
+const KEYS = { n: "name", c: "count", delete: "delete", backspace: "delete", z: "undo", t: "take-back", d: "next-doubtful", o: "next-other", a: "name-person", s: "save" };
 for (const [id, action] of Object.entries(ACTIONS)) byId(id).onclick = action;
 byId("correct").onclick = () => (setEditing(true), draw());
 
 // A field's text belongs to the segment that was chosen while it was typed, so it is taken before another is chosen.
 function takeFields() {
-  const segment = chosenLabel(), label = nameField.value.trim(), count = countField.value === "" ? null : Number(countField.value);
-  if (!segment || (label === segment.label && count === (segment.count ?? null))) return;
+  const segment = chosenLabel(), typed = nameField.value.trim(), count = countField.value === "" ? null : Number(countField.value);
+  if (!segment || (typed === segment.label && count === (segment.count ?? null))) return;
   if (!countField.checkValidity()) return choose(segment, "A count is a whole number from 1, or empty.");
-  lastName = label || lastName;
-  change(() => Object.assign(segment, { label, count, confidence: null }));
+  const named = typed.toLowerCase() === other?.name ? { label: "", group: segment.group ?? 0 } : { label: typed };
+  lastName = named.label || lastName;
+  change(() => Object.assign(segment, named, { count, confidence: null }));
 }
 for (const field of [nameField, countField]) {
   field.onblur = takeFields;
@@ -160,8 +184,8 @@ document.onkeydown = (event) => {
   const id = KEYS[event.key.toLowerCase()], isBrowsers = (event.ctrlKey || event.metaKey || event.altKey) && id !== "undo" && id !== "save";
   if (!view.isEditing || drag || !id || isBrowsers || [nameField, countField, byId("recording")].includes(event.target)) return;
   event.preventDefault();
-  if (id in ACTIONS) byId(id).click();
-  else byId(id).focus(), byId(id).select();
+  if (!(id in ACTIONS)) byId(id).focus(), byId(id).select();
+  else if (!byId(id).hidden) byId(id).click();
 };
 addEventListener("beforeunload", (event) => {
   if (recordings.some((each) => !each.isSaved && !each.isStored)) event.preventDefault();

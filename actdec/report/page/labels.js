@@ -2,7 +2,7 @@
 
 const SHORTEST_S = 0.05;
 const storageKey = (recording) => `actdec-labels-${recording.key}`;
-const copied = (segments) => segments.map(({ from, to, label, count, confidence }) => ({ from, to, label, count, confidence }));
+const copied = (segments) => segments.map(({ from, to, label, count, confidence, group }) => ({ from, to, label, count, confidence, group }));
 const inMilliseconds = (time) => Math.floor(time * 1000 + 1e-6) / 1000; // downwards, so that none passes the recording's end
 
 function stored(recording) {
@@ -22,35 +22,38 @@ function store(recording) {
   }
 }
 
-const firstLabels = (recording) => copied(isDecoded ? (recording.corrected ?? recording.decoded) : recording.reference);
+const inOrder = (segments) => segments.sort((a, b) => a.from - b.from);
+const firstLabels = (recording) => inOrder(copied(recording.corrected ?? [...recording[isDecoded ? "decoded" : "reference"], ...recording.other]));
 
 for (const recording of recordings) {
   const earlier = stored(recording);
-  Object.assign(recording, { labels: firstLabels(recording), isSaved: true, isStored: true, history: [], wasEdited: !!earlier }, earlier);
+  Object.assign(recording, { labels: firstLabels(recording), isSaved: true, isStored: true, wasEdited: !!earlier }, earlier);
 }
 
-// `before` is a copy of the labels from before the change.
-function noteChange(recording, before) {
-  recording.labels.sort((a, b) => a.from - b.from);
-  if (JSON.stringify(before) === JSON.stringify(copied(recording.labels))) return;
-  recording.history.push(before);
-  Object.assign(recording, { isSaved: false, wasEdited: true });
-  store(recording);
+// The steps that can be undone. Each lists the recordings that it changed, as they were before.
+const steps = [];
+const snapshot = (recording) => ({ recording, labels: copied(recording.labels), isSaved: recording.isSaved });
+
+function noteChange(snapshots) {
+  const step = snapshots.filter(({ recording, labels }) => JSON.stringify(labels) !== JSON.stringify(copied(inOrder(recording.labels))));
+  if (step.length) steps.push(step);
+  for (const { recording } of step) store(Object.assign(recording, { isSaved: false, wasEdited: true }));
 }
 
-function undoChange(recording) {
-  if (!recording.history.length) return;
-  Object.assign(recording, { labels: recording.history.pop(), isSaved: false });
-  store(recording);
+// Returns the recordings that it has changed.
+function undoChange() {
+  const step = steps.pop();
+  for (const { recording, labels, isSaved } of step) store(Object.assign(recording, { labels, isSaved }));
+  return step.map(({ recording }) => recording);
 }
 
 // The time around a moment that no label but `own` takes, since labels may not overlap.
 function roomAround(recording, time, own) {
   let [from, to] = [Math.min(recording.first, own?.from ?? Infinity), Math.max(recording.last, own?.to ?? 0)];
-  for (const other of recording.labels) {
-    if (other === own) continue;
-    if (other.to <= time) from = Math.max(from, other.to);
-    else to = Math.min(to, other.from);
+  for (const each of recording.labels) {
+    if (each === own) continue;
+    if (each.to <= time) from = Math.max(from, each.to);
+    else to = Math.min(to, each.from);
   }
   return [from, to];
 }
@@ -61,14 +64,18 @@ function cellOf(text) {
   return /[",;\t\r\n]/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
 }
 
+// Its group tells a set of other exercise from a label of that name. A file without any has no such column.
 function labelFile(recording) {
-  const rows = recording.labels.map(({ from, to, label, count }) => [from.toFixed(3), to.toFixed(3), cellOf(label), count ?? ""]);
-  return ["start,end,label,repetitions", ...rows, ""].join("\n");
+  const rows = recording.labels.map(({ from, to, label, count, group }) =>
+    [from.toFixed(3), to.toFixed(3), cellOf(label || other.savedAs), count ?? "", label ? "" : group]);
+  const width = recording.labels.some(isOther) ? 5 : 4;
+  return [["start", "end", "label", "repetitions", "group"], ...rows].map((row) => `${row.slice(0, width)}\n`).join("");
 }
 
 function download(recording) {
   const href = URL.createObjectURL(new Blob([labelFile(recording)], { type: "text/csv" }));
   Object.assign(document.createElement("a"), { href, download: `${recording.name}.labels.csv` }).click();
+  for (const earlier of steps.flat()) if (earlier.recording === recording) earlier.isSaved = false;
   recording.isSaved = true;
   store(recording);
 }

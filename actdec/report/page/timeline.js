@@ -2,9 +2,9 @@
 // The timeline. Times are seconds from a recording's start; users' text only ever goes through textContent or fillText.
 
 const byId = (id) => document.getElementById(id);
-const { labels, palette, recordings, isDecoded, formulaPattern } = JSON.parse(byId("data").textContent);
+const { labels, knownNames, other, palette, recordings, isDecoded, formulaPattern } = JSON.parse(byId("data").textContent);
 const MARGIN = 130, AXIS = 26, TRACK = 34, LANE = isDecoded ? 64 : 110, SPACE = 10, OVERVIEW = 14, SHORTEST_VIEW_S = 0.5, NO_VALUE = 255;
-const COARSE_PIXELS = 4, DETAIL_MARGIN_S = 300;
+const COARSE_PIXELS = 4, DETAIL_MARGIN_S = 300, OTHER_FRAME = "#5b4794";
 const TICKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const canvas = byId("canvas"), context = canvas.getContext("2d"), tip = byId("tip");
 const view = { recording: recordings[0], from: 0, to: 1, isEditing: false, chosen: null };
@@ -18,16 +18,17 @@ const tiles = palette.map(([colour, hatch]) => {
   else if (hatch) for (let n = 0; n < 16; n++) pen.fillRect((hatch[0] === "/" ? 16 - n : n) % 8, (n + (n >> 3)) % 8, 1, 1);
   return tile;
 });
-// Each track's segments become objects, with their label as text.
+// Each track's segments become objects, with their label as text. A set of other exercise has a group, and no label until it is named.
+const isOther = ({ label, group }) => !label && group != null;
 for (const recording of recordings) {
-  for (const track of ["reference", "decoded", "rejected", "corrected"]) {
-    recording[track] = recording[track]?.map(([from, to, label, isError, count, confidence, turns]) =>
-      ({ from, to, label: labels[label], isError, count, confidence, turns }));
+  for (const track of ["reference", "decoded", "other", "rejected", "corrected"]) {
+    recording[track] = recording[track]?.map(([from, to, label, isError, count, confidence, turns, group]) =>
+      ({ from, to, label: labels[label] ?? "", isError, count, confidence, turns, group }));
   }
 }
 const fills = tiles.map((tile) => context.createPattern(tile, "repeat"));
 const tileImages = tiles.map((tile) => `url(${tile.toDataURL()})`);
-for (const swatch of document.querySelectorAll(".swatch")) swatch.style.background = tileImages[swatch.dataset.label % tiles.length];
+for (const swatch of document.querySelectorAll(".swatch[data-label]")) swatch.style.background = tileImages[swatch.dataset.label % tiles.length];
 
 function styleOf(label) {
   if (!labels.includes(label)) labels.push(label);
@@ -40,6 +41,7 @@ const timeAt = (x) => view.from + ((x - MARGIN) / plotWidth()) * (view.to - view
 const tracks = () => [
   isDecoded && view.recording.reference.length && "reference",
   isDecoded && "decoded",
+  isDecoded && view.recording.other.length && "other",
   byId("show-rejected").checked && "rejected",
   view.isEditing && "labels",
 ].filter(Boolean);
@@ -97,22 +99,38 @@ function drawAxis(height) {
   }
 }
 
+// In a frame, unlike every exercise. The sets of the chosen one's group are darker.
+function drawOther({ from, to, group }, top) {
+  const span = fillSpan(from, to, top, TRACK - 5, OTHER_FRAME, 2), width = span ? span[1] - span[0] - 4 : 0;
+  context.fillStyle = group && group === view.chosen?.group ? "#a995d6" : "#ece7f7";
+  if (width > 1) context.fillRect(span[0] + 1.5, top + 1.5, width, TRACK - 8);
+  return span;
+}
+
+// The longest first.
+function captionsOf(segment) {
+  const { label, count, group } = segment, times = count > 1 ? ` ×${count}` : "";
+  if (!isOther(segment)) return [(label || "no name") + times];
+  return group ? [`other${times}, group ${group}`, `group ${group}`, `${group}`] : [`other${times}`];
+}
+
 function drawTrack(name, top) {
-  write(name === "labels" ? "your labels" : name, MARGIN - 10, top + TRACK / 2 - 2, "right");
+  write({ labels: "your labels", other: "other exercise" }[name] ?? name, MARGIN - 10, top + TRACK / 2 - 2, "right");
   if (name === "labels") fillSpan(view.from, view.to, top - 3, TRACK + 1, "#eef2f5");
   if (name === "labels" && !view.recording.labels.length) write("Drag along this row to mark a set", MARGIN + plotWidth() / 2, top + 15, "center");
   for (const segment of view.recording[name]) {
-    const { from, to, label, isError, count, turns = [] } = segment;
-    const span = fillSpan(from, to, top, TRACK - 5, label ? fills[styleOf(label)] : "#c3cad1", 2); // a set shows even in a week
+    const { from, to, label, isError, turns = [] } = segment;
+    const span = isOther(segment) ? drawOther(segment, top) : fillSpan(from, to, top, TRACK - 5, label ? fills[styleOf(label)] : "#c3cad1", 2); // a set shows even in a week
     if (!span) continue;
     if (isError) fillSpan(from, to, top + TRACK - 3, 4, "#000");
-    const room = span[1] - span[0], text = (label || "no name") + (count > 1 ? ` ×${count}` : ""), width = context.measureText(text).width;
+    const room = span[1] - span[0], text = captionsOf(segment).find((each) => context.measureText(each).width + 10 <= room);
     if (xOf(to) - xOf(from) > 8 * turns.length) for (const turn of turns) fillSpan(turn, turn, top, TRACK - 5, "#fff");
     if (segment === view.chosen) {
       Object.assign(context, { strokeStyle: "#1c2329", lineWidth: 2 });
       context.strokeRect(span[0], top - 1, room, TRACK - 3);
     }
-    if (room < width + 10) continue;
+    if (!text) continue;
+    const { width } = context.measureText(text);
     context.fillStyle = "#fffe";
     context.fillRect(span[0] + (room - width) / 2 - 3, top + 6, width + 6, 17);
     write(text, span[0] + room / 2, top + 15, "center");
@@ -238,9 +256,9 @@ function describe(event) {
   const segment = segmentAt(event), time = timeAt(event.offsetX);
   const { notWorn, incidents, gaps, mended } = view.recording;
   if (!segment) return [...notWorn, ...incidents, ...gaps, ...mended].filter(([from, to]) => from <= time && time <= to).map((each) => each[2] ?? "gap")[0];
-  const { from, to, label, isError, count, confidence } = segment;
+  const { from, to, label, isError, count, confidence, group } = segment;
   const facts = [`${dayOf(from)}${spell(from, 0.1)}, for ${(to - from).toFixed(1)} s`, count > 1 && `${count} repetitions`];
-  return [label, ...facts, confidence != null && `confidence ${confidence}`, isError && "no match"].filter(Boolean).join("\n");
+  return [isOther(segment) ? other.name : label, group && `group ${group}`, ...facts, confidence != null && `confidence ${confidence}`, isError && "no match"].filter(Boolean).join("\n");
 }
 
 canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);

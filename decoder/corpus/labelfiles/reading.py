@@ -20,6 +20,7 @@ from actdec.decoder.corpus.logsheets.columns import REMEDY, UnclearLog
 from actdec.decoder.corpus.logsheets.grid import ask_for_columns, find_grids, sheet_texts, unknown_titles
 from actdec.decoder.corpus.logsheets.reader import read_sheets
 from actdec.decoder.corpus.logsheets.rows import LogSheet
+from actdec.decoder.corpus.records import OTHER_EXERCISE
 from actdec.decoder.corpus.table import HEADER_LINES
 from actdec.frontend.readers.binary import edf
 from actdec.frontend.readers.files import own_suffix
@@ -167,7 +168,12 @@ def as_segments(marks: Sequence[Mark], options: LabelOptions) -> list[PlacedSegm
     """Without the points, and with each label in one spelling of its accents and blanks."""
     if points := [mark for mark in marks if mark.end_s == mark.start_s]:
         logger.warning(f"{points[0].place}: marks a moment, not a stretch of time; {len(points)} such are left out.")
-    spans = [replace(mark, label=options.renamed(mark.label)) for mark in marks if mark.end_s != mark.start_s]
-    if unnamed := [mark for mark in spans if not mark.label]:
-        raise ActdecError(f"{unnamed[0].place}: the label is empty. Fill it in, or remove it.")
-    return [PlacedSegment(between(m.start_s, m.end_s, m.label, m.repetitions), m.place) for m in spans]
+    return [_placed(mark, options.renamed(mark.label)) for mark in marks if mark.end_s != mark.start_s]
+
+
+def _placed(mark: Mark, label: str) -> PlacedSegment:
+    if not label:
+        raise ActdecError(f"{mark.place}: the label is empty. Fill it in, or remove it.")
+    segment = between(mark.start_s, mark.end_s, label, mark.repetitions)
+    is_other = mark.group is not None and label == mark.label  # --rename gives it a name
+    return PlacedSegment(replace(segment, label=OTHER_EXERCISE, group=mark.group) if is_other else segment, mark.place)

@@ -15,6 +15,7 @@ from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.times import DURATION, END, START, clock_of, elapsed_s, in_unit, signals_own_clock
 from actdec.decoder.corpus.logsheets.days import DayReader, tentative_schedule
+from actdec.decoder.corpus.records import OTHER_EXERCISE
 from actdec.decoder.corpus.table import HEADER_LINES, Row, find_header, find_table
 from actdec.frontend.readers.text.cells import is_number
 from actdec.frontend.readers.times.dates import AmbiguousDate, find_date_order, is_time, parse_date
@@ -95,7 +96,9 @@ class LabelTable:
                 end_s += in_unit(row, self.duration, self.options, timeline, self.start)
             tier, recording = row.text("tier") or row.text(self.tier), row.text(self.recording)
             count, subject = row.count(self.count), row.text(self.subject)
-            marks.append(Mark(start_s, end_s, row.name(self.label), row.place, tier, recording, count, subject))
+            mark = Mark(start_s, end_s, row.name(self.label), row.place, tier, recording, count, subject)
+            is_other = folded(mark.label) == folded(OTHER_EXERCISE) and is_number(row.text("group"))
+            marks.append(replace(mark, group=row.count("group")) if is_other else mark)
         return marks
 
     @cached_property

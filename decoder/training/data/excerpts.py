@@ -121,7 +121,7 @@ def _choose_intervals(entry: Entry, random: np.random.Generator) -> list[tuple[f
     """Start and end in seconds, and how many like it each stands for."""
     near = np.zeros(math.ceil(entry.recording.measure_duration_s() / _PIECE_S), bool)
     for segment in entry.segments:
-        if segment.label != BACKGROUND or entry.unlabelled:
+        if segment.label != BACKGROUND or not entry.is_fully_labelled:
             first = max(0, int((segment.onset_s - _MARGIN_S) / _PIECE_S))
             near[first : math.ceil((segment.end_s + _MARGIN_S) / _PIECE_S)] = True
     far = np.flatnonzero(~near)

@@ -31,7 +31,7 @@ def find_false_sets(model: Model, entries: Sequence[Entry], jobs: int) -> list[n
 
 
 def _false_sets(model: Model, entry: Entry) -> Iterator[np.ndarray]:
-    labelled = [(each.onset_s, each.end_s) for each in entry.segments if each.label != BACKGROUND]
+    labelled = [(each.onset_s, each.end_s) for each in (*entry.segments, *entry.other) if each.label != BACKGROUND]
     onsets_s, ends_s = np.array(labelled).reshape(-1, 2).T
     search, framing = EventSearch(model, keeps_scores=True), model.frontend.framing
     for frames, scores in scored_frames(model, entry.recording, model.frontend.measure([entry.recording])):

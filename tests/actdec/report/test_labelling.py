@@ -4,8 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.support.wait import WebDriverWait
+from selenium.webdriver import Keys
 
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import Entry, Segment
@@ -13,38 +12,6 @@ from actdec.decoder.corpus.results import write_results
 from actdec.report.html import report_page
 
 AWKWARD = '=Übung, "<img src=x onerror=window.ran=1>"'
-
-
-@pytest.fixture
-def user(browser, tmp_path):
-    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
-
-    class User:
-        def drag(self, *times_s, track="labels"):
-            """From the first time to the last. With one time, it is a click."""
-            points = browser.execute_script(
-                "const box = canvas.getBoundingClientRect(), y = trackTop(tracks().indexOf(arguments[1])) + 10;"
-                "return arguments[0].map((time) => [box.left + xOf(time), box.top + y].map(Math.round))",
-                *(times_s, track),
-            )
-            actions = ActionChains(browser, duration=0)
-            pointer = actions.w3c_actions.pointer_action
-            pointer.move_to_location(*points[0]).pointer_down().move_to_location(*points[-1]).pointer_up()
-            actions.perform()
-
-        def type(self, *keys):
-            ActionChains(browser).send_keys(*keys).perform()
-
-        def save(self, name):
-            self.type("s")
-            WebDriverWait(browser, 20).until(lambda _: (tmp_path / f"{name}.labels.csv").exists())
-            return (tmp_path / f"{name}.labels.csv").read_text("utf-8")
-
-        @property
-        def status(self):
-            return browser.find_element("id", "status").text
-
-    return User()
 
 
 def test_from_an_unlabelled_file_to_a_model(run, browser, visit, user, unseen, csv_text):
