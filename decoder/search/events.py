@@ -29,8 +29,8 @@ class Event:
     spans: Spans = ()  # of a set's repetitions, counted from its start
     evidence: Evidence | None = None
     is_followed: bool = False  # by another activity, with no background in between
-    scores: Scores | None = field(default=None, compare=False)  # where they are kept, those of its frames
-    states: np.ndarray | None = field(default=None, compare=False)  # and the path's state in each, or PAUSED
+    scores: Scores | None = field(default=None, compare=False, repr=False)  # those of its frames, where they are kept
+    states: np.ndarray | None = field(default=None, compare=False, repr=False)  # the path's state in each, or PAUSED
 
     def moving(self) -> tuple[Scores, np.ndarray]:
         """Its kept scores and states without the pauses and dropouts, unless that leaves nothing."""
@@ -49,14 +49,20 @@ class EventBuilder:
     """
 
     def __init__(
-        self, graph: Graph, *, join_sustained: bool = True, counts: bool = True, keeps_scores: bool = False
+        self,
+        graph: Graph,
+        first_frame: int = 0,
+        *,
+        join_sustained: bool = True,
+        counts: bool = True,
+        keeps_scores: bool = False,
     ) -> None:
         self._graph, self._joins, self._counts, self._keeps_scores = graph, join_sustained, counts, keeps_scores
         self._firsts = first_states(graph.hmms)
         self._states = np.where(graph.arcs.states < self._firsts[-1], graph.arcs.states.astype(np.int32), PAUSED)
         is_background = np.array([hmm.label == BACKGROUND for hmm in graph.hmms])[graph.activities]
         self._is_pause = is_background | ((self._states == PAUSED) & bool(graph.longest_pauses))
-        self._frame_count = 0
+        self._frame_count = first_frame
         self._open: _OpenEvent | None = None
         self._pause: list[Scores] = []  # since the open event last moved
 
@@ -74,6 +80,10 @@ class EventBuilder:
 
     def finish(self) -> list[Event]:
         return self._close(is_followed=False)
+
+    def undecided(self) -> object:
+        """The event under way. Its sums stand for its path."""
+        return self._open and (self._open.activity, self._open.start, self._open.length, self._open.sums.tolist())
 
     def _move(self, path: Path, scores: Scores) -> list[Event]:
         activity = self._graph.activities[path.nodes[0]]
@@ -142,5 +152,5 @@ def _count(hmm: ActivityHmm, first_state: int, course: np.ndarray, scores: Score
 
 
 def events_of(graph: Graph, path: Path, scores: Scores, **how: bool) -> list[Event]:
-    builder = EventBuilder(graph, **how)
+    builder = EventBuilder(graph, 0, **how)
     return builder.push(path, scores) + builder.finish()

@@ -1,7 +1,6 @@
 """The second pass: each whole candidate is kept, renamed or rejected."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from actdec.decoder.model.traits import view_traits
 from actdec.decoder.search import kernels
 from actdec.decoder.search.events import MOST_KEPT_FRAMES, Event, events_of
 from actdec.decoder.search.grammar import pause_costs
-from actdec.decoder.search.graph import choice_graph
+from actdec.decoder.search.graph import Graph, choice_graph
 from actdec.decoder.search.viterbi import best_path
 
 _DOUBT_OF_SETS = 4.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
@@ -27,8 +26,8 @@ class SecondPass:
         self._model, self._firsts = model, first_states(model.hmms)
         self._index = {hmm.label: index for index, hmm in enumerate(model.hmms)}
         self._is_exercise = np.array([hmm.label != BACKGROUND for hmm in model.hmms])
-        pauses = pause_costs(model, model.settings.entry_penalty or 0.0)
-        self._graph_of = cache(lambda activity: choice_graph(model.hmms, [activity], pauses))
+        self._pauses = pause_costs(model, model.settings.entry_penalty or 0.0)
+        self._graphs: dict[int, Graph] = {}
         self._waiting: Event | None = None
 
     def push(self, candidates: list[Event]) -> list[Event]:
@@ -43,6 +42,9 @@ class SecondPass:
             self._waiting = event if event.is_followed and self._can_change(event) else None
             final += [] if self._waiting else [event]
         return final
+
+    def undecided(self) -> object:
+        return repr(self._waiting)
 
     def _judged(self, events: list[Event]) -> list[Event]:
         model, judge = self._model, self._model.judge
@@ -86,7 +88,8 @@ class SecondPass:
     def _as_activity(self, activity: int, event: Event) -> Event | None:
         """Aligned and counted anew. None if it is too short for that activity."""
         assert event.scores
-        graph = self._graph_of(activity)
+        if not (graph := self._graphs.get(activity)):
+            graph = self._graphs[activity] = choice_graph(self._model.hmms, [activity], self._pauses)
         if not (path := best_path(graph, event.scores.states, self._model.settings.score_scale or 1.0)):
             return None
         (own,) = events_of(graph, path, event.scores, keeps_scores=True)

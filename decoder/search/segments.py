@@ -19,10 +19,10 @@ _LEAST_PART_S = 1.0  # however short its stretch, a shorter event shows too litt
 class EventSearch:
     """Gives the candidates of a plausible length, with the second pass's evidence."""
 
-    def __init__(self, model: Model, *, keeps_scores: bool = False) -> None:
+    def __init__(self, model: Model, first_frame: int = 0, *, keeps_scores: bool = False) -> None:
         self._keeps_scores = keeps_scores or bool(model.judge)
-        self._model, self._paths, self._second_pass = model, PathStream(model), SecondPass(model)
-        self._events = EventBuilder(self._paths.graph, keeps_scores=self._keeps_scores)
+        self._model, self._paths, self._second_pass = model, PathStream(model, first_frame), SecondPass(model)
+        self._events = EventBuilder(self._paths.graph, first_frame, keeps_scores=self._keeps_scores)
         self._held: list[Event] = []
 
     def push(self, frames: Frames, scores: Scores) -> list[Event]:
@@ -31,6 +31,10 @@ class EventSearch:
             events += self._events.finish()
             self._events = EventBuilder(self._paths.graph, keeps_scores=self._keeps_scores)
         return self._plausible(self._second_pass.push(events), frames)
+
+    def undecided(self) -> object:
+        """Two searches for which this is equal after the same frame find the same from then on."""
+        return self._paths.undecided(), self._events.undecided(), self._second_pass.undecided(), repr(self._held)
 
     def _plausible(self, events: list[Event], frames: Frames) -> list[Event]:
         """Drops events that are too short or too long. In a short stretch, one that fills half of it is long enough."""
@@ -45,8 +49,10 @@ class EventSearch:
 
 
 class SegmentSearch:
-    def __init__(self, model: Model, zone: tzinfo | None = None, on_rejected: OnRejected | None = None) -> None:
-        self._model, self._zone, self._events = model, zone, EventSearch(model)
+    def __init__(
+        self, model: Model, zone: tzinfo | None = None, on_rejected: OnRejected | None = None, first_frame: int = 0
+    ) -> None:
+        self._model, self._zone, self._events = model, zone, EventSearch(model, first_frame)
         self._on_rejected = on_rejected or (lambda segment: None)
 
     def push(self, frames: Frames, scores: Scores) -> list[Segment]:
@@ -59,6 +65,9 @@ class SegmentSearch:
             else:
                 kept.append(segment)
         return kept
+
+    def undecided(self) -> object:
+        return self._events.undecided()
 
 
 def of_plausible_length(model: Model, events: list[Event], enough_frames: float = math.inf) -> list[Event]:

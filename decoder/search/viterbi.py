@@ -1,5 +1,6 @@
 """Exact Viterbi on a stream of state scores, in bounded memory."""
 
+import hashlib
 from typing import NamedTuple
 
 import numpy as np
@@ -27,14 +28,14 @@ class Viterbi:
     number is a multiple of a fixed step, so the cutting of the stream never changes the path.
     """
 
-    def __init__(self, graph: Graph, score_scale: float, max_delay_frames: int) -> None:
+    def __init__(self, graph: Graph, score_scale: float, max_delay_frames: int, first_frame: int = 0) -> None:
         self._graph, self._arcs, self._scale = graph, graph.arcs, float(score_scale)
         self._node_count = len(graph.arcs.states)
         self._step = min(_LONGEST_STEP_FRAMES, max(1, max_delay_frames // 4))
         self._most_pending = max(1, max_delay_frames - self._step)
         self._best = graph.arcs.initial.copy()
         self._back = np.empty((self._step, len(self._best)), np.int32)
-        self._frame_count = self._pending = 0
+        self._frame_count, self._pending = first_frame, 0
         self.forced_decisions = 0
 
     def push(self, scores: np.ndarray) -> Path:
@@ -55,6 +56,10 @@ class Viterbi:
         """The rest of the path. `complete` tells whether it ends where the graph wants it to."""
         totals = self._best[: self._node_count] + (self._arcs.final if self.complete else 0.0)
         return self._release(self._pending, int(totals.argmax()))
+
+    def undecided(self) -> bytes:
+        """A digest of the survivors: their scores to the last bit, and their paths since they parted."""
+        return hashlib.sha256(self._best.tobytes() + self._back[: self._pending].tobytes()).digest()
 
     @property
     def complete(self) -> bool:
