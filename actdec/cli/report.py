@@ -74,7 +74,7 @@ def _chosen(entries: list["Entry"], arguments: argparse.Namespace) -> list["Entr
 
 def run(arguments: argparse.Namespace) -> None:
     from actdec.base.atomic import write_together
-    from actdec.report.diary.clock import local_clock
+    from actdec.decoder.corpus.clock import local_clock
     from actdec.report.diary.tables import table_texts
     from actdec.report.html import report_page
     from actdec.report.span import span_s

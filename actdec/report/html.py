@@ -11,6 +11,7 @@ from markupsafe import Markup
 
 from actdec import __version__
 from actdec.base import progress
+from actdec.decoder.corpus.clock import LocalClock
 from actdec.decoder.corpus.records import BACKGROUND, OTHER_EXERCISE, Entry
 from actdec.decoder.corpus.results import Decoding
 from actdec.decoder.corpus.summary import counted
@@ -19,7 +20,6 @@ from actdec.decoder.scoring import markdown as tables
 from actdec.decoder.scoring.evaluation import evaluate, pooled
 from actdec.decoder.scoring.folds import natural_order
 from actdec.frontend.quality.incidents import MENDED
-from actdec.report.diary.clock import LocalClock
 from actdec.report.diary.coverage import total_s
 from actdec.report.diary.days import Diary, Status, other_name
 from actdec.report.other import groups_among

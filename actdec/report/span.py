@@ -4,7 +4,7 @@ import math
 from datetime import datetime, time, timedelta
 
 from actdec.base.errors import ActdecError
-from actdec.report.diary.clock import LocalClock
+from actdec.decoder.corpus.clock import LocalClock
 
 
 def span_s(clock: LocalClock | None, text: str) -> tuple[float, float]:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from actdec.base.names import matching
+from actdec.decoder.corpus.clock import local_clock
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import Decoding
 from actdec.decoder.scoring.measures import match_events
 from actdec.frontend.quality.incidents import GAP, MENDED, MISSING, NOT_WORN, PLACEMENT, STUCK, Incident
-from actdec.report.diary.clock import local_clock
 from actdec.report.diary.days import Diary
 from actdec.report.envelope import signal_envelope
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from actdec.decoder.corpus.clock import LocalClock, Reading, local_clock
 from actdec.frontend.quality.incidents import CLOCK_JUMP, GAP, NOT_WORN, Incident
 from actdec.frontend.recording import Recording, to_samples
-from actdec.report.diary.clock import LocalClock, Reading, local_clock
 
 Span = tuple[float, float]  # start and end, in seconds
 _LEAST_JUMP_S = 1.0

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
+from actdec.decoder.corpus.clock import LocalClock
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.sets import LONGEST_PAUSE_S
-from actdec.report.diary.clock import LocalClock
 from actdec.report.diary.coverage import Coverage, Span, total_s
 from actdec.report.diary.diary_options import DiaryOptions
 

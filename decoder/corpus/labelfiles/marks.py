@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, tzinfo
+from functools import cached_property
 
-DAY_S = 86400
+from actdec.decoder.corpus.clock import DAY_S, LocalClock
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,13 @@ class Timeline:
         """For one with no date: whether it is long enough to last through a night."""
         return (self.duration_s or 0) > DAY_S / 2
 
-    @property
+    @cached_property
     def days(self) -> list[date]:
         """The local dates on which it was recorded; none if it has no date."""
         if not self.start_time:
             return []
-        ends = (self.start_time, self.start_time + timedelta(seconds=max(0, (self.duration_s or 0) - 1)))
-        first, last = ((end.astimezone(self.zone) if self.zone and end.tzinfo else end).date() for end in ends)
+        clock = LocalClock.of(self.start_time, self.zone, length_s := self.duration_s or 0)
+        first, last = clock.at(0).date(), clock.at(max(0, length_s - 1)).date()
         return [first + timedelta(days=number) for number in range((last - first).days + 1)]
 
     def sample_time_s(self, sample: float, *, is_end: bool = False) -> float:

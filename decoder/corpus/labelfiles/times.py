@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta
 
 from actdec.base.errors import ActdecError
+from actdec.decoder.corpus.clock import DAY_S
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
-from actdec.decoder.corpus.labelfiles.marks import DAY_S, Timeline
+from actdec.decoder.corpus.labelfiles.marks import Timeline
 from actdec.decoder.corpus.table import Row
 from actdec.frontend.readers.text.cells import is_number
 from actdec.frontend.readers.times.dates import (

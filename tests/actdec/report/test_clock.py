@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from actdec.decoder.corpus.clock import local_clock
 from actdec.frontend.quality.incidents import Incident
 from actdec.frontend.recording import Block, Recording
-from actdec.report.diary.clock import local_clock
 from actdec.report.diary.coverage import coverage_of, without
 from actdec.report.span import span_s
 

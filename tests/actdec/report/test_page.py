@@ -12,11 +12,11 @@ from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.wait import WebDriverWait
 
 from actdec.base.errors import ActdecError
+from actdec.decoder.corpus.clock import local_clock
 from actdec.decoder.corpus.prescriptions import read_prescription
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.frontend.quality.incidents import Incident
 from actdec.frontend.recording import Block, Recording
-from actdec.report.diary.clock import local_clock
 from actdec.report.envelope import signal_envelope
 from actdec.report.extremes import binned_extremes
 from actdec.report.html import report_page

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from actdec.frontend.recording import Recording
 
-_DAY_S = 86400
-_UNKNOWN_LENGTH_S = 366 * _DAY_S  # more than a recording lasts
+DAY_S = 86400
+_UNKNOWN_LENGTH_S = 366 * DAY_S  # more than a recording lasts
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -30,6 +30,14 @@ class Reading(NamedTuple):
 @dataclass(frozen=True)
 class LocalClock:
     readings: tuple[Reading, ...]  # without a zone: one at the start, and one after each change
+
+    @classmethod
+    def of(cls, start: datetime, zone: tzinfo | None, length_s: float, jumps: Sequence[Reading] = ()) -> "LocalClock":
+        own = [Reading(0.0, start), *jumps]
+        if zone and start.tzinfo:
+            ends_s = [*(each.onset_s for each in jumps), length_s]
+            own = [each for reading, end_s in zip(own, ends_s, strict=True) for each in _in_zone(reading, end_s, zone)]
+        return cls(tuple(Reading(onset_s, shown.replace(tzinfo=None)) for onset_s, shown in own))
 
     def at(self, time_s: float) -> datetime:
         return self.readings[max(0, bisect_right(self.readings, time_s, key=lambda each: each.onset_s) - 1)].at(time_s)
@@ -62,12 +70,8 @@ def local_clock(recording: Recording, jumps: Sequence[Reading] = ()) -> LocalClo
     """`jumps` are readings of the device's clock after it was set. None for a recording with no date."""
     if not recording.start_time:
         return None
-    own, zone = [Reading(0.0, recording.start_time), *jumps], recording.zone
-    if zone and recording.start_time.tzinfo:
-        length_s = recording.sample_count / recording.rate_hz if recording.sample_count else _UNKNOWN_LENGTH_S
-        ends_s = [*(each.onset_s for each in jumps), length_s]
-        own = [each for reading, end_s in zip(own, ends_s, strict=True) for each in _in_zone(reading, end_s, zone)]
-    return LocalClock(tuple(Reading(onset_s, shown.replace(tzinfo=None)) for onset_s, shown in own))
+    length_s = recording.sample_count / recording.rate_hz if recording.sample_count else _UNKNOWN_LENGTH_S
+    return LocalClock.of(recording.start_time, recording.zone, length_s, jumps)
 
 
 def _in_zone(reading: Reading, end_s: float, zone: tzinfo) -> Iterator[Reading]:
@@ -78,8 +82,8 @@ def _in_zone(reading: Reading, end_s: float, zone: tzinfo) -> Iterator[Reading]:
 
     yield Reading(reading.onset_s, reading.shown.astimezone(zone))
     origin_s = reading.shown.timestamp() - reading.onset_s
-    for first_s in range(math.floor(origin_s + reading.onset_s), math.ceil(origin_s + end_s), _DAY_S):
-        stamps_s, offset = range(first_s, first_s + _DAY_S + 1), local(first_s).utcoffset()
+    for first_s in range(math.floor(origin_s + reading.onset_s), math.ceil(origin_s + end_s), DAY_S):
+        stamps_s, offset = range(first_s, first_s + DAY_S + 1), local(first_s).utcoffset()
         if local(stamps_s[-1]).utcoffset() != offset:
             change_s = stamps_s[bisect_left(stamps_s, True, key=lambda each: local(each).utcoffset() != offset)]
             if change_s - origin_s < end_s:
