@@ -128,9 +128,11 @@ def read_other(directory: Path | str) -> dict[str, list[Segment]]:
     """Each recording's sets of other exercise, with their groups; none if the folder has no table of them."""
     other: dict[str, list[Segment]] = {}
     for row in _rows_if_there(Path(directory, OTHER_FILE), [*_COLUMNS[:4], "group"]):
-        if not (group := row.text("group")).isdecimal() or not int(group):
-            raise ActdecError(f"{row.place}: `group` is {group!r}. Give a whole number from 1, or remove the row.")
-        other.setdefault(row.name("recording"), []).append(replace(_segment(row), group=int(group)))
+        if not (group := row.count("group")):
+            raise ActdecError(
+                f"{row.place}: `group` is {row.text('group')!r}. Give a whole number from 1, or remove the row."
+            )
+        other.setdefault(row.name("recording"), []).append(replace(_segment(row), group=group))
     return {name: sorted(sets, key=lambda segment: segment.onset_s) for name, sets in other.items()}
 
 

@@ -72,8 +72,13 @@ def test_other_exercise_has_a_table_of_its_own(tmp_path):
 @pytest.mark.parametrize("group", ["", "0", "-1", "1.5", "squat"])
 def test_a_group_is_a_number_from_one(tmp_path, group):
     (tmp_path / "other.tsv").write_text(f"recording\tonset\tduration\tlabel\tgroup\na\t1\t2\tx\t{group}\n")
-    with pytest.raises(ActdecError, match=r"other\.tsv, line 2: `group` is"):
+    with pytest.raises(ActdecError, match=r"other\.tsv, line 2.*`group`"):
         read_other(tmp_path)
+
+
+def test_a_group_may_be_saved_as_a_decimal(tmp_path):
+    (tmp_path / "other.tsv").write_text("recording\tonset\tduration\tlabel\tgroup\na\t1\t2\tx\t3.0\n")
+    assert numbers(read_other(tmp_path)) == {"a": [3]}
 
 
 def test_python_has_other_exercise_beside_the_rejected():
