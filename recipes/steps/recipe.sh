@@ -74,9 +74,12 @@ import_other() {
 }
 
 # crossval NAME FLAG... -> WORK/NAME
-crossval() {
-  step "$1" actdec crossval "$work/data" --out "$work/$1" ${jobs:+"--jobs=$jobs"} ${trials:+"$trials"} "${@:2}"
-  tested+=("$work/$1")
+crossval() { crossval_of data "$@"; }
+
+# crossval_of DATA NAME FLAG...: the same, on WORK/DATA.
+crossval_of() {
+  step "$2" actdec crossval "$work/$1" --out "$work/$2" ${jobs:+"--jobs=$jobs"} ${trials:+"$trials"} "${@:3}"
+  tested+=("$work/$2")
 }
 
 # train_model NAME FLAG... -> WORK/NAME, trained on all the data
@@ -96,8 +99,11 @@ report_section() {
 }
 
 # on_unseen_subjects NAME FLAG...
-on_unseen_subjects() {
-  crossval "$1" ${test_subjects:+"--test-subjects=$test_subjects"} ${folds:+"--folds=$folds"} "${@:2}"
+on_unseen_subjects() { on_unseen_subjects_of data "$@"; }
+
+# on_unseen_subjects_of DATA NAME FLAG...
+on_unseen_subjects_of() {
+  crossval_of "$1" "$2" ${test_subjects:+"--test-subjects=$test_subjects"} ${folds:+"--folds=$folds"} "${@:3}"
 }
 
 # test_system NAME TITLE FLAG...: test it on unseen subjects, and report it.

@@ -2,11 +2,13 @@
 
 import csv
 import re
+from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
 import h5py
 import numpy as np
+import polars as pl
 import pytest
 from scipy import stats
 
@@ -138,6 +140,69 @@ def test_hapt_joins_the_sensors_and_counts_samples_from_one(run, recipes, home):
 
     (raw / "labels.txt").write_text(lines + "13 7 99 1 2\n")
     assert "labels.txt, line 7" in run(recipes / "hapt/run.sh", "--stop-stage", "1", ok=False)
+
+
+def test_hapt_gives_the_accelerometer_alone_beside_the_published_figures(run, recipes, home):
+    (raw := home / "corpus/RawData").mkdir(parents=True)
+    (raw.parent / "activity_labels.txt").write_text("1 lift\n2 turn\n")
+    lines = []
+    for subject in SUBJECTS:
+        samples, spans = session(subject, 6, 150)
+        for sensor, own in zip(("acc", "gyro"), np.hsplit(samples, 2), strict=True):
+            np.savetxt(raw / f"{sensor}_exp01_user{subject:02}.txt", own)
+        lines += [f"1 {subject} {1 + (label == 'turn')} {first + 1} {end}\n" for label, first, end in spans]
+    (raw / "labels.txt").write_text("".join(lines))
+    run(recipes / "hapt/run.sh", "--corpus", "corpus", "--test-subjects", "2", *QUICK)
+
+    work = home / "work/hapt"
+    assert load_model(work / "accelerometer/model.actdec").frontend.channels == ("acc_x", "acc_y", "acc_z")
+    results = re.sub(" +", " ", (work / "RESULTS.md").read_text())
+    assert re.search(r"\| actdec, on one split \| 9\d\.\d\d \| 100\.00 \|\n\| TriDet \| 86\.45 \|", results)
+
+
+def write_thigh(corpus, name, conditions):
+    """In each condition, 40 s of each of three behaviours, twice. A minute with no signal follows."""
+    random, signals, labels = np.random.default_rng(len(name) + int(name[1:3])), [], []
+    step = np.sin(np.arange(500) * 2 * np.pi / 12.5)
+    movements = {
+        "sitting": [0, 1, 0],
+        "walking_slow": np.eye(3)[0] + np.outer(step, [0.4, 0.5, 0.2]),
+        "standing": [1, 0, 0],
+    }
+    for number, condition in enumerate(conditions):
+        start = np.datetime64("2022-07-05T08:00", "ms") + np.timedelta64(300 * number, "s")
+        samples = np.vstack([own + random.normal(0, 0.01, (500, 3)) for own in [*movements.values()] * 2])
+        signal = pl.DataFrame(samples, ["acc_x", "acc_y", "acc_z"])
+        signals.append(signal.with_columns(datetime=start + np.arange(3000) * np.timedelta64(80, "ms")))
+        words = ["start", "heel_1", *np.repeat([*movements] * 2, 40).tolist()[2:]]
+        seconds = pl.DataFrame({"ground_truth": words, "datetime": start + np.arange(240) * np.timedelta64(1, "s")})
+        labels += [seconds.with_columns(condition=pl.lit(condition))] * 2  # some real rows are doubled
+    for folder, tables, zone in (("thigh", signals, "Europe/Berlin"), ("ground_truth", labels, "UTC")):
+        (corpus / folder).mkdir(parents=True, exist_ok=True)
+        times = pl.col("datetime").dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
+        pl.concat(tables).with_columns(times).write_parquet(corpus / folder / f"{name}.parquet")
+
+
+def test_thigh_life_trains_in_the_laboratory_and_scores_only_free_living(run, recipes, home):
+    for subject in SUBJECTS:
+        write_thigh(home / "corpus", f"P{subject:02}", ["laboratory", "free-living"])
+    write_thigh(home / "corpus", "P02_2", ["free-living"])
+    run(recipes / "thigh_life/run.sh", "--corpus", "corpus", "--test-subjects", "2", *QUICK)
+
+    work = home / "work/thigh_life"
+    entry = read_data_dir(work / "life_data")[0]
+    assert (entry.subject, entry.unlabelled) == ("2", True)
+    assert spans_of(entry)[:3] == [("sedentary", 25, 500), ("walk", 500, 1000), ("stand", 1000, 1500)]
+    assert [each.name for each in read_data_dir(work / "laboratory_data")] == [f"P{n:02}_laboratory" for n in SUBJECTS]
+    decoded = {row["recording"] for row in table(work / "laboratory_in_life/segments.tsv")}
+    assert decoded == {"P02_free-living", "P02_2_free-living"}
+    section = (work / "RESULTS.md").read_text().partition("### Free living")[2].partition("\n#")[0]
+    by_moment = {title: float(figure) for title, figure in re.findall(r"^\| (\w.*?) +\| +([\d.]+) \|", section, re.M)}
+    assert len(by_moment) == 4 + bool(find_spec("actimotus"))
+    assert min(by_moment.values()) > 0.8
+
+    (home / "corpus/thigh/P04.parquet").write_text("not Parquet")
+    assert "P04.parquet: is no Parquet file" in run(recipes / "thigh_life/run.sh", "--stop-stage", "0", ok=False)
 
 
 def write_watch_life(folder):
