@@ -17,6 +17,7 @@ from actdec.frontend.placement.classifier import PlacementClassifier
 from actdec.frontend.placement.placer import OnVotes, Placer
 from actdec.frontend.placement.search import SensorSearch, sensor_searches
 from actdec.frontend.placement.sensor import Sensor, inertial_sensors
+from actdec.frontend.placement.survey import surveying_stages
 from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.incidents import CONVERTED, Incident
 from actdec.frontend.quality.mismatch import MismatchWatch
@@ -87,8 +88,8 @@ class RawFrontend:
             Stage(intake.push, intake.finish),  # checks of quality, and windows
         ]
 
-    def raw_frames(self, recording: Recording, listener: Listener | None = None, jobs: int = 1) -> Iterator[Frames]:
-        return pull(self.stages(recording, listener), recording.blocks(), jobs)
+    def raw_frames(self, recording: Recording, listener: Listener | None = None) -> Iterator[Frames]:
+        return pull(self.stages(recording, listener), recording.blocks())
 
     def _input_stages(self, source: Recording, listener: Listener | None) -> list[Stage]:
         indices = match_channels(source, self.plan.inputs, self.input_units)
@@ -138,24 +139,38 @@ class Frontend(RawFrontend):
         source: Recording,
         listener: Listener | None = None,
         wear: WearWatch | None = None,
-        on_votes: OnVotes | None = None,
         *,
         is_live: bool = False,
     ) -> list[Stage]:
+        return [
+            *self.reading_stages(source, listener, wear, is_live=is_live),
+            *self.turning_stages(listener, is_live=is_live),
+        ]
+
+    def reading_stages(
+        self, source: Recording, listener: Listener | None, wear: WearWatch | None, *, is_live: bool = False
+    ) -> list[Stage]:
+        """Blocks in, and raw frames out, with the evidence of how each sensor is worn. No habit changes these."""
+        return [*super().stages(source, listener, wear), *self._surveying_stages(is_live=is_live)]
+
+    def turning_stages(
+        self, listener: Listener | None = None, on_votes: OnVotes | None = None, *, is_live: bool = False
+    ) -> list[Stage]:
         """Then each sensor is turned to how it was worn in training, and what is still unlike that is told."""
-        stages = [*super().stages(source, listener, wear), *self.placing_stages(listener, on_votes, is_live=is_live)]
+        placer = Placer(self.placement_searches, self.framing, listener, on_votes, is_live=is_live)
+        stages = [Stage(placer.push, placer.finish)]
         if listener and self.reference:
             mismatches = MismatchWatch(self.reference, self.framing, self.channels, listener)
             stages.append(Stage(mismatches.push, mismatches.finish))
         return stages
 
-    def placing_stages(
-        self, listener: Listener | None = None, on_votes: OnVotes | None = None, *, is_live: bool = False
-    ) -> list[Stage]:
-        if not self.placement_searches:
-            return []
-        placer = Placer(self.placement_searches, self.framing, listener, on_votes, is_live=is_live)
-        return [Stage(placer.push, placer.finish)]
+    def placing_stages(self) -> list[Stage]:
+        """For raw frames that another frontend has read."""
+        return [*self._surveying_stages(is_live=False), *self.turning_stages()]
+
+    def _surveying_stages(self, *, is_live: bool) -> list[Stage]:
+        classifiers = [search.classifier for search in self.placement_searches if search.classifier]
+        return surveying_stages(classifiers, self.framing, is_live=is_live)
 
     def _checks(
         self, source: Recording, listener: Listener | None, wear: WearWatch | None
@@ -179,15 +194,14 @@ class Frontend(RawFrontend):
         by_name = dict(zip(self.channels, self.spreads.tolist(), strict=True))
         return {column: by_name[name] for column, name in enumerate(self.plan.inputs) if name in by_name}
 
-    def totals(self, recording: Recording, jobs: int = 1) -> np.ndarray:
-        frames = self.raw_frames(recording, jobs=jobs)
-        return self.normalizer.totals(Piece(part.values, part.end_sample is not None) for part in frames)
+    def totals(self, raw: Iterable[Frames]) -> np.ndarray:
+        return self.normalizer.totals(Piece(part.values, part.end_sample is not None) for part in raw)
 
-    def measure(self, recordings: Iterable[Recording], jobs: int = 1) -> Moments:
+    def measure(self, recordings: Iterable[Recording]) -> Moments:
         """The moments of one subject's recordings. It reads them, unless the training set's moments are used."""
         if self.normalizer.mode == "train":
             return self.normalizer.prior
-        return self.normalizer.moments(np.sum([self.totals(recording, jobs) for recording in recordings], axis=0))
+        return self.normalizer.moments(np.sum([self.totals(self.raw_frames(each)) for each in recordings], axis=0))
 
     def normalize(self, raw: np.ndarray, moments: Moments) -> np.ndarray:
         return self.normalizer.scale(self.normalizer.take_logs(raw), moments)

@@ -1,27 +1,52 @@
-"""Threads for work that releases the interpreter lock. Results come in order, so the thread count changes none."""
+"""The cores that may be used, and threads for training's work that releases the interpreter lock."""
 
+import gc
+import math
 import os
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
+from pathlib import Path
 from threading import Lock
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
-_STEPS_AHEAD = 3
+_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that the system lets us run on, or fewer if a container or a Slurm job is given fewer."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    of_slurm = os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE", "")
+    limits = [count, *_cgroup_quotas(), *([int(of_slurm)] if of_slurm.isdecimal() else [])]
+    return max(1, math.ceil(min(limits)))
+
+
+def _cgroup_quotas() -> Iterator[float]:
+    """In cores, of our control group and of each above it, as `docker --cpus` and Kubernetes set them."""
+    try:
+        memberships = [line.split(":", 2) for line in _OWN_CGROUPS.read_text().splitlines()]
+    except OSError:
+        return
+    for _, controllers, name in memberships:
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        files = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)  # versions 1 and 2
+        for group in (own := Path(name.lstrip("/")), *own.parents):
+            with suppress(OSError, ValueError):  # no limit is written as max, or as -1
+                words = " ".join((_CGROUPS / controllers / group / file).read_text() for file in files).split()
+                quota_us, period_us = map(int, words)
+                if quota_us > 0:
+                    yield quota_us / period_us
 
 
 def ordered_map(function: Callable[[T], R], items: Iterable[T], jobs: int) -> Iterator[R]:
-    """Like `map`, on `jobs` threads, and never far ahead of its consumer."""
+    """Like `map`, on `jobs` threads, in order, and never far ahead of its consumer."""
     if jobs <= 1:
         yield from map(function, items)
         return
@@ -34,22 +59,6 @@ def ordered_map(function: Callable[[T], R], items: Iterable[T], jobs: int) -> It
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
-def ahead(items: Iterable[T], jobs: int) -> Iterator[T]:
-    """The same items. With more than one job, a thread of their own makes them a few steps ahead of their use."""
-    if jobs <= 1:
-        yield from items
-        return
-    iterator, end = iter(items), object()
-    pool = ThreadPoolExecutor(1)
-    try:
-        pending: deque[Future[Any]] = deque(pool.submit(next, iterator, end) for _ in range(_STEPS_AHEAD))
-        while (item := pending.popleft().result()) is not end:
-            pending.append(pool.submit(next, iterator, end))
-            yield item
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
@@ -80,10 +89,12 @@ def single_threaded_blas() -> Iterator[None]:
                 limit.restore_original_limits()
 
 
-def keep_freed_memory() -> None:
-    """For a process of our own. glibc would give a block's arrays back, and fault on each page of the next."""
+def suit_a_process_of_our_own() -> None:
+    """Settings for the whole process, which a library must not make for its caller."""
     import ctypes
 
+    gc.set_threshold(200_000)  # importing numba makes a million lasting objects, which need not be visited often
+    # glibc would give a block's arrays back, and fault on each page of the next.
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_MMAP_THRESHOLD, 1 << 25)
         mallopt(_M_TRIM_THRESHOLD, 1 << 27)

@@ -12,7 +12,6 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -96,7 +95,6 @@ def _stoppable() -> Iterator[None]:
 
 
 def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
-    from actdec.base import progress
     from actdec.base.atomic import write_together
     from actdec.cohort.outcome import Cohort
     from actdec.decoder.corpus.results import DecodingFacts, json_line
@@ -110,7 +108,7 @@ def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
     rejected: list[Segment] = []
     incidents, has_ended = IncidentLog(name), False
     try:
-        with _stoppable(), progress.shown_by(None):
+        with _stoppable():
             for segment in decode_recording(model, recording, None, 1, incidents, rejected.append if out else None):
                 print(json_line(name, segment), flush=True)
                 kept += [segment] if out else []
@@ -125,11 +123,11 @@ def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
 
 def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Namespace) -> int:
     from actdec.base.atomic import write_together
+    from actdec.base.workers import open_workers
     from actdec.cohort.cluster import open_cluster
     from actdec.cohort.exports import sparing_edits
     from actdec.cohort.outcome import Cohort
     from actdec.cohort.run import decode_cohort
-    from actdec.cohort.workers import run_here
     from actdec.decoder.corpus.inputs import open_inputs
     from actdec.decoder.corpus.labelfiles.writing import export_texts
     from actdec.decoder.corpus.results import FAILED_FILE, OTHER_FILE, SEGMENTS_FILE, DecodingFacts
@@ -141,11 +139,10 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
     entries, failures = open_inputs(inputs, reading, arguments.subject, fuse=arguments.fuse)
     if arguments.trials:
         cohort = Cohort(classify_entries(model, entries), facts=DecodingFacts(model.labels))
-    elif arguments.scheduler:
-        with open_cluster(arguments.scheduler, arguments.wait_for_workers_s) as runner:
-            cohort = decode_cohort(model, entries, arguments.out, runner)
     else:
-        cohort = decode_cohort(model, entries, arguments.out, partial(run_here, arguments.jobs))
+        scheduler, wait_s = arguments.scheduler, arguments.wait_for_workers_s
+        with open_cluster(scheduler, wait_s) if scheduler else open_workers(arguments.jobs) as workers:
+            cohort = decode_cohort(model, entries, arguments.out, workers)
     cohort.failures |= failures
     for reason in cohort.failures.values():
         log.error("%s", reason)

@@ -16,7 +16,7 @@ from typing import NoReturn
 
 from actdec import __version__
 from actdec.base.errors import ActdecError, did_you_mean
-from actdec.base.parallel import keep_freed_memory
+from actdec.base.parallel import suit_a_process_of_our_own
 from actdec.cli.console import error_text, show_messages
 
 # By what the user is doing: each command, with its module and its summary
@@ -58,9 +58,8 @@ EXIT_INTERRUPTED = 130
 
 
 def launch() -> NoReturn:
-    """As a program. Importing numba makes a million lasting objects, which the collector need not keep visiting."""
-    gc.set_threshold(200_000)
-    keep_freed_memory()
+    """As a program."""
+    suit_a_process_of_our_own()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label may have letters that the terminal has not
     status = main()

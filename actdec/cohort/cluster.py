@@ -1,31 +1,37 @@
-"""Runs a cohort's tasks on a Dask cluster, and says in bounded time when that cannot be done."""
+"""Workers on a Dask cluster, which say in bounded time when they cannot do their tasks."""
 
 import hashlib
 import json
 import logging
 import pickle
+import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, InvalidStateError
+from contextlib import closing, contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, TypeVar
 
 import actdec
 from actdec import base, decoder, frontend
 from actdec.base.errors import ActdecError, optional_module
-from actdec.cohort.workers import Runner, Task, attempt, counted
+from actdec.base.parallel import single_threaded_blas
+from actdec.base.process import Caller, OnNews, Task, no_news
+from actdec.base.workers import TaskLost, Workers, WorkersFailed
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
 ANSWER_S, CHECK_EVERY_S = 15.0, 1.0
+_FEWEST_EXPECTED = 2  # a queue may not have started its workers yet
 _KEPT = "Finished recordings are kept, so the same command resumes."
 _SAME = "Install the same actdec on every node, and start the workers from that environment."
 
 
 @contextmanager
-def open_cluster(scheduler: str, wait_s: float) -> Iterator[Runner]:
+def open_cluster(scheduler: str, wait_s: float) -> Iterator[Workers]:
     """`wait_s` is the longest time that the cluster may have no worker."""
     distributed = optional_module("distributed", "cluster")
     for name in ("distributed", "tornado", "asyncio"):  # they print tracebacks for faults that get a message here
@@ -40,7 +46,8 @@ def open_cluster(scheduler: str, wait_s: float) -> Iterator[Runner]:
         ) from None
     try:
         client.forward_logging("actdec")
-        yield lambda tasks: counted(_run(client, address, wait_s, tasks), len(tasks))
+        with closing(_Cluster(client, address, wait_s)) as cluster:
+            yield cluster
     finally:
         with suppress(OSError):
             client.close(timeout=CHECK_EVERY_S)
@@ -66,52 +73,111 @@ def _address_in(path: Path) -> str:
         raise ActdecError(f"--scheduler: {path}: is no scheduler file. Give the one that Dask wrote.") from None
 
 
-def _run(client: Any, address: str, wait_s: float, tasks: Mapping[str, Task]) -> Iterator[tuple[str, Any]]:
-    """The scheduler gives the tasks of a lost worker to another."""
-    from distributed import KilledWorker
+class _Cluster:
+    """The scheduler gives the tasks of a lost worker to another. A thread here takes the results, and keeps watch."""
 
-    gone = ActdecError(f"--scheduler: the scheduler at {address} no longer answers. Start it again. {_KEPT}")
-    finished: SimpleQueue[Any] = SimpleQueue()
-    names, checked = {}, _checked_on_worker(code_digest())
-    for name, task in tasks.items():
-        try:
-            names[future := client.submit(checked, pickle.dumps(partial(attempt, task, 1)), pure=False)] = name
-        except Exception:
-            if client.status != "running":
-                raise gone from None
-            raise
-        future.add_done_callback(finished.put)
-    idle_since_s = None
-    while names:
-        try:
-            future = finished.get(timeout=CHECK_EVERY_S)
-        except Empty:
+    is_remote = True
+
+    def __init__(self, client: Any, address: str, wait_s: float) -> None:
+        self._client, self._address, self._wait_s = client, address, wait_s
+        self._gone = WorkersFailed(
+            f"--scheduler: the scheduler at {address} no longer answers. Start it again. {_KEPT}"
+        )
+        self._checked, self.count = _checked_on_worker(code_digest()), max(self._cores(), _FEWEST_EXPECTED)
+        self._pending: dict[Any, tuple[Future[Any], OnNews]] = {}
+        self._finished: SimpleQueue[Any] = SimpleQueue()
+        self._lock, self._failure = threading.Lock(), list[BaseException]()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def submit(self, task: Task[T], on_news: OnNews = no_news) -> Future[T]:
+        work, own = pickle.dumps(partial(_with_news, task), pickle.HIGHEST_PROTOCOL), Future[T]()
+        with self._lock:
+            if self._failure:
+                raise self._failure[0]
             try:
-                has_workers = client.sync(client.scheduler.ncores, callback_timeout=ANSWER_S)
-            except Exception:  # a closed client has no scheduler, and raises what it likes
-                raise gone from None
-            idle_since_s = None if has_workers else _waited(address, wait_s, idle_since_s)
-            continue
+                remote = self._client.submit(self._checked, work, pure=False)
+            except Exception:
+                if self._client.status != "running":
+                    raise self._gone from None
+                raise
+            self._pending[remote] = own, on_news
+        remote.add_done_callback(self._finished.put)
+        return own
+
+    def close(self) -> None:
+        self._finished.put(None)
+
+    def _watch(self) -> None:
         try:
-            refusal, result = future.result(timeout=4 * ANSWER_S)
+            for remote in self._each_finished():
+                self._settle(remote)
+        except BaseException as error:
+            with self._lock:
+                self._failure.append(error)
+            for own, _ in self._pending.values():
+                with suppress(InvalidStateError):  # it was cancelled
+                    own.set_exception(error)
+
+    def _each_finished(self) -> Iterator[Any]:
+        idle_since_s = None
+        while True:
+            try:
+                if (remote := self._finished.get(timeout=CHECK_EVERY_S)) is None:
+                    return
+                yield remote
+            except Empty:
+                cores = self._cores()
+                self.count = max(cores, _FEWEST_EXPECTED)
+                is_stalled = self._pending and not cores
+                idle_since_s = _waited(self._address, self._wait_s, idle_since_s) if is_stalled else None
+
+    def _settle(self, remote: Any) -> None:
+        own, on_news = self._pending[remote]
+        news, result = self._outcome(remote)
+        for each in news:
+            on_news(each)
+        del self._pending[remote]
+        with suppress(InvalidStateError):
+            own.set_exception(result) if isinstance(result, Exception) else own.set_result(result)
+
+    def _outcome(self, remote: Any) -> tuple[list[Any], Any]:
+        from distributed import KilledWorker
+
+        try:
+            refusal, outcome = remote.result(timeout=4 * ANSWER_S)
         except KilledWorker:
-            name, cause = names.pop(future), "each worker that took it died, most likely for lack of memory"
-            yield name, ActdecError(f"{name}: {cause}. Give the workers 1 GB each.")
-            continue
+            cause = "each worker that took it died, most likely for lack of memory"
+            return [], TaskLost(f"{cause}. Give the workers 1 GB each.")
         except Exception as error:
-            if future.status != "error":
-                raise gone from None
+            if remote.status != "error":
+                raise self._gone from None
             refusal = f"could not run its task ({error!r})"
         if refusal:
-            raise ActdecError(f"--scheduler: a worker {refusal}. {_SAME} {_KEPT}")
-        yield names.pop(future), pickle.loads(result)
+            raise WorkersFailed(f"--scheduler: a worker {refusal}. {_SAME} {_KEPT}")
+        return pickle.loads(outcome)
+
+    def _cores(self) -> int:
+        try:
+            return sum(self._client.sync(self._client.scheduler.ncores, callback_timeout=ANSWER_S).values())
+        except Exception:  # a closed client has no scheduler, and raises what it likes
+            raise self._gone from None
+
+
+def _with_news(task: Task[T]) -> tuple[list[Any], T | Exception]:
+    """On a worker. What the task tells comes back with its result."""
+    news: list[Any] = []
+    try:
+        with single_threaded_blas():
+            return news, task(Caller(news.append))
+    except Exception as error:
+        return news, error
 
 
 def _waited(address: str, wait_s: float, since_s: float | None) -> float:
     if since_s is None:
         log.info("Waiting up to %g s for a worker to join %s; see --wait-for-workers-s.", wait_s, address)
     elif time.monotonic() - since_s > wait_s:
-        raise ActdecError(
+        raise WorkersFailed(
             f"--scheduler: {address} has had no worker for {wait_s:g} s. Start some with `dask worker`, or give a "
             f"queue more time with --wait-for-workers-s. {_KEPT}"
         )

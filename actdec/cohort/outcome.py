@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.results import FAILED_FILE, INCIDENTS_FILE, DecodingFacts, result_texts
 from actdec.decoder.corpus.table import format_table, guarded
-from actdec.decoder.tasks.decoding import RecordingResult
+from actdec.decoder.tasks.passes import RecordingResult
 from actdec.frontend.intake import Incident
 
 

@@ -1,89 +1,119 @@
-"""Decoding a cohort: each subject's statistics first, where the model wants them, then each recording."""
+"""Decoding a cohort, past the recordings that fail, with a journal from which a killed run resumes."""
 
 import hashlib
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import asdict, astuple, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from actdec import __version__
+from actdec.base import progress
 from actdec.base.errors import ActdecError
+from actdec.base.process import Caller
+from actdec.base.workers import TaskLost, Workers, WorkersFailed
 from actdec.cohort.outcome import Cohort
-from actdec.cohort.workers import Runner
-from actdec.decoder.adaptation.subjects import subject_moments
-from actdec.decoder.adaptation.unlabelled import exercise_sums
 from actdec.decoder.corpus.journal import Journal
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
-from actdec.decoder.tasks.decoding import RecordingResult, decode_whole, with_habits
-from actdec.frontend.features.moments import Moments
+from actdec.decoder.tasks.dealing import Job, run_jobs
+from actdec.decoder.tasks.decoding import ADAPTATION, SEGMENTS, TOTALS, Step, decode_group, dependent_groups, warned_of
+from actdec.decoder.tasks.passes import RecordingResult
 from actdec.frontend.intake import Incident
-from actdec.frontend.recording import Recording
 
 log = logging.getLogger(__name__)
 
-_JOURNAL_FORM = b"5"  # raised whenever a step's result gains a field, so that older ones are not recalled
+_JOURNAL_FORM = b"6"  # raised whenever a step's result gains a field, so that older ones are not recalled
 
 
-def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, runner: Runner) -> Cohort:
+class _Note(NamedTuple):
+    """A finished step. Only the command itself writes, so a worker tells it of each."""
+
+    recording: str
+    step: str
+    inputs: str  # a digest of the moments and habits that it was done with
+    result: Any  # in plain values
+
+
+class _Outcome(NamedTuple):
+    found: dict[str, RecordingResult]
+    failures: dict[str, str]
+
+
+def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, workers: Workers | None) -> Cohort:
     journal = Journal(directory, hashlib.sha256(_JOURNAL_FORM + __version__.encode() + model_bytes(model)).hexdigest())
-    recordings, failures = {entry.name: entry.recording for entry in entries}, dict[str, str]()
+    keys, steps = {entry.name: journal.key(entry.recording, None) for entry in entries}, list(_step_names(model))
 
-    def run_step(
-        step: str, work: Callable[..., Any], models: Mapping[str, Model], moments: Mapping[str, Moments]
-    ) -> dict[str, Any]:
-        keys, steps = {}, {}
-        for name, own in moments.items():
-            habits = models[name].frontend.habits
-            keys[name] = journal.key(recordings[name], [np.ravel(a).tolist() for a in (*astuple(own), *habits)])
-            steps[name] = f"habitual_{step}" if habits else step
-        recalled = {name: journal.recall(name, steps[name], key) for name, key in keys.items()}
-        done = {name: result for name, result in recalled.items() if result is not None}
-        if done and "segments" in steps.values():
-            log.info("%d of %d recording(s) are already decoded", len(done), len(keys))
-        tasks = {
-            name: partial(work, models[name], recordings[name], moments[name]) for name in keys if name not in done
-        }
-        for name, result in runner(tasks):
-            if isinstance(result, BaseException):
-                known = isinstance(result, ActdecError)
-                failures[name] = str(result) if known else f"{recordings[name].origin}: failed with {result!r}."
-            else:
-                journal.keep(name, steps[name], keys[name], result)
-                done[name] = result
-        return {name: done[name] for name in keys if name in done}
+    def job_of(group: list[Entry]) -> Job[_Outcome]:
+        recalled = (journal.recall(entry.name, step, keys[entry.name]) for entry in group for step in steps)
+        notes = {(note.recording, note.step): note for note in map(_Note._make, filter(None, recalled))}
+        left = [entry.recording for entry in group if (entry.name, SEGMENTS) not in notes]
+        return Job(left, partial(_decode, model, group, notes))
 
-    def decode(models: Mapping[str, Model]) -> dict[str, RecordingResult]:
-        def totals(moments: Mapping[str, Moments]) -> dict[str, np.ndarray]:
-            return {name: np.array(plain) for name, plain in run_step("totals", _totals, models, moments).items()}
+    def keep(note: _Note) -> None:
+        journal.keep(note.recording, note.step, keys[note.recording], note)
+        advance(note.step == SEGMENTS)
 
-        def sums(pass_number: int, moments: Mapping[str, Moments]) -> dict[str, ClassSums]:
-            done = run_step(f"adaptation{pass_number}", _exercise_sums, models, moments)
-            return {name: ClassSums(*map(np.array, plain)) for name, plain in done.items()}
-
-        moments = subject_moments(model, [entry for entry in entries if entry.name in models], totals, sums)
-        return {name: _result_of(**plain) for name, plain in run_step("segments", _decode, models, moments).items()}
-
-    return replace(Cohort.of(model.labels, with_habits(model, entries, decode)), failures=failures)
+    groups, found, failures = dependent_groups(model, entries), dict[str, RecordingResult](), dict[str, str]()
+    jobs = list(map(job_of, groups))
+    if (left := sum(len(job.recordings) for job in jobs)) < len(entries):
+        log.info("%d of %d recording(s) are already decoded", len(entries) - left, len(entries))
+    # A single recording shows its own progress.
+    with progress.task("Recordings", left) if left > 1 else nullcontext(lambda count: None) as advance:
+        for number, outcome in run_jobs(jobs, workers, keep):
+            if isinstance(outcome, TaskLost):
+                outcome = _Outcome({}, {entry.name: f"{entry.name}: {outcome}" for entry in groups[number]})
+            found |= outcome.found
+            failures |= outcome.failures
+    return replace(Cohort.of(model.labels, warned_of(entries, found)), failures=dict(sorted(failures.items())))
 
 
-def _totals(model: Model, recording: Recording, moments: Moments, jobs: int) -> Any:
-    return model.frontend.totals(recording, jobs).tolist()
+def _decode(
+    model: Model, entries: list[Entry], notes: dict[tuple[str, str], _Note], workers: Workers | None, caller: Caller
+) -> _Outcome:
+    origins, failures = {entry.name: entry.recording.origin for entry in entries}, {}
+
+    def attempt(step: Step, work: Callable[[], Any]) -> Any:
+        name, habits = step.recording, step.model.frontend.habits
+        step_name, (as_plain, from_plain) = _step_name(step.kind, step.number, bool(habits)), _PLAIN_FORMS[step.kind]
+        inputs = hashlib.sha256(repr([np.ravel(a).tolist() for a in (*astuple(step.moments), *habits)]).encode())
+        if (note := notes.get((name, step_name))) and note.inputs == inputs.hexdigest():
+            return from_plain(note.result)
+        try:
+            result = work()
+        except WorkersFailed:
+            raise
+        except TaskLost as error:
+            failures[name] = f"{name}: {error}"
+        except Exception as error:  # whatever one recording does, the others go on
+            failures[name] = (
+                str(error) if isinstance(error, ActdecError) else f"{origins[name]}: failed with {error!r}."
+            )
+        else:
+            caller.tell(_Note(name, step_name, inputs.hexdigest(), as_plain(result)))
+            return result
+        return None
+
+    return _Outcome(decode_group(model, entries, workers, attempt), failures)
 
 
-def _exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: int) -> Any:
-    return [array.tolist() for array in astuple(exercise_sums(model, recording, moments, jobs))]
+def _step_name(kind: str, number: int, is_habitual: bool) -> str:
+    return f"{'habitual_' * is_habitual}{kind}{number or ''}"
 
 
-def _decode(model: Model, recording: Recording, moments: Moments, jobs: int) -> dict[str, Any]:
-    found = decode_whole(model, recording, moments, jobs)
+def _step_names(model: Model) -> Iterator[str]:
+    for kind, number in [(TOTALS, 0), *((ADAPTATION, n + 1) for n in range(model.settings.adapt)), (SEGMENTS, 0)]:
+        yield from (_step_name(kind, number, is_habitual) for is_habitual in (False, True))
+
+
+def _result_as_plain(found: RecordingResult) -> dict[str, Any]:
     return {
         "segments": list(map(_as_plain, found.segments)),
         "rejected": list(map(_as_plain, found.rejected)),
@@ -93,15 +123,13 @@ def _decode(model: Model, recording: Recording, moments: Moments, jobs: int) -> 
     }
 
 
-def _result_of(
-    segments: list[Any], rejected: list[Any], incidents: list[Any], votes: list[Any], duration_s: float
-) -> RecordingResult:
+def _result_from_plain(plain: dict[str, Any]) -> RecordingResult:
     return RecordingResult(
-        list(map(_from_plain, segments)),
-        list(map(_from_plain, rejected)),
-        [Incident(**each) for each in incidents],
-        list(map(np.array, votes)),
-        duration_s,
+        list(map(_from_plain, plain["segments"])),
+        list(map(_from_plain, plain["rejected"])),
+        [Incident(**each) for each in plain["incidents"]],
+        list(map(np.array, plain["votes"])),
+        plain["duration_s"],
     )
 
 
@@ -114,3 +142,13 @@ def _from_plain(plain: dict[str, Any]) -> Segment:
     onsets_s, spans_s = tuple(plain["repetition_onsets_s"]), tuple(map(tuple, plain["repetition_spans_s"]))
     segment = replace(Segment(**plain), clock=clock, vector=tuple(plain["vector"]))
     return replace(segment, repetition_onsets_s=onsets_s, repetition_spans_s=spans_s)
+
+
+_PLAIN_FORMS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {  # to it, and back
+    TOTALS: (np.ndarray.tolist, np.array),
+    ADAPTATION: (
+        lambda sums: [each.tolist() for each in astuple(sums)],
+        lambda plain: ClassSums(*map(np.array, plain)),
+    ),
+    SEGMENTS: (_result_as_plain, _result_from_plain),
+}

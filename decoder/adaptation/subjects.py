@@ -12,7 +12,10 @@ from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
 from actdec.frontend.features.moments import Moments
 
-MomentsByName = Mapping[str, Moments]
+
+def has_own_moments(model: Model) -> bool:
+    """Whether recordings must be gone through before they can be decoded."""
+    return bool(model.settings.adapt) or model.frontend.normalizer.mode != "train"
 
 
 def normalization_groups(model: Model, entries: Sequence[Entry]) -> list[list[Entry]]:
@@ -23,32 +26,23 @@ def normalization_groups(model: Model, entries: Sequence[Entry]) -> list[list[En
     return list(groups.values())
 
 
-def subject_moments(
+def group_moments(
     model: Model,
-    entries: Sequence[Entry],
-    read_totals: Callable[[MomentsByName], Mapping[str, np.ndarray]],
-    read_sums: Callable[[int, MomentsByName], Mapping[str, ClassSums]],
-) -> dict[str, Moments]:
-    """By recording. The caller does each pass over the recordings, wherever it likes, and leaves out those that fail.
+    totals_of_each: Callable[[], Mapping[str, np.ndarray]],
+    sums_of_each: Callable[[int, Moments], Mapping[str, ClassSums]],
+) -> Moments:
+    """Of recordings that share them. The caller does each pass over those, and leaves out any that fail.
 
-    `read_totals` gives `Frontend.totals`, and `read_sums` gives `exercise_sums` for the pass with that number.
+    `totals_of_each` gives `Frontend.totals`, and `sums_of_each` gives `exercise_sums` for the pass with that number.
     """
-
-    def groups_in(read: Mapping[str, object]) -> list[list[str]]:
-        groups = normalization_groups(model, [entry for entry in entries if entry.name in read])
-        return [[entry.name for entry in group] for group in groups]
-
     normalizer = model.frontend.normalizer
-    moments = {entry.name: normalizer.prior for entry in entries}
-    if normalizer.mode != "train":
-        totals = read_totals(moments)
-        moments = {name: moments[name] for name in totals}
-        for names in groups_in(totals):
-            moments |= dict.fromkeys(names, normalizer.moments(np.sum([totals[name] for name in names], axis=0)))
+    moments = normalizer.prior
+    if normalizer.mode != "train" and (totals := totals_of_each()):
+        moments = normalizer.moments(np.sum(list(totals.values()), axis=0))
     for pass_number in range(1, model.settings.adapt + 1):
-        sums = read_sums(pass_number, moments)
-        moments = {name: moments[name] for name in sums}
-        for names in groups_in(sums):
-            total = reduce(operator.add, (sums[name] for name in names))
-            moments |= dict.fromkeys(names, self_adapted(model, moments[names[0]], total))
+        sums = sums_of_each(pass_number, moments)
+        adapted = self_adapted(model, moments, reduce(operator.add, sums.values())) if sums else moments
+        if adapted is moments:  # the next pass would find the same again
+            break
+        moments = adapted
     return moments

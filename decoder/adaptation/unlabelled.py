@@ -5,50 +5,67 @@ from dataclasses import replace
 
 import numpy as np
 
+from actdec.base.stages import pull
+from actdec.base.workers import Workers
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.armband import best_turn
 from actdec.decoder.model.lda import ClassSums
-from actdec.decoder.model.model import Model
+from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.model.topology import first_states
+from actdec.decoder.search.chunks import Chunk, searching_stage
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.graph import Graph
 from actdec.decoder.search.paths import PathStream
 from actdec.decoder.search.segments import EventSearch
-from actdec.decoder.search.stream import scored_frames
+from actdec.frontend.features.frames import Frames
 from actdec.frontend.features.moments import Moments
-from actdec.frontend.recording import Recording
 
 _PRIOR_S = 15.0  # the transform leans towards no change, as if so much of the training data were the subject's
 _LEAST_SHARE_FOUND = 1 / 3  # of the model's activities
 
 
-def exercise_sums(model: Model, recording: Recording, moments: Moments, jobs: int = 1) -> ClassSums:
+def exercise_sums(model: Model, chunks: Iterable[Chunk], moments: Moments, workers: Workers | None = None) -> ClassSums:
     """The sums, by state, of the frames that are decoded as an activity."""
-    if model.judge:
-        search, scored_parts = EventSearch(model), scored_frames(model, recording, moments, jobs)
-        return event_sums(
-            model, (event for scored in scored_parts for event in search.push(*scored)), model.settings.min_odds
-        )
-    paths = PathStream(model)
-    is_activity = np.array([hmm.label != BACKGROUND for hmm in model.hmms])[paths.graph.activities]
-    is_activity &= paths.graph.arcs.states < len(model.anchors.means)  # which a pause's is not
+    stage = searching_stage(model, moments, _EventSums if model.judge else _PathSums)
+    return sum(pull([stage], chunks, workers), no_sums(model))
 
-    sums = no_sums(model)
-    for scored in scored_frames(model, recording, moments, jobs):
-        for path, rows in paths.push(*scored):
-            kept = is_activity[path.nodes] & rows.is_heard
-            sums += path_sums(model, paths.graph, path.nodes[kept], rows.frames[kept])
-    return sums
+
+class _EventSums:
+    def __init__(self, model: Model, first_frame: int) -> None:
+        self._model, self._search = model, EventSearch(model, first_frame)
+
+    def push(self, frames: Frames, scores: Scores) -> list[ClassSums]:
+        events = self._search.push(frames, scores)
+        return [event_sums(self._model, events, self._model.settings.min_odds)] if events else []
+
+    def undecided(self) -> object:
+        return self._search.undecided()
+
+
+class _PathSums:
+    def __init__(self, model: Model, first_frame: int) -> None:
+        self._model, self._paths = model, PathStream(model, first_frame)
+        self._is_activity = np.array([hmm.label != BACKGROUND for hmm in model.hmms])[self._paths.graph.activities]
+        self._is_activity &= self._paths.graph.arcs.states < len(model.anchors.means)  # which a pause's is not
+
+    def push(self, frames: Frames, scores: Scores) -> list[ClassSums]:
+        sums = []
+        for path, rows in self._paths.push(frames, scores):
+            kept = self._is_activity[path.nodes] & rows.is_heard
+            sums.append(path_sums(self._model, self._paths.graph, path.nodes[kept], rows.frames[kept]))
+        return sums
+
+    def undecided(self) -> object:
+        return self._paths.undecided()
 
 
 def event_sums(model: Model, events: Iterable[Event], min_odds: float | None) -> ClassSums:
     """Only of events that the second pass keeps, or a day's false sets would pull it their way."""
-    sums, least_odds = no_sums(model), min_odds or 0.0
-    for event in events:
-        scores, states = event.moving()
-        if event.evidence and event.evidence.odds >= least_odds and scores.is_heard.all():
-            sums += ClassSums.of(scores.frames.astype(float), states, len(model.anchors.means))
-    return sums
+    moving = (event.moving() for event in events if event.evidence and event.evidence.odds >= (min_odds or 0.0))
+    if not (heard := [(scores.frames, states) for scores, states in moving if scores.is_heard.all()]):
+        return no_sums(model)
+    frames, states = map(np.concatenate, zip(*heard, strict=True))
+    return ClassSums.of(frames.astype(float), states, len(model.anchors.means))
 
 
 def path_sums(model: Model, graph: Graph, nodes: np.ndarray, frames: np.ndarray) -> ClassSums:

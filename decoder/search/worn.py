@@ -16,15 +16,15 @@ _LEAST_PART_S = 5.0  # what is left of a segment must be longer than the doubt a
 class WornOnly:
     """A segment waits only if it reaches into a stillness that may yet prove to be time not worn."""
 
-    def __init__(self, model: Model) -> None:
-        self._model, self.watch = model, WearWatch(model.frontend.framing.rate_hz)
+    def __init__(self, model: Model, watch: WearWatch) -> None:
+        self._model, self._watch = model, watch
         self._waiting: deque[Segment] = deque()
 
     def push(self, segments: Iterable[Segment]) -> list[Segment]:
         if self._model.frontend.decodes_as_format_1:
             return list(segments)
         self._waiting.extend(segments)
-        wear, kept = self.watch.wear, list[Segment]()
+        wear, kept = self._watch.wear, list[Segment]()
         while self._waiting and self._waiting[0].end_s <= wear.settled_s:
             kept += self._worn_parts(self._waiting.popleft(), wear.not_worn_s)
         return kept

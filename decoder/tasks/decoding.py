@@ -1,86 +1,42 @@
-"""Decoding of a corpus in memory, each recording with its subject's moments."""
+"""Decoding of a corpus, subject by subject: each recording with its subject's moments and habits."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TypeVar
-
-import numpy as np
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from actdec.base import progress
-from actdec.decoder.adaptation.habits import habitual_models
-from actdec.decoder.adaptation.subjects import normalization_groups, subject_moments
-from actdec.decoder.adaptation.unlabelled import exercise_sums
+from actdec.base.parallel import single_threaded_blas
+from actdec.base.process import Caller
+from actdec.base.spool import Spool
+from actdec.base.workers import TaskLost, Workers, open_workers
+from actdec.decoder.adaptation.habits import habitual_model, has_habits
+from actdec.decoder.adaptation.subjects import group_moments, has_own_moments, normalization_groups
 from actdec.decoder.corpus.records import Entry, Segment
-from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
-from actdec.decoder.search.stream import decoding_stages, pull_recording
+from actdec.decoder.tasks.dealing import Job, run_jobs
+from actdec.decoder.tasks.passes import Passes, Reading, RecordingResult
 from actdec.frontend.features.moments import Moments
-from actdec.frontend.placement.placer import Votes
-from actdec.frontend.quality.incidents import Incident, IncidentLog, warn_of
-from actdec.frontend.recording import Block, Recording
+from actdec.frontend.quality.incidents import warn_of
 
 T = TypeVar("T")
+TOTALS, ADAPTATION, SEGMENTS = "totals", "adaptation", "segments"
 
 
-@dataclass
-class RecordingResult:
-    """All that one recording gave."""
+class Step(NamedTuple):
+    """One pass over one recording."""
 
-    segments: list[Segment] = field(default_factory=list)
-    rejected: list[Segment] = field(default_factory=list)
-    incidents: list[Incident] = field(default_factory=list)
-    votes: Votes = field(default_factory=list)
-    duration_s: float = 0.0
-
-
-def decode_whole(model: Model, recording: Recording, moments: Moments, jobs: int = 1) -> RecordingResult:
-    """Nothing is said of its incidents yet."""
-    found, incidents = RecordingResult(), IncidentLog(recording.name, warns=False)
-
-    def blocks() -> Iterator[Block]:
-        for block in recording.blocks():
-            found.duration_s = (block.start_sample + len(block.samples)) / recording.rate_hz
-            yield block
-
-    stages = decoding_stages(model, recording, moments, incidents, found.rejected.append, found.votes.extend)
-    found.segments = list(pull_recording(stages, recording, blocks(), jobs))
-    found.incidents = incidents.incidents
-    return found
+    recording: str
+    kind: str  # one of the three above
+    number: int  # of the pass of adaptation, or 0
+    model: Model
+    moments: Moments
 
 
-def with_habits(
-    model: Model, entries: Sequence[Entry], decode: Callable[[Mapping[str, Model]], dict[str, RecordingResult]]
-) -> dict[str, RecordingResult]:
-    """Each recording by itself, and then again those whose placement the person's other recordings settle.
-
-    `decode` takes a model for each recording, and leaves out those that fail.
-    """
-    found = decode({entry.name: model for entry in entries})
-    if models := habitual_models(model, entries, {name: own.votes for name, own in found.items()}):
-        again = decode(models)
-        found = {name: again.get(name, own) for name, own in found.items() if name in again or name not in models}
-    for name, own in found.items():
-        warn_of(name, own.incidents)
-    return found
+Attempt = Callable[[Step, Callable[[], Any]], Any]  # gives the result of the step's work, or None if that fails
 
 
-def search_entries(
-    model: Model, entries: Sequence[Entry], search: Callable[[Entry, Moments], Iterable[T]], jobs: int = 1
-) -> dict[str, list[T]]:
-    models = {entry.name: model for entry in entries}
-    return _with_moments(models, entries, lambda entry, moments: list(search(entry, moments)), jobs)
-
-
-def results_of(model: Model, entries: Sequence[Entry], jobs: int = 1) -> dict[str, RecordingResult]:
-    def decode(models: Mapping[str, Model]) -> dict[str, RecordingResult]:
-        return _with_moments(
-            models,
-            [entry for entry in entries if entry.name in models],
-            lambda entry, moments: decode_whole(models[entry.name], entry.recording, moments, jobs),
-            jobs,
-        )
-
-    return with_habits(model, entries, decode)
+def _plainly(step: Step, work: Callable[[], T]) -> T:
+    return work()
 
 
 def decode_entries(
@@ -93,23 +49,96 @@ def decode_entries(
     return {name: own.segments for name, own in found.items()}
 
 
-def _with_moments(
-    models: Mapping[str, Model], entries: Sequence[Entry], work: Callable[[Entry, Moments], T], jobs: int
-) -> dict[str, T]:
-    """The work on each recording, with its subject's moments. The models differ only in their habits."""
-    recordings = {entry.name: entry.recording for entry in entries}
+def results_of(model: Model, entries: Sequence[Entry], jobs: int = 1) -> dict[str, RecordingResult]:
+    groups, found = dependent_groups(model, entries), dict[str, RecordingResult]()
+    work = [Job([entry.recording for entry in group], partial(_decode_job, model, group)) for group in groups]
+    with open_workers(jobs) as workers, progress.task("Decoding", len(entries)) as advance:
+        for number, result in run_jobs(work, workers):
+            if isinstance(result, TaskLost):
+                raise TaskLost(f"{groups[number][0].name}: {result}")
+            found |= result
+            advance(len(result))
+    return warned_of(entries, found)
 
-    def totals(moments: Mapping[str, Moments]) -> dict[str, np.ndarray]:
-        return {name: models[name].frontend.totals(recordings[name], jobs) for name in moments}
 
-    def sums(pass_number: int, moments: Mapping[str, Moments]) -> dict[str, ClassSums]:
-        return {name: exercise_sums(models[name], recordings[name], own, jobs) for name, own in moments.items()}
-
+def search_entries(
+    model: Model, entries: Sequence[Entry], search: Callable[[Entry, Moments], Iterable[T]], jobs: int = 1
+) -> dict[str, list[T]]:
+    """A search of the caller's own in each recording, with its subject's moments."""
     found = {}
-    with progress.task("Decoding", len(entries)) as advance:
-        for group in normalization_groups(models[entries[0].name], entries) if entries else ():
-            moments = subject_moments(models[group[0].name], group, totals, sums)
+    with open_workers(jobs) as workers, single_threaded_blas(), progress.task("Decoding", len(entries)) as advance:
+        for group in normalization_groups(model, entries):
+            with Spool() as spool:
+                readings = {entry.name: Reading(model.frontend, entry.recording, None, workers) for entry in group}
+                passes = {name: Passes(model, reading, spool, workers) for name, reading in readings.items()}
+                moments = _moments(model, passes, _plainly)
             for entry in group:
-                found[entry.name] = work(entry, moments[entry.name])
+                found[entry.name] = list(search(entry, moments))
                 advance(1)
     return {entry.name: found[entry.name] for entry in entries}
+
+
+def dependent_groups(model: Model, entries: Sequence[Entry]) -> list[list[Entry]]:
+    """The recordings whose results rest on each other."""
+    are_linked = has_habits(model) or (has_own_moments(model) and model.settings.normalize != "trial")
+    groups: dict[str, list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault(entry.subject if are_linked else entry.name, []).append(entry)
+    return list(groups.values())
+
+
+def decode_group(
+    model: Model, entries: Sequence[Entry], workers: Workers | None, attempt: Attempt = _plainly
+) -> dict[str, RecordingResult]:
+    """One of `dependent_groups`: each recording, and then again those whose placement the person's others settle."""
+    with Spool() as spool, single_threaded_blas():
+        for_habits = spool if has_habits(model) and len(entries) > 1 else None
+        readings = {entry.name: Reading(model.frontend, entry.recording, for_habits, workers) for entry in entries}
+
+        def decode(own_model: Model, chosen: Sequence[Entry]) -> dict[str, RecordingResult]:
+            found: dict[str, RecordingResult] = {}
+            for group in normalization_groups(own_model, chosen):
+                with Spool() as for_passes:
+                    passes = {each.name: Passes(own_model, readings[each.name], for_passes, workers) for each in group}
+                    moments = _moments(own_model, passes, attempt)
+                    step = Step("", SEGMENTS, 0, own_model, moments)
+                    found |= _of_each(passes, step, attempt, partial(Passes.decode, moments=moments))
+            return found
+
+        found = decode(model, entries)
+        habitual, names = habitual_model(model, {name: own.votes for name, own in found.items()})
+        again = decode(habitual, [entry for entry in entries if entry.name in names])
+    return {name: own for name, own in found.items() if name not in names} | again
+
+
+def warned_of(entries: Sequence[Entry], found: Mapping[str, RecordingResult]) -> dict[str, RecordingResult]:
+    """The results in the entries' order, once the warnings about their incidents are given."""
+    in_order = {entry.name: found[entry.name] for entry in entries if entry.name in found}
+    for name, own in in_order.items():
+        warn_of(name, own.incidents)
+    return in_order
+
+
+def _decode_job(
+    model: Model, entries: Sequence[Entry], workers: Workers | None, caller: Caller
+) -> dict[str, RecordingResult]:
+    return decode_group(model, entries, workers)
+
+
+def _moments(model: Model, passes: dict[str, Passes], attempt: Attempt) -> Moments:
+    def totals() -> dict[str, Any]:
+        return _of_each(passes, Step("", TOTALS, 0, model, model.frontend.normalizer.prior), attempt, Passes.totals)
+
+    def sums(number: int, moments: Moments) -> dict[str, Any]:
+        step = Step("", ADAPTATION, number, model, moments)
+        return _of_each(passes, step, attempt, partial(Passes.sums, moments=moments))
+
+    return group_moments(model, totals, sums)
+
+
+def _of_each(passes: dict[str, Passes], step: Step, attempt: Attempt, work: Callable[[Passes], T]) -> dict[str, T]:
+    """The step's result for each recording. One that fails is taken out of `passes`."""
+    results = {name: attempt(step._replace(recording=name), partial(work, own)) for name, own in passes.items()}
+    for name in [name for name, result in results.items() if result is None]:
+        del passes[name], results[name]
+    return results

@@ -2,15 +2,21 @@
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
+from actdec.base.stages import Stage, batching
 from actdec.frontend.recording import to_samples
 from actdec.frontend.settings import FrontendSettings
 
 log = logging.getLogger(__name__)
+
+_CHUNK_VALUES = 1 << 22  # 16 MB of frames, and about half a second's work
+_LEAST_FRAME_VALUES = 32  # a narrow frame is as much work to search as a wider one
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,16 @@ class Frames:
     first_frame: int
     values: np.ndarray  # (n, dimensions) float32; n may be 0
     end_sample: int | None = None  # set on the stretch's last frames
+
+
+def chunking(values_of: Callable[[Any], np.ndarray]) -> Stage:
+    """Gathers items that hold frames in chunks: lists that are worth sending to a worker."""
+
+    def size_of(item: Any) -> int:
+        count, width = values_of(item).shape
+        return count * max(width, _LEAST_FRAME_VALUES)
+
+    return batching(size_of, _CHUNK_VALUES)
 
 
 @dataclass(frozen=True)

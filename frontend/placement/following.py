@@ -1,4 +1,4 @@
-"""One sensor in one stream: its windows, their votes, and how long its frames must wait for them."""
+"""One sensor in one stream: its windows' votes, and how long its frames must wait for them."""
 
 import numpy as np
 
@@ -7,7 +7,6 @@ from actdec.frontend.placement.classifier import Evidence, PlacementClassifier
 from actdec.frontend.placement.features import WINDOW_STEPS, frames_in_step
 from actdec.frontend.placement.tracker import Span, Tracker
 
-_HOP_STEPS = WINDOW_STEPS // 2
 _TRUST_S, _DOUBT_S = 600.0, 60.0  # how long a live stream goes by the last window that had an opinion
 _CLEAR_VOTE, _CLEAR_LOG_ODDS = 2.0, 3.5  # against the placement in use, and for it
 
@@ -16,24 +15,11 @@ class Follower:
     """Frames are counted through the whole stream."""
 
     def __init__(self, classifier: PlacementClassifier, costs: np.ndarray, framing: Framing) -> None:
-        self._classifier, self._step_frames = classifier, frames_in_step(framing)
         self._tracker = Tracker(costs, classifier.exercise_count, framing.hop_s)
-        self._window_frames = WINDOW_STEPS * self._step_frames
+        self._window_frames = WINDOW_STEPS * frames_in_step(framing)
         self._trust_frames, self._doubt_frames = framing.count_frames(_TRUST_S), framing.count_frames(_DOUBT_S)
-        self._recent: list[np.ndarray] = []  # the raw frames from the next window's start on
-        self._next_start = self._trusted_until = self._doubted_until = 0
+        self._trusted_until = self._doubted_until = 0
         self.votes = np.zeros(len(costs))  # the sum over the stream
-
-    def windows(self, raw: np.ndarray, *, ends_stretch: bool) -> list[tuple[int, Evidence]]:
-        """Those that these frames complete and that may be exercise, each with the frame after its last."""
-        recent, first = np.concatenate([*self._recent, raw]), self._next_start
-        starts = np.arange(0, len(recent) // self._step_frames - WINDOW_STEPS + 1, _HOP_STEPS)
-        done = len(recent) if ends_stretch else len(starts) * _HOP_STEPS * self._step_frames
-        self._recent, self._next_start = [recent[done:]], first + done
-        if not len(starts):
-            return []
-        found = self._classifier.evidence(self._classifier.features.steps(recent, self._step_frames), starts)
-        return [(first + (start + WINDOW_STEPS) * self._step_frames, evidence) for start, evidence in found.items()]
 
     def add(self, stop: int, evidence: Evidence, in_use: int) -> None:
         """`in_use` is the placement of the last frames that were given out."""

@@ -8,8 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from actdec.frontend.features.frames import Frames, Framing
+from actdec.frontend.placement.classifier import Evidence
 from actdec.frontend.placement.following import Follower
 from actdec.frontend.placement.search import SensorSearch
+from actdec.frontend.placement.survey import Surveyed
 from actdec.frontend.placement.tracker import Span
 from actdec.frontend.quality.incidents import PLACEMENT, UNLIKE, Incident, Listener
 
@@ -35,14 +37,14 @@ class Placer:
         self._waiting: deque[Frames] = deque()
         self._received = self._released = self._width = 0  # frames are counted through the whole stream
 
-    def push(self, frames: Frames) -> list[Frames]:
+    def push(self, surveyed: Surveyed) -> list[Frames]:
+        frames, searched = surveyed.frames, [(each, each.follower) for each in self._sensors if each.follower]
         self._waiting.append(frames)
         self._received, self._width = self._received + len(frames.values), frames.values.shape[1]
         windows = [
-            (stop, each.follower, evidence, each)
-            for each in self._sensors
-            if each.follower
-            for stop, evidence in each.follower.windows(frames.values, ends_stretch=frames.end_sample is not None)
+            (stop, follower, Evidence(log_odds, exercises), sensor)
+            for (sensor, follower), sightings in zip(searched, surveyed.sightings, strict=True)
+            for stop, log_odds, exercises in zip(*sightings, strict=True)
         ]
         placed: list[Frames] = []
         for stop, follower, evidence, sensor in sorted(windows, key=lambda window: window[0]):

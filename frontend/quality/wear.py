@@ -22,7 +22,7 @@ class WearWatch:
     def __init__(self, rate_hz: float) -> None:
         self.rate_hz = rate_hz
         self._still_since_s = self._judged_s = self._end_s = 0.0
-        self.wear = Wear()  # replaced as a whole, because another thread may read it
+        self.wear = Wear()
 
     def push(self, start: float, stop: float, cells: Cells) -> list[tuple[float, float]]:
         """Takes a block's place and its cells, in samples at `rate_hz`, and gives the periods that have grown."""

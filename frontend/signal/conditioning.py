@@ -75,7 +75,7 @@ class Plan:
         if not same_rate(source_rate_hz, self.rate_hz):
             resampler = Resampler(source_rate_hz, self.rate_hz)
             stages.append(Stage(resampler.push, resampler.finish))
-        return [*stages, Stage(conditioner.push, conditioner.finish, ends_a_thread=True)]
+        return [*stages, Stage(conditioner.push, conditioner.finish)]
 
     def blocks(self, recording: Recording) -> Iterator[Block]:
         picked = conform(recording, self.inputs, recording.rate_hz)

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from actdec.base.errors import ActdecError
+from actdec.base.stages import push
 from actdec.decoder.adaptation.labelled import personal_model
 from actdec.decoder.corpus.records import Entry
 from actdec.decoder.corpus.simulation import Simulator
@@ -16,6 +17,8 @@ from actdec.decoder.scoring.measures import match_events, tally
 from actdec.decoder.search.stream import LiveDecoder, decode_recording
 from actdec.decoder.tasks.decoding import results_of
 from actdec.decoder.training.placement.handedness import pair_by_name
+from actdec.frontend.features import frames
+from actdec.frontend.intake import IncidentLog
 from actdec.frontend.placement import placer
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.recording import Block
@@ -43,6 +46,11 @@ def person(number, duration_s=240.0, worn=AS_TRAINED):
 
 def decoded(model, *entries):
     return results_of(model, entries)[entries[-1].name]
+
+
+def decode_with_incidents(model, recording, jobs):
+    log = IncidentLog(recording.name)
+    return list(decode_recording(model, recording, model.frontend.normalizer.prior, jobs, log)), log.incidents
 
 
 def f1(entry, segments):
@@ -140,10 +148,28 @@ def test_blocks_never_change_the_result(watch_model, changing, with_samples, cut
 def test_frames_wait_in_bounded_memory(watch_model, monkeypatch):
     monkeypatch.setattr(placer, "_MOST_WAITING_VALUES", 12_000)
     frontend, entry = watch_model.frontend, person(9, 1200.0, UPSIDE_DOWN)
-    stage = placer.Placer(frontend.placement_searches, frontend.framing)
+    stages = [*frontend._surveying_stages(is_live=True), *frontend.turning_stages()]
     plain = watch_model.searching({"placement": ("as-trained",)}).frontend.raw_frames(entry.recording)
-    waiting = sum(frames.values.size - sum(each.values.size for each in stage.push(frames)) for frames in plain)
+    waiting = sum(raw.values.size - sum(each.values.size for each in push(stages, [raw])) for raw in plain)
     assert 12_000 <= waiting <= 14_000
+
+
+def test_workers_find_the_same_placements(watch_model, changing, monkeypatch):
+    samples, recording = changing[0].recording.read_samples(), changing[0].recording
+    whole = decode_with_incidents(watch_model, recording, jobs=1)
+    monkeypatch.setattr(frames, "_CHUNK_VALUES", 30_000)
+    blocks = [Block(start, samples[start : start + 500]) for start in range(0, len(samples), 500)]
+    assert decode_with_incidents(watch_model, replace(recording, blocks=lambda: iter(blocks)), jobs=2) == whole
+    assert [each.kind for each in whole[1]].count("placement") == 2
+
+
+def test_the_second_decoding_with_a_habit_does_not_read_again(watch_model):
+    day, usual, readings = person(9, worn=UPSIDE_DOWN), person(10, worn=UPSIDE_DOWN), []
+    start = round(day.segments[0].onset_s * RATE_HZ)
+    brief = entry_of(day.recording.read_samples()[start : start + 6 * RATE_HZ], "brief", usual.subject)
+    counted = replace(brief.recording, blocks=lambda: readings.append(1) or brief.recording.blocks())
+    assert placements(decoded(watch_model, usual, replace(brief, recording=counted))) != []
+    assert len(readings) == 1
 
 
 def test_a_recording_with_little_exercise_leans_on_the_persons_other_days(watch_model, tmp_path, run, table):

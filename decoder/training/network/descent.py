@@ -6,12 +6,11 @@ settings, out of the caller's program.
 
 import atexit
 import os
-import pickle
-import subprocess
-import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import chain, islice
+from functools import partial
+from importlib.util import find_spec
+from itertools import islice
 from queue import Empty, LifoQueue
 from typing import NamedTuple
 
@@ -19,14 +18,18 @@ import numpy as np
 
 from actdec.base.affine import Affine
 from actdec.base.errors import ActdecError
+from actdec.base.process import Caller, Worker, WorkerDied
 
 Batch = tuple[tuple[np.ndarray, ...], np.ndarray]  # a network's inputs, and the classes, of which -1 is unknown
 Taps = tuple[tuple[int, ...], ...]
 # One thread a network, since their number would change how sums round.
-_WORKER_SETTINGS = {"PJRT_NPROC": "1", "JAX_PLATFORMS": "cpu", "JAX_ENABLE_X64": "0", "OPENBLAS_NUM_THREADS": "1"}
+_WORKER_SETTINGS = {"PJRT_NPROC": "1", "JAX_ENABLE_X64": "0"}
+# Unless the user sets them. Several workers can share a GPU only if none of them reserves its memory.
+_WORKER_DEFAULTS = {"JAX_PLATFORMS": "cpu", "XLA_PYTHON_CLIENT_PREALLOCATE": "false"}
+_WITHOUT_JAX = "--emissions gmm --second-pass off --placement as-trained"
 _PLAIN_LEARNING_RATE = 0.01
 _NOISE_ROWS = 2048  # drawn once, and dealt out anew to each batch
-_idle_workers: LifoQueue["subprocess.Popen[bytes]"] = LifoQueue()
+_idle_workers: LifoQueue[Worker] = LifoQueue()
 
 
 class Grouping(NamedTuple):
@@ -73,50 +76,49 @@ def fit_plain_network(
 
 def descend(descent: Descent, batches: Iterable[Batch]) -> list[Affine]:
     """The trained layers."""
-    worker = _take_worker()
-    assert worker.stdin and worker.stdout
-    try:
-        for message in chain([descent], islice(batches, descent.step_count)):
-            pickle.dump(message, worker.stdin, pickle.HIGHEST_PROTOCOL)
-            worker.stdin.flush()
-        answer = pickle.load(worker.stdout)
-    except (BrokenPipeError, EOFError):
+    if not all(map(find_spec, ("jax", "jaxlib", "optax"))):
         raise ActdecError(
-            f"the process that trains the network ended early, with status {_stop(worker)}. If memory ran out, lower "
-            "--jobs or --network-width. Otherwise install jax and optax again, or train with --emissions gmm "
-            "--second-pass off, which needs neither."
+            "training a network needs the packages jax and optax, which are not installed, and cannot be on an Intel "
+            f"Mac. Without them, any model decodes, and one can be trained with --preset paper or {_WITHOUT_JAX}."
+        )
+    worker = _take_worker()
+    try:
+        layers = worker.run(partial(_in_worker, descent), inputs=islice(batches, descent.step_count))
+    except WorkerDied as death:
+        raise ActdecError(
+            f"the process that trains the network ended early, with status {death}. If memory ran out, lower "
+            f"--jobs or --network-width. Otherwise install jax and optax again, or train with {_WITHOUT_JAX}, "
+            "which needs neither."
         ) from None
-    except BaseException:
-        _stop(worker)
-        raise
     _idle_workers.put(worker)
-    return answer
+    return layers
 
 
-def _take_worker() -> "subprocess.Popen[bytes]":
+def _in_worker(descent: Descent, caller: Caller) -> list[Affine]:
+    try:
+        from actdec.decoder.training.network import optimizer
+
+        optimizer.jax.devices()
+    except (ImportError, RuntimeError, AssertionError) as error:
+        raise ActdecError(
+            f"JAX cannot start with JAX_PLATFORMS={os.environ['JAX_PLATFORMS']} ({error!r}). Unset that variable to "
+            f"train on the processor, install jax and optax again, or train with {_WITHOUT_JAX}, which needs neither."
+        ) from None
+    return optimizer.run_descent(descent, caller.receive)
+
+
+def _take_worker() -> Worker:
     with suppress(Empty):
-        while (worker := _idle_workers.get_nowait()).poll() is not None:
-            _stop(worker)
+        while not (worker := _idle_workers.get_nowait()).is_alive:
+            worker.stop()
         return worker
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", f"{__package__}.optimizer"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | _WORKER_SETTINGS | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))},
-        process_group=0,  # an interrupt is for the caller, and the worker ends when its input does
-    )
-
-
-def _stop(worker: "subprocess.Popen[bytes]") -> int:
-    worker.kill()
-    worker.communicate()
-    return worker.returncode
+    return Worker({name: os.environ.get(name, value) for name, value in _WORKER_DEFAULTS.items()} | _WORKER_SETTINGS)
 
 
 @atexit.register
 def _stop_idle_workers() -> None:
     while not _idle_workers.empty():
-        _stop(_idle_workers.get())
+        _idle_workers.get().stop()
 
 
 def _forget_workers() -> None:

@@ -1,10 +1,6 @@
-"""The worker that `descent.py` starts: gradient descent with JAX and Optax. Nothing else imports them."""
+"""What the workers of `descent.py` run: gradient descent with JAX and Optax. Nothing else imports them."""
 
-import os
-import pickle
-import sys
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -15,11 +11,12 @@ import optax
 import optax.contrib
 
 from actdec.base.affine import Affine
-from actdec.base.parallel import keep_freed_memory
 from actdec.decoder.training.network.descent import Batch, Descent, Grouping, Taps
 
 Weights = list[tuple[Any, Any]]  # each layer's matrix and offset
 _WARM_UP_SHARE = 0.05  # Adam's first steps rest on poor estimates of the gradients' size
+
+jax.config.update("jax_cpu_enable_async_dispatch", False)
 
 
 def sequence_scores(taps: Taps, weights: Weights, steps: Any, present: Any) -> Any:
@@ -40,7 +37,7 @@ def layer_scores(weights: Weights, inputs: Any) -> Any:
     return _affine(inputs, weights[-1])
 
 
-def _descend(descent: Descent, next_batch: Callable[[], Batch]) -> list[Affine]:
+def run_descent(descent: Descent, next_batch: Callable[[], Batch]) -> list[Affine]:
     """Minimise the cross-entropy, with a learning rate that rises and then falls along a cosine."""
     weights = jax.device_put([(layer.matrix, layer.offset) for layer in descent.layers])
     state, decay = _start(weights), np.float32(descent.weight_decay)
@@ -88,19 +85,3 @@ def _step(
 
     updates, state = _muon(rate, decay).update(jax.grad(loss)(weights), state, weights)
     return optax.apply_updates(weights, updates), state
-
-
-def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not be taken for an answer
-    keep_freed_memory()
-    jax.config.update("jax_cpu_enable_async_dispatch", False)
-    receive = partial(pickle.load, sys.stdin.buffer)
-    with suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):  # the caller has ended
-        while True:
-            pickle.dump(_descend(receive(), receive), answers)
-            answers.flush()
-
-
-if __name__ == "__main__":
-    _serve()

@@ -12,10 +12,15 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import psutil
 import pytest
 import soundfile
 
-from actdec.cohort import run as cohort_run
+from actdec.decoder.corpus.journal import Journal
+from actdec.decoder.search import chunks
+from actdec.decoder.tasks import dealing
+from actdec.decoder.tasks.passes import Passes
+from actdec.frontend.features import frames
 
 BERLIN = ZoneInfo("Europe/Berlin")
 DAYS = ["a.csv", "b.csv", "c.csv"]
@@ -30,9 +35,28 @@ def days(run, corpus, csv_text):
 @pytest.fixture
 def decoded_names(monkeypatch):
     """The recordings that were really decoded, in this process."""
-    names, decode = [], cohort_run._decode
-    monkeypatch.setattr(cohort_run, "_decode", lambda *task: names.append(task[1].name) or decode(*task))
+    names, decode = [], Passes.decode
+    monkeypatch.setattr(
+        Passes, "decode", lambda own, moments: names.append(own._reading.recording.name) or decode(own, moments)
+    )
     return names
+
+
+@pytest.fixture
+def as_if_long(monkeypatch):
+    """Minutes of signal are worth workers, and make several chunks."""
+    monkeypatch.setattr(dealing, "_LONG_BYTES", 0)
+    monkeypatch.setattr(chunks, "_VALUES_AT_ONCE", 0)
+    monkeypatch.setattr(frames, "_CHUNK_VALUES", 25_000)
+
+
+def decoding_workers():
+    """Not those that are kept for training."""
+    return [
+        child
+        for child in psutil.Process().children()
+        if "PJRT_NPROC" not in child.environ() and "serve()" in child.cmdline()[-1]
+    ]
 
 
 def contents(folder):
@@ -146,7 +170,54 @@ def test_a_killed_run_resumes(run, days, model_file, decoded_names):
     assert contents("out") == contents("clean")
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_output(run, days, model_file, tmp_path):
+def test_any_number_of_jobs_gives_the_same_files(run, days, model_file, as_if_long, decoded_names):
+    for jobs in (1, 2):
+        run("decode", model_file, *DAYS, "--out", jobs, "--jobs", jobs, "--adapt", 1)
+    assert contents("1") == contents("2")
+    assert len(decoded_names) == 3 + 1  # two went to workers whole, and one was shared out in chunks
+    assert decoding_workers() == []
+
+
+def test_killed_workers_are_replaced(run, days, model_file, as_if_long, monkeypatch):
+    keep, killed = Journal.keep, []
+
+    def keep_and_kill(*step):
+        keep(*step)
+        if not killed:
+            killed.extend(decoding_workers())
+            for worker in killed:
+                worker.kill()
+
+    run("decode", model_file, *DAYS[:2], "--out", "clean", "--jobs", 1, "--adapt", 1)
+    monkeypatch.setattr(Journal, "keep", keep_and_kill)
+    run("decode", model_file, *DAYS[:2], "--out", "out", "--jobs", 2, "--adapt", 1)
+    assert len(killed) == 2
+    assert contents("out") == contents("clean")
+    assert decoding_workers() == []
+
+
+def test_an_interrupt_leaves_no_worker_and_loses_no_finished_recording(
+    run, days, model_file, as_if_long, decoded_names, monkeypatch
+):
+    keep, finished, interrupted = Journal.keep, [], threading.Lock()
+
+    def keep_and_interrupt(journal, name, step, *rest):
+        keep(journal, name, step, *rest)
+        if step == "segments" and not finished.append(name) and interrupted.acquire(blocking=False):
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    words = ["decode", model_file, *DAYS[:2], "--out", "out"]
+    with monkeypatch.context() as patch:
+        patch.setattr(Journal, "keep", keep_and_interrupt)
+        assert run(*words, "--jobs", 2, status=130).err.endswith("actdec: interrupted\n")
+    assert (decoding_workers(), contents("out")) == ([], {})
+    run(*words, "--jobs", 1)
+    assert sorted(finished + decoded_names) == ["a", "b"]
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_output(
+    run, days, model_file, as_if_long, decoded_names, tmp_path
+):
     distributed, marker = pytest.importorskip("distributed"), tmp_path / "died"
 
     class DiesOnce(distributed.WorkerPlugin):
@@ -162,7 +233,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_output(run, days, model_fi
     with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster, set_as_default=False) as client:
         client.register_plugin(DiesOnce())
         run("decode", model_file, *DAYS, "--out", "out", "--scheduler", cluster.scheduler_address)
-    run("decode", model_file, *DAYS, "--out", "clean")
+    assert len(decoded_names) == 1  # whose chunks the cluster shared
+    run("decode", model_file, *DAYS, "--out", "clean", "--jobs", 1)
     assert marker.exists()
     assert contents("out") == contents("clean")
 

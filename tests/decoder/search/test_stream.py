@@ -33,7 +33,7 @@ def decode(model, recording, jobs=1):
 
 @settings(max_examples=15)
 @given(st.lists(st.integers(0, 12_000), max_size=30), st.integers(1, 3))
-def test_blocks_and_threads_never_change_the_result(model, unseen, with_samples, faulty, cuts, jobs):
+def test_blocks_and_jobs_never_change_the_result(model, unseen, with_samples, faulty, cuts, jobs):
     whole, cut = with_samples(unseen, faulty).recording, with_samples(unseen, faulty, cuts).recording
     assert decode(model, cut, jobs) == decode(model, whole)
 

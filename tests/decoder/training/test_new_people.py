@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from actdec.base.stages import pull
 from actdec.decoder.adaptation.labelled import personal_model
 from actdec.decoder.adaptation.unlabelled import exercise_sums
 from actdec.decoder.corpus.records import Segment
@@ -21,6 +22,7 @@ from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.scoring.bootstrap import difference_interval
 from actdec.decoder.scoring.measures import match_events, tally
+from actdec.decoder.search.chunks import chunking_stages
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.tasks.decoding import decode_entries
@@ -151,7 +153,8 @@ def test_one_exercise_alone_is_not_adapted_to(model, unseen, samples_of, with_sa
 def test_rejected_candidates_take_no_part_in_adaptation(model, unseen):
     def frame_count(min_odds):
         strict = model.searching({"min_odds": min_odds})
-        return exercise_sums(strict, unseen.recording, model.frontend.normalizer.prior).counts.sum()
+        chunks = pull(chunking_stages(model), model.frontend.raw_frames(unseen.recording))
+        return exercise_sums(strict, chunks, model.frontend.normalizer.prior).counts.sum()
 
     assert frame_count(900.0) == 0 < frame_count(0.0)
 

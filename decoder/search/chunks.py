@@ -1,0 +1,95 @@
+"""Searches the chunks of one stream side by side, and finds exactly what a single search would.
+
+A worker searches a chunk from a cold start, knowing nothing of the frames before it. The search of the chunk before
+then runs on into this one. Viterbi forgets its start, so after a minute or so the two have the same survivors and the
+same event under way. From there on the worker's findings hold, and its search is the one that runs on into the next.
+Where the two never agree, as within a posture of hours, the worker's findings are simply not used.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple, Protocol
+
+from actdec.base.process import Caller
+from actdec.base.stages import Sharing, Stage
+from actdec.decoder.model.model import Model, Scores
+from actdec.frontend.features.context import ContextStream, InContext
+from actdec.frontend.features.frames import Frames, chunking
+from actdec.frontend.features.moments import Moments
+from actdec.frontend.features.normalization import Scaler
+
+Chunk = Sequence[InContext]
+_VALUES_AT_ONCE = 1 << 20
+_OPENING_PARTS = 4  # searches are compared after each part, so a chunk's first is cut in shorter ones
+
+
+class Search(Protocol):
+    """It can be pickled."""
+
+    def push(self, frames: Frames, scores: Scores) -> Sequence[Any]: ...
+
+    def undecided(self) -> object:
+        """Two searches for which this is equal after the same frame find the same from then on."""
+
+
+class _ColdSearch(NamedTuple):
+    search: Search  # as it is at the chunk's end
+    found: list[Sequence[Any]]  # in each part
+    undecided: list[object]  # after each part
+
+
+def chunking_stages(model: Model, *, is_live: bool = False) -> list[Stage]:
+    """Raw frames in, chunks out, which neither blocks nor workers change.
+
+    A live stream is normalised here, by its past, and its frames do not wait for more.
+    """
+    width = len(model.anchors.within)
+    values_per_frame = (width if model.network else model.frontend.stacking.width(width)) + len(model.anchors.means)
+    most_frames = max(256, _VALUES_AT_ONCE // values_per_frame)
+    if is_live:
+        scaler, context = Scaler(model.frontend.normalizer, None), ContextStream(model.reach, 1, most_frames)
+        return [Stage(lambda raw: [[part] for part in context.push(scaler.push(raw))])]
+    return [
+        Stage(ContextStream(model.reach, most_frames, most_frames).push),
+        chunking(lambda part: part.around[part.own]),
+        Stage(lambda chunk: [[*chunk[0].split(model.reach, most_frames // _OPENING_PARTS), *chunk[1:]]]),
+    ]
+
+
+def scored(model: Model, moments: Moments | None, part: InContext) -> tuple[Frames, Scores]:
+    """Without `moments`, the frames are normalised already."""
+    around = model.frontend.normalize(part.around, moments) if moments else part.around
+    return part._replace(around=around).frames, model.score(around, part.own)
+
+
+def searching_stage(model: Model, moments: Moments | None, start: Callable[[Model, int], Search]) -> Stage:
+    """Chunks in, and the search's findings out. `start` makes a search that begins at some frame of its stretch."""
+    frontend = replace(model.frontend, placement_classifiers=(), reference=None)  # these need not travel
+    model = replace(model, frontend=frontend)
+    search = start(model, 0)
+
+    def push(chunk: Chunk) -> Iterator[Any]:
+        for part in chunk:
+            yield from search.push(*scored(model, moments, part))
+
+    def join(chunk: Chunk, cold: _ColdSearch) -> Iterator[Any]:
+        nonlocal search
+        for number, part in enumerate(chunk):
+            yield from push([part])
+            if search.undecided() == cold.undecided[number]:
+                search = cold.search
+                yield from (finding for found in cold.found[number + 1 :] for finding in found)
+                return
+
+    return Stage(push, sharing=Sharing(lambda chunk: partial(_search_cold, model, moments, start, chunk), join))
+
+
+def _search_cold(
+    model: Model, moments: Moments | None, start: Callable[[Model, int], Search], chunk: Chunk, caller: Caller
+) -> _ColdSearch:
+    cold = _ColdSearch(start(model, chunk[0].first_frame), [], [])
+    for part in chunk:
+        cold.found.append(cold.search.push(*scored(model, moments, part)))
+        cold.undecided.append(cold.search.undecided())
+    return cold

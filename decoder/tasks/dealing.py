@@ -1,0 +1,72 @@
+"""Which work goes to a worker whole, and which stays here, so that the workers share the chunks of its recordings."""
+
+import heapq
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import as_completed
+from contextlib import suppress
+from functools import partial
+from typing import Generic, NamedTuple, TypeVar
+
+from actdec.base.process import Caller, OnNews, can_travel, no_news
+from actdec.base.workers import TaskLost, Workers
+from actdec.frontend.recording import Recording
+
+T = TypeVar("T")
+_LONG_BYTES = 1 << 25  # of signal: less is decoded in about the time that a worker takes to start
+_OVERHEAD_BYTES = 1 << 19  # what any recording costs, however short
+_CORE_SHARE, _MOST_SPEED_UP = 0.85, 4.0  # of a long recording whose chunks are shared: one process must read it
+_MOST_SHARED = 4
+
+
+class Job(NamedTuple, Generic[T]):
+    recordings: Sequence[Recording]  # that it has to read
+    run: Callable[[Workers | None, Caller], T]
+
+
+def run_jobs(
+    jobs: Sequence[Job[T]], workers: Workers | None, on_news: OnNews = no_news
+) -> Iterator[tuple[int, T | TaskLost]]:
+    """Each job's number and its result, or TaskLost, as they finish."""
+    if workers and not workers.is_remote and not is_worth_workers([r for job in jobs for r in job.recordings]):
+        workers = None
+    futures = {workers.submit(partial(jobs[n].run, None), on_news): n for n in _dealt(jobs, workers)} if workers else {}
+    for number in sorted(set(range(len(jobs))) - set(futures.values())):
+        yield number, jobs[number].run(workers, Caller(on_news))
+    for future in as_completed(futures):
+        error = future.exception()
+        yield futures[future], error if isinstance(error, TaskLost) else future.result()
+
+
+def is_worth_workers(recordings: Sequence[Recording]) -> bool:
+    return sum(map(_size_bytes, recordings)) >= _LONG_BYTES
+
+
+def _dealt(jobs: Sequence[Job[T]], workers: Workers) -> list[int]:
+    """The numbers of the jobs that go to workers whole, the largest first. The very largest stay if that is quicker."""
+    if len(jobs) == 1 and not workers.is_remote:
+        return []
+    sizes = {
+        number: list(map(_size_bytes, job.recordings))
+        for number, job in enumerate(jobs)
+        if job.recordings and can_travel(job.recordings)
+    }
+    order = sorted(sizes, key=lambda number: -sum(sizes[number]))
+    speed_up = min(_CORE_SHARE * workers.count, _MOST_SPEED_UP)
+
+    def duration(kept: int) -> float:
+        here = sum(size / speed_up if size >= _LONG_BYTES else size for n in order[:kept] for size in sizes[n])
+        loads = [0] * workers.count
+        for number in order[kept:]:
+            heapq.heapreplace(loads, loads[0] + sum(sizes[number]))
+        return here + max(loads)
+
+    return order[min(range(_MOST_SHARED + 1), key=duration) :]
+
+
+def _size_bytes(recording: Recording) -> int:
+    """A rough measure of its work, without reading it."""
+    size_bytes = 2 * len(recording.channels) * (recording.sample_count or 0)
+    for path in () if size_bytes else recording.paths:
+        with suppress(OSError):
+            size_bytes += path.stat().st_size
+    return size_bytes + _OVERHEAD_BYTES

@@ -1,0 +1,103 @@
+"""The passes over one recording, which is read only once. What a later pass needs is kept in a spool."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from actdec.base import progress
+from actdec.base.spool import Kept, Spool
+from actdec.base.stages import pull
+from actdec.base.workers import Workers
+from actdec.decoder.adaptation.subjects import has_own_moments
+from actdec.decoder.adaptation.unlabelled import exercise_sums
+from actdec.decoder.corpus.records import Segment
+from actdec.decoder.model.lda import ClassSums
+from actdec.decoder.model.model import Model
+from actdec.decoder.search.chunks import Chunk, chunking_stages
+from actdec.decoder.search.stream import segment_stages
+from actdec.frontend.features.moments import Moments
+from actdec.frontend.pipeline import Frontend
+from actdec.frontend.placement.placer import Votes
+from actdec.frontend.placement.survey import Surveyed
+from actdec.frontend.quality.incidents import Incident, IncidentLog
+from actdec.frontend.quality.wear import WearWatch
+from actdec.frontend.recording import Block, Recording
+
+
+@dataclass
+class RecordingResult:
+    """All that one recording gave."""
+
+    segments: list[Segment] = field(default_factory=list)
+    rejected: list[Segment] = field(default_factory=list)
+    incidents: list[Incident] = field(default_factory=list)
+    votes: Votes = field(default_factory=list)
+    duration_s: float = 0.0
+
+
+class Reading:
+    """A recording's raw frames, and what is learned while they are read. With a spool, they can be had again."""
+
+    def __init__(self, frontend: Frontend, recording: Recording, spool: Spool | None, workers: Workers | None) -> None:
+        self.recording, self.duration_s = recording, (recording.sample_count or 0) / recording.rate_hz
+        self.log, self.wear = IncidentLog(recording.name, warns=False), WearWatch(frontend.framing.rate_hz)
+        frames = self._frames(frontend, workers)
+        self.frames: Iterable[Surveyed] = Kept(frames, spool) if spool else frames
+
+    def _frames(self, frontend: Frontend, workers: Workers | None) -> Iterator[Surveyed]:
+        yield from pull(frontend.reading_stages(self.recording, self.log, self.wear), self._blocks(), workers)
+
+    def _blocks(self) -> Iterator[Block]:
+        end_sample = 0
+        for block in self.recording.blocks():
+            end_sample = block.start_sample + len(block.samples)
+            yield block
+        self.duration_s = end_sample / self.recording.rate_hz
+
+
+class Passes:
+    """Over a reading's frames, once they are turned as this model, with its habits, would have them."""
+
+    def __init__(self, model: Model, reading: Reading, spool: Spool, workers: Workers | None) -> None:
+        self._model, self._reading, self._workers = model, reading, workers
+        self._log, self._votes = IncidentLog(reading.recording.name, warns=False), Votes()
+        self._chunks: Iterable[Chunk] = Kept(self._turned(), spool) if has_own_moments(model) else self._turned()
+
+    def totals(self) -> np.ndarray:
+        with self._shown("Reading") as chunks:
+            return self._model.frontend.totals(part.frames for chunk in chunks for part in chunk)
+
+    def sums(self, moments: Moments) -> ClassSums:
+        with self._shown("Adapting to") as chunks:
+            return exercise_sums(self._model, chunks, moments, self._workers)
+
+    def decode(self, moments: Moments) -> RecordingResult:
+        """Nothing is said of its incidents yet."""
+        reading, rejected = self._reading, list[Segment]()
+        stages = segment_stages(self._model, moments, reading.recording.zone, reading.wear, rejected.append)
+        with self._shown("Decoding") as chunks:
+            segments = list(pull(stages, chunks, self._workers))
+        for incident in reading.log.incidents:
+            self._log(incident)
+        return RecordingResult(segments, rejected, self._log.incidents, self._votes, reading.duration_s)
+
+    def _turned(self) -> Iterator[Chunk]:
+        stages = [*self._model.frontend.turning_stages(self._log, self._votes.extend), *chunking_stages(self._model)]
+        yield from pull(stages, self._reading.frames)
+
+    @contextmanager
+    def _shown(self, doing: str) -> Iterator[Iterator[Chunk]]:
+        """The chunks, with a progress bar."""
+
+        def chunks() -> Iterator[Chunk]:
+            done_s = 0.0
+            for chunk in self._chunks:
+                yield chunk
+                end_s = self._model.frontend.framing.onset_s(chunk[-1].stretch, chunk[-1].first_frame)
+                advance(end_s - done_s)
+                done_s = end_s
+
+        with progress.task(f"{doing} {self._reading.recording.name}", self._reading.duration_s or None) as advance:
+            yield chunks()

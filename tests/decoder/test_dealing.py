@@ -1,0 +1,47 @@
+"""Which work goes to workers whole, and how often a recording is read."""
+
+from dataclasses import replace
+from functools import partial
+from types import SimpleNamespace
+
+import pytest
+
+from actdec.decoder.tasks import dealing
+from actdec.decoder.tasks.decoding import results_of
+from actdec.frontend.recording import Recording
+
+
+def job(megabytes, blocks=list):
+    return dealing.Job([Recording("day", ("x",), 100.0, blocks, megabytes * 500_000)], print)
+
+
+@pytest.mark.parametrize(
+    ("megabytes", "cores", "dealt"),
+    [
+        ([500], 2, []),
+        ([500, 501], 2, [1, 0]),
+        ([502, 501, 500], 2, [1, 2]),
+        ([3, 900, 2, 1], 2, [0, 2, 3]),
+        ([500, 500], 16, []),
+        ([500] * 8, 16, list(range(8))),
+        ([20, 20], 16, [0, 1]),
+    ],
+)
+def test_long_recordings_are_shared_out_where_whole_ones_would_leave_cores_idle(megabytes, cores, dealt):
+    assert dealing._dealt(list(map(job, megabytes)), SimpleNamespace(count=cores, is_remote=False)) == dealt
+
+
+def test_a_recording_that_no_worker_could_read_stays_here():
+    jobs = [job(10), job(10, lambda: []), job(10, partial(iter, []))]
+    assert dealing._dealt(jobs, SimpleNamespace(count=2, is_remote=False)) == [0, 2]
+
+
+def test_adaptation_reads_a_recording_once(model, unseen):
+    readings = []
+    recording = replace(unseen.recording, blocks=lambda: readings.append(1) or unseen.recording.blocks())
+    adapted, plain = (
+        results_of(model.searching({"adapt": passes}), [replace(unseen, recording=recording)])[unseen.name]
+        for passes in (3, 0)
+    )
+    assert adapted.segments != plain.segments
+    assert len(readings) == 2
