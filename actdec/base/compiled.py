@@ -14,8 +14,8 @@ def kernel(function: F) -> F:
 
 
 def inexact_kernel(function: F) -> F:
-    """Its sums may be taken in any order, so that they fill the vector lanes."""
-    return _compiled(function, nogil=True, fastmath=True)
+    """Its sums may be taken in any order, so that they fill the vector lanes. A divisor is not checked."""
+    return _compiled(function, nogil=True, fastmath=True, error_model="numpy")
 
 
 def brief_kernel(function: F) -> F:

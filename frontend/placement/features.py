@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from actdec.base.compiled import inexact_kernel
+from actdec.base.compiled import inexact_kernel, kernel
 from actdec.frontend.features.frames import Framing
 from actdec.frontend.placement.sensor import Sensor
 
@@ -63,7 +63,7 @@ class WindowFeatures:
         """(n, features) -> (n, placements, features); or (n, features), given the number of a placement for each."""
         orders, signs = self._symmetry
         if placements is None:
-            return features.take(orders, axis=1) * signs
+            return _under_each(np.ascontiguousarray(features), orders, signs)
         return np.take_along_axis(features, orders[placements], axis=1) * signs[placements]
 
     @cached_property
@@ -84,7 +84,17 @@ class WindowFeatures:
             firsts = np.cumsum([0, *(len(order) for order, _ in parts[:-1])])
             orders.append(np.concatenate([first + order for first, (order, _) in zip(firsts, parts, strict=True)]))
             signs.append(np.concatenate([own for _, own in parts]))
-        return np.array(orders), np.array(signs, np.float32)
+        return np.array(orders, np.uint32), np.array(signs, np.float32)
+
+
+@kernel
+def _under_each(features: np.ndarray, orders: np.ndarray, signs: np.ndarray) -> np.ndarray:
+    turned = np.empty((len(features), *orders.shape), features.dtype)
+    for window in range(len(features)):
+        for placement in range(len(orders)):
+            for k in range(orders.shape[1]):
+                turned[window, placement, k] = features[window, orders[placement, k]] * signs[placement, k]
+    return turned
 
 
 @inexact_kernel

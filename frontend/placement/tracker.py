@@ -1,9 +1,11 @@
 """Follows one sensor's placement through a stream, by Viterbi over the votes of the windows that hold exercise."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from actdec.base.compiled import brief_kernel
 from actdec.frontend.placement.classifier import Evidence
 
 # Votes and costs are in log odds.
@@ -33,23 +35,20 @@ class Tracker:
     def __init__(self, costs: np.ndarray, exercise_count: int, hop_s: float) -> None:
         """`costs` are those of taking up each placement: infinite for one that is ruled out."""
         self._costs, self._hop_s = costs, hop_s
-        self._scores, self._numbers = -costs, np.arange(len(costs))
+        self._scores = -costs
         self._first_frames, self._paths = np.zeros(len(costs), int), np.full(len(costs), None)
         self._seen = np.zeros((len(costs), exercise_count))
         self._last_stop, self._in_session = 0, 0.0  # the second is from 0 to 1
 
     def add(self, start: int, stop: int, evidence: Evidence) -> np.ndarray:
         """Takes a window, and gives its votes. A change is placed halfway between it and the one before."""
-        elapsed_s = (stop - self._last_stop) * self._hop_s
-        self._seen *= np.exp(-elapsed_s / _MEMORY_S)
-        self._in_session *= np.exp(-elapsed_s / _SESSION_S)
-        leader, change_cost = self.best_path(), _CHANGE_COST + _CHANGE_IN_SESSION_COST * self._in_session
-        after_change, votes = self._scores[leader.placement] - change_cost - self._costs, self._votes(evidence)
-        changes = after_change > self._scores
-        self._first_frames[changes] = (self._last_stop + start) // 2
-        self._paths[changes] = leader
-        self._scores = np.maximum(self._scores, after_change) + votes
-        self._last_stop = stop
+        elapsed_s, leader = (stop - self._last_stop) * self._hop_s, self.best_path()
+        self._in_session *= math.exp(-elapsed_s / _SESSION_S)
+        change_cost = _CHANGE_COST + _CHANGE_IN_SESSION_COST * self._in_session
+        votes, weight = _vote(*evidence, self._costs, self._seen, math.exp(-elapsed_s / _MEMORY_S))
+        changes = _advance(self._scores, self._scores[leader.placement] - change_cost, self._costs, votes)
+        self._first_frames[changes], self._paths[changes] = (self._last_stop + start) // 2, leader
+        self._last_stop, self._in_session = stop, max(self._in_session, weight)
         return votes
 
     def best_path(self) -> Span:
@@ -57,13 +56,29 @@ class Tracker:
         leader = int(self._scores.argmax())
         return Span(int(self._first_frames[leader]), leader, self._paths[leader])
 
-    def _votes(self, evidence: Evidence) -> np.ndarray:
-        log_odds = np.where(np.isfinite(self._costs), evidence.log_odds, -np.inf)
-        of_exercise, own = np.logaddexp.reduce(log_odds), (self._numbers, evidence.exercises)
-        weight = 0.5 + 0.5 * np.tanh(_STEEPNESS * (of_exercise - _DOUBT) / 2)
-        shares = np.exp(log_odds - of_exercise)
-        like_windows = shares @ self._seen[own] / (shares @ shares)
-        self._seen[own] += weight * shares
-        self._in_session = max(self._in_session, weight)
-        shortfalls = np.clip(log_odds.max() - log_odds - _NEAR_BEST, 0, _MOST_VOTE)
-        return -shortfalls * weight / (1 + like_windows / _LIKE_WINDOWS)
+
+@brief_kernel
+def _vote(
+    log_odds: np.ndarray, exercises: np.ndarray, costs: np.ndarray, seen: np.ndarray, fading: float
+) -> tuple[np.ndarray, float]:
+    """A window's votes, and its weight from 0 to 1. `seen`, (placements, exercises), fades and then counts it."""
+    log_odds = np.where(np.isfinite(costs), log_odds, -np.inf)
+    best = log_odds.max()
+    odds = np.exp(log_odds - best)
+    shares, of_exercise = odds / odds.sum(), best + math.log(odds.sum())
+    weight, like_windows = 0.5 + 0.5 * math.tanh(_STEEPNESS * (of_exercise - _DOUBT) / 2), 0.0
+    seen *= fading
+    for placement, exercise in enumerate(exercises):
+        like_windows += shares[placement] * seen[placement, exercise]
+        seen[placement, exercise] += weight * shares[placement]
+    like_windows /= (shares * shares).sum()
+    shortfalls = np.minimum(np.maximum(best - log_odds - _NEAR_BEST, 0), _MOST_VOTE)
+    return -shortfalls * weight / (1 + like_windows / _LIKE_WINDOWS), weight
+
+
+@brief_kernel
+def _advance(scores: np.ndarray, from_leader: float, costs: np.ndarray, votes: np.ndarray) -> np.ndarray:
+    """One step of Viterbi, in place. Gives the placements that are best reached by a change."""
+    changes = from_leader - costs > scores
+    scores[:] = np.maximum(scores, from_leader - costs) + votes
+    return changes

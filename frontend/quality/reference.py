@@ -85,6 +85,7 @@ def distances(own: np.ndarray, seen: np.ndarray) -> np.ndarray:
         for k in range(len(own)):
             value, others = own[k, i], seen[k]
             for j in range(len(row)):
-                square = min((value - others[j]) ** 2, np.float32(1e6))
+                gap = value - others[j]
+                square = min(gap * gap, np.float32(1e6))
                 row[j] += square / (np.float32(1) + square / np.float32(16))
     return costs

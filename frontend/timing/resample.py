@@ -38,7 +38,7 @@ class Resampler:
         self._from_hz = from_hz
         self._step = _step(from_hz, to_hz)
         self._reach = math.ceil(sinc.HALF_WIDTH * max(from_hz / to_hz, 1)) + 1  # in input samples
-        self._interpolate = partial(sinc.interpolate, step=float(self._step), table=sinc.filter_table(from_hz / to_hz))
+        self._interpolate = partial(sinc.interpolate, step=self._step, table=sinc.filter_table(from_hz / to_hz))
         self._held: Block | None = None  # the input that later output still needs
         self._next_output = 0
 

@@ -1,10 +1,11 @@
 """Band-limited interpolation with a Kaiser-windowed sinc."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
-from actdec.base.compiled import kernel
+from actdec.base.compiled import inexact_kernel, kernel
 
 HALF_WIDTH = 16  # of the filter, in samples of the lower rate
 _POINTS_PER_SAMPLE = 512  # of the filter's table, which is interpolated linearly
@@ -20,31 +21,61 @@ def filter_table(step: float) -> np.ndarray:
     return np.append(half, 0.0)
 
 
-@kernel
 def interpolate(
-    samples: np.ndarray, first_input: int, first_output: int, count: int, step: float, table: np.ndarray
+    samples: np.ndarray, first_input: int, first_output: int, count: int, step: Fraction, table: np.ndarray
 ) -> np.ndarray:
     """`count` output rows, from `samples` (n, channels), whose first and last rows are held beyond their ends.
 
     Positions are counted from the recording's start, so a row does not depend on the block that it falls in.
     """
-    # y[k] = sum_i h(i - k * step) x[i] / sum_i h(i - k * step)
-    stretch = max(step, 1.0)
-    reach, points_per_input = HALF_WIDTH * stretch, _POINTS_PER_SAMPLE / stretch
+    margin = math.ceil(HALF_WIDTH * max(step, 1)) + 1
+    centre, phase = divmod(first_output * step.numerator, step.denominator)
+    rows = np.arange(centre - margin, math.floor((first_output + count) * step) + margin + 1) - first_input
+    channels = np.ascontiguousarray(samples.take(rows, axis=0, mode="clip").T)
     output = np.empty((count, samples.shape[1]), np.float32)
-    total = np.empty(samples.shape[1])
-    for k in range(count):
-        centre = (first_output + k) * step
-        total[:] = 0.0
-        weight_sum = 0.0
-        for i in range(math.ceil(centre - reach), math.floor(centre + reach) + 1):
-            point = abs(i - centre) * points_per_input
-            below = int(point)
-            weight = table[below] + (point - below) * (table[below + 1] - table[below])
-            row = min(max(i - first_input, 0), len(samples) - 1)
-            weight_sum += weight
-            for channel in range(len(total)):
-                total[channel] += weight * samples[row, channel]
-        for channel in range(len(total)):
-            output[k, channel] = total[channel] / weight_sum
+    _filter(channels, margin, first_output, centre, phase, step.numerator, step.denominator, table, output)
     return output
+
+
+@kernel
+def _filter(
+    channels: np.ndarray,
+    margin: int,
+    first_output: int,
+    first_centre: int,
+    first_phase: int,
+    inputs: int,
+    outputs: int,
+    table: np.ndarray,
+    output: np.ndarray,
+) -> None:
+    """A polyphase filter: so many `inputs` give so many `outputs`, and then the weights repeat.
+
+    Output 0 lies `first_phase / outputs` after the input `first_centre`, which is column `margin` of `channels`.
+    """
+    # y[k] = sum_i h(i - k * step) x[i] / sum_i h(i - k * step)
+    step = inputs / outputs
+    reach, points_per_input = HALF_WIDTH * max(step, 1.0), _POINTS_PER_SAMPLE / max(step, 1.0)
+    weights, sums_before = np.empty(2 * margin + 1), np.zeros(2 * margin + 2)
+    for first in range(min(outputs, len(output))):
+        column, phase = divmod(first_phase + first * inputs, outputs)
+        for tap in range(len(weights)):
+            point = abs(tap - margin - phase / outputs) * points_per_input
+            below = min(int(point), len(table) - 2)
+            weights[tap] = table[below] + (point - below) * (table[below + 1] - table[below])
+            sums_before[tap + 1] = sums_before[tap] + weights[tap]
+        for k in range(first, len(output), outputs):
+            centre, origin = (first_output + k) * step, first_centre + column - margin
+            start, stop = math.ceil(centre - reach) - origin, math.floor(centre + reach) + 1 - origin
+            for channel in range(len(channels)):
+                total = _dot(weights, channels, channel, column, start, stop)
+                output[k, channel] = total / (sums_before[stop] - sums_before[start])
+            column += inputs
+
+
+@inexact_kernel
+def _dot(weights: np.ndarray, channels: np.ndarray, channel: int, column: int, start: int, stop: int) -> float:
+    total = 0.0
+    for tap in range(np.uint64(start), np.uint64(stop)):  # an unsigned index needs no check for wrapping
+        total += weights[tap] * channels[channel, np.uint64(column) + tap]
+    return total

@@ -78,8 +78,9 @@ def _packets(path: Path, packing: int, pace: float, as_in_format_2: bool) -> Ite
         blocks, odd = blocks[is_usual], odd + int((~is_usual).sum())
         stamps_s, timed, rates_hz = _stamps(blocks, as_in_format_2)
         times_s = stamps_s[:, None] + (places - timed[:, None]) / (pace * rates_hz[:, None])
-        is_filled = places < blocks["count"][:, None]
-        yield Packets(times_s[is_filled], _samples(blocks, packing)[is_filled])
+        samples, is_filled = _samples(blocks, packing), (places < blocks["count"][:, None]).ravel()
+        rows = slice(None) if is_filled.all() else is_filled
+        yield Packets(times_s.ravel()[rows], samples.reshape(-1, samples.shape[2])[rows])
     wearable.warn_of_damage(path, odd, "block")
 
 
@@ -94,12 +95,13 @@ def _samples(blocks: np.ndarray, packing: int) -> np.ndarray:
     """(blocks, samples, channels), in g and in degrees a second."""
     data, scales = np.ascontiguousarray(blocks["data"]), blocks["scales"].astype(int)[:, None, None]
     if packing == PACKED:  # three signed values of 10 bits, and above them a shared exponent
-        words = data.view("<i4")[..., None]
-        counts = words << np.array([22, 12, 2], np.int32) >> 22 << (words >> 30 & 3)
+        words = data.view("<i4")
+        exponents = words >> 30 & 3
+        counts = np.stack([words << shift >> 22 << exponents for shift in (22, 12, 2)], axis=2)
     else:
         counts = data.view("<i2").reshape(len(blocks), DATA_BYTES // _SAMPLE_BYTES[packing], packing >> 4)
-    acceleration_g = counts[..., -3:] / 2.0 ** (8 + (scales >> 13))
+    acceleration_g = counts[..., -3:].astype(np.float32) * (0.5 ** (8 + (scales >> 13))).astype(np.float32)
     if packing != _SIX_AXES:
-        return acceleration_g.astype(np.float32)
+        return acceleration_g
     range_dps = np.where(scales >> 10 & 7, 8000 / 2.0 ** (scales >> 10 & 7), 2000)
     return np.concatenate([acceleration_g, counts[..., :3] * range_dps / 32768], axis=2, dtype=np.float32)

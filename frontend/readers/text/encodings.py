@@ -109,7 +109,10 @@ def _wide_encoding(start: bytes) -> str | None:
 
 
 def _cleaned(lines: bytes, path: Path) -> bytes:
-    if b"\0" in lines and b"\0" in (lines := _PADDING_OF_TEXT.sub(rb"\1", lines)):
+    # A binary file shows itself at its first zero, and is spared the slow search through all of it.
+    if b"\0" in lines and _PADDING_OF_TEXT.match(lines, lines.rfind(b"\n", 0, lines.index(b"\0")) + 1):
+        lines = _PADDING_OF_TEXT.sub(rb"\1", lines)
+    if b"\0" in lines:
         before = lines[: lines.index(b"\0")]
         cause = "holds zero bytes among its text" if len(before) > 200 and before.isascii() else _UNKNOWN_FORMAT
         raise ActdecError(f"{path}: {cause}. {_REMEDY}")
