@@ -56,3 +56,10 @@ class Kept(Generic[T]):
         for item in self._source:
             self._places.append(self._spool.write(item))
             yield item
+
+    def __len__(self) -> int:
+        """How many items have been read so far."""
+        return len(self._places)
+
+    def __getitem__(self, number: int) -> T:
+        return self._spool.read(self._places[number])

@@ -18,6 +18,7 @@ from actdec.base.errors import ActdecError
 from actdec.base.process import Caller
 from actdec.base.workers import TaskLost, Workers, WorkersFailed
 from actdec.cohort.outcome import Cohort
+from actdec.decoder.adaptation.sampling import Sample
 from actdec.decoder.corpus.journal import Journal
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.file import model_bytes
@@ -147,8 +148,8 @@ def _from_plain(plain: dict[str, Any]) -> Segment:
 _PLAIN_FORMS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {  # to it, and back
     TOTALS: (np.ndarray.tolist, np.array),
     ADAPTATION: (
-        lambda sums: [each.tolist() for each in astuple(sums)],
-        lambda plain: ClassSums(*map(np.array, plain)),
+        lambda sample: [[each.tolist() for each in astuple(sample.sums)], sample.parts],
+        lambda plain: Sample(ClassSums(*map(np.array, plain[0])), plain[1]),
     ),
     SEGMENTS: (_result_as_plain, _result_from_plain),
 }

@@ -1,6 +1,6 @@
 """Adapting the features to a subject, from what the search finds. Background does not count, so nor does rest."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -26,8 +26,14 @@ _LEAST_SHARE_FOUND = 1 / 3  # of the model's activities
 
 def exercise_sums(model: Model, chunks: Iterable[Chunk], moments: Moments, workers: Workers | None = None) -> ClassSums:
     """The sums, by state, of the frames that are decoded as an activity."""
-    stage = searching_stage(model, moments, _EventSums if model.judge else _PathSums)
-    return sum(pull([stage], chunks, workers), no_sums(model))
+    return sum(sums_by_part(model, chunks, moments, workers), no_sums(model))
+
+
+def sums_by_part(
+    model: Model, chunks: Iterable[Chunk], moments: Moments, workers: Workers | None
+) -> Iterator[ClassSums]:
+    """Of the exercise that becomes final in each."""
+    return pull([searching_stage(model, moments, _EventSums if model.judge else _PathSums)], chunks, workers)
 
 
 class _EventSums:
@@ -35,8 +41,7 @@ class _EventSums:
         self._model, self._search = model, EventSearch(model, first_frame)
 
     def push(self, frames: Frames, scores: Scores) -> list[ClassSums]:
-        events = self._search.push(frames, scores)
-        return [event_sums(self._model, events, self._model.settings.min_odds)] if events else []
+        return [event_sums(self._model, self._search.push(frames, scores), self._model.settings.min_odds)]
 
     def undecided(self) -> object:
         return self._search.undecided()
@@ -49,11 +54,11 @@ class _PathSums:
         self._is_activity &= self._paths.graph.arcs.states < len(model.anchors.means)  # which a pause's is not
 
     def push(self, frames: Frames, scores: Scores) -> list[ClassSums]:
-        sums = []
+        sums = no_sums(self._model)
         for path, rows in self._paths.push(frames, scores):
             kept = self._is_activity[path.nodes] & rows.is_heard
-            sums.append(path_sums(self._model, self._paths.graph, path.nodes[kept], rows.frames[kept]))
-        return sums
+            sums += path_sums(self._model, self._paths.graph, path.nodes[kept], rows.frames[kept])
+        return [sums]
 
     def undecided(self) -> object:
         return self._paths.undecided()
@@ -75,7 +80,7 @@ def path_sums(model: Model, graph: Graph, nodes: np.ndarray, frames: np.ndarray)
 
 def no_sums(model: Model) -> ClassSums:
     state_count, width = model.anchors.means.shape
-    return ClassSums.of(np.empty((0, width)), np.empty(0, int), state_count)
+    return ClassSums(np.zeros(state_count, int), np.zeros((state_count, width)), np.zeros((width, width)))
 
 
 def self_adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:

@@ -40,20 +40,23 @@ class _ColdSearch(NamedTuple):
 
 
 def chunking_stages(model: Model, *, is_live: bool = False) -> list[Stage]:
-    """Raw frames in, chunks out, which neither blocks nor workers change.
+    """Raw frames in, chunks out. A live stream is normalised here, by its past, and its frames do not wait for more."""
+    if not is_live:
+        return [parting_stage(model), *gathering_stages(model)]
+    scaler, context = Scaler(model.frontend.normalizer, None), ContextStream(model.reach, 1, _part_frames(model))
+    return [Stage(lambda raw: [[part] for part in context.push(scaler.push(raw))])]
 
-    A live stream is normalised here, by its past, and its frames do not wait for more.
-    """
-    width = len(model.anchors.within)
-    values_per_frame = (width if model.network else model.frontend.stacking.width(width)) + len(model.anchors.means)
-    most_frames = max(256, _VALUES_AT_ONCE // values_per_frame)
-    if is_live:
-        scaler, context = Scaler(model.frontend.normalizer, None), ContextStream(model.reach, 1, most_frames)
-        return [Stage(lambda raw: [[part] for part in context.push(scaler.push(raw))])]
+
+def parting_stage(model: Model) -> Stage:
+    """Raw frames in, and parts out that can be scored by themselves. No block's size changes them."""
+    return Stage(ContextStream(model.reach, _part_frames(model), _part_frames(model)).push)
+
+
+def gathering_stages(model: Model) -> list[Stage]:
+    """Parts in, chunks out."""
     return [
-        Stage(ContextStream(model.reach, most_frames, most_frames).push),
-        chunking(lambda part: part.around[part.own]),
-        Stage(lambda chunk: [[*chunk[0].split(model.reach, most_frames // _OPENING_PARTS), *chunk[1:]]]),
+        chunking(InContext.own_values),
+        Stage(lambda chunk: [[*chunk[0].split(model.reach, _part_frames(model) // _OPENING_PARTS), *chunk[1:]]]),
     ]
 
 
@@ -93,3 +96,9 @@ def _search_cold(
         cold.found.append(cold.search.push(*scored(model, moments, part)))
         cold.undecided.append(cold.search.undecided())
     return cold
+
+
+def _part_frames(model: Model) -> int:
+    width = len(model.anchors.within)
+    values_per_frame = (width if model.network else model.frontend.stacking.width(width)) + len(model.anchors.means)
+    return max(256, _VALUES_AT_ONCE // values_per_frame)

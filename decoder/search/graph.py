@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,9 @@ class Graph:
 
     def with_pause_scores(self, scores: np.ndarray) -> np.ndarray:
         """A pause's state is numbered after all the others, and scores as the best of the background's."""
-        return scores if self.background is None else np.column_stack([scores, scores[:, self.background].max(axis=1)])
+        if self.background is None:
+            return scores
+        return np.column_stack([scores, reduce(np.maximum, scores[:, self.background].T)])  # quicker than along rows
 
 
 class PauseCost(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from actdec.decoder.search import kernels
 from actdec.decoder.search.graph import Graph
 
-_LONGEST_STEP_FRAMES = 1024  # between two looks for the part of the path that is final
+_LONGEST_STEP_FRAMES = 1024  # between two looks at whether too much of the path is undecided
 
 
 class Path(NamedTuple):
@@ -40,12 +40,15 @@ class Viterbi:
 
     def push(self, scores: np.ndarray) -> Path:
         """Take scores (n, states) and return the frames that have become final."""
-        final = []
+        final, scores = [], self._graph.with_pause_scores(scores)
         while len(scores):
             count = min(len(scores), self._step - self._frame_count % self._step)
             self._forward(scores[:count])
             scores = scores[count:]
-            final.append(self._release(*kernels.find_merge(self._back[: self._pending], self._best, self._node_count)))
+            if not len(scores) or self._pending > self._most_pending:
+                final.append(
+                    self._release(*kernels.find_merge(self._back[: self._pending], self._best, self._node_count))
+                )
             if self._frame_count % self._step == 0:
                 self._best -= self._best.max()  # so that the sums are as precise after a week as after a minute
                 if self._pending > self._most_pending:
@@ -68,9 +71,7 @@ class Viterbi:
     def _forward(self, scores: np.ndarray) -> None:
         if self._pending + len(scores) > len(self._back):
             self._back = np.concatenate([self._back, np.empty_like(self._back)])
-        kernels.forward(
-            self._arcs, self._graph.with_pause_scores(scores), self._scale, self._best, self._back[self._pending :]
-        )
+        kernels.forward(self._arcs, scores, self._scale, self._best, self._back[self._pending :])
         self._pending += len(scores)
         self._frame_count += len(scores)
 

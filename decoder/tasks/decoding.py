@@ -4,14 +4,18 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from actdec.base import progress
 from actdec.base.parallel import single_threaded_blas
 from actdec.base.process import Caller
 from actdec.base.spool import Spool
 from actdec.base.workers import TaskLost, Workers, open_workers
 from actdec.decoder.adaptation.habits import habitual_model, has_habits
+from actdec.decoder.adaptation.sampling import Sample
 from actdec.decoder.adaptation.subjects import group_moments, has_own_moments, normalization_groups
 from actdec.decoder.corpus.records import Entry, Segment
+from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
 from actdec.decoder.tasks.dealing import Job, run_jobs
 from actdec.decoder.tasks.passes import Passes, Reading, RecordingResult
@@ -100,9 +104,7 @@ def decode_group(
             for group in normalization_groups(own_model, chosen):
                 with Spool() as for_passes:
                     passes = {each.name: Passes(own_model, readings[each.name], for_passes, workers) for each in group}
-                    moments = _moments(own_model, passes, attempt)
-                    step = Step("", SEGMENTS, 0, own_model, moments)
-                    found |= _of_each(passes, step, attempt, partial(Passes.decode, moments=moments))
+                    found |= _decoded(own_model, passes, attempt)
             return found
 
         found = decode(model, entries)
@@ -126,19 +128,29 @@ def _decode_job(
 
 
 def _moments(model: Model, passes: dict[str, Passes], attempt: Attempt) -> Moments:
-    def totals() -> dict[str, Any]:
-        return _of_each(passes, Step("", TOTALS, 0, model, model.frontend.normalizer.prior), attempt, Passes.totals)
+    samples: dict[str, Sample] = {}
 
-    def sums(number: int, moments: Moments) -> dict[str, Any]:
+    def totals() -> dict[str, np.ndarray]:
+        step = Step("", TOTALS, 0, model, model.frontend.normalizer.prior)
+        return _of_each(passes, step, attempt, lambda name: passes[name].totals())
+
+    def sums(number: int, moments: Moments) -> dict[str, ClassSums]:
+        nonlocal samples
         step = Step("", ADAPTATION, number, model, moments)
-        return _of_each(passes, step, attempt, partial(Passes.sums, moments=moments))
+        samples = _of_each(passes, step, attempt, lambda name: passes[name].sums(moments, samples.get(name)))
+        return {name: sample.sums for name, sample in samples.items()}
 
     return group_moments(model, totals, sums)
 
 
-def _of_each(passes: dict[str, Passes], step: Step, attempt: Attempt, work: Callable[[Passes], T]) -> dict[str, T]:
-    """The step's result for each recording. One that fails is taken out of `passes`."""
-    results = {name: attempt(step._replace(recording=name), partial(work, own)) for name, own in passes.items()}
+def _decoded(model: Model, passes: dict[str, Passes], attempt: Attempt) -> dict[str, RecordingResult]:
+    moments = _moments(model, passes, attempt)
+    return _of_each(passes, Step("", SEGMENTS, 0, model, moments), attempt, lambda name: passes[name].decode(moments))
+
+
+def _of_each(passes: dict[str, Passes], step: Step, attempt: Attempt, work: Callable[[str], T]) -> dict[str, T]:
+    """The step's result for each recording, by name. One that fails is taken out of `passes`."""
+    results = {name: attempt(step._replace(recording=name), partial(work, name)) for name in passes}
     for name in [name for name, result in results.items() if result is None]:
         del passes[name], results[name]
     return results

@@ -1,5 +1,6 @@
 """The passes over one recording, which is read only once. What a later pass needs is kept in a spool."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,13 +11,14 @@ from actdec.base import progress
 from actdec.base.spool import Kept, Spool
 from actdec.base.stages import pull
 from actdec.base.workers import Workers
+from actdec.decoder.adaptation.sampling import LONGEST_WHOLE_S, Sample, may_sample, sampled_sums
 from actdec.decoder.adaptation.subjects import has_own_moments
 from actdec.decoder.adaptation.unlabelled import exercise_sums
 from actdec.decoder.corpus.records import Segment
-from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
-from actdec.decoder.search.chunks import Chunk, chunking_stages
+from actdec.decoder.search.chunks import gathering_stages, parting_stage
 from actdec.decoder.search.stream import segment_stages
+from actdec.frontend.features.context import InContext
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.pipeline import Frontend
 from actdec.frontend.placement.placer import Votes
@@ -63,41 +65,51 @@ class Passes:
     def __init__(self, model: Model, reading: Reading, spool: Spool, workers: Workers | None) -> None:
         self._model, self._reading, self._workers = model, reading, workers
         self._log, self._votes = IncidentLog(reading.recording.name, warns=False), Votes()
-        self._chunks: Iterable[Chunk] = Kept(self._turned(), spool) if has_own_moments(model) else self._turned()
+        self._is_read = False
+        self._parts: Iterable[InContext] = Kept(self._turned(), spool) if has_own_moments(model) else self._turned()
 
     def totals(self) -> np.ndarray:
-        with self._shown("Reading") as chunks:
-            return self._model.frontend.totals(part.frames for chunk in chunks for part in chunk)
+        with self._shown("Reading") as parts:
+            return self._model.frontend.totals(part.frames for part in parts)
 
-    def sums(self, moments: Moments) -> ClassSums:
-        with self._shown("Adapting to") as chunks:
-            return exercise_sums(self._model, chunks, moments, self._workers)
+    def sums(self, moments: Moments, earlier: Sample | None) -> Sample:
+        """`earlier` is of the pass before."""
+        model, workers = self._model, self._workers
+        if may_sample(model) and not self._is_read:
+            with self._shown("Reading") as parts:
+                deque(parts, maxlen=0)
+        if may_sample(model) and self._reading.duration_s > LONGEST_WHOLE_S:
+            assert isinstance(self._parts, Kept)
+            with progress.task(f"Adapting to {self._reading.recording.name}", None):
+                return sampled_sums(model, self._parts, earlier.parts if earlier else None, moments, workers)
+        with self._shown("Adapting to") as parts:
+            return Sample(exercise_sums(model, pull(gathering_stages(model), parts), moments, workers))
 
     def decode(self, moments: Moments) -> RecordingResult:
         """Nothing is said of its incidents yet."""
-        reading, rejected = self._reading, list[Segment]()
-        stages = segment_stages(self._model, moments, reading.recording.zone, reading.wear, rejected.append)
-        with self._shown("Decoding") as chunks:
-            segments = list(pull(stages, chunks, self._workers))
+        model, reading, rejected = self._model, self._reading, list[Segment]()
+        stages = segment_stages(model, moments, reading.recording.zone, reading.wear, rejected.append)
+        with self._shown("Decoding") as parts:
+            segments = list(pull([*gathering_stages(model), *stages], parts, self._workers))
         for incident in reading.log.incidents:
             self._log(incident)
         return RecordingResult(segments, rejected, self._log.incidents, self._votes, reading.duration_s)
 
-    def _turned(self) -> Iterator[Chunk]:
-        stages = [*self._model.frontend.turning_stages(self._log, self._votes.extend), *chunking_stages(self._model)]
+    def _turned(self) -> Iterator[InContext]:
+        stages = [*self._model.frontend.turning_stages(self._log, self._votes.extend), parting_stage(self._model)]
         yield from pull(stages, self._reading.frames)
+        self._is_read = True
 
     @contextmanager
-    def _shown(self, doing: str) -> Iterator[Iterator[Chunk]]:
-        """The chunks, with a progress bar."""
+    def _shown(self, doing: str) -> Iterator[Iterator[InContext]]:
+        """The parts, with a progress bar."""
 
-        def chunks() -> Iterator[Chunk]:
+        def parts() -> Iterator[InContext]:
             done_s = 0.0
-            for chunk in self._chunks:
-                yield chunk
-                end_s = self._model.frontend.framing.onset_s(chunk[-1].stretch, chunk[-1].first_frame)
-                advance(end_s - done_s)
-                done_s = end_s
+            for part in self._parts:
+                yield part
+                advance((onset_s := self._model.frontend.framing.onset_s(part.stretch, part.first_frame)) - done_s)
+                done_s = onset_s
 
         with progress.task(f"{doing} {self._reading.recording.name}", self._reading.duration_s or None) as advance:
-            yield chunks()
+            yield parts()

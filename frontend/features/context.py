@@ -24,7 +24,10 @@ class InContext(NamedTuple):
 
     @property
     def frames(self) -> Frames:
-        return Frames(self.stretch, self.first_frame, self.around[self.own], self.end_sample)
+        return Frames(self.stretch, self.first_frame, self.own_values(), self.end_sample)
+
+    def own_values(self) -> np.ndarray:
+        return self.around[self.own]
 
     def split(self, reach: Reach, most_frames: int) -> list["InContext"]:
         """In shorter parts: at least one."""

@@ -28,7 +28,7 @@ def interpolate(
 
     Positions are counted from the recording's start, so a row does not depend on the block that it falls in.
     """
-    margin = math.ceil(HALF_WIDTH * max(step, 1)) + 1
+    margin = math.ceil(HALF_WIDTH * max(float(step), 1.0)) + 1
     centre, phase = divmod(first_output * step.numerator, step.denominator)
     rows = np.arange(centre - margin, math.floor((first_output + count) * step) + margin + 1) - first_input
     channels = np.ascontiguousarray(samples.take(rows, axis=0, mode="clip").T)

@@ -10,8 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from actdec.base.process import Caller
+from actdec.decoder.adaptation import sampling
 from actdec.decoder.corpus.records import Entry
+from actdec.decoder.scoring.measures import tally
 from actdec.decoder.search import chunks
+from actdec.decoder.tasks import passes
 from actdec.decoder.tasks.decoding import decode_group
 from actdec.frontend.features import frames
 from actdec.frontend.quality import wear
@@ -60,7 +63,8 @@ def decoded(model, entry, workers, parts_in_chunk):
         patch.setattr(frames, "_CHUNK_VALUES", parts_in_chunk * PART_FRAMES * frames._LEAST_FRAME_VALUES)
         patch.setattr(wear, "LEAST_NOT_WORN_S", 60.0)
         decode_group(model, [entry], workers, attempt)
-    *sums, result = steps
+    *samples, result = steps
+    sums = [sample.sums for sample in samples]
     return [np.hstack([each.ravel() for each in astuple(own)]).tolist() for own in sums], result, sum(searched_here)
 
 
@@ -91,3 +95,19 @@ def test_most_of_the_workers_findings_are_used(model, day, has_second_pass):
     *alone, all_parts = decoded(model, day, None, 8)
     assert shared == alone
     assert here < 0.6 * all_parts
+
+
+@pytest.mark.parametrize("enough_s", [40.0, 1e6])
+def test_a_long_recording_is_adapted_to_from_a_sample(model, day, monkeypatch, enough_s):
+    model = model.searching({"adapt": 3})
+    _, whole, all_parts = decoded(model, day, None, 4)
+    monkeypatch.setattr(passes, "LONGEST_WHOLE_S", 300.0)
+    monkeypatch.setattr(sampling, "_ENOUGH_EXERCISE_S", enough_s)
+    monkeypatch.setattr(sampling, "_FIRST_PARTS", 4)
+    sums, found, parts = decoded(model, day, None, 4)
+    assert (sums, found) == decoded(model, day, AsIfElsewhere(), 4)[:2]
+    assert parts < (0.6 if enough_s < 100 else 0.9) * all_parts
+    assert found.segments != whole.segments
+    assert tally(whole.segments, found.segments, found.duration_s).event_f1 > 0.95
+    released = replace(model, hmms=tuple(replace(hmm, former_format=2) for hmm in model.hmms))
+    assert decoded(released, day, None, 4)[2] == all_parts
