@@ -28,6 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
     if malformed := [word for word in arguments.sensor if "=" not in word]:
         raise ActdecError(f"--sensor: got {malformed[0]!r}; write NAME=CHANNELS, as in emg=emg*.")
     from actdec.base.names import matching
+    from actdec.base.workers import open_workers
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.experiments.ablation import ablation_table
     from actdec.decoder.experiments.crossval import folds_by_subject, pooled, run_folds
@@ -46,7 +47,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     def score(used: list[str]) -> dict[str, float]:
         own = replace(request, given=request.given | {"use": tuple(used), "confidence": "none"})
-        by_subject = evaluate(entries, pooled(run_folds(folds, own, arguments.jobs)))
+        by_subject = evaluate(entries, pooled(run_folds(folds, own, arguments.jobs, workers)))
         return {subject: each.accuracy if request.trials else each.event_f1 for subject, each in by_subject.items()}
 
-    print(ablation_table(sensors, channels, score, "Accuracy" if request.trials else "Event F1"))
+    with open_workers(arguments.jobs) as workers:
+        print(ablation_table(sensors, channels, score, "Accuracy" if request.trials else "Event F1"))

@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     request = request_of(arguments)
     from actdec.base.atomic import write_together
+    from actdec.base.workers import open_workers
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.corpus.table import format_table, guarded
     from actdec.decoder.experiments import tuning
@@ -41,7 +42,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.hold_out:
         entries = fold_of_subjects(entries, set(arguments.hold_out), "--hold-out").train
     folds = folds_by_subject(entries, arguments.folds, request.seed)
-    attempts = list(tuning.search(folds, request, ranges, arguments.out, arguments.jobs))
+    with open_workers(arguments.jobs) as workers:
+        attempts = list(tuning.search(folds, request, ranges, arguments.out, arguments.jobs, workers))
     best = max(attempts, key=lambda attempt: attempt.merit)
     header = ["flag", "value", "event_f1", "frame_f1", "best"]
     rows = [

@@ -2,17 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 from itertools import pairwise
+from uuid import UUID, uuid4
 
 from actdec.base import progress
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.parallel import ordered_map, single_threaded_blas
+from actdec.base.process import Caller, can_travel
+from actdec.base.workers import TaskLost, Workers, open_workers
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.table import format_table, guarded
 from actdec.decoder.model.model import Model
 from actdec.decoder.scoring import evaluation
 from actdec.decoder.scoring.folds import natural_order, random_folds, subject_folds
 from actdec.decoder.tasks.classification import classify_entries
+from actdec.decoder.tasks.dealing import is_worth_workers
 from actdec.decoder.tasks.decoding import results_of
 from actdec.decoder.training.request import Request
 from actdec.decoder.training.trainer import ExcerptCache, train_model
@@ -94,28 +99,57 @@ def folds_of_trials(entries: Sequence[Entry], count: int, seed: int) -> list[Fol
     return [Fold(holding(set(trials) - test), holding(test)) for test in tests]
 
 
-def run_folds(folds: Sequence[Fold], request: Request, jobs: int) -> list[Outcome]:
-    cache: ExcerptCache = {}
+def run_folds(folds: Sequence[Fold], request: Request, jobs: int, workers: Workers | None = None) -> list[Outcome]:
+    """A caller with many requests can give `workers`, which then start, and compile their networks, only once."""
     # Folds that are left over once every core has had as many as the others share all the cores.
     left_over = len(folds) % jobs
     inner_jobs = [1] * (len(folds) - left_over) + [jobs // max(left_over, 1)] * left_over
-
-    def run(fold: Fold, jobs_in_fold: int, advance: progress.Advance) -> Outcome:
-        model = train_model(fold.train, request, jobs_in_fold, cache, advance)
-        if request.trials:
-            return Outcome(fold, model, classify_entries(model, fold.test))
-        found = results_of(model, fold.test, jobs_in_fold).items()
-        return Outcome(
-            fold,
-            model,
-            {name: own.segments for name, own in found},
-            {name: own.rejected for name, own in found},
-            {name: own.incidents for name, own in found},
-        )
-
+    recordings = list({entry.name: entry.recording for fold in folds for entry in (*fold.train, *fold.test)}.values())
     # BLAS is held throughout, so that its thread count never changes under a running fold.
-    with single_threaded_blas(), progress.task("Cross-validating", len(folds)) as advance:
-        return list(ordered_map(lambda each: run(*each, advance), zip(folds, inner_jobs, strict=True), jobs))
+    with single_threaded_blas(), open_workers(jobs) as own, progress.task("Cross-validating", len(folds)) as advance:
+        if own and len(folds) > 1 and is_worth_workers(recordings) and can_travel(folds):
+            return _in_workers(workers or own, request, folds, inner_jobs, advance)
+        run = partial(_outcome, request, ExcerptCache(), advance)
+        return list(ordered_map(lambda each: run(*each), zip(folds, inner_jobs, strict=True), jobs))
+
+
+def _outcome(request: Request, cache: ExcerptCache, advance: progress.Advance, fold: Fold, jobs: int) -> Outcome:
+    model = train_model(fold.train, request, jobs, cache, advance)
+    if request.trials:
+        return Outcome(fold, model, classify_entries(model, fold.test))
+    found = results_of(model, fold.test, jobs).items()
+    return Outcome(
+        fold,
+        model,
+        {name: own.segments for name, own in found},
+        {name: own.rejected for name, own in found},
+        {name: own.incidents for name, own in found},
+    )
+
+
+def _in_workers(
+    workers: Workers, request: Request, folds: Sequence[Fold], inner_jobs: list[int], advance: progress.Advance
+) -> list[Outcome]:
+    task = partial(_in_worker, uuid4(), request)
+    futures = [workers.submit(partial(task, *each), advance) for each in zip(folds, inner_jobs, strict=True)]
+    try:
+        return [replace(future.result(), fold=fold) for fold, future in zip(folds, futures, strict=True)]
+    except TaskLost as error:
+        raise TaskLost(f"a fold could not be trained: {error}") from None
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _in_worker(run_id: UUID, request: Request, fold: Fold, jobs: int, caller: Caller) -> Outcome:
+    outcome = _outcome(request, _cache_of(run_id), caller.tell, fold, jobs)
+    return replace(outcome, fold=Fold([], []))  # the caller has it, and its samples need not travel back
+
+
+@lru_cache(maxsize=1)
+def _cache_of(run_id: UUID) -> ExcerptCache:
+    """A worker reads each recording once for all its folds of one run."""
+    return {}
 
 
 def pooled(outcomes: Sequence[Outcome]) -> dict[str, list[Segment]]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from actdec import __version__
 from actdec.base.errors import ActdecError
 from actdec.base.options import parse_values
+from actdec.base.workers import Workers
 from actdec.decoder.corpus.journal import Journal
 from actdec.decoder.experiments.crossval import Fold, pooled, run_folds
 from actdec.decoder.model.settings import PerActivity, merge_layers
@@ -67,7 +68,9 @@ def request_with(request: Request, values: Mapping[str, str]) -> Request:
     return replace(request, preset=given.pop("preset", request.preset), given=given)
 
 
-def search(folds: Sequence[Fold], request: Request, ranges: Ranges, directory: Path, jobs: int) -> Iterator[Attempt]:
+def search(
+    folds: Sequence[Fold], request: Request, ranges: Ranges, directory: Path, jobs: int, workers: Workers | None = None
+) -> Iterator[Attempt]:
     """Attempts that are on record in `directory`, for the same data, are not made again."""
     journal, entries = Journal(directory, __version__), [entry for fold in folds for entry in fold.test]
     for name, values in ranges.items():
@@ -80,7 +83,7 @@ def search(folds: Sequence[Fold], request: Request, ranges: Ranges, directory: P
         key = journal.key(entries[0].recording, (data, name))
         if not (found := journal.recall(name, "attempt", key)):
             log.info("Trying %s", ", ".join(f"{k.split()[0]} {v}" for k, v in values.items()) or "the starting point")
-            total = evaluation.pooled(evaluation.evaluate(entries, pooled(run_folds(folds, own, jobs))))
+            total = evaluation.pooled(evaluation.evaluate(entries, pooled(run_folds(folds, own, jobs, workers))))
             journal.keep(name, "attempt", key, found := asdict(Attempt(flag, values, total.event_f1, total.frame_f1)))
         return Attempt(flag, values, found["event_f1"], found["frame_f1"])
 
