@@ -2,8 +2,6 @@
 
 import math
 import shutil
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +11,7 @@ from actdec.base import progress
 from actdec.base.errors import ActdecError
 from actdec.base.parallel import usable_cores
 from actdec.bench import device_files
+from actdec.bench.measuring import measure_command
 from actdec.bench.workload import PAPER_SENSORS, paper_sized_model
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import save_model
@@ -21,13 +20,6 @@ from actdec.decoder.training.trainer import train_model
 
 _TILE_S = 864.0  # a hundredth of a day is simulated, and repeated
 _WATCH = replace(PAPER_SENSORS, rate_hz=100.0, motion_channels=6, emg_channels=0, exercises=10)
-# A child counts the memory of the process that starts it, so a small one stands between.
-_MEASURE = """
-import resource, subprocess, sys, time
-started = time.perf_counter()
-subprocess.run([sys.executable, "-m", "actdec", *sys.argv[1:]], check=True, stdout=subprocess.DEVNULL)
-print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
 
 
 def bench_commands(scratch: Path, hours: float) -> list[list[str]]:
@@ -44,11 +36,11 @@ def bench_commands(scratch: Path, hours: float) -> list[list[str]]:
         figures = measure_command(
             "decode", scratch / preset, scratch / file, "--out", scratch / "out", "--quiet", *flags
         )
-        rows.append([title, *figures, str((scratch / "out/segments.tsv").read_bytes().count(b"\n") - 1)])
+        rows.append([title, *figures.cells(), str((scratch / "out/segments.tsv").read_bytes().count(b"\n") - 1)])
         shutil.rmtree(scratch / "out")  # or the next run would resume
 
     with progress.task("Timing the commands", None):
-        rows.append(["--help", *measure_command("decode", "--help"), ""])
+        rows.append(["--help", *measure_command("decode", "--help").cells(), ""])
         _write_audio(scratch / "signal.wav", 60.0)
         for preset in ("paper", "auto"):
             decode("", preset, "signal.wav")  # compiles
@@ -76,7 +68,7 @@ def bench_wearables(scratch: Path, hours: float) -> list[list[str]]:
         write(path, [tile])
         measure_command("info", path)  # compiles
         write(path, [tile] * math.ceil(hours))
-        time_s, peak = measure_command("info", path)
+        time_s, peak = measure_command("info", path).cells()
         rows.append(
             [
                 suffix,
@@ -88,14 +80,6 @@ def bench_wearables(scratch: Path, hours: float) -> list[list[str]]:
         )
         path.unlink()
     return rows
-
-
-def measure_command(*words: object) -> list[str]:
-    finished = subprocess.run([sys.executable, "-c", _MEASURE, *map(str, words)], capture_output=True, text=True)
-    if finished.returncode:
-        raise ActdecError(f"a timed command failed: {finished.stderr.splitlines()[0]}")
-    time_s, peak = map(float, finished.stdout.split())
-    return [f"{time_s:.2f}", f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e6:.0f}"]
 
 
 def _tiles(simulator: Simulator, duration_s: float) -> list[np.ndarray]:

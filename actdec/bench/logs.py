@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from actdec.base.parallel import usable_cores
-from actdec.bench.commands import measure_command
+from actdec.bench.measuring import measure_command
 from actdec.decoder.corpus.datadir import write_data_dir
 from actdec.decoder.corpus.records import Entry, LoggedSet
 from actdec.decoder.corpus.simulation import Simulator
@@ -46,4 +46,4 @@ def _align(scratch: Path, hours: float, days: int) -> list[str]:
     log = tuple(LoggedSet(segment.label, segment.repetitions) for segment in entry.segments)
     write_data_dir([Entry(recording, entry.subject, unlabelled=True, log=log)], scratch / "logged")
     figures = measure_command("align", scratch / "wrist", scratch / "logged", "--out", scratch / "aligned", "--quiet")
-    return [str(len(log)), str((scratch / "aligned" / LOG_FILE).read_text().count("\tfound\t")), *figures]
+    return [str(len(log)), str((scratch / "aligned" / LOG_FILE).read_text().count("\tfound\t")), *figures.cells()]

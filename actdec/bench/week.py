@@ -7,28 +7,28 @@ from pathlib import Path
 import numpy as np
 
 from actdec.base.errors import ActdecError
+from actdec.base.parallel import usable_cores
 from actdec.bench import device_files
-from actdec.bench.commands import measure_command
+from actdec.bench.spliced import Contest, Table, scaling_table
 from actdec.decoder.corpus.records import Entry
 from actdec.frontend.placements import WAYS_OF_WEARING
 from actdec.frontend.signal.channels import conform
 
 _COUNTS_PER_G, _MOST_COUNTS = 256, 511
 _TILE_SAMPLES = 600  # whole blocks of the format
-_RUNS = 2  # the first also compiles
 
 
-def bench_week(scratch: Path, model: Path, entries: Sequence[Entry], day_h: float) -> list[list[str]]:
+def bench_week(scratch: Path, contest: Contest, entries: Sequence[Entry], day_h: float) -> list[Table]:
     path = scratch / "week.cwa"
+    write_week(path, entries, min(day_h, 1.0))
+    contest.compile(scratch, path)
     write_week(path, entries, day_h)
-    rows = [[f"Decoding 7 days of {day_h:g} h, spliced", "Seconds", "Peak memory, MB"]]
-    for placement in ("auto", "as-trained"):
-        for run in range(_RUNS):
-            figures = measure_command(
-                "decode", model, path, "--placement", placement, "--out", scratch / f"{placement}{run}"
-            )
-        rows.append([f"--placement {placement}", *figures])
-    return rows
+    row, shared = contest.row("--placement auto", scratch, path)
+    row_alone, alone = contest.row("--placement auto, on one core", scratch, path, jobs=1)
+    heading = contest.heading(f"{contest.model.name}, 7 days of {day_h:g} h, spliced, {usable_cores()} cores")
+    without, _ = contest._replace(release=None).row("--placement as-trained", scratch, path, "--placement=as-trained")
+    times = [heading, row, row_alone, without + [""] * (len(heading) - len(without))]
+    return [times, scaling_table({"The week": (alone, shared)})]
 
 
 def write_week(path: Path, entries: Sequence[Entry], day_h: float) -> None:

@@ -7,6 +7,11 @@ parts:
   wearables  reading a week from an Axivity, an ActiGraph and a GENEActiv
   logs       time and memory of `actdec align` on a day's log, and on a week's
   delay      how late live segments come
+
+parts that run only if they are named in --only, and need --data:
+  day        decoding its signal, spliced to a minute, a day and a cohort, with --model and beside --release
+  week       the same for a week of a wrist's signal in a .cwa, with the search for the placement
+  folds      cross-validation on one core and on all
 """
 
 import argparse
@@ -20,15 +25,22 @@ from actdec.cli.flags import checked
 log = logging.getLogger(__name__)
 
 EXAMPLE = "actdec bench --data work/knee/data --only search,training"
-_PARTS = ("search", "training", "commands", "wearables", "logs", "delay", "week")
+_USUAL_PARTS = ("search", "training", "commands", "wearables", "logs", "delay")
+_PARTS = (*_USUAL_PARTS, "day", "week", "folds")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--data", type=Path, metavar="DATA", help="a data directory to use (default: simulated data)")
+    parser.add_argument("--only", type=checked(listed(choice(*_PARTS))), metavar="A,B", help="the parts to run")
     parser.add_argument(
-        "--only", type=checked(listed(choice(*_PARTS))), metavar="A,B", help="parts to run (default: all that can be)"
-    )
-    parser.add_argument("--model", type=Path, metavar="MODEL", help="for the part week, a model of the wrist in --data")
+        "--model", type=Path, action="append", default=[], metavar="MODEL",
+        help="for the parts day and week, a model of the sensors in --data; may be given several times",
+    )  # fmt: skip
+    parser.add_argument("--release", type=Path, metavar="DIR", help="a checkout of an earlier actdec, to time beside")
+    parser.add_argument(
+        "--release-model", type=Path, action="append", metavar="MODEL",
+        help="what that one decodes with, once for each --model (default: the same models)",
+    )  # fmt: skip
     parser.add_argument(
         "--minutes", type=checked(number(0.1)), default=5.0, metavar="N", help="signal to search (default: 5)"
     )
@@ -39,9 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    chosen = arguments.only or [name for name in _PARTS if name != "week" or arguments.model]
-    if "week" in chosen and not (arguments.model and arguments.data):
-        raise ActdecError("the part week splices real recordings and decodes them. Give it --data and --model.")
+    chosen, release_models = arguments.only or _USUAL_PARTS, arguments.release_model or arguments.model
+    _check(arguments, set(chosen))
     from functools import cache
     from tempfile import TemporaryDirectory
 
@@ -49,6 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
     from actdec.bench.delay import bench_delay
     from actdec.bench.logs import bench_logs
     from actdec.bench.search import bench_search
+    from actdec.bench.spliced import Contest, bench_day, bench_folds
     from actdec.bench.training import bench_training, bench_whole_training
     from actdec.bench.week import bench_week
     from actdec.bench.workload import PAPER_SENSORS, make_workload
@@ -58,6 +70,9 @@ def run(arguments: argparse.Namespace) -> int:
     entries = read_data_dir(arguments.data) if arguments.data else PAPER_SENSORS.corpus(3, 300.0)
     workload = cache(lambda: make_workload(entries, arguments.minutes))
     print(f"Data: {arguments.data or 'simulated'}", flush=True)
+    contests = [
+        Contest(own, arguments.release, other) for own, other in zip(arguments.model, release_models, strict=True)
+    ]
     status = 0
     with TemporaryDirectory(dir=arguments.scratch) as scratch:
         parts = {
@@ -67,7 +82,9 @@ def run(arguments: argparse.Namespace) -> int:
             "wearables": lambda: [bench_wearables(Path(scratch), 7 * arguments.hours)],
             "logs": lambda: [bench_logs(Path(scratch), arguments.hours)],
             "delay": lambda: [bench_delay(entries)],
-            "week": lambda: [bench_week(Path(scratch), arguments.model, entries, arguments.hours)],
+            "day": lambda: [t for each in contests for t in bench_day(Path(scratch), each, entries, arguments.hours)],
+            "week": lambda: [t for each in contests for t in bench_week(Path(scratch), each, entries, arguments.hours)],
+            "folds": lambda: bench_folds(Path(scratch), arguments.data),
         }
         for name in chosen:
             try:
@@ -77,3 +94,14 @@ def run(arguments: argparse.Namespace) -> int:
                 log.error("%s: %s", name, error)
                 status = 1
     return status
+
+
+def _check(arguments: argparse.Namespace, chosen: set[str]) -> None:
+    if chosen.difference(_USUAL_PARTS) and not arguments.data:
+        raise ActdecError("the parts day, week and folds work on real recordings. Give them --data.")
+    if bool(chosen & {"day", "week"}) != bool(arguments.model):
+        raise ActdecError("the parts day and week decode with --model. Give it together with --only day or week.")
+    if arguments.release_model and len(arguments.release_model) != len(arguments.model):
+        raise ActdecError("give --release-model once for each --model, in the same order.")
+    if arguments.release and not (arguments.release / "actdec/__init__.py").is_file():
+        raise ActdecError(f"{arguments.release}: holds no package actdec. Give the folder of a checkout.")

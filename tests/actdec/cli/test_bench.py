@@ -1,0 +1,48 @@
+"""The benchmarks of whole commands, on so little signal that only their tables' shape means anything."""
+
+from pathlib import Path
+
+import pytest
+
+import actdec
+from actdec.bench import spliced
+from actdec.bench.measuring import Measured, measure_python
+
+CHECKOUT = Path(actdec.__file__).parents[1]
+
+
+def test_a_day_is_timed_beside_a_release(run, data_dir, model_file, monkeypatch):
+    releases, real = [], spliced.measure_command
+
+    def once_for_real(*words, release, on_one_core):
+        releases.append(release)
+        if releases.count(release) == 1:
+            real(*words, release=release, on_one_core=on_one_core)
+        return Measured((8.0 if on_one_core else 5.0) * (4 if release else 1), 1.6, 600.0)
+
+    monkeypatch.setattr(spliced, "measure_command", once_for_real)
+    monkeypatch.setattr(spliced, "usable_cores", lambda: 2)
+    words = ["--only", "day", "--data", data_dir, "--model", model_file, "--release", CHECKOUT, "--hours", 0.1]
+    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in run("bench", *words).out.splitlines()]
+    assert ["0.1 h", "5.00", "300", "20.00", "0.25"] in rows
+    assert ["0.1 h", "8.00", "5.00", "1.60", "0.20", "4.0"] in rows
+
+
+def test_the_memory_of_workers_counts():
+    child = "import time; held = b'x' * 200_000_000; time.sleep(1)"
+    assert (
+        measure_python("-c", f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}])").peak_mb > 200
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "remedy"),
+    [
+        ("--only folds", "Give them --data"),
+        ("--only day --data d", "decode with --model"),
+        ("--only day --data d --model a --model b --release-model c", "once for each --model"),
+        ("--only day --data d --model a --release nowhere", "holds no package actdec"),
+    ],
+)
+def test_what_a_part_needs_is_said_at_once(run, words, remedy):
+    assert remedy in run("bench", *words.split(), status=1).err
