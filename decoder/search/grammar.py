@@ -52,7 +52,8 @@ def pause_costs(model: Model, entry_penalty: float) -> list[PauseCost | None]:
 
 def _longest_pause(model: Model, hmm: ActivityHmm) -> int:
     """In frames. A pause scores as the background does, so a model without one has none."""
-    can_pause = hmm.topology == "cyclic" and hmm.label != BACKGROUND and len(model.labels) < len(model.hmms)
+    has_background = any(each.label == BACKGROUND for each in model.hmms)
+    can_pause = has_background and hmm.topology == "cyclic" and hmm.label != BACKGROUND
     longest_s = model.settings.max_pause_s.of(hmm.label) if can_pause and hmm.former_format != 1 else 0
     return model.frontend.framing.count_frames(longest_s) if longest_s else 0
 

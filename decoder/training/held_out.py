@@ -1,9 +1,12 @@
 """Halves of the training data, each of which is decoded by a model of the other, to choose settings by."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -76,10 +79,10 @@ class HeldOut:
         pairs = zip(self.excerpts, self.moments, strict=True)
         return [self.model.score(self.model.frontend.normalize(each.piece.raw, own)) for each, own in pairs]
 
-    def events(self, scale: float, penalty: float, say: float | None = None) -> list[list[Event]]:
+    def events(self, scale: float, penalty: float, say: float | None = None, **limits: Any) -> list[list[Event]]:
         """The candidates in each excerpt: the first pass's or, given the judge's say, those of both passes."""
         judge = self.model.judge and say is not None and replace(self.model.judge, say=say)
-        settings = replace(self.model.settings, score_scale=scale, entry_penalty=penalty)
+        settings = replace(self.model.settings, score_scale=scale, entry_penalty=penalty, **limits)
         model = replace(self.model, settings=settings, judge=judge or None)
         graph, second_pass, found = model_graph(model), SecondPass(model), []
         for scores in self.scores:
@@ -88,6 +91,12 @@ class HeldOut:
             events = events_of(graph, path, scores, counts=False, keeps_scores=say is not None)
             found.append(of_plausible_length(model, second_pass.push(events)))
         return found
+
+    def events_as(self, whole: Model) -> list[list[Event]]:
+        """The same, with the search settings and the vote of the model that is trained on all the data."""
+        own, say = whole.settings, whole.judge.say if whole.judge else None
+        limits = {"min_duration_s": own.min_duration_s, "max_pause_s": own.max_pause_s}
+        return self.events(own.score_scale or 1.0, own.entry_penalty or 0.0, say, **limits)
 
     def adapted(self, events: list[list[Event]], min_odds: float | None) -> "HeldOut":
         """After one more pass of adaptation, to the events of each excerpt."""
@@ -101,12 +110,14 @@ class HeldOut:
         }
         return HeldOut(model, self.excerpts, [moments[key] for key in keys])
 
-    def tally(self, events: list[list[Event]]) -> Tally:
-        tallies = (
+    def tallies(self, events: list[list[Event]]) -> list[Tally]:
+        return [
             tally(_as_segments(excerpt.events), _as_segments(own), len(excerpt.piece.raw), excerpt.unlabelled)
             for excerpt, own in zip(self.excerpts, events, strict=True)
-        )
-        return sum(tallies, Tally())
+        ]
+
+    def tally(self, events: list[list[Event]]) -> Tally:
+        return sum(self.tallies(events), Tally())
 
     def verdicts(self, events: list[list[Event]]) -> list[tuple[Event, bool]]:
         """Each event with whether it is a hit. In unlabelled time nobody knows, so those are left out."""
@@ -121,13 +132,26 @@ class HeldOut:
             ]
         return verdicts
 
+    def parted_sets(self) -> Counter[str]:
+        """How often, by activity, the labels begin another set after a mere pause, as at each turn of a walk."""
+        longest = model_graph(self.model).longest_pauses
+        return Counter(
+            first.label
+            for excerpt in self.excerpts
+            for first, second in pairwise(event for event in excerpt.events if event.label != BACKGROUND)
+            if first.label == second.label and second.start - first.stop <= longest.get(first.label, -1)
+        )
+
+    def labelled_share(self) -> float:
+        """Of the time in and around the labels, the share that is some activity."""
+        labelled = sum(e.stop - e.start for each in self.excerpts for e in each.events if e.label != BACKGROUND)
+        return labelled / max(1, sum(len(each.piece.raw) for each in self.excerpts if each.events))
+
 
 def own_recall(model: Model, excerpts: list[Excerpt]) -> float:
     """The share of some of its own training examples that a model finds, as it will really decode."""
-    settings, own = model.settings, HeldOut.of(model, excerpts, _MOST_OWN_FRAMES)
-    found = own.events(
-        settings.score_scale or 1.0, settings.entry_penalty or 0.0, model.judge.say if model.judge else None
-    )
+    own = HeldOut.of(model, excerpts, _MOST_OWN_FRAMES)
+    found = own.events_as(model)
     return own.tally([[event for event in each if not is_rejected(model, event)] for each in found]).accuracy
 
 

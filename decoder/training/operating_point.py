@@ -1,84 +1,115 @@
-"""Chooses how a model decodes, on training subjects whom the judging models have not seen."""
+"""Chooses how a model decodes, by how the models of the halves fare on training subjects whom they have not seen.
 
-import itertools
+1. An activity keeps its pauses, unless they join sets that the labels keep apart.
+2. The score scale and the entry penalty are the best on a grid.
+3. The second pass gets its vote, and the strictest threshold that costs little.
+4. The least durations stay, and adaptation stays off, unless the other way is clearly better.
+
+Held-out sessions are short, and hold whole, steady sets. They cannot show how a model fares in hours of ordinary life,
+or on the short and broken sets of a patient. So the choice that is safer for those may cost them a little: the price.
+"""
+
 import logging
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from actdec.base.parallel import ordered_map
-from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.model.armband import rings_of
 from actdec.decoder.model.model import Model
-from actdec.decoder.model.settings import Settings
+from actdec.decoder.model.settings import PerActivity, Settings, settings_from
 from actdec.decoder.model.topology import share_of_sets
+from actdec.decoder.scoring.evaluation import pooled
 from actdec.decoder.scoring.measures import Tally
 from actdec.decoder.search.events import Event
+from actdec.decoder.search.second_pass import is_rejected
 from actdec.decoder.tasks.classification import classify, trial_graph
 from actdec.decoder.training.calibration import fit_calibration
 from actdec.decoder.training.held_out import HeldOut
+from actdec.decoder.training.hmm.garbage import has_postures
+from actdec.decoder.training.request import Request
 
 log = logging.getLogger(__name__)
 
-# Scales are per 30 ms of signal: shorter frames repeat more of what their neighbours say.
-_SCALE_HOP_S = 0.03
-_SCALES = {"gmm": (0.04, 0.1, 0.25, 0.6), "hybrid": (0.3, 0.7)}
+# What is tried. Scales are per second of a frame: shorter frames repeat more of what their neighbours say.
+_SCALES_PER_S = {"gmm": (4 / 3, 10 / 3, 25 / 3, 20.0), "hybrid": (10.0, 70 / 3)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
-# Held-out sessions hold whole, steady sets, and would choose a penalty that loses short, quick and broken ones. So it
-# is at most what a lead of 1 earns in this time, and the second pass rejects what that lets in.
-_MOST_PENALTY_OF_SETS_S = 7.5
-_SAYS = (0.25, 0.0)  # in order of preference. More would suit the weaker networks of the halves, but not the whole
-_NO_DIFFERENCE = 0.003  # of event F1
-# The gain in event F1 that is worth adapting for. Sets are sought in whole days, which each pass must read once more.
-_PASSES, _WORTH_ADAPTING, _WORTH_ADAPTING_SETS = 4, 0.01, 0.025
-_CHANCE_EVENTS = 3.5  # a gain of fewer events shows nothing
-_STRICTEST_ODDS = 0.0  # beyond it, slow, short and unusual exercise is lost, which the held-out subjects would not show
-# Ordinary life is much longer than the sessions that are held out, so silence is worth some of their event F1.
-# A rhythm tells a set from life well, which makes it worth more there than for single movements and postures.
-_PRICE_OF_SILENCE, _PRICE_FOR_SETS = 0.003, 0.02
-_DOUBT = 8.0  # with n hits, the threshold stays this much over the root of n below the one that they suggest
+_SAYS = (0.25, 0.0)  # more would suit the weaker networks of the halves, but not the whole
+_LEAST_ODDS = (0.0, -0.5, -1.0, -2.0, -3.0, -4.0, -6.0, -8.0, -1000.0)  # above 0, slow and short exercise is lost
+_MOST_PASSES = 4  # of adaptation
+
+# The price, in F1. Sets are sought in whole days of life, and their rhythm tells them from it well.
+_PRICE, _PRICE_FOR_SETS = 0.003, 0.02
+_MOST_PENALTY_OF_SETS_S = 7.5  # it is at most what a lead of 1 earns in this time, or short sets would be lost
+_DOUBT = 8.0  # with n hits, a threshold must still hold if new people's odds are this much over the root of n lower
+_CHANCE_SETS = 3  # so few show nothing
+_WHOLE_LIFE = 0.8  # labels that cover this share of the time, with postures among them, have a name for everything
 
 
 @dataclass(frozen=True)
-class _Point:
-    """A way to decode, and what it finds in each half."""
+class _Trial:
+    """One way to decode, which is that of `model`, and what the halves find in that way."""
 
-    scale: float
-    penalty: float
-    say: float
-    min_odds: float | None
-    event_f1: float
-    events: list[list[list[Event]]]
+    model: Model
+    halves: Sequence[HeldOut]
+    jobs: int
+    found: list[list[list[Event]]]  # for each half, the candidates in each excerpt
+
+    @classmethod
+    def of(cls, model: Model, halves: Sequence[HeldOut], jobs: int) -> "_Trial":
+        return cls(model, halves, jobs, list(ordered_map(lambda half: half.events_as(model), halves, jobs)))
+
+    def again(self, model: Model) -> "_Trial":
+        return _Trial.of(model, self.halves, self.jobs)
+
+    def rejecting_under(self, min_odds: float | None) -> "_Trial":
+        return replace(self, model=_with(self.model, min_odds=min_odds))
+
+    def adapted(self) -> "_Trial":
+        """After one more pass."""
+        settings = self.model.settings
+        halves = [half.adapted(own, settings.min_odds) for half, own in zip(self.halves, self.found, strict=True)]
+        return _Trial.of(_with(self.model, adapt=settings.adapt + 1), halves, self.jobs)
+
+    @cached_property
+    def by_subject(self) -> dict[str, Tally]:
+        """Of the candidates that the second pass keeps."""
+        tallies: dict[str, Tally] = defaultdict(Tally)
+        for half, found in zip(self.halves, self.found, strict=True):
+            kept = [[event for event in events if not is_rejected(self.model, event)] for events in found]
+            for excerpt, tally in zip(half.excerpts, half.tallies(kept), strict=True):
+                tallies[excerpt.subject] += tally
+        return tallies
+
+    @cached_property
+    def total(self) -> Tally:
+        return pooled(self.by_subject)
+
+    @property
+    def merit(self) -> float:
+        return _merit(self.total)
 
 
-def tuned(model: Model, halves: Sequence[HeldOut], chooses_adaptation: bool, jobs: int) -> Model:
-    """With what its settings leave open settled, and its confidence fitted, as it will really decode."""
-    settings, point = model.settings, _best_point(model, halves, jobs)
-    tried = [(halves, point)]
-    worth = max(_by_kind(model, _WORTH_ADAPTING_SETS, _WORTH_ADAPTING), _CHANCE_EVENTS / _reference_count(halves))
-    for done in range(1, 1 + (_PASSES if chooses_adaptation else settings.adapt)):
-        halves = [half.adapted(own, point.min_odds) for half, own in zip(halves, point.events, strict=True)]
-        point = _point_at(model, halves, point.scale, point.penalty, point.say, jobs)
-        tried.append((halves, point))
-        gain = max(each.event_f1 for _, each in tried) - tried[0][1].event_f1
-        if chooses_adaptation and gain < worth * min(done / 3, 1):  # most of it comes in three passes
-            break
-    passes, figures = settings.adapt, np.array([each.event_f1 for _, each in tried])
-    if chooses_adaptation and figures.max() >= figures[0] + worth:
-        passes = int(np.flatnonzero(figures >= figures.max() - _NO_DIFFERENCE)[0])
-        if rings_of(model.frontend):  # few wear an armband turned, and they need more passes than the others show
-            passes = 1 + int(np.flatnonzero(figures[1:] >= figures.max() - worth)[-1])
-    halves, point = tried[passes]
-    point = _best_point(model, halves, jobs) if passes else point
-    log.debug("held-out event F1 by passes of adaptation: %s; in the end %.3f", figures.round(3), point.event_f1)
-    chosen = replace(
-        settings, score_scale=point.scale, entry_penalty=point.penalty, min_odds=point.min_odds, adapt=passes
-    )
-    model = replace(model, settings=chosen, judge=model.judge and replace(model.judge, say=point.say))
-    return _calibrated(
-        model, [each for half, own in zip(halves, point.events, strict=True) for each in half.verdicts(own)]
-    )
+def tuned(model: Model, halves: Sequence[HeldOut], request: Request, jobs: int) -> Model:
+    """With what the request leaves open settled, and its confidence fitted, as it will really decode."""
+    given, is_auto = model.settings, request.preset == "auto"
+    scale, penalty = central_pair(given, model.frontend.framing.hop_s)
+    trial = _Trial.of(_with(model, score_scale=scale, entry_penalty=penalty, adapt=0), halves, jobs)
+    trial = _searched(_without_harmful_pauses(trial, request) if is_auto else trial, given)
+    if is_auto:
+        trial = _unless_beaten(trial, _limited(trial, request, min_duration_s=PerActivity(0.0)))
+    if is_auto and "adapt" not in request.given:
+        trial = _unless_beaten(trial, _best_adapted(trial))
+    for _ in range(given.adapt):
+        trial = trial.adapted()
+    if trial.model.settings.adapt:
+        trial = _searched(trial, given)
+    log.debug("held-out event F1 %.3f, frame F1 %.3f", trial.total.event_f1, trial.total.frame_f1)
+    pairs = zip(trial.halves, trial.found, strict=True)
+    return _calibrated(trial.model, [verdict for half, own in pairs for verdict in half.verdicts(own)])
 
 
 def tuned_for_trials(model: Model, halves: Sequence[HeldOut]) -> Model:
@@ -92,80 +123,118 @@ def tuned_for_trials(model: Model, halves: Sequence[HeldOut]) -> Model:
 
 
 def central_pair(settings: Settings, hop_s: float) -> tuple[float, float]:
-    scales, penalties = _candidates(settings, hop_s)
+    scales, penalties = _grid(settings, hop_s)
     return scales[len(scales) // 2], penalties[len(penalties) // 2]
 
 
-def _calibrated(model: Model, verdicts: list[tuple[Event, bool]]) -> Model:
-    if model.settings.confidence == "none":
-        return model
-    return replace(model, calibration=fit_calibration(model.hmms, verdicts, bool(model.judge)))
+def _without_harmful_pauses(trial: _Trial, request: Request) -> _Trial:
+    """The labels tell how many sets a pause would wrongly join, and the halves how many it saves."""
+    parted = sum((half.parted_sets() for half in trial.halves), Counter[str]())
+    if not (labels := sorted(label for label, count in parted.items() if count > _CHANCE_SETS)):
+        return trial
+    unbroken = _limited(trial, request, max_pause_s=PerActivity(0.0))
+
+    def does_harm(label: str) -> bool:
+        with_pauses, without = trial.total.events_of(label), unbroken.total.events_of(label)
+        saved = with_pauses.correct - without.correct
+        return parted[label] - saved > max(_CHANCE_SETS, _PRICE_FOR_SETS * without.reference)
+
+    no_pauses = PerActivity(None, tuple((label, 0.0) for label in labels if does_harm(label)))
+    return _limited(trial, request, max_pause_s=no_pauses)
 
 
-def _candidates(settings: Settings, hop_s: float) -> tuple[list[float], list[float]]:
-    scales = [float(f"{scale * hop_s / _SCALE_HOP_S:.2g}") for scale in _SCALES[settings.emissions]]
+def _limited(trial: _Trial, request: Request, **limits: PerActivity[float]) -> _Trial:
+    """With other limits, except for the activities whose limits the user has given."""
+    given = {name: value for name, value in request.given.items() if name in limits}
+    return trial.again(replace(trial.model, settings=settings_from(vars(trial.model.settings), limits, given)))
+
+
+def _searched(trial: _Trial, given: Settings) -> _Trial:
+    """With the scale, the penalty and the second pass settled, as far as `given` leaves them open."""
+    scale, penalty = _best_pair(trial, given)
+    model = _with(trial.model, score_scale=scale, entry_penalty=penalty)
+    if not model.judge:
+        return trial.again(model)
+    votes = [trial.again(replace(model, judge=replace(model.judge, say=say))) for say in _SAYS]
+    if given.min_odds is None:
+        votes = [each.rejecting_under(_least_odds(each)) for each in votes]
+    return votes[_first_within(_PRICE, votes)]
+
+
+def _best_pair(trial: _Trial, given: Settings) -> tuple[float, float]:
+    """The score scale and the entry penalty, by the first pass alone."""
+    from scipy.ndimage import gaussian_filter
+
+    first_pass, hop_s = replace(trial.model, judge=None), trial.model.frontend.framing.hop_s
+    scales, penalties = _grid(given, hop_s)
+    merits = [
+        [trial.again(_with(first_pass, score_scale=scale, entry_penalty=penalty)).merit for penalty in penalties]
+        for scale in scales
+    ]
+    # The middle of a plateau carries over to new subjects better than a lone peak; on a flat grid, the centre.
+    merit = gaussian_filter(np.array(merits), 0.6)
+    merit -= 5e-5 * np.abs(np.indices(merit.shape) - (np.array(merit.shape)[:, None, None] - 1) / 2).sum(axis=0)
+    if trial.model.judge and share_of_sets(first_pass.hmms) > 0.5:  # the second pass rejects what a low one lets in
+        merit -= np.array(penalties) > _MOST_PENALTY_OF_SETS_S * np.c_[scales] / hop_s
+    row, column = np.unravel_index(merit.argmax(), merit.shape)
+    return scales[row], penalties[column]
+
+
+def _least_odds(trial: _Trial) -> float:
+    """The strictest threshold within the price. Where everything has a name, silence is worth nothing: the mildest."""
+    hits = trial.rejecting_under(None).total.hits
+    labelled_share = np.mean([half.labelled_share() for half in trial.halves])
+    names_everything = has_postures(trial.model.hmms) and labelled_share > _WHOLE_LIFE
+    thresholds = _LEAST_ODDS[::-1] if names_everything or not hits else _LEAST_ODDS
+    doubtful = [trial.rejecting_under(least + _DOUBT / np.sqrt(max(hits, 1))) for least in thresholds]
+    return thresholds[_first_within(_price(trial.model), doubtful)]
+
+
+def _best_adapted(trial: _Trial) -> _Trial:
+    """With as many passes as each gain something, and at least one."""
+    best = trial.adapted()
+    while best.model.settings.adapt < _MOST_PASSES and (further := best.adapted()).merit > best.merit:
+        best = further
+    return best
+
+
+def _unless_beaten(usual: _Trial, rival: _Trial) -> _Trial:
+    """The rival must gain more than the price, even with the standard error over the subjects taken off."""
+    gains = [
+        (_merit(rival.by_subject[subject]) - _merit(own)) * own.events.reference / usual.total.events.reference
+        for subject, own in usual.by_subject.items()
+    ]
+    return rival if rival.merit - usual.merit - np.linalg.norm(gains) > _price(usual.model) else usual
+
+
+def _first_within(price: float, trials: Sequence[_Trial]) -> int:
+    """Of trials in order of preference, the first that is no more than `price` behind the best."""
+    best = max(trial.merit for trial in trials)
+    return next(index for index, trial in enumerate(trials) if trial.merit >= best - price)
+
+
+def _merit(total: Tally) -> float:
+    return float(np.nan_to_num([total.event_f1, total.frame_f1]).mean())
+
+
+def _price(model: Model) -> float:
+    """The mean over its activities."""
+    return _PRICE + share_of_sets(model.hmms) * (_PRICE_FOR_SETS - _PRICE)
+
+
+def _grid(settings: Settings, hop_s: float) -> tuple[list[float], list[float]]:
+    scales = [float(f"{scale * hop_s:.2g}") for scale in _SCALES_PER_S[settings.emissions]]
     return (
         scales if settings.score_scale is None else [settings.score_scale],
         list(_PENALTIES[settings.emissions]) if settings.entry_penalty is None else [settings.entry_penalty],
     )
 
 
-def _best_point(model: Model, halves: Sequence[HeldOut], jobs: int) -> _Point:
-    scale, penalty = _best_pair(model, halves, jobs)
-    points = [_point_at(model, halves, scale, penalty, say, jobs) for say in (_SAYS if model.judge else _SAYS[-1:])]
-    return next(each for each in points if each.event_f1 >= max(p.event_f1 for p in points) - _NO_DIFFERENCE)
+def _with(model: Model, **values: Any) -> Model:
+    return replace(model, settings=replace(model.settings, **values))
 
 
-def _best_pair(model: Model, halves: Sequence[HeldOut], jobs: int) -> tuple[float, float]:
-    """The score scale and the entry penalty."""
-    from scipy.ndimage import gaussian_filter
-
-    scales, penalties = _candidates(model.settings, model.frontend.framing.hop_s)
-
-    def tallies(half: HeldOut) -> list[Tally]:
-        return [half.tally(half.events(*pair)) for pair in itertools.product(scales, penalties)]
-
-    totals = [sum(each, Tally()) for each in zip(*ordered_map(tallies, halves, jobs), strict=True)]
-    merit = np.nan_to_num([each.event_f1 + each.frame_f1 for each in totals]).reshape(len(scales), len(penalties))
-    # The middle of a plateau carries over to new subjects better than a lone peak; on a flat grid, the centre.
-    off_centre = np.abs(np.indices(merit.shape) - (np.array(merit.shape)[:, None, None] - 1) / 2).sum(axis=0)
-    merit = gaussian_filter(merit, 0.6) - 1e-4 * off_centre
-    if model.judge and share_of_sets(model.hmms) > 0.5:
-        merit -= np.array(penalties) > _MOST_PENALTY_OF_SETS_S * np.c_[scales] / model.frontend.framing.hop_s
-    row, column = np.unravel_index(merit.argmax(), merit.shape)
-    return scales[row], penalties[column]
-
-
-def _point_at(model: Model, halves: Sequence[HeldOut], scale: float, penalty: float, say: float, jobs: int) -> _Point:
-    found = list(ordered_map(lambda half: half.events(scale, penalty, say), halves, jobs))
-    min_odds = model.settings.min_odds
-    if model.judge and min_odds is None:
-        verdicts = [each for half, own in zip(halves, found, strict=True) for each in half.verdicts(own)]
-        min_odds = _least_odds(verdicts, _reference_count(halves), _by_kind(model, _PRICE_FOR_SETS, _PRICE_OF_SILENCE))
-    total = Tally()
-    for half, own in zip(halves, found, strict=True):
-        kept = [
-            [e for e in events if min_odds is None or (e.evidence and e.evidence.odds >= min_odds)] for events in own
-        ]
-        total += half.tally(kept)
-    return _Point(scale, penalty, say, min_odds, float(np.nan_to_num(total.event_f1)), found)
-
-
-def _reference_count(halves: Sequence[HeldOut]) -> int:
-    return max(1, sum(e.label != BACKGROUND for half in halves for each in half.excerpts for e in each.events))
-
-
-def _by_kind(model: Model, for_sets: float, for_others: float) -> float:
-    """The mean over the model's activities."""
-    return for_others + share_of_sets(model.hmms) * (for_sets - for_others)
-
-
-def _least_odds(verdicts: list[tuple[Event, bool]], reference_count: int, price: float) -> float:
-    """The strictest threshold that costs no more than `price` of the event F1."""
-    by_odds = sorted(((event.evidence.odds, is_hit) for event, is_hit in verdicts if event.evidence), reverse=True)
-    if not any(is_hit for _, is_hit in by_odds):
-        return -_DOUBT
-    odds, hits = np.array(by_odds)[:, 0], np.cumsum([is_hit for _, is_hit in by_odds])
-    event_f1 = 2 * hits / (reference_count + 1 + np.arange(len(hits)))  # were each the last to be kept
-    suggested = odds[np.flatnonzero(event_f1 >= event_f1.max() - price)[0]]
-    return round(float(min(suggested - _DOUBT / np.sqrt(hits[-1]), _STRICTEST_ODDS)), 1)
+def _calibrated(model: Model, verdicts: list[tuple[Event, bool]]) -> Model:
+    if model.settings.confidence == "none":
+        return model
+    return replace(model, calibration=fit_calibration(model.hmms, verdicts, bool(model.judge)))

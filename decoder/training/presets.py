@@ -1,8 +1,6 @@
 """Presets: the paper's settings, and settings derived from the training data."""
 
-from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -27,7 +25,6 @@ _HOPS_MS = (10, 20, 30, 40, 60, 80, 100)  # round values, so that like corpora g
 _FRAMES_IN_SHORTEST, _FRAMES_IN_REPETITION = 40, 11  # enough for each state to get a few frames
 _MOST_EXAMINED = 40  # examples of an activity
 _LEAST_RHYTHM = 0.3  # an autocorrelation that walking and sets exceed, and single movements do not
-_FEWEST_PARTED, _LEAST_PARTED_SHARE = 5, 0.35  # fewer sets that closely follow their like could be chance
 _FEWEST_CYCLES = 4  # with fewer, an example is better seen as one movement
 _LEAST_COURSE = 0.15  # examples that share less of their course have no order for a left-right HMM to learn
 _COURSE_PARTS = 6
@@ -72,7 +69,7 @@ def _ideal_hop_s(segments: Sequence[Segment]) -> float:
     return float(min(whole_s, np.percentile(periods_s, 10) / _FRAMES_IN_REPETITION if periods_s else np.inf))
 
 
-def auto_model(entries: Sequence[Entry], data: TrainingSet, request: Request) -> dict[str, Any]:
+def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
     """A topology and a size for each activity, from the shape of its examples."""
     activities = [each for each in data.activities if each.label != BACKGROUND]
     shapes = {each.label: _shape_of(data, each) for each in activities}
@@ -91,7 +88,6 @@ def auto_model(entries: Sequence[Entry], data: TrainingSet, request: Request) ->
         for each in activities
         if topologies["topology"].of(each.label) in ("left-right", "skip")
     }
-    cyclic = {each.label for each in activities if topologies["topology"].of(each.label) == "cyclic"}
     return {
         "lda_dim": min(24, width),
         "topology": PerActivity(None, tuple((label, topology) for label, (topology, _) in shapes.items())),
@@ -109,19 +105,7 @@ def auto_model(entries: Sequence[Entry], data: TrainingSet, request: Request) ->
         "garbage": 0.0 if request.trials else 0.08,
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
         "max_duration_s": PerActivity(None, tuple(longest_s.items())),
-        "max_pause_s": PerActivity(None, tuple((label, 0.0) for label in parted_at_pauses(entries) if label in cyclic)),
     }
-
-
-def parted_at_pauses(entries: Sequence[Entry]) -> list[str]:
-    """The activities whose labels often end a set at a mere pause, as they may part walks at each turn."""
-    totals, parted, usual_s = Counter[str](), Counter[str](), Settings.max_pause_s
-    for entry in entries:
-        totals.update(segment.label for segment in entry.segments)
-        for first, second in pairwise(entry.segments):
-            if first.label == second.label and second.onset_s - first.end_s < usual_s.of(first.label):
-                parted[first.label] += 1
-    return [label for label in parted if parted[label] >= max(_FEWEST_PARTED, _LEAST_PARTED_SHARE * totals[label])]
 
 
 def with_network_shape(given: dict[str, Any], hop_s: float) -> dict[str, Any]:

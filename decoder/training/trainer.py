@@ -79,7 +79,7 @@ def _trained(
     raw_frontend = RawFrontend.of(settings, [entry.recording for entry in labelled], framing)
 
     def settings_for(data: TrainingSet) -> Settings:
-        derived = presets.auto_model(entries, data, request) if request.preset == "auto" else {}
+        derived = presets.auto_model(data, request) if request.preset == "auto" else {}
         settings = settings_from(preset, derived, given)
         has_no_judge = request.trials or settings.second_pass == "off"
         return replace(settings, second_pass="off", min_odds=None) if has_no_judge else settings
@@ -105,7 +105,7 @@ def _trained(
         model, halves = fit_with_halves(data, settings, excerpts, entries, jobs, advance)
         if request.trials:
             return tuned_for_trials(model, halves), data, excerpts
-        return tuned(model, halves, request.preset == "auto" and "adapt" not in given, jobs), data, excerpts
+        return tuned(model, halves, request, jobs), data, excerpts
 
 
 def check_request(entries: Sequence[Entry], request: Request) -> None:

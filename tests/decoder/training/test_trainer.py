@@ -6,7 +6,6 @@ from sklearn.mixture import GaussianMixture
 
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Segment
-from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.scoring.measures import tally
@@ -14,7 +13,6 @@ from actdec.decoder.tasks.alignment import align_entries
 from actdec.decoder.tasks.classification import classify_entries
 from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.hmm.mixture_update import expand, update_mixture
-from actdec.decoder.training.presets import parted_at_pauses
 from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import check_request
 
@@ -142,25 +140,3 @@ def test_an_em_step_matches_scikit_learn():
     np.testing.assert_allclose(ours.weights, theirs.weights_, atol=1e-4)
     np.testing.assert_allclose(ours.means, theirs.means_, atol=1e-3)
     np.testing.assert_allclose(ours.variances, theirs.covariances_, atol=3e-3)
-
-
-def test_labels_that_part_sets_at_short_pauses_are_noticed(corpus):
-    def every(step_s, label):
-        return replace(corpus[0], segments=tuple(Segment(n * step_s, 15, label) for n in range(8)))
-
-    assert parted_at_pauses([every(19, "walk"), every(60, "squat")]) == ["walk"]
-
-
-def test_only_the_activity_that_is_parted_at_pauses_loses_them(train):
-    def halves(segment):
-        if segment.label != "cyclic1":
-            return [segment]
-        half_s = segment.duration_s / 2
-        return [
-            Segment(segment.onset_s + n * half_s, half_s - 0.1, "cyclic1", segment.repetitions // 2) for n in (0, 1)
-        ]
-
-    entries = Simulator(cyclic_exercises=2).corpus(3, 300.0)
-    entries = [replace(each, segments=tuple(part for s in each.segments for part in halves(s))) for each in entries]
-    longest_s = train(entries, emissions="gmm", second_pass="off", **FIXED_SEARCH).settings.max_pause_s
-    assert (longest_s.of("cyclic1"), longest_s.of("cyclic2")) == (0, 10)
