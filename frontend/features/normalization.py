@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from actdec.base.affine import Affine
 from actdec.base.compiled import kernel
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.imputation import fit_covariance, impute
@@ -95,7 +96,9 @@ class Normalizer:
         varies = np.sqrt(self.prior.variance) > 1e-6 * np.abs(self.prior.mean)
         gain = np.divide(1.0, deviation, out=np.zeros_like(deviation), where=varies)
         scaled = impute(_scale(logged, moments.mean.astype(np.float32), gain.astype(np.float32)), self.covariance)
-        return scaled if moments.transform is None else _transform(scaled, moments.transform.astype(np.float32))
+        if moments.transform is None:
+            return scaled
+        return Affine(moments.transform[:-1], moments.transform[-1]).apply(scaled)
 
 
 class Scaler:
@@ -130,17 +133,3 @@ def _scale(values: np.ndarray, mean: np.ndarray, gain: np.ndarray) -> np.ndarray
             value = (row[d] - mean[d]) * gain[d]
             out[d] = -limit if value < -limit else limit if value > limit else value  # NaN stays
     return scaled
-
-
-@kernel
-def _transform(values: np.ndarray, transform: np.ndarray) -> np.ndarray:
-    """A BLAS product would round by the block's size."""
-    mapped = np.empty_like(values)
-    for t in range(len(values)):
-        out = mapped[t]
-        out[:] = transform[-1]
-        for k in range(len(out)):
-            value, row = values[t, k], transform[k]
-            for d in range(len(out)):
-                out[d] += value * row[d]
-    return mapped

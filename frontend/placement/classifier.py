@@ -62,14 +62,15 @@ class PlacementClassifier:
             and features.scales.shape == features.telling_triads(features.sensor).shape
             and bool(features.scales.min() > 0)
             and self.bounds.shape == (2, features.count)
+            and len(self.layers) > 1
             and layers_fit(self.layers, features.count, max(self.exercise_count, 1) - MISPLACED)
         )
 
     def _under_each_placement(self, features: np.ndarray) -> list[Evidence]:
-        turned = self.features.turned(features)
-        outputs = through_layers(self.layers, turned.reshape(-1, turned.shape[2])).reshape(*turned.shape[:2], -1)
+        hidden = self.features.rectified_under_each(self.layers[0], features)
+        outputs = through_layers(self.layers[1:], hidden.reshape(-1, hidden.shape[2])).reshape(*hidden.shape[:2], -1)
         exercises, misplaced, none = outputs[..., :MISPLACED], outputs[..., MISPLACED], outputs[..., NO_EXERCISE]
-        of_placement = exercises.max(axis=2) - np.logaddexp(misplaced, none) - np.log(turned.shape[1])
+        of_placement = exercises.max(axis=2) - np.logaddexp(misplaced, none) - np.log(hidden.shape[1])
         log_odds = of_placement + (misplaced - none).mean(axis=1, keepdims=True)
         log_odds[:, 0] = np.maximum(log_odds[:, 0], log_odds[:, self.own_mirror])
         return list(map(Evidence, log_odds.astype(float), exercises.argmax(axis=2)))

@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from actdec.base.compiled import inexact_kernel, kernel
+from actdec.base.affine import Affine
+from actdec.base.compiled import inexact_kernel
 from actdec.frontend.features.frames import Framing
 from actdec.frontend.placement.sensor import Sensor
 
@@ -63,38 +64,85 @@ class WindowFeatures:
         """(n, features) -> (n, placements, features); or (n, features), given the number of a placement for each."""
         orders, signs = self._symmetry
         if placements is None:
-            return _under_each(np.ascontiguousarray(features), orders, signs)
+            return features.take(orders, axis=1) * signs
         return np.take_along_axis(features, orders[placements], axis=1) * signs[placements]
+
+    def rectified_under_each(self, layer: Affine, features: np.ndarray) -> np.ndarray:
+        """`max(0, layer(turned(features)))` for a fraction of the work, since few orders and signs make up all."""
+        hidden = np.empty((len(features), len(self.sensor.placements), len(layer.offset)), np.float32)
+        matrix, offset = (np.ascontiguousarray(each, np.float32) for each in (layer.matrix, layer.offset))
+        _rectify_under_each(np.ascontiguousarray(features), matrix, offset, *self._factored_symmetry, hidden)
+        return hidden
+
+    @cached_property
+    def _factored_symmetry(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The distinct orders and each placement's; the signs of each kind of feature, and each feature's kind."""
+        orders, signs = self._symmetry
+        order_of, firsts = _kinds(orders)
+        kind_of, first_features = _kinds(signs.T)
+        return orders[firsts], order_of, np.ascontiguousarray(signs[:, first_features]), kind_of
 
     @cached_property
     def _symmetry(self) -> tuple[np.ndarray, np.ndarray]:
         """(placements, features): where each feature comes from, and its sign. The parts are those of `_describe`."""
-        telling, orders, signs = self.telling_triads(self.sensor), [], []
-        for placement in self.sensor.placements:
-            rows = (4 * np.arange(len(telling))[:, None] + [*placement.order, 3]).ravel()
-            row_signs = np.column_stack([self.sensor.signs(placement)[telling], np.ones(len(telling))]).ravel()
-            pairs, ones = (len(rows) * rows[:, None] + rows).ravel(), np.ones(len(rows))
-            parts = [
-                (rows, row_signs),
-                *[(rows, ones)] * self.measure_count,
-                *[(pairs, np.outer(row_signs, row_signs).ravel())] * len(_LAGS),
-                (pairs, np.outer(ones, row_signs).ravel()),
-                (np.arange(2), np.ones(2)),
-            ]
-            firsts = np.cumsum([0, *(len(order) for order, _ in parts[:-1])])
-            orders.append(np.concatenate([first + order for first, (order, _) in zip(firsts, parts, strict=True)]))
-            signs.append(np.concatenate([own for _, own in parts]))
-        return np.array(orders, np.uint32), np.array(signs, np.float32)
+        telling, placements = self.telling_triads(self.sensor), self.sensor.placements
+        rows = np.hstack(
+            [4 * triad + np.array([(*each.order, 3) for each in placements]) for triad in range(len(telling))]
+        )
+        axis_signs = np.array([self.sensor.signs(each)[telling] for each in placements])
+        row_signs = np.pad(axis_signs, ((0, 0), (0, 0), (0, 1)), constant_values=1).reshape(rows.shape)
+        pairs, ones = rows.shape[1] * rows[:, :, None] + rows[:, None], np.ones(rows.shape)
+        parts = [
+            (rows, row_signs),
+            *[(rows, ones)] * self.measure_count,
+            *[(pairs, row_signs[:, :, None] * row_signs[:, None])] * len(_LAGS),
+            (pairs, ones[:, :, None] * row_signs[:, None]),
+            (np.tile([0, 1], (len(rows), 1)), ones[:, :2]),
+        ]
+        orders, signs = ([each.reshape(len(rows), -1) for each in side] for side in zip(*parts, strict=True))
+        firsts = np.cumsum([0, *(order.shape[1] for order in orders[:-1])])
+        return np.hstack([first + order for first, order in zip(firsts, orders, strict=True)]), np.hstack(
+            signs, dtype=np.float32
+        )
 
 
-@kernel
-def _under_each(features: np.ndarray, orders: np.ndarray, signs: np.ndarray) -> np.ndarray:
-    turned = np.empty((len(features), *orders.shape), features.dtype)
+def _kinds(rows: np.ndarray) -> tuple[np.ndarray, list[int]]:
+    """A number for each row, which equal rows share, and the first row with each number."""
+    firsts: dict[bytes, int] = {}
+    first_of = [firsts.setdefault(row.tobytes(), number) for number, row in enumerate(rows)]
+    return np.searchsorted(list(firsts.values()), first_of), list(firsts.values())
+
+
+@inexact_kernel
+def _rectify_under_each(
+    features: np.ndarray,
+    matrix: np.ndarray,
+    offset: np.ndarray,
+    orders: np.ndarray,
+    order_of: np.ndarray,
+    kind_signs: np.ndarray,
+    kind_of: np.ndarray,
+    hidden: np.ndarray,
+) -> None:
+    """Features of one kind change their signs together, so their share of the product is summed once for each order."""
+    shares, total = np.empty((len(orders), kind_signs.shape[1], len(offset)), np.float32), np.empty_like(offset)
     for window in range(len(features)):
-        for placement in range(len(orders)):
-            for k in range(orders.shape[1]):
-                turned[window, placement, k] = features[window, orders[placement, k]] * signs[placement, k]
-    return turned
+        shares[:] = 0.0
+        for k in range(len(matrix)):
+            for order in range(len(orders)):
+                value, kind = features[window, orders[order, k]], kind_of[k]
+                for unit in range(len(offset)):
+                    shares[order, kind, unit] += value * matrix[k, unit]
+        for placement in range(len(order_of)):
+            order = order_of[placement]
+            for unit in range(len(offset)):
+                total[unit] = offset[unit]
+            for kind in range(kind_signs.shape[1]):
+                sign = kind_signs[placement, kind]
+                for unit in range(len(offset)):
+                    total[unit] += sign * shares[order, kind, unit]
+            for unit in range(len(offset)):
+                hidden[window, placement, unit] = max(total[unit], np.float32(0.0))
 
 
 @inexact_kernel

@@ -50,15 +50,16 @@ def _of_units(
     powers = [
         variance + each.astype(float) ** 2 for variance, each in zip(variances, (own.levels, levels), strict=True)
     ]
+    groups = list(_sensors(width))  # the single channels come first
+    spread_ratios = _ratios(variances[0], variances[1], groups, percentile=90)
     for (own_squares, squares), keeps_level in ((powers, False), (variances, True)):  # counts from an ADC keep theirs
-        each_ratio = np.array([_ratio(own_squares[:, [c]], squares[:, [c]]) for c in range(width)])
-        for group in _sensors(width):
-            ratio = _ratio(own_squares[:, group], squares[:, group])
-            is_shared = (np.log(each_ratio[group]) * np.sign(np.log(ratio)) > np.log(_UNITS_RATIO) / 4).all()
-            if max(ratio, 1 / ratio) <= _UNITS_RATIO or not is_shared:
+        ratios = _ratios(own_squares, squares, groups)
+        for group, ratio, spread_ratio in zip(groups, ratios.tolist(), spread_ratios.tolist(), strict=True):
+            if max(ratio, 1 / ratio) <= _UNITS_RATIO:
                 continue
+            if not (np.log(ratios[group]) * np.sign(np.log(ratio)) > np.log(_UNITS_RATIO) / 4).all():
+                continue  # its channels do not share it
             is_evident = not keeps_level and _is_steady(squares[:, group])
-            spread_ratio = _ratio(variances[0][:, group], variances[1][:, group], percentile=90)
             if not is_evident and np.log(spread_ratio) / np.log(ratio) < _LEAST_SPREAD_SHARE:
                 continue  # units would change the largest movements too; another electrode's offset does not
             # Otherwise little movement is only rest.
@@ -119,6 +120,12 @@ def _scaled(own: Profiles, group: list[int], gain: float) -> Profiles:
     return Profiles(own.levels * gains, own.spreads * abs(gains), correlations)
 
 
-def _ratio(own_squares: np.ndarray, usual_squares: np.ndarray, percentile: float = 50) -> float:
-    own, usual = (float(np.percentile(squares.sum(axis=1), percentile)) for squares in (own_squares, usual_squares))
-    return (own / usual) ** 0.5 if own and usual else 1.0
+def _ratios(
+    own_squares: np.ndarray, usual_squares: np.ndarray, groups: list[list[int]], percentile: float = 50
+) -> np.ndarray:
+    """For each group of channels, the own size of their vector to the usual one; 1 where either is zero."""
+    own, usual = (
+        np.percentile([squares[:, group].sum(axis=1) for group in groups], percentile, axis=1)
+        for squares in (own_squares, usual_squares)
+    )
+    return np.divide(own, usual, out=np.ones(len(groups)), where=(own != 0) & (usual != 0)) ** 0.5

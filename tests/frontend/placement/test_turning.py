@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from actdec.base.affine import Affine
 from actdec.base.errors import ActdecError
 from actdec.frontend.features.frames import Framing
 from actdec.frontend.features.windows import Windower
@@ -70,6 +71,15 @@ def test_turning_features_is_turning_the_frames(placement, seed):
     plain, turned = (features.of(features.steps(own, 1), np.array([0]))[1] for own in (raw, IMU.turned(raw, placement)))
     assert len(plain) == 1
     np.testing.assert_allclose(features.turned(plain)[:, IMU.number_of(placement)], turned, atol=1e-4)
+
+
+@given(st.integers(0, 99))
+def test_the_first_layer_under_each_placement_is_that_of_the_turned_features(seed):
+    random, features = np.random.default_rng(seed), WindowFeatures(IMU, 2, np.ones(2))
+    layer = Affine(random.normal(size=(features.count, 21)), random.normal(size=21))
+    plain = random.standard_normal((3, features.count), np.float32)
+    expected = np.maximum(features.turned(plain) @ layer.matrix + layer.offset, 0)
+    np.testing.assert_allclose(features.rectified_under_each(layer, plain), expected, atol=1e-4)
 
 
 def test_a_window_that_is_still_or_lacks_a_value_tells_nothing():
