@@ -1,6 +1,5 @@
 """Which work goes to a worker whole, and which stays here, so that the workers share the chunks of its recordings."""
 
-import heapq
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import as_completed
 from contextlib import suppress
@@ -14,8 +13,7 @@ from actdec.frontend.recording import Recording
 T = TypeVar("T")
 _LONG_BYTES = 1 << 25  # of signal: less is decoded in about the time that a worker takes to start
 _OVERHEAD_BYTES = 1 << 19  # what any recording costs, however short
-_CORE_SHARE, _MOST_SPEED_UP = 0.85, 4.0  # of a long recording whose chunks are shared: one process must read it
-_MOST_SHARED = 4
+_FAIR_SHARES = 1.2  # of the work for each core: a larger job would keep the others waiting
 
 
 class Job(NamedTuple, Generic[T]):
@@ -42,25 +40,15 @@ def is_worth_workers(recordings: Sequence[Recording]) -> bool:
 
 
 def _dealt(jobs: Sequence[Job[T]], workers: Workers) -> list[int]:
-    """The numbers of the jobs that go to workers whole, the largest first. The very largest stay if that is quicker."""
-    if len(jobs) == 1 and not workers.is_remote:
-        return []
+    """The numbers of the jobs that go to workers whole, the largest first. That one stays if cores would be idle."""
     sizes = {
-        number: list(map(_size_bytes, job.recordings))
+        number: sum(map(_size_bytes, job.recordings))
         for number, job in enumerate(jobs)
         if job.recordings and can_travel(job.recordings)
     }
-    order = sorted(sizes, key=lambda number: -sum(sizes[number]))
-    speed_up = min(_CORE_SHARE * workers.count, _MOST_SPEED_UP)
-
-    def duration(kept: int) -> float:
-        here = sum(size / speed_up if size >= _LONG_BYTES else size for n in order[:kept] for size in sizes[n])
-        loads = [0] * workers.count
-        for number in order[kept:]:
-            heapq.heapreplace(loads, loads[0] + sum(sizes[number]))
-        return here + max(loads)
-
-    return order[min(range(_MOST_SHARED + 1), key=duration) :]
+    order, largest = sorted(sizes, key=lambda number: -sizes[number]), max(sizes.values(), default=0)
+    is_uneven = len(order) % workers.count or largest > _FAIR_SHARES * sum(sizes.values()) / workers.count
+    return order[1:] if is_uneven and largest >= _LONG_BYTES else order
 
 
 def _size_bytes(recording: Recording) -> int:

@@ -22,18 +22,18 @@ def job(megabytes, blocks=list):
         ([500, 501], 2, [1, 0]),
         ([502, 501, 500], 2, [1, 2]),
         ([3, 900, 2, 1], 2, [0, 2, 3]),
-        ([500, 500], 16, []),
-        ([500] * 8, 16, list(range(8))),
+        ([500, 501], 16, [0]),
+        ([500] * 8, 4, list(range(8))),
         ([20, 20], 16, [0, 1]),
     ],
 )
 def test_long_recordings_are_shared_out_where_whole_ones_would_leave_cores_idle(megabytes, cores, dealt):
-    assert dealing._dealt(list(map(job, megabytes)), SimpleNamespace(count=cores, is_remote=False)) == dealt
+    assert dealing._dealt(list(map(job, megabytes)), SimpleNamespace(count=cores)) == dealt
 
 
 def test_a_recording_that_no_worker_could_read_stays_here():
     jobs = [job(10), job(10, lambda: []), job(10, partial(iter, []))]
-    assert dealing._dealt(jobs, SimpleNamespace(count=2, is_remote=False)) == [0, 2]
+    assert dealing._dealt(jobs, SimpleNamespace(count=2)) == [0, 2]
 
 
 def test_adaptation_reads_a_recording_once(model, unseen):
