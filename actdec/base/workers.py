@@ -1,13 +1,15 @@
 """Places where tasks run side by side: this machine's processes here, and a cluster in `cohort/cluster.py`."""
 
+import pickle
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from typing import Protocol, TypeVar
+from functools import partial
+from typing import Any, Protocol, TypeVar
 
 from actdec.base.errors import ActdecError
-from actdec.base.process import OnNews, Task, Worker, WorkerDied, no_news
+from actdec.base.process import Caller, OnNews, Task, Worker, WorkerDied, no_news
 
 T = TypeVar("T")
 _ATTEMPTS = 2
@@ -56,7 +58,7 @@ class _Processes:
         self._by_thread: dict[int, Worker] = {}
 
     def submit(self, task: Task[T], on_news: OnNews = no_news) -> Future[T]:
-        return self._threads.submit(self._run, task, on_news)
+        return self._threads.submit(self._run, _as_it_is_now(task), on_news)
 
     def close(self) -> None:
         with self._lock:
@@ -84,3 +86,13 @@ class _Processes:
                 worker.stop()
             worker = self._by_thread[thread] = Worker()
             return worker
+
+
+def _as_it_is_now(task: Task[T]) -> Task[T]:
+    """It is sent later, by another thread, while its model may be filling its caches here. Arrays are not copied."""
+    arrays: list[pickle.PickleBuffer] = []
+    return partial(_unpacked, pickle.dumps(task, pickle.HIGHEST_PROTOCOL, buffer_callback=arrays.append), arrays)
+
+
+def _unpacked(task: bytes, arrays: list[pickle.PickleBuffer], caller: Caller) -> Any:
+    return pickle.loads(task, buffers=arrays)(caller)

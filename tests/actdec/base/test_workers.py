@@ -9,6 +9,7 @@ import sys
 import time
 from functools import partial
 
+import numpy as np
 import psutil
 import pytest
 
@@ -25,6 +26,9 @@ def chat(caller):
     logging.getLogger("actdec.tasks").warning("%d gaps", 3, extra={"topic": "gaps"})
     caller.tell("half way")
     return os.getpid()
+
+def echo(value, caller):
+    return value
 
 def refuse(caller):
     raise ActdecError("bad input")
@@ -74,6 +78,16 @@ def test_results_news_warnings_and_errors_come_back(tasks, caplog):
     assert [(each.getMessage(), each.levelno, each.topic) for each in caplog.records] == [
         ("3 gaps", logging.WARNING, "gaps")
     ]
+
+
+def test_a_task_is_sent_as_it_was_when_it_was_submitted(tasks):
+    caches, futures = {}, []
+    with open_workers(2) as workers:
+        for number in range(6):
+            futures.append(workers.submit(partial(tasks.echo, caches)))
+            caches[number] = np.arange(3)
+        assert [len(future.result()) for future in futures] == list(range(6))
+    assert futures[-1].result()[0].flags.writeable
 
 
 def test_the_task_of_a_killed_worker_is_tried_once_more(tasks, tmp_path):

@@ -179,11 +179,11 @@ def test_any_number_of_jobs_gives_the_same_files(run, days, model_file, as_if_lo
 
 
 def test_killed_workers_are_replaced(run, days, model_file, as_if_long, monkeypatch):
-    keep, killed = Journal.keep, []
+    keep, killed, once = Journal.keep, [], threading.Lock()
 
     def keep_and_kill(*step):
         keep(*step)
-        if not killed:
+        if once.acquire(blocking=False):
             killed.extend(decoding_workers())
             for worker in killed:
                 worker.kill()
