@@ -88,7 +88,8 @@ class EventBuilder:
     def _move(self, path: Path, scores: Scores) -> list[Event]:
         activity = self._graph.activities[path.nodes[0]]
         hmm = self._graph.hmms[activity]
-        goes_on = self._open and self._open.hmm is hmm and (not path.entered[0] or (hmm.sustained and self._joins))
+        is_same = self._open and self._open.activity == activity
+        goes_on = is_same and (not path.entered[0] or (hmm.sustained and self._joins))
         events = [] if goes_on else self._close(is_followed=not self._pause)
         if not self._open:
             is_counted = self._counts and hmm.topology == "cyclic"

@@ -35,7 +35,7 @@ from actdec.decoder.training.request import Request
 log = logging.getLogger(__name__)
 
 # What is tried. Scales are per second of a frame: shorter frames repeat more of what their neighbours say.
-_SCALES_PER_S = {"gmm": (4 / 3, 10 / 3, 25 / 3, 20.0), "hybrid": (10.0, 70 / 3)}
+_SCALES_PER_S = {"gmm": (1.33, 3.33, 8.33, 20.0), "hybrid": (10.0, 23.3)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
 _SAYS = (0.25, 0.0)  # more would suit the weaker networks of the halves, but not the whole
 _LEAST_ODDS = (0.0, -0.5, -1.0, -2.0, -3.0, -4.0, -6.0, -8.0, -1000.0)  # above 0, slow and short exercise is lost
