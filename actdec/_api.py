@@ -28,6 +28,7 @@ from actdec.decoder.scoring.measures import Tally, tally
 from actdec.decoder.tasks.alignment import align_entries
 from actdec.decoder.tasks.classification import classify_entries
 from actdec.decoder.tasks.decoding import decode_entries
+from actdec.decoder.training.personal.adapting import personal_model
 from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import check_request, train_model
 from actdec.frontend.readers.read_options import ReadOptions
@@ -84,6 +85,23 @@ class Recognizer:
         check_request(entries, self._request)
         self._fitted = train_model(entries, self._request, self._jobs)
         return self
+
+    def adapt(
+        self,
+        signals: Sequence[ArrayLike],
+        labels: Sequence[Labels],
+        *,
+        rate_hz: float | None = None,
+        channels: Sequence[str] | None = None,
+        only_shown: bool = False,
+    ) -> "Recognizer":
+        """A new recognizer for one person, from a visit with one set of each of their exercises, known or new.
+
+        The signals and their labels or logs are as for `fit`. With `only_shown`, it names no other exercise.
+        """
+        entries = as_entries(signals, labels, rate_hz or self.rate_hz, ["subject"] * len(signals), channels)
+        personal = personal_model(self._model, entries, only_shown=only_shown, jobs=self._jobs)
+        return _recognizer_of(personal).set_params(jobs=self._params["jobs"])
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -177,7 +195,10 @@ class Recognizer:
 
 def load(path: str | PathLike[str]) -> Recognizer:
     """A model file, as `actdec train` or `Recognizer.save` wrote it."""
-    model = load_model(Path(path))
+    return _recognizer_of(load_model(Path(path)))
+
+
+def _recognizer_of(model: Model) -> Recognizer:
     recognizer = Recognizer(**model.settings.plain())
     recognizer._fitted = model
     return recognizer

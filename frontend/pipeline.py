@@ -164,9 +164,9 @@ class Frontend(RawFrontend):
             stages.append(Stage(mismatches.push, mismatches.finish))
         return stages
 
-    def placing_stages(self) -> list[Stage]:
+    def placing_stages(self, on_votes: OnVotes | None = None) -> list[Stage]:
         """For raw frames that another frontend has read."""
-        return [*self._surveying_stages(is_live=False), *self.turning_stages()]
+        return [*self._surveying_stages(is_live=False), *self.turning_stages(on_votes=on_votes)]
 
     def _surveying_stages(self, *, is_live: bool) -> list[Stage]:
         classifiers = [search.classifier for search in self.placement_searches if search.classifier]

@@ -26,7 +26,7 @@ LAYERS = [
     ["decoder.legacy"],
     ["decoder.scoring", "decoder.search"],
     ["decoder.adaptation", "decoder.training.data"],
-    ["decoder.adaptation.labelled", "decoder.tasks"],
+    ["decoder.tasks"],
     ["decoder.training"],
     ["decoder.experiments"],
     ["assessment", "cohort", "report"],

@@ -20,6 +20,7 @@ UPSIDE_DOWN_IN_OTHER_UNITS = [FIXTURES / "format3/upside_down.npy", "--rate", "2
             for name in ("format1/auto", "format1/paper", "format1/personal", "format2/auto")
         ),
         ("format3/auto", UPSIDE_DOWN_IN_OTHER_UNITS),
+        ("format3/personal", UPSIDE_DOWN_IN_OTHER_UNITS),
     ],
 )
 def test_a_stored_model_decodes_as_it_did(run, table, name, inputs):

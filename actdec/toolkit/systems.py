@@ -1,9 +1,11 @@
 """Trained models, and what a rival system needs in order to be tested as they are."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from actdec.base.options import parse_values
-from actdec.decoder.corpus.records import Segment
+from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.experiments.crossval import Fold, fold_of_subjects, fold_scores_text
 from actdec.decoder.model.file import load_model
 from actdec.decoder.model.model import Model
@@ -13,6 +15,9 @@ from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.tasks.decoding import decode_entries
+from actdec.decoder.training.personal.adapting import personal_model
+from actdec.decoder.training.request import make_request
+from actdec.decoder.training.trainer import train_model
 from actdec.frontend.recording import Recording
 
 __all__ = [
@@ -23,9 +28,16 @@ __all__ = [
     "fold_of_subjects",
     "fold_scores_text",
     "load_model",
+    "personal_model",
     "smoothed_classes",
+    "trained_model",
     "with_search_flags",
 ]
+
+
+def trained_model(entries: Sequence[Entry], jobs: int = 1, **flags: object) -> Model:
+    """The keywords are the flags of `actdec train`, with underscores."""
+    return train_model(entries, make_request([], flags), jobs)
 
 
 def with_search_flags(model: Model, **flags: object) -> Model:

@@ -16,6 +16,7 @@ from actdec.decoder.search.chunks import Chunk, searching_stage
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.graph import Graph
 from actdec.decoder.search.paths import PathStream
+from actdec.decoder.search.second_pass import is_other
 from actdec.decoder.search.segments import EventSearch
 from actdec.frontend.features.frames import Frames
 from actdec.frontend.features.moments import Moments
@@ -66,7 +67,8 @@ class _PathSums:
 
 def event_sums(model: Model, events: Iterable[Event], min_odds: float | None) -> ClassSums:
     """Only of events that the second pass keeps, or a day's false sets would pull it their way."""
-    moving = (event.moving() for event in events if event.evidence and event.evidence.odds >= (min_odds or 0.0))
+    taught = (event for event in events if not is_other(event))
+    moving = (event.moving() for event in taught if event.evidence and event.evidence.odds >= (min_odds or 0.0))
     if not (heard := [(scores.frames, states) for scores, states in moving if scores.is_heard.all()]):
         return no_sums(model)
     frames, states = map(np.concatenate, zip(*heard, strict=True))

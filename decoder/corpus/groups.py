@@ -8,7 +8,7 @@ import numpy as np
 
 from actdec.decoder.corpus.records import Segment
 
-LEAST_COSINE = 0.5  # two groups are joined while their sets' vectors have at least this mean cosine
+LEAST_COSINE = 0.7  # two groups are joined while their sets' vectors have at least this mean cosine
 _MOST_LINKED = 2000  # sets at a time, since linkage compares every pair
 
 

@@ -1,12 +1,14 @@
 """From what the search saw of a segment to the probability that it is right."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 _CUE_COUNTS = (4, 6)  # without a second pass, and with one
+ANY = 1e6  # as a spread
+_FAMILIARITY_WEIGHT = 2.0  # so that only the sets near the threshold lose much
 _LIMIT = 6.0  # in deviations
 
 
@@ -16,6 +18,7 @@ class Evidence(NamedTuple):
     likelihood: float  # the mean, under the path's states
     margin: float = 0.0  # of its activity over the next best, by both passes
     odds: float = 0.0  # the log odds that it is an exercise at all, by both passes
+    familiarity: float = math.inf  # about the log odds that it is the exercise that it is named as, and no untaught one
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,13 @@ class Calibration:
         return np.array([*first_pass, *second_pass][: len(self.weights)])
 
     def confidence(self, activity: int, evidence: Evidence) -> float:
-        return 0.5 + 0.5 * math.tanh(self.weights @ self.cues(activity, evidence) / 2)
+        """Held-out subjects do no untaught exercise, so the regression knows nothing of that doubt."""
+        is_taught = probability(_FAMILIARITY_WEIGHT * evidence.familiarity)
+        return probability(self.weights @ self.cues(activity, evidence)) * is_taught
+
+    def with_one_more(self) -> "Calibration":
+        """For one more activity, of which no length or likelihood is unusual."""
+        return replace(self, usual=np.pad(self.usual, ((0, 1), (0, 0))), spread=np.vstack([self.spread, [ANY, ANY]]))
 
     def fits(self, hmm_count: int) -> bool:
         return (
@@ -43,3 +52,7 @@ class Calibration:
             and self.weights.shape in [(count,) for count in _CUE_COUNTS]
             and bool(self.spread.min() > 0)
         )
+
+
+def probability(log_odds: float) -> float:
+    return 0.5 + 0.5 * math.tanh(log_odds / 2)

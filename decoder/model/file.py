@@ -8,6 +8,7 @@ from actdec.base.affine import Affine, layers_fit
 from actdec.base.atomic import atomic_write
 from actdec.base.options import parse_values
 from actdec.decoder.corpus.archive import archive_bytes, read_archive
+from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.legacy.headers import migrated
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
@@ -20,6 +21,7 @@ from actdec.decoder.model.stored_frontend import frontend_fits, frontend_header,
 from actdec.decoder.model.topology import MAX_STATES, ActivityHmm
 from actdec.decoder.model.traits import trait_count
 from actdec.decoder.model.triads import NO_TRIADS, Triads
+from actdec.decoder.model.vectors import VectorSpace
 
 FORMAT_VERSION = 3
 _HEADER = "model.json"
@@ -45,6 +47,8 @@ def model_bytes(model: Model) -> bytes:
         "anchors": asdict(model.anchors),
         "successions": model.successions,
         "calibration": model.calibration and asdict(model.calibration),
+        "vectors": model.vectors and asdict(model.vectors),
+        "withheld": model.withheld,
     }
     return archive_bytes(_HEADER, header)
 
@@ -69,6 +73,8 @@ def _assemble(header: dict[str, Any]) -> Model:
         _judge(**header["judge"]) if header.get("judge") else None,
         header["calibration"] and Calibration(**header["calibration"]),
         _layers(header["network"]),
+        _vectors(**header["vectors"]) if header.get("vectors") else None,
+        tuple(map(str, header.get("withheld", ()))),
     )
 
 
@@ -78,6 +84,10 @@ def _layers(stored: list[dict[str, Any]]) -> tuple[Affine, ...]:
 
 def _judge(layers: list[Any], joins: Any, say: float, bridged_frames: int = 0) -> Judge:
     return Judge(_layers(layers), joins, say, bridged_frames)
+
+
+def _vectors(whitening: dict[str, Any], **rest: Any) -> VectorSpace:
+    return VectorSpace(Affine(**whitening), **rest)
 
 
 def _network(stride: int, first: dict[str, Any], blocks: list[Any], taps: Any, last: dict[str, Any]) -> Network:
@@ -91,7 +101,7 @@ def _checked(model: Model) -> Model:
     stacked = frontend.stacking.near_width(width)
     states, activities = len(mixtures.sizes), len(model.hmms)
     reduced = len(model.lda.offset) if model.lda else stacked
-    gaussians = mixtures.sizes.sum()
+    gaussians, hidden_width = mixtures.sizes.sum(), len(model.network.first.offset) if model.network else 0
     fits = (
         frontend_fits(frontend) and states <= MAX_STATES,
         all(isinstance(name, str) for name in (*frontend.channels, *(hmm.label for hmm in model.hmms))),
@@ -109,7 +119,8 @@ def _checked(model: Model) -> Model:
         model.network is None or model.network.fits(width + len(model.triads), states),
         model.judge is None
         or model.judge.fits(trait_count(width, len(frontend.channels), len(model.triads)), activities),
-        model.judge is None or len(model.labels) == activities - 1,
+        model.judge is None or [hmm.label for hmm in model.hmms].count(BACKGROUND) == 1,
+        model.vectors is None or (model.judge and hidden_width and model.vectors.fits(hidden_width, activities)),
         model.calibration is None or model.calibration.fits(activities),
     )
     if not all(fits):

@@ -15,8 +15,13 @@ class Judge:
     say: float = 0.0  # its weight beside the first pass's, in the choice of a candidate's activity
     bridged_frames: int = 0  # it sees a dropout of up to so many frames filled in, which keeps a set's rhythm
 
+    @property
+    def output_count(self) -> int:
+        """The HMMs beyond these were learned from one person."""
+        return len(self.layers[-1].offset) if self.layers else 0
+
     def scores(self, traits: Sequence[np.ndarray]) -> np.ndarray:
-        """Each candidate's (views, traits) -> (candidates, hmms): mean log probabilities, but for a constant."""
+        """Each candidate's (views, traits) -> (candidates, outputs): mean log probabilities, but for a constant."""
         values, counts = np.concatenate(traits), np.array([len(own) for own in traits])
         for layer in self.layers[:-1]:
             values = np.maximum(layer.apply(values), 0)
@@ -24,4 +29,4 @@ class Judge:
 
     def fits(self, trait_count: int, hmm_count: int) -> bool:
         has_its_shape = 0 <= self.say <= 100 and self.bridged_frames >= 0 and self.joins.shape == (hmm_count, hmm_count)
-        return has_its_shape and layers_fit(self.layers, trait_count, hmm_count)
+        return has_its_shape and layers_fit(self.layers, trait_count, min(self.output_count, hmm_count))

@@ -2,21 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from actdec.base.affine import Affine, through_layers
 from actdec.base.errors import ActdecError
-from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
 from actdec.decoder.model.judge import Judge
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.network import Network
 from actdec.decoder.model.settings import Settings, settings_from
-from actdec.decoder.model.topology import ActivityHmm
+from actdec.decoder.model.topology import UNTAUGHT, ActivityHmm, first_states
 from actdec.decoder.model.triads import NO_TRIADS, Triads
+from actdec.decoder.model.vectors import VectorSpace, of_length_one
 from actdec.frontend.features.context import ContextStream, Reach
 from actdec.frontend.features.normalization import Scaler
 from actdec.frontend.pipeline import Frontend
@@ -25,6 +26,7 @@ from actdec.frontend.recording import Recording
 
 _MIXTURE_WEIGHT = 0.1  # beside the perceptron: the two make different errors
 _MIXTURE_RANGE = 25.0  # far from their training data the mixtures are confidently wrong, and must not outvote it
+_NEVER = -1000.0  # a score that no path takes
 _PROJECTED_AT_ONCE = 4096  # bounds the memory of stacked frames
 
 
@@ -64,10 +66,30 @@ class Model:
     judge: Judge | None = None
     calibration: Calibration | None = None
     perceptron: tuple[Affine, ...] = ()  # format 1's network: layers with ReLU between them, from features to states
+    vectors: VectorSpace | None = None
+    withheld: tuple[str, ...] = ()  # activities that it still knows, but gives as other exercise
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return tuple(hmm.label for hmm in self.hmms if hmm.label != BACKGROUND)
+        return tuple(hmm.label for hmm in self.hmms if hmm.is_taught and hmm.label not in self.withheld)
+
+    @property
+    def tells_untaught(self) -> bool:
+        return self.settings.untaught == self.settings.second_pass == "on"
+
+    @cached_property
+    def first_states(self) -> np.ndarray:
+        return first_states(self.hmms)
+
+    @cached_property
+    def is_personal(self) -> bool:
+        """Whether it knows how one person does their exercises."""
+        return bool(self.vectors and self.vectors.is_shown.any())
+
+    @cached_property
+    def index_of(self) -> dict[str, int]:
+        """Of each label's HMM."""
+        return {hmm.label: index for index, hmm in enumerate(self.hmms)}
 
     def searching(self, values: Mapping[str, Any]) -> "Model":
         """With other search settings, as parsed values by name."""
@@ -79,6 +101,8 @@ class Model:
             raise ActdecError("--min-confidence: this model gives no confidence. Train it without --confidence none.")
         if not self.judge and (settings.second_pass == "on" or settings.min_odds is not None):
             raise ActdecError("this model has no second pass. Train it again, with --second-pass on.")
+        if not self.vectors and values.get("untaught") == "on" != self.settings.untaught:
+            raise ActdecError("this model cannot tell untaught exercises. Train it again, with the second pass.")
         frontend = replace(self.frontend, settings=replace(self.frontend.settings, placement=settings.placement))
         if not frontend.placement_searches and values.get("placement") == (AUTO,) != self.settings.placement:
             raise ActdecError("this model cannot find a placement. Train it again, with --placement auto.")
@@ -110,9 +134,20 @@ class Model:
         states[~is_heard] = 0.0
         return Scores(states, likelihoods, frames[own], is_heard)
 
+    def pooled(self, candidates: Sequence[np.ndarray]) -> np.ndarray:
+        """The network's mean hidden layer over each one's normalised frames, with nothing before or after them."""
+        assert self.network
+        return np.array([self.network.hidden(self.triads.with_lengths(own)).mean(axis=0) for own in candidates])
+
+    def vectors_of(self, candidates: Sequence[np.ndarray]) -> np.ndarray:
+        assert self.vectors
+        return of_length_one(self.vectors.whitening.apply(self.pooled(candidates)))
+
     def _emissions(self, frames: np.ndarray, own: slice) -> tuple[np.ndarray, np.ndarray]:
         if self.network:
             states = self.network.score(self.triads.with_lengths(frames))[own]
+            if not self.tells_untaught and UNTAUGHT in self.index_of:
+                states[:, self.first_states[self.index_of[UNTAUGHT]]] = _NEVER
             return states, states
         features = self.frontend.stacking.features(frames, own)
         likelihoods = self.mixtures.score(self._projected(features))

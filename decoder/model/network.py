@@ -38,11 +38,12 @@ class Network:
 
     def score(self, frames: np.ndarray) -> np.ndarray:
         """frames (n, frame width) -> (n, states) float32. The last frame is held to fill its step."""
-        filled = np.concatenate([frames, *[frames[-1:]] * (-len(frames) % self.stride)], dtype=np.float32)
-        steps = filled.reshape(-1, len(self.first.matrix))
-        scores = np.empty((len(steps), len(self.last.offset)), np.float32)
-        _run(steps, self.first.panels, self._block_panels, self.taps, self.last.panels, scores)
-        return scores.reshape(len(filled), len(self.last.offset) // self.stride)[: len(frames)]
+        scores = self._through(self.last, frames)
+        return scores.reshape(len(scores) * self.stride, len(self.last.offset) // self.stride)[: len(frames)]
+
+    def hidden(self, frames: np.ndarray) -> np.ndarray:
+        """The last hidden layer, (steps, width)."""
+        return self._through(self._identity, frames)
 
     def fits(self, frame_width: int, state_count: int) -> bool:
         width, layers = len(self.first.offset), (self.first, *self.blocks, self.last)
@@ -57,6 +58,17 @@ class Network:
             and bool(min(width, self.taps.size) > 0 and (self.taps == 0).any(axis=1).all())
             and bool(-MOST_TAP_STEPS <= self.taps.min() <= self.taps.max() <= MOST_TAP_STEPS)
         )
+
+    def _through(self, last: Affine, frames: np.ndarray) -> np.ndarray:
+        filled = np.concatenate([frames, *[frames[-1:]] * (-len(frames) % self.stride)], dtype=np.float32)
+        steps = filled.reshape(-1, len(self.first.matrix))
+        outputs = np.empty((len(steps), len(last.offset)), np.float32)
+        _run(steps, self.first.panels, self._block_panels, self.taps, last.panels, outputs)
+        return outputs
+
+    @cached_property
+    def _identity(self) -> Affine:
+        return Affine(np.eye(len(self.first.offset)), np.zeros_like(self.first.offset))
 
     @cached_property
     def _block_panels(self) -> np.ndarray:

@@ -96,6 +96,13 @@ class SearchSettings(PlacementSettings):
         "X",
         "the second pass rejects a candidate whose log odds of being an exercise are lower; tuned if not given",
     )
+    untaught: str = option(
+        "off",
+        choice("on", "off"),
+        "on|off",
+        "the second pass also asks whether a set is the exercise that it is named as, and lists it in other.tsv if "
+        "not; the preset auto turns it on",
+    )
     order: tuple[str, ...] = option(
         (ANY_ORDER,),
         listed(),

@@ -1,6 +1,6 @@
 """The frontend's part of a model file's header."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -51,14 +51,19 @@ def stored_frontend(header: dict[str, Any], settings: FrontendSettings) -> Front
 
 
 def _placement_classifier(
-    features: dict[str, Any], bounds: np.ndarray, layers: list[Any], mirror_pair: list[str], own_mirror: int
+    features: dict[str, Any], bounds: np.ndarray, layers: list[Any], mirror_pair: list[str], own_mirror: int, **own: Any
 ) -> PlacementClassifier:
+    """`own` is what a person's model has besides."""
+    seen = WindowFeatures(Sensor(**features["sensor"]), features["measure_count"], features["scales"])
+    personal = tuple(replace(_placement_classifier(**each), features=seen) for each in own.get("personal", ()))
     return PlacementClassifier(
-        WindowFeatures(Sensor(**features["sensor"]), features["measure_count"], features["scales"]),
+        seen,
         bounds,
         tuple(Affine(**layer) for layer in layers),
         tuple(map(str, mirror_pair)),
         own_mirror,
+        own.get("habit", 0),
+        personal,
     )
 
 

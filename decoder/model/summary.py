@@ -21,6 +21,7 @@ def activity_facts(model: Model) -> list[dict[str, Any]]:
             "cycle_s": round(hmm.cycle_frames() * hop_s, 2) if hmm.topology == "cyclic" else None,
         }
         for hmm, first in zip(model.hmms, firsts, strict=False)
+        if hmm.label in (BACKGROUND, *model.labels)
     ]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND
 
 MAX_STATES = 8192  # of all activities together
+UNTAUGHT = "<unk>"  # the label of the HMM for any set that was not taught, as Kaldi calls an unknown word
 _TRANSITION_FLOOR = 0.01  # no allowed arc becomes impossible because training never took it
 
 
@@ -33,6 +34,10 @@ class ActivityHmm:
     @property
     def state_count(self) -> int:
         return len(self.entry)
+
+    @property
+    def is_taught(self) -> bool:
+        return self.label not in (BACKGROUND, UNTAUGHT)
 
     @property
     def sustained(self) -> bool:
@@ -98,4 +103,4 @@ def first_states(hmms: tuple[ActivityHmm, ...]) -> np.ndarray:
 
 def share_of_sets(hmms: tuple[ActivityHmm, ...]) -> float:
     """The share of the activities that are done in sets of repetitions."""
-    return float(np.mean([hmm.topology == "cyclic" for hmm in hmms if hmm.label != BACKGROUND]))
+    return float(np.mean([hmm.topology == "cyclic" for hmm in hmms if hmm.is_taught]))

@@ -31,6 +31,7 @@ class Event:
     is_followed: bool = False  # by another activity, with no background in between
     scores: Scores | None = field(default=None, compare=False, repr=False)  # those of its frames, where they are kept
     states: np.ndarray | None = field(default=None, compare=False, repr=False)  # the path's state in each, or PAUSED
+    vector: tuple[float, ...] = field(default=(), compare=False, repr=False)  # of other exercise, to group it by
 
     def moving(self) -> tuple[Scores, np.ndarray]:
         """Its kept scores and states without the pauses and dropouts, unless that leaves nothing."""

@@ -39,21 +39,37 @@ class PlacedLog:
         return tuple(sorted([*filter(None, self.places), *self.unlisted], key=lambda segment: segment.onset_s))
 
 
+class ModelShares:
+    """In each cell of a recording, the share that a model gives to each of its HMMs."""
+
+    def __init__(self, model: Model, entry: Entry, moments: Moments) -> None:
+        firsts, self._column_of = first_states(model.hmms)[:-1], model.index_of
+        self.cells = CellMeans(entry.recording.measure_duration_s(), model.frontend.framing, len(firsts))
+        for frames, scores in scored_frames(model, entry.recording, moments):
+            odds = np.exp(scores.states - scores.states.max(axis=1, keepdims=True))
+            self.cells.add(frames, len(odds), np.add.reduceat(odds, firsts, axis=1).T / odds.sum(axis=1))
+
+    def of(self, label: str) -> np.ndarray:
+        is_known = label in self._column_of
+        return self.cells.mean(self._column_of[label]) if is_known else np.zeros(self.cells.count)
+
+    def of_any_exercise(self) -> np.ndarray:
+        return sum((self.of(label) for label in self._column_of if label != BACKGROUND), np.zeros(self.cells.count))
+
+    def gains(self, shares: np.ndarray) -> np.ndarray:
+        """What each cell gains if it lies in a set that has these shares."""
+        against = np.log(self.of(BACKGROUND) + np.exp(_LOWEST_OF_BACKGROUND))
+        return np.log(shares + np.exp(_LOWEST_LOG_SHARE)) - against + _TRUST
+
+
 def place_log(model: Model, entry: Entry, moments: Moments) -> PlacedLog:
     """By a model's scores. A set of an exercise that the model does not know is not found."""
-    firsts, labels = first_states(model.hmms)[:-1], [hmm.label for hmm in model.hmms]
-    cells = CellMeans(entry.recording.measure_duration_s(), model.frontend.framing, len(labels))
-    for frames, scores in scored_frames(model, entry.recording, moments):
-        odds = np.exp(scores.states - scores.states.max(axis=1, keepdims=True))
-        cells.add(frames, len(odds), np.add.reduceat(odds, firsts, axis=1).T / odds.sum(axis=1))
-    background = cells.mean(labels.index(BACKGROUND)) if BACKGROUND in labels else 0.0
-    against = np.log(background + np.exp(_LOWEST_OF_BACKGROUND))
-    exercises = {label: column for column, label in enumerate(labels) if label != BACKGROUND}
+    shares = ModelShares(model, entry, moments)
+    cells, exercises = shares.cells, {label: model.index_of[label] for label in model.labels}
 
     @cache
     def evidence_of(label: str) -> Evidence:
-        log_odds = np.log(cells.mean(exercises[label]) + np.exp(_LOWEST_LOG_SHARE)) - against
-        return Evidence.of(log_odds + _TRUST, _SET_COST)
+        return Evidence.of(shares.gains(shares.of(label)), _SET_COST)
 
     def gains(logged: LoggedSet) -> Iterable[tuple[int, Evidence]]:
         lengths = lengths_of(logged, _REPETITION_S, cells.count) if logged.label in exercises else []

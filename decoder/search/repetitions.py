@@ -1,5 +1,7 @@
 """Where each repetition of a set begins and ends, from the path's turns through the states."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from actdec.decoder.model.model import Scores
@@ -39,6 +41,19 @@ def find_repetitions(
     frames = seen[0] + np.flatnonzero(~is_paused[seen[0] : seen[-1] + 1])
     firsts, ends = np.interp(frames, seen, turns).searchsorted([numbers, numbers + 1])
     return tuple((int(frames[a]), int(frames[b - 1]) + 1) for a, b in zip(firsts, ends, strict=True) if b > a)
+
+
+def repetitions_by_rhythm(scores: Scores, states: np.ndarray, channel_count: int) -> Spans:
+    """Of a set whose HMM has no phases. It is aligned to its own mean repetition."""
+    from actdec.decoder.search.cycles import find_cycles  # it loads scipy
+
+    rows = np.flatnonzero(scores.is_heard & (states != PAUSED))
+    if len(rows) < 2 or not (cycles := find_cycles(scores.frames[rows], None, channel_count)):
+        return ((0, len(states)),)
+    turns = cycles.turns()
+    count = max(1, round(turns[-1] - turns[0]))
+    edges = [*turns.searchsorted(np.linspace(turns[0], turns[-1], count, endpoint=False)), len(turns)]
+    return tuple((int(rows[start]), int(rows[stop - 1]) + 1) for start, stop in pairwise(edges) if stop > start)
 
 
 def _sharpness(scores: np.ndarray, states: np.ndarray) -> float:

@@ -1,31 +1,31 @@
 """The second pass: each whole candidate is kept, renamed or rejected."""
 
+import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from actdec.base.runs import runs_of
-from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.likeness import unlikeness
 from actdec.decoder.model.model import Model, Scores
-from actdec.decoder.model.topology import first_states
+from actdec.decoder.model.topology import UNTAUGHT
 from actdec.decoder.model.traits import view_traits
 from actdec.decoder.search import kernels
 from actdec.decoder.search.events import MOST_KEPT_FRAMES, Event, events_of
 from actdec.decoder.search.grammar import pause_costs
 from actdec.decoder.search.graph import Graph, choice_graph
+from actdec.decoder.search.verdicts import Verdict
 from actdec.decoder.search.viterbi import best_path
 
-_DOUBT_OF_SETS = 4.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
+_LENIENCE = 1.0  # in log odds, for other exercise: it counts towards no prescription, and looks like nothing taught
 
 
 class SecondPass:
     """Gives each candidate the judge's evidence. A candidate waits only for one that follows it without a pause."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._firsts = model, first_states(model.hmms)
-        self._index = {hmm.label: index for index, hmm in enumerate(model.hmms)}
-        self._is_exercise = np.array([hmm.label != BACKGROUND for hmm in model.hmms])
+        self._model, self._firsts, self._index = model, model.first_states, model.index_of
         self._pauses = pause_costs(model, model.settings.entry_penalty or 0.0)
         self._graphs: dict[int, Graph] = {}
         self._waiting: Event | None = None
@@ -49,26 +49,24 @@ class SecondPass:
     def _judged(self, events: list[Event]) -> list[Event]:
         model, judge = self._model, self._model.judge
         assert judge
-        moving = [event.moving()[0] for event in events]
-        first_pass = np.array([kernels.activity_scores(own.states, self._firsts) for own in moving])
-        seen = (_bridged(event, judge.bridged_frames) for event in events)
-        traits = [view_traits(frames, len(model.frontend.channels), model.triads) for frames in seen]
-        second_pass = judge.scores(traits)
-        all_votes = np.where(self._is_exercise, first_pass + judge.say * second_pass, -np.inf)
-        all_odds = self._exercise_odds(first_pass) + self._exercise_odds(second_pass)
-        judged = []
-        for event, votes, odds in zip(events, all_votes.tolist(), all_odds.tolist(), strict=True):
-            best = votes.index(max(votes))
-            if judge.say and self._can_change(event) and best != self._index[event.label]:
-                event = self._as_activity(best, event) or event
-            assert event.evidence
-            own = votes.pop(activity := self._index[event.label])
-            odds -= _DOUBT_OF_SETS * (model.hmms[activity].topology == "cyclic")
-            judged.append(replace(event, evidence=event.evidence._replace(margin=own - max(votes), odds=odds)))
-        return judged
+        frames = [_bridged(event, judge.bridged_frames) for event in events]
+        traits = [view_traits(own, len(model.frontend.channels), model.triads) for own in frames]
+        states = (event.moving()[0].states for event in events)
+        verdicts = map(partial(Verdict, model), frames, states, judge.scores(traits))
+        return list(map(self._with_verdict, events, verdicts))
 
-    def _exercise_odds(self, scores: np.ndarray) -> np.ndarray:
-        return np.logaddexp.reduce(scores[:, self._is_exercise], axis=1) - scores[:, self._index[BACKGROUND]]
+    def _with_verdict(self, event: Event, verdict: Verdict) -> Event:
+        model, best = self._model, int(verdict.votes.argmax())
+        may_rename = model.is_personal or (model.judge and model.judge.say)
+        if may_rename and self._can_change(event) and best != self._index[event.label]:
+            event = self._as_activity(best, event) or event
+        assert event.evidence
+        activity = self._index[event.label]
+        evidence = event.evidence._replace(margin=verdict.margin(activity), odds=verdict.odds(activity))
+        if evidence.odds < _least_odds(model) - _LENIENCE:
+            return replace(event, evidence=evidence)  # as most of a day's are; they need no vector
+        event = replace(event, evidence=evidence._replace(familiarity=verdict.familiarity(activity)))
+        return replace(event, vector=tuple(verdict.vector.tolist())) if model.vectors and is_other(event) else event
 
     def _can_change(self, event: Event) -> bool:
         return self._model.settings.second_pass == "on" and event.stop - event.start <= MOST_KEPT_FRAMES
@@ -114,6 +112,14 @@ def _are_alike(first: Event, second: Event, most_unlikeness: float) -> bool:
 
 
 def is_rejected(model: Model, event: Event) -> bool:
+    return bool(event.evidence and event.evidence.odds < _least_odds(model) - _LENIENCE * is_other(event))
+
+
+def _least_odds(model: Model) -> float:
     least = model.settings.min_odds
-    is_judged = model.judge and model.settings.second_pass == "on" and least is not None
-    return bool(is_judged and event.evidence and event.evidence.odds < (least or 0.0))
+    return least if model.judge and model.settings.second_pass == "on" and least is not None else -math.inf
+
+
+def is_other(event: Event) -> bool:
+    """Whether it is a set of some exercise that was not taught, if it is not rejected."""
+    return event.label == UNTAUGHT or bool(event.evidence and event.evidence.familiarity < 0)

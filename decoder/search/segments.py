@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import timedelta, tzinfo
 
-from actdec.decoder.corpus.records import Segment
+from actdec.decoder.corpus.records import OTHER_EXERCISE, Segment
+from actdec.decoder.model.confidence import probability
 from actdec.decoder.model.model import Model, Scores
+from actdec.decoder.model.topology import UNTAUGHT
+from actdec.decoder.model.vectors import LOWEST_ODDS
 from actdec.decoder.search.events import Event, EventBuilder
 from actdec.decoder.search.grammar import fewest_frames
 from actdec.decoder.search.paths import PathStream
-from actdec.decoder.search.second_pass import SecondPass, is_rejected
+from actdec.decoder.search.repetitions import repetitions_by_rhythm
+from actdec.decoder.search.second_pass import SecondPass, is_other, is_rejected
 from actdec.frontend.features.frames import Frames
 
-OnRejected = Callable[[Segment], None]  # hears of each candidate that is left out of the result
+OnRejected = Callable[[Segment], None]  # hears of each candidate that is left out, and of other exercise
 _LEAST_PART_S = 1.0  # however short its stretch, a shorter event shows too little to be named
 
 
@@ -58,12 +63,13 @@ class SegmentSearch:
     def push(self, frames: Frames, scores: Scores) -> list[Segment]:
         model, kept = self._model, []
         for event in self._events.push(frames, scores):
-            segment = segment_of(model, event, frames, self._zone)
+            segment = (_other_segment if is_other(event) else segment_of)(model, event, frames, self._zone)
             is_unsure = segment.confidence is not None and segment.confidence < model.settings.min_confidence
-            if is_unsure or is_rejected(model, event):
-                self._on_rejected(segment)
-            else:
+            is_doubtful = is_unsure or is_rejected(model, event)
+            if not is_doubtful and not is_other(event):
                 kept.append(segment)
+            elif not (is_doubtful and is_other(event)):  # a doubtful candidate is of use only with a name
+                self._on_rejected(segment)
         return kept
 
     def undecided(self) -> object:
@@ -83,8 +89,9 @@ def of_plausible_length(model: Model, events: list[Event], enough_frames: float 
 
 
 def confidence_of(model: Model, event: Event) -> float | None:
-    activity = [hmm.label for hmm in model.hmms].index(event.label)
-    return model.calibration.confidence(activity, event.evidence) if model.calibration and event.evidence else None
+    if not model.calibration or not event.evidence:
+        return None
+    return model.calibration.confidence(model.index_of[event.label], event.evidence)
 
 
 def segment_of(model: Model, event: Event, latest: Frames, zone: tzinfo | None) -> Segment:
@@ -105,3 +112,16 @@ def segment_of(model: Model, event: Event, latest: Frames, zone: tzinfo | None) 
         tuple(start_s for start_s, _ in spans_s[1:]),
         spans_s,
     )
+
+
+def _other_segment(model: Model, event: Event, latest: Frames, zone: tzinfo | None) -> Segment:
+    """Its confidence is that it is an exercise at all."""
+    assert event.evidence
+    least_odds = max(model.settings.min_odds or 0.0, LOWEST_ODDS)
+    confidence = probability(event.evidence.odds - least_odds) if model.calibration else None
+    if event.label == UNTAUGHT and not is_rejected(model, event):
+        assert event.scores and event.states is not None
+        spans = repetitions_by_rhythm(event.scores, event.states, len(model.frontend.channels))
+        event = replace(event, repetitions=len(spans), spans=spans)
+    segment = segment_of(model, replace(event, evidence=None), latest, zone)
+    return replace(segment, label=OTHER_EXERCISE, confidence=confidence, group=0, vector=event.vector)

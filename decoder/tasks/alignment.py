@@ -45,12 +45,12 @@ def align_entries(
 
     check_log_sizes(entries)
     placed = {} if logs is None else logs
-    found = search_entries(model, [_with_log_spelled_as(model.labels, entry) for entry in entries], align)
+    found = search_entries(model, [with_log_spelled_as(model.labels, entry) for entry in entries], align)
     warn_of_mismatches(placed)
     return found
 
 
-def _with_log_spelled_as(labels: Sequence[str], entry: Entry) -> Entry:
+def with_log_spelled_as(labels: Sequence[str], entry: Entry) -> Entry:
     """A log's `Squats` is the model's `squat`."""
     meant = matches({each.label for each in entry.log}, labels, exercise_key)
     for typed in sorted(name for name, label in meant.items() if name != label):

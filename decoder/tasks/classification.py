@@ -10,7 +10,7 @@ import numpy as np
 from actdec.base import progress
 from actdec.decoder.adaptation.subjects import normalization_groups
 from actdec.decoder.adaptation.unlabelled import adapted, path_sums
-from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.corpus.trials import cut_trials
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model, Scores
@@ -22,7 +22,7 @@ from actdec.frontend.features.normalization import Piece
 
 
 def trial_graph(model: Model) -> Graph:
-    return choice_graph(model.hmms, [i for i, hmm in enumerate(model.hmms) if hmm.label != BACKGROUND])
+    return choice_graph(model.hmms, [model.index_of[label] for label in model.labels])
 
 
 def classify_entries(model: Model, entries: Sequence[Entry]) -> dict[str, list[Segment]]:

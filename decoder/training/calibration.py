@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from actdec.decoder.model.confidence import Calibration
+from actdec.decoder.model.confidence import ANY, Calibration
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.events import Event
 
 # With few errors to learn from, the weights stay near these, in which every cue counts.
 _FIRST_PASS_WEIGHTS = np.array([2.5, 2.0, 0.5, 0.7])
 _BOTH_PASSES_WEIGHTS = np.array([2.5, 0.7, 0.4, 0.3, 0.7, 0.7])
-_ANY_LENGTH = 1e6  # as a spread: a set that is stopped early is no less sure for that
 _PRIOR_STRENGTH = 2.0  # keeps the weights finite when no held-out segment was wrong
 _LEAST_SPREAD = np.array([0.25, 1.0])
 _POOLED_SEGMENTS = 5  # an activity's spread leans on that of all, as if it had so many more segments
@@ -37,7 +36,7 @@ def fit_calibration(
     pooled = np.mean((values - usual[activities])[right] ** 2, axis=0)
     squares = [((own - centre) ** 2).sum(axis=0) for own, centre in zip(each, usual, strict=True)]
     spread = np.sqrt((squares + _POOLED_SEGMENTS * pooled) / [[len(own) + _POOLED_SEGMENTS] for own in each])
-    spread[[hmm.sustained for hmm in hmms], 0] = _ANY_LENGTH
+    spread[[hmm.sustained for hmm in hmms], 0] = ANY  # a set that is stopped early is no less sure for that
     calibration = Calibration(usual, np.maximum(spread, _LEAST_SPREAD), prior)
     cues = np.array([calibration.cues(*pair) for pair in found])
 

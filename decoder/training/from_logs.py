@@ -24,6 +24,7 @@ from actdec.decoder.training.data.wild_values import without_wild_values
 from actdec.decoder.training.frontend_fitting import fit_frontend
 from actdec.decoder.training.request import Request, make_request
 from actdec.frontend.features.frames import Frames, Framing
+from actdec.frontend.features.moments import Moments
 from actdec.frontend.pipeline import Frontend, RawFrontend
 from actdec.frontend.settings import Conditioning
 
@@ -33,6 +34,8 @@ _REPETITION_S, _PERIOD_COUNT = (0.7, 6.0), 38  # the periods at which people exe
 # A weaker rhythm counts against a set, and so does that of a sensor at rest.
 _LEAST_RHYTHM, _QUIET_VARIANCE = 0.15, 0.01
 _LEAST_RHYTHM_AT_ANY_LAG = 0.3  # the best of many lags is high by chance
+# Beside the rhythm, a model's log odds count little, and it may give a set another name than the log does.
+_MODEL_WEIGHT, _MISNAMED_SHARE = 0.1, 0.05
 _FRAMES_AT_ONCE = 250_000  # about 7 h; a cut there costs only a few seconds of rhythm
 _EXAMPLES = (60_000, 60_000, 100_000)  # of each round's network. One that learns briefly cannot learn wrong places
 _FRAMES = {"window_ms": 200, "overlap_ms": 100, "features": "mean,logstd", "normalize": "train", "dropout_s": 5}
@@ -68,11 +71,35 @@ def with_logs_placed(
             timed = _timed(entries, placed)
             model = train(timed, Request("auto", quick | {"examples": min(examples, most_examples)}))
             placed = _by_model(model, logged)
+    return _finally_timed(entries, placed)
+
+
+def with_logs_placed_by(model: Model, entries: Sequence[Entry]) -> list[Entry]:
+    """The same with a model at hand, which need not know all of the logs' exercises."""
+
+    def place(entry: Entry, moments: Moments) -> list[PlacedLog]:
+        if set(entry.labels) <= set(model.labels):
+            return [log_placement.place_log(model, entry, moments)]
+        shares = log_placement.ModelShares(model, entry, moments)
+        of_any = shares.of_any_exercise()
+
+        @cache
+        def model_gains(label: str) -> np.ndarray:
+            own = shares.of(label) + _MISNAMED_SHARE * of_any if label in model.index_of else of_any
+            return _MODEL_WEIGHT * shares.gains(own)
+
+        return [_by_rhythm(model.frontend, entry, model_gains)]
+
+    found = search_entries(model, [entry for entry in entries if entry.log], place)
+    return _finally_timed(entries, {name: placed for name, (placed,) in found.items()})
+
+
+def _finally_timed(entries: Sequence[Entry], placed: dict[str, PlacedLog]) -> list[Entry]:
     warn_of_mismatches(placed)
     timed = _timed(entries, placed)
-    asked = {each.label for entry in logged for each in entry.log}
+    asked = {each.label for entry in entries for each in entry.log}
     for label in sorted(asked - {segment.label for entry in timed for segment in entry.segments}):
-        log.warning("no set of %r was found, so the model will not know it. Mark the times of a few", label)
+        log.warning("no set of %r was found, so the model will not learn it. Mark the times of a few", label)
     return timed
 
 
@@ -104,8 +131,11 @@ def _frontend(entries: Sequence[Entry], given: dict[str, object]) -> Frontend:
     return fit_frontend(raw, settings, without_wild_values(raw, excerpts, some))
 
 
-def _by_rhythm(frontend: Frontend, entry: Entry) -> PlacedLog:
-    """A set of n repetitions gains where the movement repeats itself n times within its length."""
+def _by_rhythm(frontend: Frontend, entry: Entry, more: Callable[[str], np.ndarray] | None = None) -> PlacedLog:
+    """A set of n repetitions gains where the movement repeats itself n times within its length.
+
+    `more` gives what each cell gains besides, in a set with that label.
+    """
     hop_s, parts = frontend.framing.hop_s, list[Frames]()
     lags = np.unique(np.rint(np.geomspace(*_REPETITION_S, _PERIOD_COUNT) / hop_s).clip(2).astype(int))
     cells = CellMeans(entry.recording.measure_duration_s(), frontend.framing, len(lags))
@@ -118,16 +148,18 @@ def _by_rhythm(frontend: Frontend, entry: Entry) -> PlacedLog:
             parts = []
 
     @cache
-    def evidence_of(columns: range, least_rhythm: float) -> Evidence:
-        return Evidence.of(reduce(np.maximum, map(cells.mean, columns)) - least_rhythm, set_cost=1.0)
+    def evidence_of(columns: range, least_rhythm: float, label: str | None) -> Evidence:
+        own = reduce(np.maximum, map(cells.mean, columns)) - least_rhythm
+        return Evidence.of(own + more(label) if more and label else own, set_cost=1.0)
 
     def gains(logged: LoggedSet) -> Iterable[tuple[int, Evidence]]:
+        label = logged.label if more else None
         for length in log_placement.lengths_of(logged, _REPETITION_S, cells.count):
             if logged.repetitions:  # a set's length tells its tempo only roughly
                 nearest = int(np.abs(lags - length * log_placement.CELL_S / hop_s / logged.repetitions).argmin())
-                yield length, evidence_of(range(len(lags))[max(0, nearest - 1) : nearest + 2], _LEAST_RHYTHM)
+                yield length, evidence_of(range(len(lags))[max(0, nearest - 1) : nearest + 2], _LEAST_RHYTHM, label)
             else:
-                yield length, evidence_of(range(len(lags)), _LEAST_RHYTHM_AT_ANY_LAG)
+                yield length, evidence_of(range(len(lags)), _LEAST_RHYTHM_AT_ANY_LAG, label)
 
     return PlacedLog(entry.log, log_placement.best_places(entry.log, cells.duration_s, gains), [])
 

@@ -13,10 +13,11 @@ import numpy as np
 from actdec.decoder.adaptation.unlabelled import event_sums, no_sums, self_adapted
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.model.model import Model, Scores
+from actdec.decoder.model.topology import UNTAUGHT
 from actdec.decoder.scoring.measures import Tally, match_events, tally
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
-from actdec.decoder.search.second_pass import SecondPass, is_rejected
+from actdec.decoder.search.second_pass import SecondPass, is_other, is_rejected
 from actdec.decoder.search.segments import of_plausible_length
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.data.excerpts import Excerpt, moments_of
@@ -79,24 +80,34 @@ class HeldOut:
         pairs = zip(self.excerpts, self.moments, strict=True)
         return [self.model.score(self.model.frontend.normalize(each.piece.raw, own)) for each, own in pairs]
 
-    def events(self, scale: float, penalty: float, say: float | None = None, **limits: Any) -> list[list[Event]]:
+    def events(
+        self, scale: float, penalty: float, say: float | None = None, *, uses_vectors: bool = False, **limits: Any
+    ) -> list[list[Event]]:
         """The candidates in each excerpt: the first pass's or, given the judge's say, those of both passes."""
         judge = self.model.judge and say is not None and replace(self.model.judge, say=say)
         settings = replace(self.model.settings, score_scale=scale, entry_penalty=penalty, **limits)
-        model = replace(self.model, settings=settings, judge=judge or None)
+        vectors = self.model.vectors if uses_vectors else None
+        model = replace(self.model, settings=settings, judge=judge or None, vectors=vectors)
         graph, second_pass, found = model_graph(model), SecondPass(model), []
         for scores in self.scores:
             path = best_path(graph, scores.states, scale)
             assert path is not None
             events = events_of(graph, path, scores, counts=False, keeps_scores=say is not None)
-            found.append(of_plausible_length(model, second_pass.push(events)))
+            judged = of_plausible_length(model, second_pass.push(events))
+            found.append([event for event in judged if event.label != UNTAUGHT])
         return found
 
     def events_as(self, whole: Model) -> list[list[Event]]:
         """The same, with the search settings and the vote of the model that is trained on all the data."""
         own, say = whole.settings, whole.judge.say if whole.judge else None
         limits = {"min_duration_s": own.min_duration_s, "max_pause_s": own.max_pause_s}
-        return self.events(own.score_scale or 1.0, own.entry_penalty or 0.0, say, **limits)
+        scale, penalty = own.score_scale or 1.0, own.entry_penalty or 0.0
+        return self.events(scale, penalty, say, uses_vectors=bool(whole.vectors), **limits)
+
+    def kept_events(self) -> list[list[Event]]:
+        """Of a model that is tuned: the segments in each excerpt."""
+        found = self.events_as(self.model)
+        return [[event for event in own if not is_rejected(self.model, event) and not is_other(event)] for own in found]
 
     def adapted(self, events: list[list[Event]], min_odds: float | None) -> "HeldOut":
         """After one more pass of adaptation, to the events of each excerpt."""
@@ -151,8 +162,12 @@ class HeldOut:
 def own_recall(model: Model, excerpts: list[Excerpt]) -> float:
     """The share of some of its own training examples that a model finds, as it will really decode."""
     own = HeldOut.of(model, excerpts, _MOST_OWN_FRAMES)
-    found = own.events_as(model)
-    return own.tally([[event for event in each if not is_rejected(model, event)] for each in found]).accuracy
+    return own.tally(own.kept_events()).accuracy
+
+
+def own_hits(model: Model, excerpts: list[Excerpt]) -> list[Event]:
+    own = HeldOut.of(model, excerpts)
+    return [event for event, is_hit in own.verdicts(own.kept_events()) if is_hit]
 
 
 def _as_segments(events: Iterable[Event]) -> list[Segment]:

@@ -21,10 +21,12 @@ from actdec.decoder.training.operating_point import central_pair
 from actdec.decoder.training.second_pass.false_sets import find_false_sets
 from actdec.decoder.training.second_pass.fitting import fit_judge
 from actdec.decoder.training.second_pass.joins import fit_joins
-from actdec.decoder.training.second_pass.views import ViewMaker, Views
+from actdec.decoder.training.second_pass.vectors import fit_vectors
+from actdec.decoder.training.second_pass.views import Example, ViewMaker, Views
 
 _HALF_SHARE, _LEAST_EXAMPLES = 0.25, 40_000  # of the whole model's examples, for the network of a half
 _EXAMPLES_PER_VIEW, _VIEWS_RANGE = 100, (300, 6000)  # of exercises, in each half
+_VECTOR_EXAMPLES = 600  # in each half
 _BRIDGED_S = 0.6  # a longer dropout hides too much of a repetition to be filled in
 # Of the work: the whole first pass, that of each half, and the second pass
 _WHOLE_WORK, _HALF_WORK, _JUDGE_WORK = 0.55, 0.175, 0.1
@@ -35,6 +37,7 @@ class _Lessons(NamedTuple):
 
     maker: ViewMaker
     labelled_views: Views
+    examples: list[Example]  # for the vectors
     false_sets: list[np.ndarray]  # that this half's first pass finds in the other half
 
 
@@ -64,7 +67,8 @@ def fit_with_halves(
         random = np.random.default_rng([settings.seed, 3, number])
         disturber = Disturber(own, own.between_subjects(own.activity_of_rows()), settings.augment, random)
         maker = ViewMaker(own, model.hmms, disturber, random)
-        return model, _Lessons(maker, maker.labelled_views(view_count), _false_sets(model, held_out, entries, jobs))
+        views, examples_of_sets = maker.labelled_views(view_count), maker.examples(_VECTOR_EXAMPLES)
+        return model, _Lessons(maker, views, examples_of_sets, _false_sets(model, held_out, entries, jobs))
 
     tasks: list[Callable[[], Any]] = [fit_whole, *(partial(fit_half, n) for n in range(len(pairs)))]
     model, *fitted = ordered_map(lambda task: task(), tasks, jobs)
@@ -76,7 +80,8 @@ def fit_with_halves(
             for half, other in zip(halves, reversed(halves), strict=True)
         ]
         all_views, all_data = [Views.joined(views), *views], [data, *(half.maker.data for half in halves)]
-        parts = zip([model, *models], all_views, all_data, strict=True)
+        all_examples = [[each for half in halves for each in half.examples], *(half.examples for half in halves)]
+        parts = zip([model, *models], all_views, all_examples, all_data, strict=True)
         model, *models = ordered_map(lambda each: _with_judge(*each), parts, jobs)
     advance(_JUDGE_WORK)
     return model, [HeldOut.of(own, judged_on) for own, (_, judged_on) in zip(models, pairs, strict=True)]
@@ -97,7 +102,10 @@ def _false_sets(model: Model, excerpts: list[Excerpt], entries: Sequence[Entry],
     return find_false_sets(replace(model, settings=eager), chosen, jobs)
 
 
-def _with_judge(model: Model, views: Views, data: TrainingSet) -> Model:
+def _with_judge(model: Model, views: Views, examples: list[Example], data: TrainingSet) -> Model:
     labels = [hmm.label for hmm in model.hmms]
     judge = fit_judge(views, labels, fit_joins(data, model.hmms), model.settings.seed)
-    return replace(model, judge=replace(judge, bridged_frames=data.frontend.framing.count_frames(_BRIDGED_S)))
+    model = replace(model, judge=replace(judge, bridged_frames=data.frontend.framing.count_frames(_BRIDGED_S)))
+    if not model.network:
+        return model
+    return replace(model, vectors=fit_vectors(model, examples, is_personal=not data.subjects.any()))

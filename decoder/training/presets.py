@@ -24,7 +24,7 @@ PAPER = {
 _HOPS_MS = (10, 20, 30, 40, 60, 80, 100)  # round values, so that like corpora get the same settings
 _FRAMES_IN_SHORTEST, _FRAMES_IN_REPETITION = 40, 11  # enough for each state to get a few frames
 _MOST_EXAMINED = 40  # examples of an activity
-_LEAST_RHYTHM = 0.3  # an autocorrelation that walking and sets exceed, and single movements do not
+LEAST_RHYTHM = 0.3  # an autocorrelation that walking and sets exceed, and single movements do not
 _FEWEST_CYCLES = 4  # with fewer, an example is better seen as one movement
 _LEAST_COURSE = 0.15  # examples that share less of their course have no order for a left-right HMM to learn
 _COURSE_PARTS = 6
@@ -102,6 +102,7 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         "reach_s": _reach_s(data, shapes),
         "examples": int(min(round(_EXAMPLES_PER_ROOT_FRAME * np.sqrt(frame_count), -4) or 10_000, _MOST_EXAMPLES)),
         "second_pass": "off" if request.trials or request.needs_no_tuning else "on",
+        "untaught": "on",
         "garbage": 0.0 if request.trials else 0.08,
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
         "max_duration_s": PerActivity(None, tuple(longest_s.items())),
@@ -143,7 +144,7 @@ def _shape_of(data: TrainingSet, examples: Examples) -> tuple[str, int]:
     rhythms = [find_rhythm(frames[:, : len(data.frontend.channels)]) for frames in each]
     period_frames, strength = np.median(rhythms, axis=0)
     typical_frames = np.median([len(frames) for frames in each])
-    if strength >= _LEAST_RHYTHM and typical_frames >= _FEWEST_CYCLES * period_frames:
+    if strength >= LEAST_RHYTHM and typical_frames >= _FEWEST_CYCLES * period_frames:
         return _cyclic(period_frames)
     # A posture's features drift while the wearer settles, which is no course.
     is_held = typical_frames * data.frontend.framing.hop_s > _LONGEST_COURSE_S and _change_share(each) < _LEAST_CHANGE

@@ -31,6 +31,7 @@ from actdec.decoder.training.operating_point import tuned, tuned_for_trials
 from actdec.decoder.training.passes import fit_with_halves
 from actdec.decoder.training.placement.placing import fit_classifiers, worn_alike
 from actdec.decoder.training.request import Request
+from actdec.decoder.training.second_pass.vectors import with_thresholds
 from actdec.decoder.training.self_training import model_labelled, with_margins
 from actdec.frontend.features.frames import Framing
 from actdec.frontend.pipeline import RawFrontend
@@ -82,7 +83,8 @@ def _trained(
         derived = presets.auto_model(data, request) if request.preset == "auto" else {}
         settings = settings_from(preset, derived, given)
         has_no_judge = request.trials or settings.second_pass == "off"
-        return replace(settings, second_pass="off", min_odds=None) if has_no_judge else settings
+        settings = replace(settings, second_pass="off", min_odds=None) if has_no_judge else settings
+        return replace(settings, untaught="off") if has_no_judge or settings.emissions == "gmm" else settings
 
     excerpts = _read(entries, raw_frontend, settings.seed, request.trials, jobs, cache)
     excerpts, handedness = worn_alike(raw_frontend, excerpts)
@@ -105,7 +107,8 @@ def _trained(
         model, halves = fit_with_halves(data, settings, excerpts, entries, jobs, advance)
         if request.trials:
             return tuned_for_trials(model, halves), data, excerpts
-        return tuned(model, halves, request, jobs), data, excerpts
+        tuned_model = tuned(replace(model, vectors=None), halves, request, jobs)
+        return with_thresholds(replace(tuned_model, vectors=model.vectors), halves), data, excerpts
 
 
 def check_request(entries: Sequence[Entry], request: Request) -> None:

@@ -34,13 +34,31 @@ class PlacementClassifier:
     layers: tuple[Affine, ...]  # an output for each exercise as it was trained, one for any misplaced, one for none
     mirror_pair: tuple[str, ...] = ()  # this and the next as in Handedness
     own_mirror: int = 0
+    habit: int = 0  # in one person's model, the number of the placement in which they showed their exercises
+    personal: tuple["PlacementClassifier", ...] = ()  # and one for each visit that added exercises
 
     @property
     def exercise_count(self) -> int:
+        return self._own_count + sum(each.exercise_count for each in self.personal)
+
+    @property
+    def _own_count(self) -> int:
         return len(self.layers[-1].offset) + MISPLACED
 
     def evidence(self, steps: np.ndarray, starts: np.ndarray) -> dict[int, Evidence]:
-        """By its start, of each window that may be exercise."""
+        """By its start, of each window that may be exercise. Under each placement, the surest classifier counts."""
+        found, first = self._own_evidence(steps, starts), self._own_count
+        for classifier in self.personal:
+            for start, (log_odds, exercises) in classifier.evidence(steps, starts).items():
+                own = Evidence(log_odds, first + exercises)
+                other = found.get(start, own)
+                found[start] = Evidence(
+                    *(np.where(log_odds > other.log_odds, *pair) for pair in zip(own, other, strict=True))
+                )
+            first += classifier.exercise_count
+        return dict(sorted(found.items()))
+
+    def _own_evidence(self, steps: np.ndarray, starts: np.ndarray) -> dict[int, Evidence]:
         is_telling, features = self.features.of(steps, starts)
         # These two outputs were trained under all placements alike, so one look at them is enough.
         outputs = through_layers(self.layers, features)
@@ -56,14 +74,14 @@ class PlacementClassifier:
         return (
             features.sensor.fits(channel_count)
             and len(self.mirror_pair) in (0, 2)
-            and type(self.own_mirror) is int
-            and 0 <= self.own_mirror < len(features.sensor.placements)
+            and all(type(n) is int and 0 <= n < len(features.sensor.placements) for n in (self.own_mirror, self.habit))
             and features.measure_count == measure_count
             and features.scales.shape == features.telling_triads(features.sensor).shape
             and bool(features.scales.min() > 0)
             and self.bounds.shape == (2, features.count)
             and len(self.layers) > 1
-            and layers_fit(self.layers, features.count, max(self.exercise_count, 1) - MISPLACED)
+            and layers_fit(self.layers, features.count, max(self._own_count, 1) - MISPLACED)
+            and all(each.features is features and each.fits(channel_count, measure_count) for each in self.personal)
         )
 
     def _under_each_placement(self, features: np.ndarray) -> list[Evidence]:

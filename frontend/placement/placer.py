@@ -104,7 +104,7 @@ class _SensorPlacer:
         if number != self.in_use or self._since_s is None:
             self.in_use, self._since_s = number, onset_s
         placement = sensor.placements[number]
-        is_barred = placement.mirrors_the_body and bool(self._search.mirror_pair)
+        is_barred = self._search.bars(placement)
         if self._listener and number:
             kind, detail = (UNLIKE, self._barred()) if is_barred else (PLACEMENT, sensor.describe(placement))
             self._listener(Incident(kind, self._since_s, end_s, detail))

@@ -26,6 +26,9 @@ class SensorSearch:
     costs: np.ndarray  # for each of the sensor's placements; infinite where it is ruled out
     mirror_pair: tuple[str, ...] = ()  # two exercises that a mirror would swap, which is then found but not applied
 
+    def bars(self, placement: Placement) -> bool:
+        return placement.mirrors_the_body and bool(self.mirror_pair)
+
     def habit_costs(self, votes: np.ndarray) -> np.ndarray:
         """The costs for a person whose recordings gave these votes, (recordings, placements)."""
         votes = np.minimum(votes - votes.max(axis=1, keepdims=True) + _CHANCE_VOTES, 0)
@@ -57,6 +60,8 @@ def sensor_searches(
         mirror_pair = classifier.mirror_pair if classifier and is_open else ()
         costs = np.full(len(sensor.placements), np.inf)
         costs[numbers] = [_cost(sensor.placements[number], bool(mirror_pair)) for number in numbers]
+        if classifier and classifier.habit and is_open:
+            costs = np.where(np.arange(len(costs)) == classifier.habit, 0.0, costs + _HABIT_LEAD)
         searches.append(
             SensorSearch(sensor, classifier if len(numbers) > 1 else None, costs - costs.min(), mirror_pair)
         )

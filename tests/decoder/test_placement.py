@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 from actdec.base.errors import ActdecError
 from actdec.base.stages import push
-from actdec.decoder.adaptation.labelled import personal_model
 from actdec.decoder.corpus.records import Entry
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import load_model, save_model
 from actdec.decoder.scoring.measures import match_events, tally
 from actdec.decoder.search.stream import LiveDecoder, decode_recording
 from actdec.decoder.tasks.decoding import results_of
+from actdec.decoder.training.personal.adapting import personal_model
 from actdec.decoder.training.placement.handedness import pair_by_name
 from actdec.frontend.features import frames
 from actdec.frontend.intake import IncidentLog

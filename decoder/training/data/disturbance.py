@@ -76,6 +76,15 @@ class Disturber:
         matrices, offsets = self.random_maps(len(sequences))
         return sequences @ matrices + offsets
 
+    def reoriented(self, frames: np.ndarray) -> np.ndarray:
+        """With each sensor's axes in another order or reversed, which makes an exercise one that was never taught."""
+        prior = self._data.frontend.normalizer.prior
+        mean, deviation = prior.mean.astype(np.float32), np.sqrt(prior.variance + 1e-12).astype(np.float32)
+        frames = frames * deviation + mean
+        for sensor in self._data.frontend.sensors:
+            frames = sensor.turned(frames, sensor.placements[self._random.integers(1, len(sensor.placements))])
+        return (frames - mean) / deviation
+
     def _rotate(self, matrices: np.ndarray, offsets: np.ndarray, turn: float) -> None:
         """The triads of one sensor turn together, and each sensor turns by itself."""
         from scipy.spatial.transform import Rotation

@@ -17,6 +17,7 @@ from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.features.normalization import Normalizer, Piece
 from actdec.frontend.pipeline import RawFrontend
+from actdec.frontend.placement.sensor import Sensor
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +49,10 @@ class Excerpt:
             if event:
                 yield from self._parts(event)
                 position = event.stop
+
+    def turned(self, sensor: Sensor, placement_number: int) -> "Excerpt":
+        raw = sensor.turned(self.piece.raw, sensor.placements[placement_number])
+        return replace(self, piece=self.piece._replace(raw=raw))
 
     def _parts(self, event: Event) -> Iterator[Event]:
         """A set's runs of repetitions, and its pauses."""

@@ -17,12 +17,12 @@ from actdec.decoder.model.lda import ClassSums, fit_lda
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings
-from actdec.decoder.model.topology import MAX_STATES, ActivityHmm, first_states
+from actdec.decoder.model.topology import MAX_STATES, ActivityHmm, first_states, share_of_sets
 from actdec.decoder.training.data.examples import UNALIGNED, Examples, TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt
 from actdec.decoder.training.frontend_fitting import fit_frontend
 from actdec.decoder.training.hmm.flat_start import flat_start
-from actdec.decoder.training.hmm.garbage import add_garbage
+from actdec.decoder.training.hmm.garbage import add_garbage, add_untaught
 from actdec.decoder.training.hmm.reestimation import Trained, reestimate
 from actdec.decoder.training.network.fitting import fit_network
 from actdec.frontend.pipeline import RawFrontend
@@ -57,7 +57,7 @@ def fit_model(data: TrainingSet, settings: Settings, jobs: int, advance: Advance
 
     def start(index: int) -> tuple[ActivityHmm, np.ndarray]:
         examples = data.activities[index]
-        hmm, frames = _flat_hmm(examples, settings), data.unstacked(examples)
+        hmm, frames = flat_hmm(examples, settings), data.unstacked(examples)
         states = flat_start(hmm, examples, data, np.random.default_rng([settings.seed, index]))
         return (hmm, train(index, frames, (hmm, states), _ALIGNING_GAUSSIANS).states if settings.lda_dim else states)
 
@@ -75,6 +75,8 @@ def fit_model(data: TrainingSet, settings: Settings, jobs: int, advance: Advance
         states[examples.rows] = first + each.states
     if settings.garbage or (settings.second_pass == "on" and all(hmm.label != BACKGROUND for hmm in hmms)):
         hmms, mixtures, states = add_garbage(data, settings, lda, hmms, mixtures, states)
+    if _learns_untaught(data, settings, hmms):
+        hmms, mixtures = add_untaught(hmms, mixtures)
     aligned = states != UNALIGNED
     anchors = Anchors.of(ClassSums.of(data.padded[aligned], states[aligned], len(mixtures.sizes)))
     between = data.between_subjects(states)
@@ -87,7 +89,13 @@ def fit_model(data: TrainingSet, settings: Settings, jobs: int, advance: Advance
     return replace(model, network=fit_network(data, settings, hmms, states, between, advance))
 
 
-def _flat_hmm(examples: Examples, settings: Settings) -> ActivityHmm:
+def _learns_untaught(data: TrainingSet, settings: Settings, hmms: tuple[ActivityHmm, ...]) -> bool:
+    """The network learns it from sets with the sensors turned."""
+    is_asked = settings.untaught == "on" and settings.emissions == "hybrid"
+    return is_asked and bool(data.frontend.sensors) and share_of_sets(hmms) > 0.5
+
+
+def flat_hmm(examples: Examples, settings: Settings) -> ActivityHmm:
     label = examples.label
     hmm = ActivityHmm.flat(label, settings.topology.of(label), settings.states.of(label))
     typical = int(np.median(np.diff(examples.bounds)))

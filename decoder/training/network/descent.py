@@ -46,6 +46,7 @@ class Descent(NamedTuple):
     learning_rate: float
     weight_decay: float
     grouping: Grouping | None = None
+    trained_outputs: np.ndarray | None = None  # if given, only these learn, and all else stays as it is
 
 
 def random_layer(inputs: int, outputs: int, gain: float, random: np.random.Generator) -> Affine:

@@ -44,12 +44,19 @@ def run_descent(descent: Descent, next_batch: Callable[[], Batch]) -> list[Affin
     for index in range(descent.step_count):
         share = (index + 0.5) / descent.step_count
         rate = np.float32(descent.learning_rate * min(share / _WARM_UP_SHARE, (1 + np.cos(np.pi * share)) / 2))
-        weights, state = _step(descent.taps, weights, state, *next_batch(), rate, decay, descent.grouping)
+        weights, state = _step(
+            descent.taps, weights, state, *next_batch(), rate, decay, descent.grouping, descent.trained_outputs
+        )
     return [Affine(np.array(matrix), np.array(offset)) for matrix, offset in weights]
 
 
 def _affine(inputs: Any, layer: tuple[Any, Any]) -> Any:
     return (inputs.reshape(-1, inputs.shape[-1]) @ layer[0] + layer[1]).reshape(*inputs.shape[:-1], -1)
+
+
+def _frozen_but_for(outputs: Any, weights: Weights) -> Weights:
+    *frozen, last = jax.lax.stop_gradient(weights)
+    return [*frozen, jax.tree.map(partial(jnp.where, outputs), weights[-1], last)]
 
 
 def _muon(rate: Any, decay: Any) -> Any:
@@ -72,8 +79,10 @@ def _step(
     rate: Any,
     decay: Any,
     grouping: Grouping | None,
+    trained_outputs: Any,
 ) -> tuple[Weights, Any]:
     def loss(own: Weights) -> Any:
+        own = own if trained_outputs is None else _frozen_but_for(trained_outputs, own)
         scores = (sequence_scores(taps, own, *inputs) if taps else layer_scores(own, *inputs)).reshape(classes.size, -1)
         is_class = jax.nn.one_hot(classes.ravel(), scores.shape[1])
         log_posteriors = jax.nn.log_softmax(scores)

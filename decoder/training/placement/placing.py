@@ -1,7 +1,7 @@
 """Training's step for placement: all excerpts turned one way, and a classifier for each sensor."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from actdec.decoder.training.placement.alignment import DescribedExamples, Templ
 from actdec.decoder.training.placement.fitting import fit_classifier
 from actdec.decoder.training.placement.handedness import own_mirror, pair_by_movement, pair_by_name
 from actdec.decoder.training.placement.windows import SensorExamples
-from actdec.frontend.pipeline import RawFrontend
+from actdec.frontend.pipeline import Frontend, RawFrontend
 from actdec.frontend.placement.classifier import Handedness, PlacementClassifier
 from actdec.frontend.placement.features import frames_in_step
 from actdec.frontend.placement.search import allowed_placements
@@ -38,7 +38,7 @@ def worn_alike(frontend: RawFrontend, excerpts: list[Excerpt]) -> tuple[list[Exc
         templates = Templates.of(described, numbers)
         handedness[sensor.name] = Handedness(named_pair or pair_by_movement(templates), own_mirror(templates))
         by_name = {described.recording_names[recording]: number for recording, number in numbers.items() if number}
-        excerpts = [_turned(excerpt, sensor, by_name.get(excerpt.trial[0], 0)) for excerpt in excerpts]
+        excerpts = [excerpt.turned(sensor, by_name.get(excerpt.trial[0], 0)) for excerpt in excerpts]
         _tell(sensor, by_name)
     return excerpts, handedness
 
@@ -54,13 +54,29 @@ def fit_classifiers(
     return tuple(filter(None, ordered_map(fit, searched, jobs)))
 
 
+def minding_sides(frontend: Frontend, labels: Collection[str]) -> Frontend:
+    """With mirrors barred if two of the labels differ only in a side."""
+    pair = pair_by_name(labels)
+    classifiers = (replace(each, mirror_pair=each.mirror_pair or pair) for each in frontend.placement_classifiers)
+    return replace(frontend, placement_classifiers=tuple(classifiers))
+
+
+def personal_classifiers(
+    frontend: Frontend, excerpts: list[Excerpt], habits: Mapping[str, int], seed: int, *, learns: bool
+) -> tuple[PlacementClassifier, ...]:
+    """With each sensor's usual placement, by its name; and, if it `learns`, a classifier of the person's exercises."""
+
+    def with_own(classifier: PlacementClassifier) -> PlacementClassifier:
+        examples = SensorExamples.seen_by(classifier.features, excerpts, frames_in_step(frontend.framing))
+        own = fit_classifier(examples, Handedness(), seed) if learns and examples.exercises else None
+        personal = (*classifier.personal, own) if own else classifier.personal
+        return replace(classifier, habit=habits.get(classifier.features.sensor.name, 0), personal=personal)
+
+    return tuple(map(with_own, frontend.placement_classifiers))
+
+
 def _examples(frontend: RawFrontend, sensor: Sensor, excerpts: list[Excerpt]) -> SensorExamples | None:
     return SensorExamples.of(sensor, excerpts, len(frontend.settings.measures), frames_in_step(frontend.framing))
-
-
-def _turned(excerpt: Excerpt, sensor: Sensor, number: int) -> Excerpt:
-    raw = sensor.turned(excerpt.piece.raw, sensor.placements[number])
-    return replace(excerpt, piece=excerpt.piece._replace(raw=raw))
 
 
 def _tell(sensor: Sensor, numbers: dict[str, int]) -> None:

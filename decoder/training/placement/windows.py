@@ -42,24 +42,28 @@ class SensorExamples:
     ) -> "SensorExamples | None":
         """None if the sensor cannot be turned, or never moves."""
         unscaled = WindowFeatures(sensor, measure_count, np.ones(len(WindowFeatures.telling_triads(sensor))))
-        parts, examples, first = [unscaled.steps(each.piece.raw, step_frames) for each in excerpts], [], 0
-        for excerpt, part in zip(excerpts, parts, strict=True):
-            for span in excerpt.spans():
-                start, stop = first + span.start // step_frames, first + span.stop // step_frames
-                where = (start, stop, first, first + len(part) - 1)
-                examples += [Example(excerpt.subject, excerpt.trial[0], span.label, *where)] if stop > start else []
-            first += len(part)
-        steps, exercises = np.concatenate(parts), [each for each in examples if each.label != BACKGROUND]
-        vectors = np.nan_to_num(steps[:, :, 0])
+        plain = cls.seen_by(unscaled, excerpts, step_frames)
+        vectors, exercises = np.nan_to_num(plain.steps[:, :, 0]), plain.exercises
         if not exercises or (abs(vectors.mean(axis=0)) > _FARTHEST_ORIGIN * vectors.std(axis=0)).all(axis=1).any():
             return None
         variances = [vectors[each.start : each.stop].var(axis=0).sum(axis=1) for each in exercises]
         scales = np.sqrt(np.percentile(variances, _LIVELY_PERCENTILE, axis=0))
         if not scales.all():
             return None
+        steps = plain.steps / scales[:, None, None].astype(np.float32)
+        return cls(WindowFeatures(sensor, measure_count, scales), steps, exercises, plain.pauses)
+
+    @classmethod
+    def seen_by(cls, features: WindowFeatures, excerpts: Sequence[Excerpt], step_frames: int) -> "SensorExamples":
+        parts, examples, first = [features.steps(each.piece.raw, step_frames) for each in excerpts], [], 0
+        for excerpt, part in zip(excerpts, parts, strict=True):
+            for span in excerpt.spans():
+                start, stop = first + span.start // step_frames, first + span.stop // step_frames
+                where = (start, stop, first, first + len(part) - 1)
+                examples += [Example(excerpt.subject, excerpt.trial[0], span.label, *where)] if stop > start else []
+            first += len(part)
         pauses = [each for each in examples if each.label == BACKGROUND and each.stop - each.start >= WINDOW_STEPS]
-        steps = steps / scales[:, None, None].astype(np.float32)
-        return cls(WindowFeatures(sensor, measure_count, scales), steps, exercises, pauses)
+        return cls(features, np.concatenate(parts), [each for each in examples if each.label != BACKGROUND], pauses)
 
     def windows(self, examples: Sequence[Example], places: np.ndarray, tempos: np.ndarray) -> np.ndarray:
         """(examples, steps, triads, measures, 3). Each lies at a place from 0 to 1 in its example, or around it."""

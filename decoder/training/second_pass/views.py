@@ -7,7 +7,7 @@ from itertools import cycle, islice
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.model.topology import ActivityHmm
+from actdec.decoder.model.topology import UNTAUGHT, ActivityHmm
 from actdec.decoder.model.traits import MOST_VIEW_FRAMES, view_traits
 from actdec.decoder.training.data.disturbance import Disturber
 from actdec.decoder.training.data.examples import TrainingSet
@@ -15,6 +15,7 @@ from actdec.decoder.training.data.made_up import SOURCES, made_up
 from actdec.decoder.training.data.playlist import PACES, TEMPO_RANGES
 from actdec.decoder.training.hmm.garbage import has_postures
 
+Example = tuple[str, np.ndarray]  # a label, and normalised frames
 _FEWEST_CYCLES, _SHORTEST_HOLD_S = 3.0, 3.0  # a set is cut to any length, so that its usual count is never learned
 _JITTER_S, _JITTER_SHARE = 0.7, 0.08  # of a candidate's ends: the lesser of the two
 _LOG_AMPLITUDE = 0.2  # people differ by about a fifth in how large they make a movement
@@ -25,6 +26,7 @@ _BRISK_TEMPOS, _ANY_TURN = (2.0, 3.2), 8.0  # a brisk rhythm with the sensor hel
 _PAUSE_TRIES = 3  # the one that moves most is kept
 # For each view of an exercise, so many of these:
 _PAUSES, _FAINT, _HASTY, _BRISK, _MADE_UP, _FALSE_SETS = 0.75, 0.25, 0.25, 0.27, 0.15, 0.6
+_UNTAUGHT = 0.4  # and as many turned pauses
 _AT_ONCE = 64  # bounds the memory
 
 
@@ -32,6 +34,10 @@ _AT_ONCE = 64  # bounds the memory
 class Views:
     traits: np.ndarray  # (views, traits)
     labels: np.ndarray  # (views,)
+
+    @classmethod
+    def of(cls, traits: np.ndarray, label: str) -> "Views":
+        return cls(traits, np.full(len(traits), label))
 
     @classmethod
     def joined(cls, parts: Sequence["Views"]) -> "Views":
@@ -61,13 +67,34 @@ class ViewMaker:
             self._traits(map(self._made_up, islice(cycle(self._examples_by_subject()), round(_MADE_UP * count)))),
         ]
         labels = np.array([self._hmms[activity].label for activity in exercises])
-        return Views.joined([Views(traits, labels), *(Views(own, np.full(len(own), BACKGROUND)) for own in others)])
+        views = [Views(traits, labels), *(Views.of(own, BACKGROUND) for own in others)]
+        return Views.joined(views + (self._untaught_views(count) if self._hmms[-1].label == UNTAUGHT else []))
+
+    def examples(self, count: int) -> list[Example]:
+        """Of each exercise in turn: every other one at its own tempo, and the rest as other people would do them."""
+        own = [index for index, hmm in enumerate(self._hmms[: len(self._spans)]) if hmm.is_taught]
+        return [
+            (self._hmms[activity].label, frames)
+            for activity in islice(cycle(own), max(count // 2, len(own)))
+            for frames in (self._exercise(activity, 1.0), self._disturber.disturbed(self._reduced(activity)[None])[0])
+        ]
 
     def false_views(self, false_sets: Sequence[np.ndarray], count: int) -> Views:
         """Of the normalised frames of false sets: as many as go with `count` exercises."""
         chosen = self._random.integers(len(false_sets) or 1, size=round(_FALSE_SETS * count) if false_sets else 0)
         played = (self._played(false_sets[i], 0, len(false_sets[i]), self._tempo("left-right")) for i in chosen)
-        return Views(self._traits(played), np.full(len(chosen), BACKGROUND))
+        return Views.of(self._traits(played), BACKGROUND)
+
+    def _untaught_views(self, count: int) -> list[Views]:
+        """Sets that are turned into none of the taught; and pauses turned likewise, or the turn would mark a set."""
+        activities = self._activities(round(_UNTAUGHT * count), "cyclic")
+        sets = (self._exercise(activity, self._tempo("left-right")) for activity in activities)
+        untaught = map(self._disturber.reoriented, sets)
+        pauses = map(self._disturber.reoriented, self._pauses(len(activities)))
+        return [
+            Views.of(self._traits(untaught, _OTHER_TURN), UNTAUGHT),
+            Views.of(self._traits(pauses, _OTHER_TURN), BACKGROUND),
+        ]
 
     def _examples_by_subject(self) -> Iterable[list[tuple[int, int]]]:
         by_subject: dict[int, list[tuple[int, int]]] = {}

@@ -8,7 +8,6 @@ import pytest
 from scipy.optimize import minimize
 
 from actdec.base.stages import pull
-from actdec.decoder.adaptation.labelled import personal_model
 from actdec.decoder.adaptation.unlabelled import exercise_sums
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.sets import sets_of
@@ -28,6 +27,7 @@ from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.calibration import fit_calibration
 from actdec.decoder.training.hmm.mixture_update import merged
+from actdec.decoder.training.personal.adapting import personal_model
 from actdec.decoder.training.request import make_request
 from actdec.frontend.intake import IncidentLog
 

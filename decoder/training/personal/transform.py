@@ -1,42 +1,41 @@
-"""A model for one person, from a few of their labelled repetitions."""
+"""Corrects one person's frames, by their labelled examples of the exercises that the model knows."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from actdec.base.errors import ActdecError, did_you_mean
 from actdec.decoder.adaptation.swaps import best_swap
 from actdec.decoder.adaptation.unlabelled import adapted, no_sums, path_sums
-from actdec.decoder.corpus.records import BACKGROUND, Entry
+from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.topology import first_states
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
-from actdec.decoder.training.data.excerpts import Excerpt, gather_excerpts
+from actdec.decoder.training.data.excerpts import Excerpt
+from actdec.decoder.training.held_out import own_hits
 from actdec.frontend.features.moments import Moments
 
 _PASSES = 3  # each realigns the frames with the transform of the last
 
 
-def personal_model(model: Model, entries: Sequence[Entry]) -> Model:
+def with_own_frames(model: Model, excerpts: list[Excerpt]) -> Model:
     """The person's normalisation and transform become the model's own, so they also hold live."""
-    if len(subjects := sorted({entry.subject for entry in entries})) != 1:
-        raise ActdecError(f"the data holds the subjects {', '.join(subjects)}. Choose one with --subject.")
-    labels = {segment.label for entry in entries for segment in entry.segments} - {BACKGROUND}
-    if unknown := sorted(labels - set(model.labels)):
-        raise ActdecError(f"the model has no activity {unknown[0]!r}. {did_you_mean(unknown[0], model.labels)}")
-    if not labels:
-        raise ActdecError(
-            "the data has no labelled segment. Label a few repetitions, or use `actdec decode --adapt 2`."
-        )
-    excerpts = [excerpt for entry in entries for excerpt in gather_excerpts(model.frontend, entry, model.settings.seed)]
-    normalizer = model.frontend.normalizer
-    moments = _adapted_to(model, excerpts, normalizer.measure(excerpt.piece for excerpt in excerpts))
+    moments = model.frontend.normalizer.measure(excerpt.piece for excerpt in excerpts)
+    plain = _normalizing_by(model, moments)
+    known = [replace(each, events=tuple(e for e in each.events if e.label in model.index_of)) for each in excerpts]
+    if not any(event.label != BACKGROUND for each in known for event in each.events):
+        return plain
+    corrected = _normalizing_by(model, _adapted_to(model, known, moments))
+    # A transform changes the exercises that were not shown too, so it needs a reason where the vectors can do without.
+    is_wanted = not model.vectors or model.settings.adapt
+    return corrected if is_wanted or len(own_hits(corrected, known)) > len(own_hits(plain, known)) + 1 else plain
+
+
+def _normalizing_by(model: Model, moments: Moments) -> Model:
     settings = replace(model.settings, normalize="train", adapt=0)
-    frontend = replace(model.frontend, settings=settings, normalizer=replace(normalizer, mode="train", prior=moments))
-    return replace(model, settings=settings, frontend=frontend)
+    normalizer = replace(model.frontend.normalizer, mode="train", prior=moments)
+    return replace(model, settings=settings, frontend=replace(model.frontend, settings=settings, normalizer=normalizer))
 
 
 def _adapted_to(model: Model, excerpts: list[Excerpt], moments: Moments) -> Moments:

@@ -1,0 +1,105 @@
+"""The second pass's two questions about a candidate: is it exercise at all, and which, if it is a taught one?
+
+The study's activities come first among a model's HMMs, and only those have an output of the judge. They are compared
+without the exercises that one person has added, so that these change nothing else.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.model import Model
+from actdec.decoder.model.topology import UNTAUGHT
+from actdec.decoder.search import kernels
+
+_DOUBT_OF_SETS = 4.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
+_PER_COSINE = 15.0  # what a cosine is worth in log odds
+# Of an exercise that the person has shown, whose centres are their own:
+_LEAST_COSINE = 0.5  # a set that is less like it is another exercise
+_VOTE_SHARE = 0.5  # both passes have a say in the name beside the vector, but they know other people better
+# In its odds, the weights of the first pass, the judge and the cosine. The judge may never have seen the like.
+_SHOWN_WEIGHTS, _USUAL_COSINE = (2.0, 0.3, 20.0), 0.82
+
+
+@dataclass(frozen=True)
+class Verdict:
+    model: Model
+    frames: np.ndarray  # normalised
+    state_scores: np.ndarray  # (frames, states)
+    judge_scores: np.ndarray  # for each of the study's HMMs
+
+    @cached_property
+    def vector(self) -> np.ndarray:
+        return self.model.vectors_of([self.frames])[0]
+
+    @cached_property
+    def votes(self) -> np.ndarray:
+        """For each HMM. The highest names the candidate."""
+        assert self.model.judge
+        votes = self._of_exercises(self._first_pass + self.model.judge.say * self.judge_scores)
+        return self._personal_votes(votes) if self.model.is_personal else votes
+
+    def margin(self, activity: int) -> float:
+        """Of its vote over the next best."""
+        return float(self.votes[activity] - np.delete(self.votes, activity).max())
+
+    def odds(self, activity: int) -> float:
+        """The log odds that it is an exercise at all."""
+        model, by_judge = self.model, self._exercise_odds(self.judge_scores)
+        doubt = _DOUBT_OF_SETS * (model.hmms[activity].topology == "cyclic")
+        if not model.vectors or not model.vectors.is_shown[activity]:
+            return self._exercise_odds(self._first_pass) + by_judge - doubt
+        by_first_pass = self._exercise_odds(kernels.activity_scores(self.state_scores, model.first_states))
+        cues = by_first_pass, by_judge, self._cosines[activity] - _USUAL_COSINE
+        return float(np.dot(_SHOWN_WEIGHTS, cues)) - doubt + model.vectors.shown_odds
+
+    def familiarity(self, activity: int) -> float:
+        """About the log odds that it is this activity, and no untaught one. A posture is never in doubt."""
+        model, hmm = self.model, self.model.hmms[activity]
+        if not hmm.is_taught or hmm.label in model.withheld:
+            return -math.inf
+        if not model.vectors or not model.tells_untaught or hmm.topology == "ergodic":
+            return math.inf
+        if model.vectors.is_shown[activity]:
+            return float(_PER_COSINE * (self._cosines[activity] - _LEAST_COSINE))
+        untaught = model.index_of.get(UNTAUGHT)
+        lead = 0.0 if untaught is None else self._first_pass[activity] - self._first_pass[untaught]
+        return float(lead + _PER_COSINE * self._cosines[activity] - model.vectors.least_familiarity)
+
+    def _personal_votes(self, study_votes: np.ndarray) -> np.ndarray:
+        """The vector chooses between the exercises that were shown, and the one that both passes prefer of the rest."""
+        assert self.model.vectors
+        is_rival = self.model.vectors.is_shown.copy()
+        is_rival[np.where(is_rival[: len(study_votes)], -np.inf, study_votes).argmax()] = True
+        shortfalls = np.pad(study_votes - study_votes.max(), (0, len(is_rival) - len(study_votes)))
+        return np.where(is_rival, _PER_COSINE * self._cosines + _VOTE_SHARE * shortfalls, -np.inf)
+
+    def _exercise_odds(self, scores: np.ndarray) -> float:
+        return float(np.logaddexp.reduce(self._of_exercises(scores)) - scores[self.model.index_of[BACKGROUND]])
+
+    def _of_exercises(self, scores: np.ndarray) -> np.ndarray:
+        """With no chance for the others."""
+        index_of, scores = self.model.index_of, scores.copy()
+        scores[index_of[BACKGROUND]] = -np.inf
+        if UNTAUGHT in index_of and not self.model.tells_untaught:
+            scores[index_of[UNTAUGHT]] = -np.inf
+        return scores
+
+    @cached_property
+    def _first_pass(self) -> np.ndarray:
+        """The mean score of each of the study's HMMs."""
+        return kernels.activity_scores(self.state_scores, self.model.first_states[: len(self.judge_scores) + 1])
+
+    @cached_property
+    def _cosines(self) -> np.ndarray:
+        """A set that changes sides is like neither side's centre, but each of its ends is like one."""
+        model, space, count = self.model, self.model.vectors, 1 + len(self.frames) // 3
+        assert space
+        cosines, has_several = space.cosines(self.vector), np.bincount(space.activities, minlength=len(model.hmms)) > 1
+        if not has_several.any():
+            return cosines
+        ends = model.vectors_of([self.frames[:count], self.frames[-count:]])
+        return np.maximum(cosines, has_several * np.minimum(*map(space.cosines, ends)))

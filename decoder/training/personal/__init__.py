@@ -1,0 +1,1 @@
+"""A model for one person, from one visit."""

@@ -1,0 +1,93 @@
+"""A model for one person, from a visit at which they showed their exercises.
+
+1. The visit is read, and turned to the placement of training (visit.py).
+2. The frames are corrected for the person, where that helps (transform.py).
+3. Each new exercise gets an HMM, and the network gets outputs for its states (new_exercises.py).
+4. The vectors of the person's sets become the centres by which the second pass names their later ones.
+5. Each sensor gets a classifier of its placement in these exercises, and the result is tried on the visit (checks.py).
+
+Of the study's weights, only the outputs of a shown exercise may change. So nothing is forgotten, and none of the
+study's recordings is needed.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from actdec.base import progress
+from actdec.base.parallel import ordered_map, single_threaded_blas
+from actdec.decoder.corpus.records import BACKGROUND, Entry
+from actdec.decoder.model.model import Model
+from actdec.decoder.model.vectors import of_length_one
+from actdec.decoder.training.data.examples import TrainingSet
+from actdec.decoder.training.data.excerpts import Excerpt
+from actdec.decoder.training.held_out import own_hits
+from actdec.decoder.training.personal import checks
+from actdec.decoder.training.personal.new_exercises import shaped, with_states_for
+from actdec.decoder.training.personal.transform import with_own_frames
+from actdec.decoder.training.personal.visit import read_visit, visit_entries
+from actdec.decoder.training.placement.placing import minding_sides, personal_classifiers
+
+_STUDY_WEIGHT = 0.5  # in the centre of an exercise that the model knew, beside 1 for the person's own sets
+_MOST_CENTRES = 8  # of an exercise
+
+
+def personal_model(model: Model, entries: Sequence[Entry], *, only_shown: bool = False, jobs: int = 1) -> Model:
+    """With `only_shown`, the model's other exercises are given as other exercise."""
+    entries = visit_entries(model, entries)
+    shown = {label for entry in entries for label in entry.labels}
+    checks.check_can_learn(model, shown, only_shown)
+    model = replace(model, frontend=minding_sides(model.frontend, {*shown, *model.index_of}))
+    with single_threaded_blas(), progress.task("Adapting", 4) as advance:
+        excerpts, placements = read_visit(model, entries)
+        advance(1)
+        personal = with_own_frames(model, excerpts)
+        advance(1)
+        if personal.vectors:
+            personal = _with_exercises(personal, entries, excerpts, placements, jobs)
+    withheld = (*model.labels, *model.withheld) if only_shown else model.withheld
+    return replace(personal, withheld=tuple(label for label in withheld if label not in shown))
+
+
+def _with_exercises(
+    model: Model, entries: Sequence[Entry], excerpts: list[Excerpt], placements: dict[str, int], jobs: int
+) -> Model:
+    excerpts = checks.telling_examples(model, entries, excerpts)
+    if all(event.label == BACKGROUND for excerpt in excerpts for event in excerpt.events):
+        return model
+    model, data, excerpts = shaped(model, excerpts)
+    shown = {examples.label for examples in data.activities} - {BACKGROUND}
+    checks.warn_of_known_twins(model, excerpts, shown)
+    learned = shown - {event.label for event in own_hits(model, excerpts)}
+    tasks: list[Callable[[], Any]] = [
+        lambda: with_states_for(model, data, learned),
+        lambda: personal_classifiers(model.frontend, excerpts, placements, model.settings.seed, learns=bool(learned)),
+    ]
+    personal, classifiers = ordered_map(lambda task: task(), tasks, jobs)
+    personal = replace(personal, frontend=replace(personal.frontend, placement_classifiers=classifiers))
+    personal = _with_own_centres(personal, data)
+    checks.check_result(personal, entries[0].recording.origin, excerpts, shown - set(model.index_of))
+    return personal
+
+
+def _with_own_centres(model: Model, data: TrainingSet) -> Model:
+    """Each set is a centre, since the left arm's and the right's differ. All lean towards the study's centre."""
+    space = model.vectors
+    assert space
+    centres_of = {index: space.centres[space.activities == index] for index in range(len(model.hmms))}
+    is_shown = space.is_shown.copy()
+    for examples in (each for each in data.activities if each.label != BACKGROUND):
+        longest = sorted(examples.spans(), key=lambda span: span[0] - span[1])[:_MOST_CENTRES]
+        least_frames = (longest[0][1] - longest[0][0]) / 3  # a scrap of a set, before a pause, shows too little
+        frames = [data.padded[start:stop] for start, stop in longest if stop - start >= least_frames]
+        own, index = model.vectors_of(frames), model.index_of[examples.label]
+        if is_shown[index]:  # at an earlier visit
+            centres_of[index] = np.vstack([own, centres_of[index]])[:_MOST_CENTRES]
+        else:
+            centres_of[index] = of_length_one(own + _STUDY_WEIGHT * centres_of[index].sum(axis=0))
+        is_shown[index] = True
+    activities = np.repeat(list(centres_of), [len(own) for own in centres_of.values()])
+    centres = np.vstack(list(centres_of.values()))
+    return replace(model, vectors=replace(space, centres=centres, activities=activities, is_shown=is_shown))
