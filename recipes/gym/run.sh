@@ -15,11 +15,11 @@ require_corpus 'Subject*/*_segment*.csv'
 set_up
 
 stage 0 "Join each session into one recording, as a wristband would have made it"
-prepare_corpus
+prepare_corpus "$steps/ulift.py"
 
 stage 1 "Import"
 import_manifest "$work/prepared/manifest.csv"
-[ -z "$life" ] || import_other life "$recipe/local/workdays.py" "$life"
+[ -z "$life" ] || import_other life "$steps/workdays.py" "$life"
 [ -z "$watch_life" ] || import_other watch_life "$steps/watch_life.py" "$watch_life" wristband
 [ -z "$bouts" ] || import_other bouts "$steps/cara.py" "$bouts"
 

@@ -16,7 +16,7 @@ done
 set_up demo
 
 stage 0 "Splice each subject's sets into one unsegmented recording; also as CSV files, for the tutorial"
-prepare_corpus
+prepare_corpus "$steps/shoulder_sets.py"
 step study run_script "$recipe/local/study.py" "$work/study" "$work/prepared"
 
 stage 1 "Import"

@@ -32,5 +32,10 @@ def test_the_tutorial(run, monkeypatch):
             shown = shown.splitlines()[0]
         for part in shown.split("...\n"):
             assert (without_figures(part) in without_figures(printed)) if has_trained else part in printed, command
-    found, true = (Path(name).read_text().split() for name in ("decoded/segments.tsv", "p10.labels.csv"))
-    assert set(found) >= {row.rpartition(",")[2] for row in true[1:]}
+    before, after, true = (
+        Path(name).read_text().split() for name in ("decoded/segments.tsv", "home/diary.tsv", "p10.labels.csv")
+    )
+    labels = {row.rpartition(",")[2] for row in true[1:]}
+    assert labels - set(before) == {"TRAP"}
+    assert labels <= set(after)
+    assert "\tTRAP\t" in Path("home/segments.tsv").read_text()

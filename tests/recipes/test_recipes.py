@@ -231,23 +231,53 @@ def write_bouts(corpus):
             np.savetxt(path, np.c_[stamps_ms, samples], ["%d", *["%.2f"] * 6], ",")
 
 
-def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
-    rng = np.random.default_rng(0)
-    for subject in SUBJECTS:
-        (folder := home / f"corpus/Subject{subject}").mkdir(parents=True)
-        now = 0
-        for number, count in enumerate([10, 10, 7, 10, 4, 10, 1]):
-            stem, wave = f"Subject{subject}_2019_segment{number:02}", 6 * np.sin(np.arange(80 * count) * np.pi / 40)
-            for kind, movement in (("rest", np.zeros(640)), (f"{number % 2:02}", wave)):
-                samples = rng.normal([7, 0, 0], 0.3, (len(movement), 3)) + np.outer(movement, np.eye(3)[number % 2])
-                samples[:, 2] += 0.5 * np.roll(movement, 20)
-                stamps_ms, now = 12.5 * (now + np.arange(len(samples))), now + len(samples)
-                np.savetxt(folder / f"{stem}_{kind}.csv", np.c_[0 * stamps_ms, stamps_ms, samples], "%.2f", ",")
-            (folder / f"{stem}_{kind}.info").write_text(f"170,60\n{kind},{('SQUAT', 'CURL')[number % 2]},{count}\n")
+def write_gym_session(home, subject, session, sets, rng):
+    """Each set is (exercise, count, how far it moves each axis)."""
+    (folder := home / f"corpus/Subject{subject}").mkdir(parents=True, exist_ok=True)
+    now = 0
+    for number, (label, count, direction) in enumerate(sets):
+        stem, wave = f"Subject{subject}_{session}_segment{number:02}", 6 * np.sin(np.arange(80 * count) * np.pi / 40)
+        for kind, movement in (("rest", np.zeros(640)), (f"{number % 2:02}", wave)):
+            samples = rng.normal([7, 0, 0], 0.3, (len(movement), 3)) + np.outer(movement, direction)
+            samples[:, 2] += 0.5 * np.roll(movement, 20)
+            stamps_ms, now = 12.5 * (now + np.arange(len(samples))), now + len(samples)
+            np.savetxt(folder / f"{stem}_{kind}.csv", np.c_[0 * stamps_ms, stamps_ms, samples], "%.2f", ",")
+        (folder / f"{stem}_{kind}.info").write_text(f"170,60\n{kind},{label},{count}\n")
+
+
+def write_shifts(home, rng):
     for nurse in ("5C", "6B"):
         (folder := home / f"shifts/{nurse}/{nurse}_1").mkdir(parents=True)
         rows = np.vstack([[1.6e9] * 3, [32] * 3, rng.normal([-45, 0, 0], 2, (32 * 72, 3))])
         np.savetxt(folder / "ACC.csv", rows, "%d", ",")
+
+
+def test_one_visit_leaves_each_exercise_out_once_and_learns_it_from_the_first_session(run, recipes, home):
+    rng, directions = np.random.default_rng(0), {"SQUAT": (1, 0, 0), "CURL": (0, 1, 0), "ROW": (0.7, -0.7, 0)}
+    for subject, session in ((2, 2019), (4, 2019), (11, 2019), (2, 2020)):
+        write_gym_session(home, subject, session, [(name, 9, each) for name, each in directions.items()] * 2, rng)
+    write_shifts(home, rng)
+    words = ["--corpus", "corpus", "--life", "shifts", "--jobs", "1", "--stop-stage", "4"]
+    run(recipes / "one_visit/run.sh", *words, "--examples", "30000")
+
+    work = home / "work/one_visit"
+    taught = [load_model(work / f"gym{draw}.actdec").labels for draw in (1, 2, 3)]
+    assert sorted(taught) == [("CURL", "ROW"), ("CURL", "SQUAT"), ("ROW", "SQUAT")]
+    trained_on = [{entry.subject for entry in read_data_dir(work / f"gym{draw}_data")} for draw in (1, 2, 3)]
+    assert sorted(map(sorted, trained_on)) == [["11", "2"], ["11", "4"], ["2", "4"]]
+    assert len(table(work / "decode/recordings.tsv")) == 4
+    sections = re.sub(" +", " ", "".join(path.read_text() for path in work.glob("gym_*.md")))
+    assert re.search(r"\| Untaught sets( \| \d){3} \| 8 \|", sections)
+    for row in ("All shown", "The visit alone | 1"):
+        assert float(re.search(rf"\| {re.escape(row)} \| ([\d.]+) ", sections)[1]) > 0.8
+
+
+def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
+    rng = np.random.default_rng(0)
+    sets = [(("SQUAT", "CURL")[n % 2], count, np.eye(3)[n % 2]) for n, count in enumerate([10, 10, 7, 10, 4, 10, 1])]
+    for subject in SUBJECTS:
+        write_gym_session(home, subject, 2019, sets, rng)
+    write_shifts(home, rng)
     write_watch_life(home / "watch")
     words = [recipes / "gym/run.sh", "--corpus", "corpus", "--test-subjects", "2", "--jobs", "1", *SMALL]
     assert "--life: " in run(*words, "--life", "watch", ok=False)

@@ -1,4 +1,4 @@
-"""prepare.py OUT [CORPUS]: splice each subject's sets of shoulder exercises into one unsegmented recording."""
+"""shoulder_sets.py OUT [CORPUS]: splice each subject's sets of shoulder exercises into one unsegmented recording."""
 
 import hashlib
 import io

@@ -1,4 +1,4 @@
-"""prepare.py OUT CORPUS: join each session of uLift into one recording, as a wristband would have made it."""
+"""ulift.py OUT CORPUS: join each session of uLift into one recording, as a wristband would have made it."""
 
 import sys
 from pathlib import Path
