@@ -92,7 +92,7 @@ class HeldOut:
         for scores in self.scores:
             path = best_path(graph, scores.states, scale)
             assert path is not None
-            events = events_of(graph, path, scores, counts=False, keeps_scores=say is not None)
+            events = events_of(graph, path, scores, counts=False, keeps_scores=True)
             judged = of_plausible_length(model, second_pass.push(events))
             found.append([event for event in judged if event.label != UNTAUGHT])
         return found
