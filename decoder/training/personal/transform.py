@@ -9,7 +9,7 @@ from actdec.decoder.adaptation.unlabelled import adapted, no_sums, path_sums
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
-from actdec.decoder.model.topology import first_states
+from actdec.decoder.model.topology import first_states, share_of_sets
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.data.excerpts import Excerpt
@@ -27,8 +27,8 @@ def with_own_frames(model: Model, excerpts: list[Excerpt]) -> Model:
     if not any(event.label != BACKGROUND for each in known for event in each.events):
         return plain
     corrected = _normalizing_by(model, _adapted_to(model, known, moments))
-    # A transform changes the exercises that were not shown too, so it needs a reason where the vectors can do without.
-    is_wanted = not model.vectors or model.settings.adapt
+    # A transform changes the exercises that were not shown too, so it needs a reason where sets' vectors will do.
+    is_wanted = not model.vectors or model.settings.adapt or share_of_sets(model.hmms) <= 0.5
     return corrected if is_wanted or len(own_hits(corrected, known)) > len(own_hits(plain, known)) + 1 else plain
 
 
