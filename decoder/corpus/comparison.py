@@ -15,21 +15,21 @@ from actdec.frontend.features.frames import Framing
 from actdec.frontend.pipeline import Frontend, RawFrontend
 from actdec.frontend.quality.incidents import topic_of
 from actdec.frontend.quality.mismatch import find_mismatches
-from actdec.frontend.quality.profile import GlimpseCutter, GlimpseSample, Profiles, stratified_sample
-from actdec.frontend.quality.reference import MOST_GLIMPSES, Reference
+from actdec.frontend.quality.profile import EpochCutter, EpochSample, Profiles, stratified_sample
+from actdec.frontend.quality.reference import MOST_EPOCHS, Reference
 from actdec.frontend.settings import FrontendSettings
 
 _WINDOW_MS = 80.0  # long enough for a spread, and short against any movement
 _FEWEST_SUBJECTS = 3  # of two who differ, neither is the odd one
-_SUBJECT_GLIMPSES = 128  # bounds the time, which grows with their square
-_FEWEST_COMPARABLE = 8  # glimpses of an activity, by other subjects
+_SUBJECT_EPOCHS = 128  # bounds the time, which grows with their square
+_FEWEST_COMPARABLE = 8  # epochs of an activity, by other subjects
 _ANYTHING = ""  # the label of ordinary life, and of unlabelled time
 
 
 class _Shown(NamedTuple):
     """A sample of what one subject did."""
 
-    glimpses: np.ndarray
+    epochs: np.ndarray
     labels: np.ndarray
 
 
@@ -51,7 +51,7 @@ def compare_subjects(entries: Sequence[Entry], frontend: Frontend | None = None)
     if not frontend:
         found, what = _among_themselves(shown, reader.channels), "the others"
     elif reference := frontend.reference:
-        found = ((name, find_mismatches(reference, own.glimpses, reader.channels)) for name, own in shown.items())
+        found = ((name, find_mismatches(reference, own.epochs, reader.channels)) for name, own in shown.items())
         what = "the training data"
     else:
         return []
@@ -66,8 +66,8 @@ def _among_themselves(shown: dict[str, _Shown], channels: Sequence[str]) -> Iter
     if len(shown) < _FEWEST_SUBJECTS:
         return
     kinds = [(subject, label) for subject, own in shown.items() for label in own.labels]
-    kept = stratified_sample(kinds, 4 * MOST_GLIMPSES)
-    seen = Profiles.of(np.concatenate([own.glimpses for own in shown.values()])[kept])
+    kept = stratified_sample(kinds, 4 * MOST_EPOCHS)
+    seen = Profiles.of(np.concatenate([own.epochs for own in shown.values()])[kept])
     subjects, labels = np.array(kinds)[kept].T
     for subject, own in shown.items():
         others = subjects != subject
@@ -75,24 +75,24 @@ def _among_themselves(shown: dict[str, _Shown], channels: Sequence[str]) -> Iter
         is_comparable = own.labels[:, None] == labels[others]
         is_known = (own.labels != _ANYTHING) & (is_comparable.sum(axis=1) >= _FEWEST_COMPARABLE)
         if 2 * is_known.sum() >= (own.labels != _ANYTHING).sum() > 0:
-            yield subject, find_mismatches(reference, own.glimpses[is_known], channels, is_comparable[is_known])
+            yield subject, find_mismatches(reference, own.epochs[is_known], channels, is_comparable[is_known])
         else:
-            yield subject, find_mismatches(reference, own.glimpses, channels)
+            yield subject, find_mismatches(reference, own.epochs, channels)
 
 
 def _sample_of(entries: Sequence[Entry], reader: RawFrontend, placing: Frontend | None) -> _Shown | None:
     """A placement that a model finds by itself is no fault, so its frontend turns the frames first."""
-    samples: dict[str, GlimpseSample] = defaultdict(GlimpseSample)
+    samples: dict[str, EpochSample] = defaultdict(EpochSample)
     for entry in entries:
-        cutter = GlimpseCutter(reader.framing, len(reader.channels))
+        cutter = EpochCutter(reader.framing, len(reader.channels))
         with suppress(ActdecError):  # `validate` reports it
             frames = pull(placing.placing_stages() if placing else [], reader.raw_frames(entry.recording))
-            for glimpses, times_s in map(cutter.push, frames):
+            for epochs, times_s in map(cutter.push, frames):
                 labels = _labels_at(entry, times_s)
                 for label in dict.fromkeys(labels):
-                    samples[label].add(glimpses[labels == label])
-    kept = [(label, glimpse) for label, sample in samples.items() for glimpse in sample.glimpses()]
-    chosen = [kept[index] for index in stratified_sample([label for label, _ in kept], _SUBJECT_GLIMPSES)]
+                    samples[label].add(epochs[labels == label])
+    kept = [(label, epoch) for label, sample in samples.items() for epoch in sample.epochs()]
+    chosen = [kept[index] for index in stratified_sample([label for label, _ in kept], _SUBJECT_EPOCHS)]
     return _Shown(np.array([each for _, each in chosen]), np.array([label for label, _ in chosen])) if chosen else None
 
 

@@ -19,7 +19,7 @@ def migrated(header: dict[str, Any]) -> dict[str, Any]:
 
 
 def _frontend_of_format_1(header: dict[str, Any]) -> dict[str, Any]:
-    """It has a level and a spread for each whole recording. As they are, and calmer, they stand in for glimpses."""
+    """It has a level and a spread for each whole recording. As they are, and calmer, they stand in for epochs."""
     if reference := header["reference"]:
         levels, log_spreads = reference["seen"].transpose(1, 0, 2)
         levels, spreads = np.tile(levels, (len(_VIGOURS), 1)), np.kron(np.c_[list(_VIGOURS)], np.exp(log_spreads))

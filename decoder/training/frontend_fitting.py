@@ -10,8 +10,8 @@ from actdec.frontend.features.moments import plain_moments
 from actdec.frontend.features.normalization import Normalizer
 from actdec.frontend.pipeline import Frontend, RawFrontend
 from actdec.frontend.quality.health import fit_stuck_s
-from actdec.frontend.quality.profile import Profiles, cut_glimpses, stratified_sample
-from actdec.frontend.quality.reference import MOST_GLIMPSES, Reference
+from actdec.frontend.quality.profile import Profiles, cut_epochs, stratified_sample
+from actdec.frontend.quality.reference import MOST_EPOCHS, Reference
 
 
 def fit_frontend(raw_frontend: RawFrontend, settings: Settings, excerpts: list[Excerpt]) -> Frontend:
@@ -41,15 +41,15 @@ def _sample_spreads(raw_parts: list[np.ndarray], measures: tuple[str, ...]) -> n
 
 
 def _fit_reference(excerpts: list[Excerpt], framing: Framing, channel_count: int) -> Reference | None:
-    """Each subject's every activity gets the same share of the glimpses, and so does their other time."""
-    glimpses: list[np.ndarray] = []
+    """Each subject's every activity gets the same share of the epochs, and so does their other time."""
+    epochs: list[np.ndarray] = []
     kinds: list[object] = []
     for excerpt in excerpts:
-        own, middles = cut_glimpses(framing, channel_count, excerpt.piece.raw)
+        own, middles = cut_epochs(framing, channel_count, excerpt.piece.raw)
         labels = np.full(len(own), BACKGROUND, object)
         for event in excerpt.events:
             labels[(middles >= event.start) & (middles < event.stop)] = event.label
-        glimpses += list(own)
+        epochs += list(own)
         kinds += [(excerpt.subject, excerpt.is_mirrored, label) for label in labels]
-    chosen = [glimpses[index] for index in stratified_sample(kinds, MOST_GLIMPSES)]
+    chosen = [epochs[index] for index in stratified_sample(kinds, MOST_EPOCHS)]
     return Reference.of(Profiles.of(np.array(chosen))) if chosen else None

@@ -1,7 +1,7 @@
 """Names what is wrong with channels that are unlike a reference: dead, swapped, reversed, offset or in other units.
 
 Merely being unlike the reference is no fault: ordinary life is, and one exercise is unlike the mix of all. So each
-glimpse is held against the nearest of the reference's, and a fault is named only if undoing it brings most of them much
+epoch is held against the nearest of the reference's, and a fault is named only if undoing it brings most of them much
 nearer.
 """
 
@@ -11,16 +11,16 @@ import numpy as np
 
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.quality.incidents import UNLIKE, Incident, Listener
-from actdec.frontend.quality.profile import GlimpseCutter, GlimpseSample, Profiles, mean_log_spread
+from actdec.frontend.quality.profile import EpochCutter, EpochSample, Profiles, mean_log_spread
 from actdec.frontend.quality.reference import Reference, distances
 from actdec.frontend.quality.repairs import Repair, repairs
 
-_FEWEST_GLIMPSES = 6  # with fewer, one odd movement would look like a fault
-_LEAST_SPREAD_SHARE = 0.25  # of the lively glimpses'
+_FEWEST_EPOCHS = 6  # with fewer, one odd movement would look like a fault
+_LEAST_SPREAD_SHARE = 0.25  # of the lively epochs'
 _DEAD_RATIO = 1e-4  # of the usual spread: far below any working sensor's noise
 _MOST_FAULTS = 8  # bounds the time of the search
-_LEAST_GAIN = 1.5  # how much nearer a repair must bring the glimpses, in squared deviations
-_LEAST_SHARE, _LEAST_SYMMETRY_SHARE = 0.8, 0.62  # of the glimpses, that it must bring nearer
+_LEAST_GAIN = 1.5  # how much nearer a repair must bring the epochs, in squared deviations
+_LEAST_SHARE, _LEAST_SYMMETRY_SHARE = 0.8, 0.62  # of the epochs, that it must bring nearer
 # A few unknown movements may gain this much by chance. The more there are, the less they do.
 _CHANCE_GAIN, _CHANCE_SYMMETRY_GAIN, _FEW_MOVEMENTS = 5.0, 14.0, 7
 _SAME_MOVEMENT = 1.0  # squared deviations a coordinate
@@ -31,7 +31,7 @@ class MismatchWatch:
 
     def __init__(self, reference: Reference, framing: Framing, channels: Sequence[str], listener: Listener) -> None:
         self._reference, self._channels, self._listener = reference, channels, listener
-        self._cutter, self._sample = GlimpseCutter(framing, len(channels)), GlimpseSample()
+        self._cutter, self._sample = EpochCutter(framing, len(channels)), EpochSample()
         self._rate_hz, self._end_sample = framing.rate_hz, 0
 
     def push(self, frames: Frames) -> list[Frames]:
@@ -40,21 +40,21 @@ class MismatchWatch:
         return [frames]
 
     def finish(self) -> list[Frames]:
-        for finding in find_mismatches(self._reference, self._sample.glimpses(), self._channels):
+        for finding in find_mismatches(self._reference, self._sample.epochs(), self._channels):
             self._listener(Incident(UNLIKE, 0.0, self._end_sample / self._rate_hz, finding))
         return []
 
 
 def find_mismatches(
-    reference: Reference, glimpses: np.ndarray, channels: Sequence[str], comparable: np.ndarray | None = None
+    reference: Reference, epochs: np.ndarray, channels: Sequence[str], comparable: np.ndarray | None = None
 ) -> list[str]:
-    """A sentence for each finding. Given labels, `comparable` marks the reference's glimpses of each one's activity."""
-    if len(glimpses) < _FEWEST_GLIMPSES:
+    """A sentence for each finding. Given labels, `comparable` marks the reference's epochs of each one's activity."""
+    if len(epochs) < _FEWEST_EPOCHS:
         return []
-    used = _are_informative(glimpses, reference)
-    if used.sum() < _FEWEST_GLIMPSES:
+    used = _are_informative(epochs, reference)
+    if used.sum() < _FEWEST_EPOCHS:
         return []
-    own = Profiles.of(glimpses[used])
+    own = Profiles.of(epochs[used])
     allowed = np.ones((len(own.levels), len(reference.levels)), bool) if comparable is None else comparable[used]
     dead = _dead_channels(own, reference)
     findings, settled = [f"channel {channels[channel]!r} looks dead" for channel in dead], set(dead)
@@ -70,21 +70,21 @@ def find_mismatches(
     return findings
 
 
-def _are_informative(glimpses: np.ndarray, reference: Reference) -> np.ndarray:
+def _are_informative(epochs: np.ndarray, reference: Reference) -> np.ndarray:
     """Rest says little about a sensor. But in units that are too small, everything looks like rest."""
-    scores, moving = mean_log_spread(glimpses), reference.are_moving(glimpses.std(axis=1))
-    moving |= moving.sum() < _FEWEST_GLIMPSES
+    scores, moving = mean_log_spread(epochs), reference.are_moving(epochs.std(axis=1))
+    moving |= moving.sum() < _FEWEST_EPOCHS
     return moving & (scores >= np.percentile(scores[moving], 75) + np.log(_LEAST_SPREAD_SHARE))
 
 
 def _dead_channels(own: Profiles, reference: Reference) -> list[int]:
     """Those that never vary, although others do: a coarse sensor on a still limb does not vary either."""
     is_flat = (reference.usual_spreads > 0) & (reference.shares(own.spreads).max(axis=0) < _DEAD_RATIO)
-    return np.flatnonzero(is_flat).tolist() if reference.are_moving(own.spreads).sum() >= _FEWEST_GLIMPSES else []
+    return np.flatnonzero(is_flat).tolist() if reference.are_moving(own.spreads).sum() >= _FEWEST_EPOCHS else []
 
 
 def _count_movements(points: np.ndarray) -> float:
-    """Glimpses that are alike count as one between them."""
+    """Epochs that are alike count as one between them."""
     return float((1 / (distances(points, points) <= _SAME_MOVEMENT * len(points)).sum(axis=1)).sum())
 
 

@@ -1,4 +1,4 @@
-"""Glimpses of healthy channels, and how far another glimpse lies from each of them."""
+"""Epochs of healthy channels, and how far another epoch lies from each of them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 from actdec.base.compiled import inexact_kernel
 from actdec.frontend.quality.profile import Profiles
 
-MOST_GLIMPSES = 1024  # bounds the model file
+MOST_EPOCHS = 1024  # bounds the model file
 _PAIRS_PER_CHANNEL = 3  # only the strongest correlations tell a swap, and all pairs would be too many
 _LEVEL_SPREADS = 0.5  # what counts as one deviation: of a level, in the channel's spreads
 _LOG_SPREAD, _CORRELATION = 0.5, 0.4
@@ -18,9 +18,9 @@ _LEAST_SPREAD_SHARE = 0.03  # below this share of the usual spread, all rest is 
 
 @dataclass(frozen=True)
 class Reference:
-    levels: np.ndarray  # (glimpses, channels)
-    spreads: np.ndarray  # (glimpses, channels)
-    correlations: np.ndarray  # (glimpses, pairs)
+    levels: np.ndarray  # (epochs, channels)
+    spreads: np.ndarray  # (epochs, channels)
+    correlations: np.ndarray  # (epochs, pairs)
     pairs: np.ndarray  # (pairs, 2) the channels that go together most
 
     @classmethod
@@ -48,7 +48,7 @@ class Reference:
         return self._points(self.levels, self.spreads, self.correlations)
 
     def points_of(self, own: Profiles) -> np.ndarray:
-        """(coordinates, glimpses), in deviations: the levels, then the log spreads, then the correlations."""
+        """(coordinates, epochs), in deviations: the levels, then the log spreads, then the correlations."""
         return self._points(own.levels, own.spreads, own.correlations[:, self.pairs[:, 0], self.pairs[:, 1]])
 
     def fits(self, channel_count: int) -> bool:

@@ -106,7 +106,7 @@ def _of_offsets(own: Profiles, levels: np.ndarray, spreads: np.ndarray, names: S
 def _of_swaps(own: Profiles, reference: Reference, alike: np.ndarray, names: Sequence[str]) -> Iterator[Repair]:
     width = len(names)
     levels, spreads = np.median(own.levels, axis=0), np.median(own.spreads, axis=0)
-    # Glimpse i of these has the middle of channel i in every channel.
+    # Epoch i of these has the middle of channel i in every channel.
     as_each = Profiles(np.tile(levels[:, None], width), np.tile(spreads[:, None], width), np.zeros((width,) * 3))
     gaps = reference.points_of(as_each) - np.median(reference.points[:, alike], axis=1)[:, None]
     costs = gaps[:width] ** 2 + gaps[width : 2 * width] ** 2
