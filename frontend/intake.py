@@ -9,7 +9,7 @@ from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.incidents import CLOCK_JUMP, GAP, Incident, IncidentLog, Listener
 from actdec.frontend.quality.movement import MovementMeter
 from actdec.frontend.quality.own_samples import report_not_worn, without_empty_rows
-from actdec.frontend.quality.wear import WearWatch
+from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Block
 
 __all__ = ["Checks", "Incident", "IncidentLog", "Intake", "Listener"]
@@ -20,7 +20,7 @@ class Checks(NamedTuple):
 
     movement: MovementMeter
     channels: ChannelWatch
-    wear: WearWatch | None  # None if an earlier stage feeds it, or nobody asks
+    wear: NonWearDetector | None  # None if an earlier stage feeds it, or nobody asks
 
 
 class Intake:

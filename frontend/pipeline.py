@@ -20,11 +20,11 @@ from actdec.frontend.placement.sensor import Sensor, inertial_sensors
 from actdec.frontend.placement.survey import surveying_stages
 from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.incidents import CONVERTED, Incident
-from actdec.frontend.quality.mismatch import MismatchWatch
+from actdec.frontend.quality.mismatch import MismatchDetector
 from actdec.frontend.quality.movement import MovementMeter
 from actdec.frontend.quality.own_samples import OwnStillness
 from actdec.frontend.quality.reference import Reference
-from actdec.frontend.quality.wear import WearWatch
+from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Recording
 from actdec.frontend.settings import FrontendSettings
 from actdec.frontend.signal.channels import match_channels, picked, with_columns
@@ -75,7 +75,9 @@ class RawFrontend:
         names = ("x", "y", "z") if is_bare_accelerometer else self.channels
         return inertial_sensors(find_triads(names, [unit_of.get(name, "") for name in self.channels]), len(names))
 
-    def stages(self, source: Recording, listener: Listener | None = None, wear: WearWatch | None = None) -> list[Stage]:
+    def stages(
+        self, source: Recording, listener: Listener | None = None, wear: NonWearDetector | None = None
+    ) -> list[Stage]:
         """The source's blocks in, raw frames out. Training, files and live streams all begin with these.
 
         `wear`, if given, learns of the time not worn before the frames of that time come out.
@@ -107,7 +109,7 @@ class RawFrontend:
         return [pick, Stage(converter.push, converter.finish), *(Stage(each.push) for each in clippers)]
 
     def _checks(
-        self, source: Recording, listener: Listener | None, wear: WearWatch | None
+        self, source: Recording, listener: Listener | None, wear: NonWearDetector | None
     ) -> tuple[list[Stage], Intake]:
         return [], Intake(self.framing, self.settings.measures, self.channels, listener)
 
@@ -138,7 +140,7 @@ class Frontend(RawFrontend):
         self,
         source: Recording,
         listener: Listener | None = None,
-        wear: WearWatch | None = None,
+        wear: NonWearDetector | None = None,
         *,
         is_live: bool = False,
     ) -> list[Stage]:
@@ -148,7 +150,7 @@ class Frontend(RawFrontend):
         ]
 
     def reading_stages(
-        self, source: Recording, listener: Listener | None, wear: WearWatch | None, *, is_live: bool = False
+        self, source: Recording, listener: Listener | None, wear: NonWearDetector | None, *, is_live: bool = False
     ) -> list[Stage]:
         """Blocks in, and raw frames out, with the evidence of how each sensor is worn. No habit changes these."""
         return [*super().stages(source, listener, wear), *self._surveying_stages(is_live=is_live)]
@@ -160,7 +162,7 @@ class Frontend(RawFrontend):
         placer = Placer(self.placement_searches, self.framing, listener, on_votes, is_live=is_live)
         stages = [Stage(placer.push, placer.finish)]
         if listener and self.reference:
-            mismatches = MismatchWatch(self.reference, self.framing, self.channels, listener)
+            mismatches = MismatchDetector(self.reference, self.framing, self.channels, listener)
             stages.append(Stage(mismatches.push, mismatches.finish))
         return stages
 
@@ -173,10 +175,10 @@ class Frontend(RawFrontend):
         return surveying_stages(classifiers, self.framing, is_live=is_live)
 
     def _checks(
-        self, source: Recording, listener: Listener | None, wear: WearWatch | None
+        self, source: Recording, listener: Listener | None, wear: NonWearDetector | None
     ) -> tuple[list[Stage], Intake]:
         rate_hz, own_checks = self.framing.rate_hz, []
-        wear = wear or (WearWatch(rate_hz) if listener else None)
+        wear = wear or (NonWearDetector(rate_hz) if listener else None)
         is_resampled = not same_rate(source.rate_hz, rate_hz)
         if wear and (is_resampled or self.plan.smooths) and self._input_spreads:
             stillness = OwnStillness(source, self._input_spreads, wear, listener)

@@ -15,7 +15,7 @@ from actdec.decoder.search.worn import WornOnly
 from actdec.frontend.features.frames import Frames
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.intake import IncidentLog, Listener
-from actdec.frontend.quality.wear import WearWatch
+from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Block, Recording
 
 
@@ -27,7 +27,7 @@ def decoding_stages(
     on_rejected: OnRejected | None = None,
 ) -> list[Stage]:
     """The whole way from a recording's blocks to its segments. `tasks/passes.py` keeps what lies between its steps."""
-    frontend, wear, is_live = model.frontend, WearWatch(model.frontend.framing.rate_hz), moments is None
+    frontend, wear, is_live = model.frontend, NonWearDetector(model.frontend.framing.rate_hz), moments is None
     return [
         *frontend.reading_stages(source, listener, wear, is_live=is_live),  # samples -> raw frames
         *frontend.turning_stages(listener, is_live=is_live),  # -> as if each sensor were worn as in training
@@ -37,7 +37,7 @@ def decoding_stages(
 
 
 def segment_stages(
-    model: Model, moments: Moments | None, zone: tzinfo | None, wear: WearWatch, on_rejected: OnRejected | None
+    model: Model, moments: Moments | None, zone: tzinfo | None, wear: NonWearDetector, on_rejected: OnRejected | None
 ) -> list[Stage]:
     worn = WornOnly(model, wear)
 

@@ -8,7 +8,7 @@ from datetime import UTC, timedelta
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.grammar import fewest_frames
-from actdec.frontend.quality.wear import WearWatch
+from actdec.frontend.quality.wear import NonWearDetector
 
 _LEAST_PART_S = 5.0  # what is left of a segment must be longer than the doubt about when the device was picked up
 
@@ -16,15 +16,15 @@ _LEAST_PART_S = 5.0  # what is left of a segment must be longer than the doubt a
 class WornOnly:
     """A segment waits only if it reaches into a stillness that may yet prove to be time not worn."""
 
-    def __init__(self, model: Model, watch: WearWatch) -> None:
-        self._model, self._watch = model, watch
+    def __init__(self, model: Model, detector: NonWearDetector) -> None:
+        self._model, self._detector = model, detector
         self._waiting: deque[Segment] = deque()
 
     def push(self, segments: Iterable[Segment]) -> list[Segment]:
         if self._model.frontend.decodes_as_format_1:
             return list(segments)
         self._waiting.extend(segments)
-        wear, kept = self._watch.wear, list[Segment]()
+        wear, kept = self._detector.wear, list[Segment]()
         while self._waiting and self._waiting[0].end_s <= wear.settled_s:
             kept += self._worn_parts(self._waiting.popleft(), wear.not_worn_s)
         return kept

@@ -24,7 +24,7 @@ from actdec.frontend.pipeline import Frontend
 from actdec.frontend.placement.placer import Votes
 from actdec.frontend.placement.survey import Surveyed
 from actdec.frontend.quality.incidents import Incident, IncidentLog
-from actdec.frontend.quality.wear import WearWatch
+from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Block, Recording
 
 
@@ -44,7 +44,7 @@ class Reading:
 
     def __init__(self, frontend: Frontend, recording: Recording, spool: Spool | None, workers: Workers | None) -> None:
         self.recording, self.duration_s = recording, (recording.sample_count or 0) / recording.rate_hz
-        self.log, self.wear = IncidentLog(recording.name, warns=False), WearWatch(frontend.framing.rate_hz)
+        self.log, self.wear = IncidentLog(recording.name, warns=False), NonWearDetector(frontend.framing.rate_hz)
         frames = self._frames(frontend, workers)
         self.frames: Iterable[Surveyed] = Kept(frames, spool) if spool else frames
 

@@ -26,7 +26,7 @@ _CHANCE_GAIN, _CHANCE_SYMMETRY_GAIN, _FEW_MOVEMENTS = 5.0, 14.0, 7
 _SAME_MOVEMENT = 1.0  # squared deviations a coordinate
 
 
-class MismatchWatch:
+class MismatchDetector:
     """A stage that lets raw frames pass, and at the end tells what was unlike the reference."""
 
     def __init__(self, reference: Reference, framing: Framing, channels: Sequence[str], listener: Listener) -> None:

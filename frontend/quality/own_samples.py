@@ -5,7 +5,7 @@ import numpy as np
 from actdec.base.runs import runs_of
 from actdec.frontend.quality.incidents import NOT_WORN, Incident, Listener
 from actdec.frontend.quality.movement import MovementMeter
-from actdec.frontend.quality.wear import WearWatch
+from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.signal.channels import picked
 
@@ -14,7 +14,7 @@ class OwnStillness:
     """A stage that tells `wear` of the blocks that pass through it."""
 
     def __init__(
-        self, source: Recording, spreads: dict[int, float], wear: WearWatch, listener: Listener | None
+        self, source: Recording, spreads: dict[int, float], wear: NonWearDetector, listener: Listener | None
     ) -> None:
         """`spreads` are those in training, for each of the blocks' columns that is to be judged."""
         self._rate_hz, self._columns, self._wear, self._listener = source.rate_hz, list(spreads), wear, listener

@@ -18,7 +18,7 @@ class Wear(NamedTuple):
     settled_s: float = 0.0  # the time before this will not be judged otherwise
 
 
-class WearWatch:
+class NonWearDetector:
     def __init__(self, rate_hz: float) -> None:
         self.rate_hz = rate_hz
         self._still_since_s = self._judged_s = self._end_s = 0.0

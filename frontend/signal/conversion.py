@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from actdec.frontend.recording import Block, Recording
-from actdec.frontend.signal.gravity import GravityWatch
+from actdec.frontend.signal.gravity import UnitDetector
 from actdec.frontend.signal.sensors import find_triads, stated_units
 from actdec.frontend.signal.trained_units import TrainedUnits
 from actdec.frontend.signal.units import ACCELERATION, ANGULAR_VELOCITY, UNITS
@@ -31,26 +31,26 @@ class Converter:
         self._factors = np.ones(len(inputs), np.float32)
         self._conversions: list[str] = []
         self._held: list[Block] = []
-        self._watches = {
-            triad: GravityWatch(stated[triad[0]].name or trained.names[triad[0]], source.rate_hz)
+        self._detectors = {
+            triad: UnitDetector(stated[triad[0]].name or trained.names[triad[0]], source.rate_hz)
             for triad in trained.with_gravity
             if not stated[triad[0]].name or UNITS[stated[triad[0]].name].quantity == ACCELERATION
         }
-        self._unwatched = sorted(set(range(len(inputs))).difference(*self._watches))
+        self._without_gravity = sorted(set(range(len(inputs))).difference(*self._detectors))
         self._settle_by_statements()
 
     def push(self, block: Block) -> list[Block]:
-        for triad, watch in self._watches.items():
-            watch.push(block.samples[:, triad])
+        for triad, detector in self._detectors.items():
+            detector.push(block.samples[:, triad])
         self._settle_by_gravity()
-        if any(watch.has_begun for watch in self._watches.values()):
+        if any(detector.has_begun for detector in self._detectors.values()):
             self._held.append(replace(block, samples=block.samples.copy()))  # a live source may reuse its buffer
             return []
         return self._released([block])
 
     def finish(self) -> list[Block]:
-        for watch in self._watches.values():
-            watch.finish()
+        for detector in self._detectors.values():
+            detector.finish()
         self._settle_by_gravity()
         return self._released([])
 
@@ -66,7 +66,7 @@ class Converter:
 
     def _settle_by_statements(self) -> None:
         alike = defaultdict(list)
-        for column in self._unwatched:
+        for column in self._without_gravity:
             alike[self._stated[column].name, self._trained[column]].append(column)
         for (own, trained), columns in alike.items():
             names = self._names(columns)
@@ -86,11 +86,11 @@ class Converter:
                 )
 
     def _settle_by_gravity(self) -> None:
-        for triad, watch in list(self._watches.items()):
-            if watch.unit is None:
+        for triad, detector in list(self._detectors.items()):
+            if detector.unit is None:
                 continue
-            del self._watches[triad]
-            stated, shown, names = self._stated[triad[0]], watch.unit, self._names(triad)
+            del self._detectors[triad]
+            stated, shown, names = self._stated[triad[0]], detector.unit, self._names(triad)
             own = stated.name if stated.is_given else shown or stated.name or self._trained[triad[0]]
             if not shown:
                 self._source.say_once(

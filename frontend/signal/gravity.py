@@ -55,7 +55,7 @@ def shown_throughout(vectors: np.ndarray, rate_hz: float) -> str:
     return unit if unit and cells.are_within(unit, (0.0, _POSSIBLE_G[1])).all() else ""
 
 
-class GravityWatch:
+class UnitDetector:
     """Finds the unit at the start of a stream, the same however that is cut."""
 
     def __init__(self, presumed: str, rate_hz: float) -> None:
