@@ -14,10 +14,10 @@ from actdec.frontend.features.normalization import Normalizer, Piece
 from actdec.frontend.features.stacking import Stacking
 from actdec.frontend.intake import Checks, Intake, Listener
 from actdec.frontend.placement.classifier import PlacementClassifier
+from actdec.frontend.placement.detection import detection_stages
 from actdec.frontend.placement.placer import OnVotes, Placer
 from actdec.frontend.placement.search import SensorSearch, sensor_searches
 from actdec.frontend.placement.sensor import Sensor, inertial_sensors
-from actdec.frontend.placement.survey import surveying_stages
 from actdec.frontend.quality.health import ChannelWatch
 from actdec.frontend.quality.incidents import CONVERTED, Incident
 from actdec.frontend.quality.mismatch import MismatchDetector
@@ -153,7 +153,7 @@ class Frontend(RawFrontend):
         self, source: Recording, listener: Listener | None, wear: NonWearDetector | None, *, is_live: bool = False
     ) -> list[Stage]:
         """Blocks in, and raw frames out, with the evidence of how each sensor is worn. No habit changes these."""
-        return [*super().stages(source, listener, wear), *self._surveying_stages(is_live=is_live)]
+        return [*super().stages(source, listener, wear), *self._detection_stages(is_live=is_live)]
 
     def turning_stages(
         self, listener: Listener | None = None, on_votes: OnVotes | None = None, *, is_live: bool = False
@@ -168,11 +168,11 @@ class Frontend(RawFrontend):
 
     def placing_stages(self, on_votes: OnVotes | None = None) -> list[Stage]:
         """For raw frames that another frontend has read."""
-        return [*self._surveying_stages(is_live=False), *self.turning_stages(on_votes=on_votes)]
+        return [*self._detection_stages(is_live=False), *self.turning_stages(on_votes=on_votes)]
 
-    def _surveying_stages(self, *, is_live: bool) -> list[Stage]:
+    def _detection_stages(self, *, is_live: bool) -> list[Stage]:
         classifiers = [search.classifier for search in self.placement_searches if search.classifier]
-        return surveying_stages(classifiers, self.framing, is_live=is_live)
+        return detection_stages(classifiers, self.framing, is_live=is_live)
 
     def _checks(
         self, source: Recording, listener: Listener | None, wear: NonWearDetector | None

@@ -21,8 +21,8 @@ from actdec.decoder.search.stream import segment_stages
 from actdec.frontend.features.context import InContext
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.pipeline import Frontend
+from actdec.frontend.placement.detection import FramesWithDetections
 from actdec.frontend.placement.placer import Votes
-from actdec.frontend.placement.survey import Surveyed
 from actdec.frontend.quality.incidents import Incident, IncidentLog
 from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Block, Recording
@@ -46,9 +46,9 @@ class Reading:
         self.recording, self.duration_s = recording, (recording.sample_count or 0) / recording.rate_hz
         self.log, self.wear = IncidentLog(recording.name, warns=False), NonWearDetector(frontend.framing.rate_hz)
         frames = self._frames(frontend, workers)
-        self.frames: Iterable[Surveyed] = Kept(frames, spool) if spool else frames
+        self.frames: Iterable[FramesWithDetections] = Kept(frames, spool) if spool else frames
 
-    def _frames(self, frontend: Frontend, workers: Workers | None) -> Iterator[Surveyed]:
+    def _frames(self, frontend: Frontend, workers: Workers | None) -> Iterator[FramesWithDetections]:
         yield from pull(frontend.reading_stages(self.recording, self.log, self.wear), self._blocks(), workers)
 
     def _blocks(self) -> Iterator[Block]:

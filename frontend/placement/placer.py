@@ -9,10 +9,10 @@ import numpy as np
 
 from actdec.frontend.features.frames import Frames, Framing
 from actdec.frontend.placement.classifier import Evidence
-from actdec.frontend.placement.following import Follower
+from actdec.frontend.placement.detection import FramesWithDetections
 from actdec.frontend.placement.search import SensorSearch
-from actdec.frontend.placement.survey import Surveyed
-from actdec.frontend.placement.tracker import Span
+from actdec.frontend.placement.tracker import Tracker
+from actdec.frontend.placement.viterbi import Span
 from actdec.frontend.quality.incidents import PLACEMENT, UNLIKE, Incident, Listener
 
 Votes = list[np.ndarray]  # for each sensor that is searched, a whole stream's votes on its placements
@@ -37,30 +37,30 @@ class Placer:
         self._waiting: deque[Frames] = deque()
         self._received = self._released = self._width = 0  # frames are counted through the whole stream
 
-    def push(self, surveyed: Surveyed) -> list[Frames]:
-        frames, searched = surveyed.frames, [(each, each.follower) for each in self._sensors if each.follower]
+    def push(self, part: FramesWithDetections) -> list[Frames]:
+        frames, searched = part.frames, [(each, each.tracker) for each in self._sensors if each.tracker]
         self._waiting.append(frames)
         self._received, self._width = self._received + len(frames.values), frames.values.shape[1]
         windows = [
-            (stop, follower, Evidence(log_odds, exercises), sensor)
-            for (sensor, follower), sightings in zip(searched, surveyed.sightings, strict=True)
-            for stop, log_odds, exercises in zip(*sightings, strict=True)
+            (stop, tracker, Evidence(log_odds, exercises), sensor)
+            for (sensor, tracker), detections in zip(searched, part.detections, strict=True)
+            for stop, log_odds, exercises in zip(*detections, strict=True)
         ]
         placed: list[Frames] = []
-        for stop, follower, evidence, sensor in sorted(windows, key=lambda window: window[0]):
+        for stop, tracker, evidence, sensor in sorted(windows, key=lambda window: window[0]):
             placed += self._release(self._limit(stop - 1))
-            follower.add(stop, evidence, sensor.in_use)
+            tracker.add(stop, evidence, sensor.in_use)
         return placed + list(self._release(self._limit(self._received)))
 
     def finish(self) -> Iterator[Frames]:
         yield from self._release(self._received)
         if self._on_votes:
-            self._on_votes([each.follower.votes if each.follower else np.zeros(1) for each in self._sensors])
+            self._on_votes([each.tracker.votes if each.tracker else np.zeros(1) for each in self._sensors])
 
     def _limit(self, now: int) -> int:
-        followers = [each.follower for each in self._sensors if each.follower]
-        if self._is_live or not followers:
-            return min((each.live_limit(now) for each in followers), default=now)
+        trackers = [each.tracker for each in self._sensors if each.tracker]
+        if self._is_live or not trackers:
+            return min((each.live_limit(now) for each in trackers), default=now)
         most_frames = _MOST_WAITING_VALUES // self._width
         return now - most_frames - now % (most_frames // 8)  # in few, large parts
 
@@ -82,13 +82,13 @@ class Placer:
 class _SensorPlacer:
     def __init__(self, search: SensorSearch, framing: Framing, listener: Listener | None) -> None:
         self._search, self._framing, self._listener = search, framing, listener
-        self.follower = search.classifier and Follower(search.classifier, search.costs, framing)
+        self.tracker = search.classifier and Tracker(search.classifier, search.costs, framing)
         self.in_use = int(search.costs.argmin())
         self._since_s: float | None = None
 
     def turned(self, frames: Frames, first: int) -> Frames:
         """By the best path so far. `first` is the number of the first frame."""
-        span: Span | None = self.follower.best_path() if self.follower else Span(0, self.in_use, None)
+        span: Span | None = self.tracker.best_path() if self.tracker else Span(0, self.in_use, None)
         placement_from, end = dict[int, int](), len(frames.values)
         while span and 0 not in placement_from:
             if span.first_frame - first < end:

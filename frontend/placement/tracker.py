@@ -1,85 +1,42 @@
-"""Follows one sensor's placement through a stream, by Viterbi over the votes of the windows that hold exercise."""
-
-import math
-from dataclasses import dataclass
+"""One sensor in one stream: its windows' votes, and how long its frames must wait for them."""
 
 import numpy as np
 
-from actdec.base.compiled import brief_kernel
-from actdec.frontend.placement.classifier import Evidence
+from actdec.frontend.features.frames import Framing
+from actdec.frontend.placement.classifier import Evidence, PlacementClassifier
+from actdec.frontend.placement.features import WINDOW_STEPS, frames_in_step
+from actdec.frontend.placement.viterbi import PlacementViterbi, Span
 
-# Votes and costs are in log odds.
-_CHANGE_COST = 4.0
-# Nobody moves a sensor between two sets of a session, and one unusual set must not seem to. This cost fades with time.
-_CHANGE_IN_SESSION_COST, _SESSION_S = 12.0, 600.0
-# A day holds much more ordinary movement than training did, so a window only somewhat like exercise counts little.
-_DOUBT, _STEEPNESS = 4.3, 2.5
-_NEAR_BEST = 1.0  # placements that fit about as well get the same vote, so that a slight preference never adds up
-_MOST_VOTE = 8.0  # of one window
-# Like windows are alike in their errors, too: after so many, one counts half. Hours later it is news again.
-_LIKE_WINDOWS, _MEMORY_S = 3.0, 7200.0
-_ENOUGH_WINDOWS = 5.0  # beyond so many they soon count nothing, or one long ride could pay for a change and its return
-
-
-@dataclass(frozen=True)
-class Span:
-    """A placement from some frame on, and the path that led to it."""
-
-    first_frame: int
-    placement: int
-    before: "Span | None"
+_TRUST_S, _DOUBT_S = 600.0, 60.0  # how long a live stream goes by the last window that had an opinion
+_CLEAR_VOTE, _CLEAR_LOG_ODDS = 2.0, 3.5  # against the placement in use, and for it
 
 
 class Tracker:
-    """Frames are counted through the whole stream, and placements by their number."""
+    """Frames are counted through the whole stream."""
 
-    def __init__(self, costs: np.ndarray, exercise_count: int, hop_s: float) -> None:
-        """`costs` are those of taking up each placement: infinite for one that is ruled out."""
-        self._costs, self._hop_s = costs, hop_s
-        self._scores = -costs
-        self._first_frames, self._paths = np.zeros(len(costs), int), np.full(len(costs), None)
-        self._seen = np.zeros((len(costs), exercise_count))
-        self._last_stop, self._in_session = 0, 0.0  # the second is from 0 to 1
+    def __init__(self, classifier: PlacementClassifier, costs: np.ndarray, framing: Framing) -> None:
+        self._viterbi = PlacementViterbi(costs, classifier.exercise_count, framing.hop_s)
+        self._window_frames = WINDOW_STEPS * frames_in_step(framing)
+        self._trust_frames, self._doubt_frames = framing.count_frames(_TRUST_S), framing.count_frames(_DOUBT_S)
+        self._trusted_until = self._doubted_until = 0
+        self.votes = np.zeros(len(costs))  # the sum over the stream
 
-    def add(self, start: int, stop: int, evidence: Evidence) -> np.ndarray:
-        """Takes a window, and gives its votes. A change is placed halfway between it and the one before."""
-        elapsed_s, leader = (stop - self._last_stop) * self._hop_s, self.best_path()
-        self._in_session *= math.exp(-elapsed_s / _SESSION_S)
-        change_cost = _CHANGE_COST + _CHANGE_IN_SESSION_COST * self._in_session
-        votes, weight = _vote(*evidence, self._costs, self._seen, math.exp(-elapsed_s / _MEMORY_S))
-        changes = _advance(self._scores, self._scores[leader.placement] - change_cost, self._costs, votes)
-        self._first_frames[changes], self._paths[changes] = (self._last_stop + start) // 2, leader
-        self._last_stop, self._in_session = stop, max(self._in_session, weight)
-        return votes
+    def add(self, stop: int, evidence: Evidence, in_use: int) -> None:
+        """`in_use` is the placement of the last frames that were given out."""
+        votes = self._viterbi.add(stop - self._window_frames, stop, evidence)
+        self.votes += votes
+        if votes[in_use] < -_CLEAR_VOTE:
+            self._trusted_until, self._doubted_until = 0, stop + self._doubt_frames
+        elif (
+            votes[in_use] == 0 and evidence.log_odds[in_use] > _CLEAR_LOG_ODDS and self.best_path().placement == in_use
+        ):
+            self._trusted_until, self._doubted_until = stop + self._trust_frames, 0
 
     def best_path(self) -> Span:
-        """Its last span."""
-        leader = int(self._scores.argmax())
-        return Span(int(self._first_frames[leader]), leader, self._paths[leader])
+        return self._viterbi.best_path()
 
-
-@brief_kernel
-def _vote(
-    log_odds: np.ndarray, exercises: np.ndarray, costs: np.ndarray, seen: np.ndarray, fading: float
-) -> tuple[np.ndarray, float]:
-    """A window's votes, and its weight from 0 to 1. `seen`, (placements, exercises), fades and then counts it."""
-    log_odds = np.where(np.isfinite(costs), log_odds, -np.inf)
-    best = log_odds.max()
-    odds = np.exp(log_odds - best)
-    shares, of_exercise = odds / odds.sum(), best + math.log(odds.sum())
-    weight, like_windows = 0.5 + 0.5 * math.tanh(_STEEPNESS * (of_exercise - _DOUBT) / 2), 0.0
-    seen *= fading
-    for placement, exercise in enumerate(exercises):
-        like_windows += shares[placement] * seen[placement, exercise]
-        seen[placement, exercise] += weight * shares[placement]
-    like_windows /= (shares * shares).sum()
-    shortfalls = np.minimum(np.maximum(best - log_odds - _NEAR_BEST, 0), _MOST_VOTE)
-    return -shortfalls * weight / (1 + like_windows / _LIKE_WINDOWS + (like_windows / _ENOUGH_WINDOWS) ** 3), weight
-
-
-@brief_kernel
-def _advance(scores: np.ndarray, from_leader: float, costs: np.ndarray, votes: np.ndarray) -> np.ndarray:
-    """One step of Viterbi, in place. Gives the placements that are best reached by a change."""
-    changes = from_leader - costs > scores
-    scores[:] = np.maximum(scores, from_leader - costs) + votes
-    return changes
+    def live_limit(self, now: int) -> int:
+        """The frames before it need not wait: all of them, while exercise confirms the placement."""
+        if now < self._doubted_until:
+            return now - self._doubt_frames
+        return max(min(now, self._trusted_until), now - self._window_frames)

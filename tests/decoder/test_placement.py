@@ -148,7 +148,7 @@ def test_blocks_never_change_the_result(watch_model, changing, with_samples, cut
 def test_frames_wait_in_bounded_memory(watch_model, monkeypatch):
     monkeypatch.setattr(placer, "_MOST_WAITING_VALUES", 12_000)
     frontend, entry = watch_model.frontend, person(9, 1200.0, UPSIDE_DOWN)
-    stages = [*frontend._surveying_stages(is_live=True), *frontend.turning_stages()]
+    stages = [*frontend._detection_stages(is_live=True), *frontend.turning_stages()]
     plain = watch_model.searching({"placement": ("as-trained",)}).frontend.raw_frames(entry.recording)
     waiting = sum(raw.values.size - sum(each.values.size for each in push(stages, [raw])) for raw in plain)
     assert 12_000 <= waiting <= 14_000

@@ -1,4 +1,4 @@
-"""Placements, the features that they permute, and the tracker, against geometry and brute force."""
+"""Placements, the features that they permute, and the Viterbi search, against geometry and brute force."""
 
 from itertools import pairwise, product
 
@@ -12,7 +12,7 @@ from actdec.base.affine import Affine
 from actdec.base.errors import ActdecError
 from actdec.frontend.features.frames import Framing
 from actdec.frontend.features.windows import Windower
-from actdec.frontend.placement import tracker
+from actdec.frontend.placement import viterbi
 from actdec.frontend.placement.classifier import Evidence
 from actdec.frontend.placement.features import WINDOW_STEPS, WindowFeatures
 from actdec.frontend.placement.search import SensorSearch, sensor_searches
@@ -117,17 +117,17 @@ def test_a_flag_that_cannot_be_followed_is_refused(sensors, spec, message):
 
 
 @given(st.integers(0, 999))
-def test_the_tracker_finds_the_best_path(seed):
+def test_the_search_finds_the_best_path(seed):
     random, costs = np.random.default_rng(seed), np.array([0.0, 2.0, 3.0])
-    follower = tracker.Tracker(costs, 2, hop_s=1000.0)  # each window is a session of its own
+    search = viterbi.PlacementViterbi(costs, 2, hop_s=1000.0)  # each window is a session of its own
     evidence = [Evidence(random.normal(8, 6, 3), random.integers(2, size=3)) for _ in range(6)]
-    votes = np.array([follower.add(100 * t, 100 * t + 80, each) for t, each in enumerate(evidence)])
+    votes = np.array([search.add(100 * t, 100 * t + 80, each) for t, each in enumerate(evidence)])
 
     def score(path):
         changes = [now for before, now in pairwise(path) if now != before]
-        return votes[range(6), path].sum() - costs[[path[0], *changes]].sum() - tracker._CHANGE_COST * len(changes)
+        return votes[range(6), path].sum() - costs[[path[0], *changes]].sum() - viterbi._CHANGE_COST * len(changes)
 
-    found, span, stop = np.empty(6, int), follower.best_path(), 6
+    found, span, stop = np.empty(6, int), search.best_path(), 6
     while span:
         start = -(-span.first_frame // 100)
         found[start:stop], span, stop = span.placement, span.before, start
@@ -136,28 +136,28 @@ def test_the_tracker_finds_the_best_path(seed):
 
 @pytest.mark.parametrize(("gain", "expected"), [(0.9, 0), (9.0, 1)])
 def test_a_slight_preference_never_adds_up(gain, expected):
-    follower = tracker.Tracker(np.array([0.0, 6.0]), 1, 0.1)
+    search = viterbi.PlacementViterbi(np.array([0.0, 6.0]), 1, 0.1)
     for start in range(0, 400_000, 40):
-        follower.add(start, start + 80, Evidence(np.array([10.0, 10.0 + gain]), np.zeros(2, int)))
-    assert follower.best_path().placement == expected
+        search.add(start, start + 80, Evidence(np.array([10.0, 10.0 + gain]), np.zeros(2, int)))
+    assert search.best_path().placement == expected
 
 
 @pytest.mark.parametrize(("rest_s", "expected"), [(60, 0), (7200, 1)])
 def test_one_unusual_set_changes_the_placement_only_after_a_long_rest(rest_s, expected):
-    follower = tracker.Tracker(np.array([0.0, 6.0]), 2, hop_s=1.0)
+    search = viterbi.PlacementViterbi(np.array([0.0, 6.0]), 2, hop_s=1.0)
     for start in range(0, 40, 4):
-        follower.add(start, start + 8, Evidence(np.array([10.0, -10.0]), np.zeros(2, int)))
+        search.add(start, start + 8, Evidence(np.array([10.0, -10.0]), np.zeros(2, int)))
     for start in range(40 + rest_s, 52 + rest_s, 4):
-        follower.add(start, start + 8, Evidence(np.array([-10.0, 10.0]), np.ones(2, int)))
-    assert follower.best_path().placement == expected
+        search.add(start, start + 8, Evidence(np.array([-10.0, 10.0]), np.ones(2, int)))
+    assert search.best_path().placement == expected
 
 
 def test_one_long_activity_in_the_midst_of_others_does_not_change_the_placement():
-    follower = tracker.Tracker(np.array([0.0, 6.0]), 3, hop_s=1.0)
+    search = viterbi.PlacementViterbi(np.array([0.0, 6.0]), 3, hop_s=1.0)
     for exercise, (first, end), sign in ((0, (0, 200), 1), (1, (200, 1400), -1), (2, (1400, 1600), 1)):
         for start in range(first, end, 4):
-            follower.add(start, start + 8, Evidence(sign * np.array([10.0, -10.0]), np.full(2, exercise)))
-    assert follower.best_path() == tracker.Span(0, 0, None)
+            search.add(start, start + 8, Evidence(sign * np.array([10.0, -10.0]), np.full(2, exercise)))
+    assert search.best_path() == viterbi.Span(0, 0, None)
 
 
 def test_a_habit_leads_where_a_recording_says_nothing():

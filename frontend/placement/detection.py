@@ -21,7 +21,7 @@ _HOP_STEPS = WINDOW_STEPS // 2
 _WINDOWS_AT_ONCE = 512  # bounds the memory of their features
 
 
-class Sightings(NamedTuple):
+class Detections(NamedTuple):
     """One sensor's windows that may be exercise, a row each. See `Evidence`."""
 
     stops: list[int]  # the frame after each one's last, counted through the whole stream
@@ -29,9 +29,9 @@ class Sightings(NamedTuple):
     exercises: np.ndarray
 
 
-class Surveyed(NamedTuple):
+class FramesWithDetections(NamedTuple):
     frames: Frames
-    sightings: Sequence[Sightings] = ()  # for each classifier, of the windows that these frames complete
+    detections: Sequence[Detections] = ()  # for each classifier, of the windows that these frames complete
 
 
 class _Windows(NamedTuple):
@@ -43,17 +43,17 @@ class _Windows(NamedTuple):
 _Chunk = list[tuple[Frames, _Windows]]
 
 
-def surveying_stages(classifiers: Sequence[PlacementClassifier], framing: Framing, *, is_live: bool) -> list[Stage]:
-    """Raw frames in, and the same as `Surveyed` out."""
+def detection_stages(classifiers: Sequence[PlacementClassifier], framing: Framing, *, is_live: bool) -> list[Stage]:
+    """Raw frames in, and the same as `FramesWithDetections` out."""
     if not classifiers:
-        return [Stage(lambda frames: [Surveyed(frames)])]
+        return [Stage(lambda frames: [FramesWithDetections(frames)])]
     step_frames = frames_in_step(framing)
 
-    def task_of(chunk: _Chunk) -> Task[list[list[Sightings]]]:
-        return partial(_survey, classifiers, step_frames, [windows for _, windows in chunk])
+    def task_of(chunk: _Chunk) -> Task[list[list[Detections]]]:
+        return partial(_detect, classifiers, step_frames, [windows for _, windows in chunk])
 
-    def join(chunk: _Chunk, sightings: list[list[Sightings]]) -> list[Surveyed]:
-        return [Surveyed(frames, own) for (frames, _), own in zip(chunk, sightings, strict=True)]
+    def join(chunk: _Chunk, detections: list[list[Detections]]) -> list[FramesWithDetections]:
+        return [FramesWithDetections(frames, own) for (frames, _), own in zip(chunk, detections, strict=True)]
 
     return [
         Stage(lambda frames: [[frames]]) if is_live else chunking(attrgetter("values")),
@@ -81,13 +81,13 @@ class _WindowCutter:
         return frames, _Windows(first, raw, starts)
 
 
-def _survey(
+def _detect(
     classifiers: Sequence[PlacementClassifier], step_frames: int, chunk: list[_Windows], caller: Caller
-) -> list[list[Sightings]]:
-    return [[_sightings(classifier, step_frames, windows) for classifier in classifiers] for windows in chunk]
+) -> list[list[Detections]]:
+    return [[_detections(classifier, step_frames, windows) for classifier in classifiers] for windows in chunk]
 
 
-def _sightings(classifier: PlacementClassifier, step_frames: int, windows: _Windows) -> Sightings:
+def _detections(classifier: PlacementClassifier, step_frames: int, windows: _Windows) -> Detections:
     found: dict[int, Evidence] = {}
     if len(windows.starts):
         steps = classifier.features.steps(windows.raw, step_frames)
@@ -95,7 +95,7 @@ def _sightings(classifier: PlacementClassifier, step_frames: int, windows: _Wind
             starts = windows.starts[first : first + _WINDOWS_AT_ONCE]
             some = classifier.evidence(steps[starts[0] : starts[-1] + WINDOW_STEPS], starts - starts[0])
             found |= {int(starts[0]) + start: evidence for start, evidence in some.items()}
-    return Sightings(
+    return Detections(
         [windows.first_frame + (start + WINDOW_STEPS) * step_frames for start in found],
         np.array([evidence.log_odds for evidence in found.values()]),
         np.array([evidence.exercises for evidence in found.values()]),
