@@ -31,7 +31,7 @@ class Cohort:
 
     def texts(self) -> dict[str, str]:
         incidents = (
-            [guarded(name), f"{each.onset_s:.4f}", f"{each.end_s - each.onset_s:.4f}", each.kind, guarded(each.channel)]
+            [guarded(name), f"{each.onset_s:.4f}", f"{each.end_s - each.onset_s:.4f}", each.kind, guarded(each.detail)]
             for name, own in self.incidents.items()
             for each in own
         )

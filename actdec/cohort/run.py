@@ -31,7 +31,7 @@ from actdec.frontend.intake import Incident
 
 log = logging.getLogger(__name__)
 
-_JOURNAL_FORM = b"6"  # raised whenever a step's result gains a field, so that older ones are not recalled
+_JOURNAL_FORM = b"7"  # raised whenever the fields of a step's result change, so that older ones are not recalled
 
 
 class _Note(NamedTuple):

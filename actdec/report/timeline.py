@@ -68,8 +68,8 @@ def timeline_data(
 
 def incident_text(incident: Incident) -> str:
     if incident.kind in MENDED:
-        return f"{'Worn another way' if incident.kind == PLACEMENT else 'Units converted'}: {incident.channel}"
-    return f"{incident.channel} {incident.kind}".strip()
+        return f"{'Worn another way' if incident.kind == PLACEMENT else 'Units converted'}: {incident.detail}"
+    return f"{incident.detail} {incident.kind}".strip()
 
 
 def _signals(entry: Entry, drawing: Drawing) -> dict[str, Any]:

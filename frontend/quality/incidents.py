@@ -24,22 +24,22 @@ class Incident:
     kind: str  # one of the kinds above
     onset_s: float
     end_s: float
-    channel: str = ""  # or the whole finding, if a channel is unlike its training data or something was mended
+    detail: str = ""  # the channel; or the whole finding, if one is unlike its training data or something was mended
 
     def describe(self) -> str:
         if self.kind == UNLIKE:
-            return f"unlike the training data: {self.channel}."
+            return f"unlike the training data: {self.detail}."
         if self.kind == CONVERTED:
-            return f"converted {self.channel}."
+            return f"converted {self.detail}."
         if self.kind == PLACEMENT:
-            return f"from {self.onset_s:.0f} s, decoded as worn another way than in training: {self.channel}."
+            return f"from {self.onset_s:.0f} s, decoded as worn another way than in training: {self.detail}."
         if self.kind == GAP:
             return f"no usable samples from {self.onset_s:.2f} to {self.end_s:.2f} s"
         if self.kind == CLOCK_JUMP:
             return f"the clock jumps at {self.onset_s:.2f} s; onsets run on, and clock times follow the file"
         if self.kind == NOT_WORN:
             return f"not worn from {self.onset_s:.0f} s"
-        return f"channel {self.channel!r} is {self.kind} from {self.onset_s:.2f} s; carrying on with the others"
+        return f"channel {self.detail!r} is {self.kind} from {self.onset_s:.2f} s; carrying on with the others"
 
 
 # Hears of an incident as soon as it is noticed, and again, with the same onset, whenever it has grown.
@@ -58,10 +58,10 @@ class IncidentLog:
         self._topics: set[str] = set()
 
     def __call__(self, incident: Incident) -> None:
-        key = (incident.onset_s, incident.kind, incident.channel)
+        key = (incident.onset_s, incident.kind, incident.detail)
         is_news = key not in self._latest and incident.kind not in (NOT_WORN, CONVERTED)  # a converter says so itself
         if self._warns and is_news:
-            topic = f"{incident.kind} {topic_of(incident.channel)}"
+            topic = f"{incident.kind} {topic_of(incident.detail)}"
             about = {"topic": topic, "recording": self._name}
             level = logging.INFO if topic in self._topics else logging.WARNING
             log.log(level, "%s: %s", self._name, incident.describe(), extra=about)

@@ -58,7 +58,7 @@ def f1(entry, segments):
 
 
 def placements(decoding):
-    return [each.channel for each in decoding.incidents if each.kind == "placement"]
+    return [each.detail for each in decoding.incidents if each.kind == "placement"]
 
 
 @pytest.fixture(scope="module")
@@ -93,7 +93,7 @@ def test_a_turned_watch_gives_the_same_sets_and_says_so(watch_model, worn, said)
     assert found.segments == plain.segments
     assert f1(person(9), found.segments) > 0.9
     assert placements(found) == said
-    assert not [each for each in found.incidents if "reversed" in each.channel and each.kind != "placement"]
+    assert not [each for each in found.incidents if "reversed" in each.detail and each.kind != "placement"]
 
 
 def test_a_flag_fixes_the_placement(watch_model):
@@ -244,7 +244,7 @@ def test_one_taught_exercise_is_never_mirrored_into_another(train):
         mirrored.segments
         == decoded(model.searching({"placement": ("as-trained",)}), entry_of(samples @ OTHER_WRIST)).segments
     )
-    assert any("would turn 'cyclic1' into 'twin'" in each.channel for each in mirrored.incidents)
+    assert any("would turn 'cyclic1' into 'twin'" in each.detail for each in mirrored.incidents)
     told = decoded(model.searching({"placement": ("other-limb",)}), entry_of(samples @ OTHER_WRIST))
     assert told.segments == upside_down.segments
 

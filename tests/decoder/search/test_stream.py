@@ -48,7 +48,7 @@ def test_pushed_blocks_give_the_segments_of_a_pulled_stream(model, unseen, with_
 
 def test_faults_are_reported_and_the_rest_is_decoded(model, unseen, with_samples, faulty):
     segments, incidents = decode(model, with_samples(unseen, faulty).recording)
-    assert [(each.kind, each.channel, each.onset_s, each.end_s) for each in incidents] == [
+    assert [(each.kind, each.detail, each.onset_s, each.end_s) for each in incidents] == [
         ("gap", "", 30, 33),
         ("missing", "motion3", 60, 70),
         ("stuck", "motion2", 90, 120),

@@ -109,7 +109,7 @@ def test_a_still_limb_and_clipping_are_not_stuck_but_a_dead_axis_is(postures):
     assert decode(postures, recording_of(parts))[1] == []
     dead = curls(random, 60) * [1, 0, 1]
     whole = decode(postures, recording_of([*parts, dead]))
-    assert [(each.kind, each.channel, each.onset_s, each.end_s) for each in whole[1]] == [("stuck", "y", 150, 210)]
+    assert [(each.kind, each.detail, each.onset_s, each.end_s) for each in whole[1]] == [("stuck", "y", 150, 210)]
     assert decode(postures, recording_of([*parts, dead], range(4000, 6000, 7))) == whole
 
 
@@ -128,7 +128,7 @@ def test_a_sensor_that_starts_or_stops_a_moment_apart_is_not_missing(postures, c
     samples = curls(np.random.default_rng(7), 60)
     samples[:40, 0] = samples[-40:, 1] = samples[960:992, 2] = np.nan
     incidents = decode(postures, recording_of([samples], cuts))[1]
-    assert [(each.kind, each.channel, each.onset_s, each.end_s) for each in incidents] == [("missing", "z", 30, 31)]
+    assert [(each.kind, each.detail, each.onset_s, each.end_s) for each in incidents] == [("missing", "z", 30, 31)]
 
 
 def table_day(rate_hz):

@@ -96,7 +96,7 @@ def test_a_personal_model_swaps_no_healthy_channels(model, unseen):
 def test_a_channel_unlike_its_training_data_is_named(model, unseen, samples_of, with_samples, order, gains, finding):
     log, entry = IncidentLog("test"), with_samples(unseen, samples_of(unseen)[:, order] * np.float32(gains))
     list(decode_recording(model, entry.recording, None, listener=log))
-    assert [finding in each.channel for each in log.incidents] == [True] * bool(finding)
+    assert [finding in each.detail for each in log.incidents] == [True] * bool(finding)
 
 
 def test_sets_are_counted_at_any_length(model, unseen):

@@ -50,7 +50,7 @@ def test_gravity_tells_the_unit(names, factor, unit):
     samples, (incident,) = converted(recording(worn(), names), recording(worn() * factor, names))
     np.testing.assert_allclose(samples, worn(), atol=1e-6)
     assert (incident.kind, incident.onset_s, incident.end_s) == ("converted", 0, 100)
-    assert incident.channel.endswith(f"from {unit} to g")
+    assert incident.detail.endswith(f"from {unit} to g")
 
 
 @pytest.mark.parametrize(

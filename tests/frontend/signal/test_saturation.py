@@ -24,7 +24,7 @@ def means_and_changes(trained_on_g, decoded_g):
     training, decoded = (array_recording(each, 50, ("ax", "ay", "az"), "a") for each in (trained_on_g, decoded_g))
     frontend, log = RawFrontend.of(SETTINGS, [training], Framing.of(SETTINGS, 50)), IncidentLog("a")
     means = np.concatenate([frames.values for frames in frontend.raw_frames(decoded, log)])
-    return means, [each.channel for each in log.incidents]
+    return means, [each.detail for each in log.incidents]
 
 
 @pytest.mark.parametrize("seed", range(3))
