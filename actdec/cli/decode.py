@@ -156,7 +156,8 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
         found = counted(sum(map(len, cohort.segments.values())), "segment")
         log.info("%s in %s: %s", found, counted(len(cohort.segments), "recording"), arguments.out / SEGMENTS_FILE)
         if other := sum(each.group is not None for own in cohort.rejected.values() for each in own):
-            log.info("%s of other exercise: %s", counted(other, "set"), arguments.out / OTHER_FILE)
+            caveat = ", which the files of --format leave out" if arguments.format else ""
+            log.info("%s of other exercise%s: %s", counted(other, "set"), caveat, arguments.out / OTHER_FILE)
         if cohort.failures:
             log.error("%s failed: %s", counted(len(cohort.failures), "recording"), arguments.out / FAILED_FILE)
     elif (arguments.out / SEGMENTS_FILE).is_file():

@@ -1,6 +1,6 @@
 """Draw a figure as PNG, SVG or PDF, by the suffix of --out.
 
-timeline INPUT DIR    a recording's signals under its decoded segments and any labels
+timeline INPUT DIR    a recording's signals under its decoded segments, other exercise and any labels
 confusion DATA DIR    the confusion matrix of the segments
 sweep DIR             the scores of each value of a flag, from `actdec tune`
 lda MODEL             each activity's states in the LDA space
@@ -59,17 +59,15 @@ def _timeline(figures: Any, arguments: argparse.Namespace) -> Any:
     from actdec.base.names import matching
 
     entries, decoding = read_decoded_inputs(arguments, arguments.out)
-    decoded = decoding.segments
     if not (entry := next((each for each in entries if arguments.recording in (None, each.name)), None)):
         raise ActdecError(
-            f"--recording: there is no {arguments.recording!r}. {did_you_mean(arguments.recording, decoded)}"
+            f"--recording: there is no {arguments.recording!r}. {did_you_mean(arguments.recording, decoding.segments)}"
         )
     span_s, names = arguments.span or (0.0, entry.recording.measure_duration_s()), entry.recording.channels
     if len(span_s) != 2 or span_s[0] >= span_s[1]:
         raise ActdecError("--span: give a start and a later end in seconds, as 60,120.")
-    return figures.timeline(
-        entry, decoded[entry.name], matching(arguments.show, names, "--show") if arguments.show else names[:3], span_s
-    )
+    shown = matching(arguments.show, names, "--show") if arguments.show else names[:3]
+    return figures.timeline(entry, decoding.with_other(entry.name), shown, span_s)
 
 
 def _confusion(figures: Any, arguments: argparse.Namespace) -> Any:

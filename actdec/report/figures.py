@@ -1,18 +1,23 @@
 """Figures for papers. Each function gives a matplotlib Figure; none touches pyplot's global state."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from actdec.base.atomic import atomic_write
-from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.corpus.groups import other_and_rest
+from actdec.decoder.corpus.records import BACKGROUND, OTHER_EXERCISE, Entry, Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.scoring.folds import natural_order
 from actdec.decoder.scoring.measures import Tally
+from actdec.frontend.recording import Recording
 from actdec.report.extremes import binned_extremes
 from actdec.report.palette import styles
 
@@ -28,6 +33,9 @@ STYLE: Any = {
 }
 _MARKERS = "os^D"
 _MOST_BINS = 3000  # more than the pixels across a figure
+_ROOM_FOR_COUNT, _ROOM_FOR_GROUP = 1 / 30, 1 / 9  # as shares of its width
+_CAPTION_BOX = {"fc": "white", "ec": "none", "pad": 1, "alpha": 0.9}
+_OTHER_BAR = {"fc": "#ece7f7", "ec": "#5b4794", "lw": 1}
 
 
 @mpl.rc_context(STYLE)
@@ -39,48 +47,68 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 @mpl.rc_context(STYLE)
 def timeline(entry: Entry, found: Sequence[Segment], channels: Sequence[str], span_s: tuple[float, float]) -> Figure:
-    tracks = {"decoded": found} | ({"reference": entry.segments} if entry.segments else {})
-    tracks = {
-        k: [s for s in v if s.label != BACKGROUND and s.end_s > span_s[0] and s.onset_s < span_s[1]]
-        for k, v in tracks.items()
+    """Any sets of other exercise among `found` get a row of their own, as on the report's page."""
+
+    def in_span(segments: Sequence[Segment]) -> list[Segment]:
+        return [s for s in segments if s.label != BACKGROUND and s.end_s > span_s[0] and s.onset_s < span_s[1]]
+
+    other, named = other_and_rest(in_span(found))
+    tracks = {OTHER_EXERCISE: other} if other else {}
+    tracks["decoded"] = named
+    if entry.segments:
+        tracks["reference"] = in_span(entry.segments)
+    looks = styles(sorted({each.label for each in (*named, *tracks.get("reference", ()))}, key=natural_order))
+    bars: dict[str, Any] = {
+        label: {"fc": colour, "hatch": hatch, "ec": "white", "lw": 0.5} for label, (colour, hatch) in looks.items()
     }
-    looks = styles(sorted({each.label for own in tracks.values() for each in own}, key=natural_order))
+
     figure = Figure((9, 1.5 + 0.65 * len(channels) + 0.15 * (len(looks) // 8)), layout="constrained")
-    top, *lanes = figure.subplots(
-        1 + len(channels), sharex=True, height_ratios=[0.6 * len(tracks), *[1] * len(channels)]
-    )
+    heights = [0.6 * len(tracks), *[1] * len(channels)]
+    top, *lanes = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     for row, segments in enumerate(tracks.values()):
-        for label, (colour, hatch) in looks.items():
-            spans = [(each.onset_s, each.duration_s) for each in segments if each.label == label]
-            top.broken_barh(spans, (row - 0.42, 0.84), fc=colour, hatch=hatch, ec="white", lw=0.5)
-        for each in (
-            each for each in segments if (each.repetitions or 0) > 1 and 30 * each.duration_s > np.ptp(span_s)
-        ):
-            box = {"fc": "white", "ec": "none", "pad": 1, "alpha": 0.9}
-            top.text(
-                (each.onset_s + each.end_s) / 2,
-                row,
-                f"\u00d7{each.repetitions}",
-                ha="center",
-                va="center",
-                bbox=box,
-                clip_on=True,
-            )
+        _draw_track(top, row, segments, bars, span_s[1] - span_s[0])
     top.set(yticks=range(len(tracks)), yticklabels=list(tracks), xlim=span_s)
     top.tick_params(length=0)
     top.spines[:].set_visible(False)
-    columns = [entry.recording.channels.index(name) for name in channels]
-    extremes = binned_extremes(entry.recording, columns, _MOST_BINS, span_s)
+    _draw_signals(lanes, entry.recording, channels, span_s)
+    if bars:
+        # A legend would leave out a label that begins with an underscore.
+        handles = [Patch(label=f" {label}", **bar) for label, bar in bars.items()]
+        figure.legend(handles=handles, loc="outside upper center", ncols=8)
+    return figure
+
+
+def _draw_track(axes: Axes, row: int, segments: Sequence[Segment], bars: Mapping[str, Any], width_s: float) -> None:
+    """`bars` are the looks of each label's bars, and `width_s` is the time across the figure."""
+    spans_by_label: dict[str | None, list[tuple[float, float]]] = defaultdict(list)
+    for each in segments:
+        spans_by_label[each.label if each.group is None else None].append((each.onset_s, each.duration_s))
+        if caption := _caption(each, each.duration_s / width_s):
+            middle_s = (each.onset_s + each.end_s) / 2
+            axes.text(middle_s, row, caption, ha="center", va="center", bbox=_CAPTION_BOX, clip_on=True)
+    for label, spans_s in spans_by_label.items():
+        axes.broken_barh(spans_s, (row - 0.42, 0.84), **(_OTHER_BAR if label is None else bars[label]))
+
+
+def _caption(segment: Segment, width_share: float) -> str:
+    """As much as fits on a bar that takes this share of the figure's width."""
+    parts = []
+    if (segment.repetitions or 0) > 1 and width_share > _ROOM_FOR_COUNT:
+        parts.append(f"\u00d7{segment.repetitions}")
+    if segment.group and width_share > _ROOM_FOR_GROUP:
+        parts.append(f"group {segment.group}")
+    return ", ".join(parts)
+
+
+def _draw_signals(
+    lanes: Sequence[Axes], recording: Recording, channels: Sequence[str], span_s: tuple[float, float]
+) -> None:
+    extremes = binned_extremes(recording, [recording.channels.index(name) for name in channels], _MOST_BINS, span_s)
     times_s = extremes.start_s + extremes.bin_s * np.arange(extremes.values.shape[1])
     for lane, name, (low, high) in zip(lanes, channels, extremes.values.transpose(2, 0, 1), strict=True):
         lane.fill_between(times_s, low, high, color="#4a6072", lw=0.5)
         lane.set_ylabel(name, rotation=0, ha="right", va="center")
     lanes[-1].set_xlabel("Time (s)")
-    if looks:
-        figure.legend(
-            top.collections[: len(looks)], [f" {label}" for label in looks], loc="outside upper center", ncols=8
-        )
-    return figure
 
 
 @mpl.rc_context(STYLE)

@@ -29,6 +29,16 @@ def test_each_figure_names_what_it_shows(run, decoded, model_file, data_dir):
     assert Path("figure.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.parametrize(("span", "is_shown"), [("0,60", True), ("40,60", False)])
+def test_the_timeline_has_a_row_for_other_exercise_within_its_span(run, decoded, data_dir, span, is_shown):
+    Path("out/other.tsv").write_text(
+        "recording\tonset\tduration\tlabel\trepetitions\tconfidence\tgroup\nsubject1\t10\t20\tunseen\t77\t0.9\t3\n"
+    )
+    run("plot", "timeline", data_dir, "out", "--recording", "subject1", "--span", span, "--out", "figure.svg")
+    of_other = {"other exercise", "\u00d777, group 3"}
+    assert texts("figure.svg") & {*of_other, "unseen"} == (of_other if is_shown else set())
+
+
 def test_the_report_of_a_signal_file_holds_no_path(run, model_file, data_dir):
     run("decode", model_file, signal := data_dir.parent / "subject1.csv", "--out", "out")
     run("report", signal, "out")
