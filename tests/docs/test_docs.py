@@ -42,6 +42,11 @@ def test_the_examples_run(page, study, run):
             run(*words)
 
 
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
 @pytest.mark.parametrize(
     "page",
     [ROOT / "README.md", *PAGES, *sorted(ROOT.glob("recipes/*/RESULTS.md"))],
@@ -50,6 +55,8 @@ def test_the_examples_run(page, study, run):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+    sections = re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", page.read_text("utf-8"))
+    assert [(name, anchor) for name, anchor in sections if anchor not in anchors(page.parent / (name or page))] == []
 
 
 def test_the_options_page_is_up_to_date():
