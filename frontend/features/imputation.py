@@ -1,5 +1,7 @@
 """Fills in a missing channel from the others, by regression on the training data."""
 
+from itertools import pairwise
+
 import numpy as np
 
 _RIDGE = 0.05  # channels that go together would otherwise get huge weights
@@ -15,9 +17,8 @@ def impute(normalized: np.ndarray, covariance: np.ndarray) -> np.ndarray:
         return normalized
     missing = np.isnan(normalized)
     changes = np.flatnonzero((missing[1:] != missing[:-1]).any(axis=1)) + 1
-    for frames, (gone, *_) in zip(
-        np.split(normalized, changes), (part[:1] for part in np.split(missing, changes)), strict=True
-    ):
+    for start, stop in pairwise([0, *changes, len(normalized)]):  # runs of frames that lack the same dimensions
+        frames, gone = normalized[start:stop], missing[start]
         if gone.any() and not gone.all():
             known = covariance[np.ix_(~gone, ~gone)] + _RIDGE * np.eye(int((~gone).sum()))
             weights, present = np.linalg.solve(known, covariance[np.ix_(~gone, gone)]), frames[:, ~gone]

@@ -19,6 +19,13 @@ class Evidence(NamedTuple):
     log_odds: np.ndarray  # that it is a taught exercise in this placement, and not ordinary movement
     exercises: np.ndarray  # the number of the likeliest
 
+    def or_surer(self, other: "Evidence") -> "Evidence":
+        """Under each placement, that with the higher log odds."""
+        is_surer = self.log_odds > other.log_odds
+        return Evidence(
+            np.where(is_surer, self.log_odds, other.log_odds), np.where(is_surer, self.exercises, other.exercises)
+        )
+
 
 class Handedness(NamedTuple):
     """What a mirror does to the taught exercises."""
@@ -51,10 +58,7 @@ class PlacementClassifier:
         for classifier in self.personal:
             for start, (log_odds, exercises) in classifier.evidence(steps, starts).items():
                 own = Evidence(log_odds, first + exercises)
-                other = found.get(start, own)
-                found[start] = Evidence(
-                    *(np.where(log_odds > other.log_odds, *pair) for pair in zip(own, other, strict=True))
-                )
+                found[start] = own.or_surer(found.get(start, own))
             first += classifier.exercise_count
         return dict(sorted(found.items()))
 

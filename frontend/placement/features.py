@@ -101,9 +101,8 @@ class WindowFeatures:
         ]
         orders, signs = ([each.reshape(len(rows), -1) for each in side] for side in zip(*parts, strict=True))
         firsts = np.cumsum([0, *(order.shape[1] for order in orders[:-1])])
-        return np.hstack([first + order for first, order in zip(firsts, orders, strict=True)]), np.hstack(
-            signs, dtype=np.float32
-        )
+        sources = [first + order for first, order in zip(firsts, orders, strict=True)]
+        return np.hstack(sources), np.hstack(signs, dtype=np.float32)
 
 
 def _kinds(rows: np.ndarray) -> tuple[np.ndarray, list[int]]:

@@ -25,11 +25,10 @@ class Tracker:
         """`in_use` is the placement of the last frames that were given out."""
         votes = self._viterbi.add(stop - self._window_frames, stop, evidence)
         self.votes += votes
+        is_confirmed = votes[in_use] == 0 and evidence.log_odds[in_use] > _CLEAR_LOG_ODDS
         if votes[in_use] < -_CLEAR_VOTE:
             self._trusted_until, self._doubted_until = 0, stop + self._doubt_frames
-        elif (
-            votes[in_use] == 0 and evidence.log_odds[in_use] > _CLEAR_LOG_ODDS and self.best_path().placement == in_use
-        ):
+        elif is_confirmed and self.best_path().placement == in_use:
             self._trusted_until, self._doubted_until = stop + self._trust_frames, 0
 
     def best_path(self) -> Span:

@@ -59,9 +59,9 @@ def find_mismatches(
     dead = _dead_channels(own, reference)
     findings, settled = [f"channel {channels[channel]!r} looks dead" for channel in dead], set(dead)
     for _ in range(_MOST_FAULTS):
-        chance_weight = (
-            min(1, _FEW_MOVEMENTS / _count_movements(reference.points_of(own))) ** 2 if comparable is None else 0
-        )
+        chance_weight = 0.0
+        if comparable is None:
+            chance_weight = min(1, _FEW_MOVEMENTS / _count_movements(reference.points_of(own))) ** 2
         candidates = repairs(own, reference, np.flatnonzero(allowed.any(axis=0)), channels)
         untouched = (repair for repair in candidates if settled.isdisjoint(repair.channels))
         if not (best := _best_repair(own, reference, allowed, untouched, chance_weight)):

@@ -47,10 +47,8 @@ def _of_units(
 ) -> Iterator[Repair]:
     """A gain on a group of channels. It scales their whole power or, in counts from an ADC, only their variance."""
     own_variances, usual_variances = own.spreads.astype(float) ** 2, spreads.astype(float) ** 2
-    own_powers, usual_powers = (
-        own_variances + own.levels.astype(float) ** 2,
-        usual_variances + levels.astype(float) ** 2,
-    )
+    own_powers = own_variances + own.levels.astype(float) ** 2
+    usual_powers = usual_variances + levels.astype(float) ** 2
     groups = list(_sensors(len(names)))  # the single channels come first, so a channel's number is also its group's
     spread_ratios = _ratios(own_variances, usual_variances, groups, percentile=90)
     for keeps_level in (False, True):

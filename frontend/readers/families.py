@@ -66,9 +66,8 @@ _NOT_READ: dict[tuple[str | bytes, ...], tuple[str, str]] = {
 
 def reader_of(path: Path, *, as_in_format_1: bool = False) -> ModuleType:
     """A file that no other reader claims is read as text."""
-    return importlib.import_module(
-        f"{__package__}.{_TEXT if path == STANDARD_INPUT else _family_of(path, as_in_format_1)}"
-    )
+    family = _TEXT if path == STANDARD_INPUT else _family_of(path, as_in_format_1)
+    return importlib.import_module(f"{__package__}.{family}")
 
 
 def _family_of(path: Path, as_in_format_1: bool) -> str:

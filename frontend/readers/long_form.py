@@ -24,14 +24,10 @@ def sensor_sheets(sheet: Sheet, columns: Columns) -> list[Sheet]:
         return []
     for column, name in enumerate(columns.names):
         is_named = _SENSOR_NAME.fullmatch(folded(name)) is not None
-        is_text = sheet.unusable.get(column, EMPTY) != EMPTY and not (
-            name and column in columns.label_columns and re.search("label|activ|class", name.lower())
-        )
-        if (
-            column != columns.time_column
-            and (is_named or is_text)
-            and (sensors := _sensors(sheet, column, columns.time_column, is_named))
-        ):
+        is_label = column in columns.label_columns and re.search("label|activ|class", name.lower())
+        is_text = sheet.unusable.get(column, EMPTY) != EMPTY and not is_label
+        may_name_sensors = column != columns.time_column and (is_named or is_text)
+        if may_name_sensors and (sensors := _sensors(sheet, column, columns.time_column, is_named)):
             return [_sheet_of(sheet, columns, column, sensors, sensor) for sensor in sensors]
     return []
 

@@ -110,6 +110,14 @@ def _filters(
             yield PlannedFilter(kind, value, channels)
 
 
+def _deriving(kind: str, rate_hz: float) -> Callable[[np.ndarray], np.ndarray]:
+    if kind == "angle":
+        return joint_angle_deg
+    if kind == "thermal":
+        return thermal_means
+    return Mahony(rate_hz, radians_per_unit=np.pi / 180 if kind == "quaternion-deg" else 1.0)
+
+
 class Conditioner:
     """Takes blocks of the plan's inputs. A gap restarts the filters."""
 
@@ -143,13 +151,8 @@ class Conditioner:
         self._filters = [
             make_filter(kind, value, list(map(column, names)), plan.rate_hz) for kind, value, names in plan.filters
         ]
-        functions = {"angle": joint_angle_deg, "thermal": thermal_means}
         self._derive = [
-            (
-                functions.get(kind) or Mahony(plan.rate_hz, np.pi / 180 if kind.endswith("deg") else 1.0),
-                list(map(column, sources)),
-            )
-            for kind, sources, _ in plan.derivations
+            (_deriving(kind, plan.rate_hz), list(map(column, sources))) for kind, sources, _ in plan.derivations
         ]
 
     def _emit(self, samples: np.ndarray, *, ends: bool) -> list[Block]:

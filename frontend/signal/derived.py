@@ -11,17 +11,15 @@ _MAHONY_GAIN = 1.0  # rad/s of correction for each radian of error
 def joint_angle_deg(markers: np.ndarray) -> np.ndarray:
     """(n, 9): x, y, z of three markers -> (n, 1), the angle at the middle one. A straight limb has 180."""
     first, second = markers[:, :3] - markers[:, 3:6], markers[:, 6:] - markers[:, 3:6]
-    return np.degrees(np.arctan2(np.linalg.norm(np.cross(first, second), axis=1), (first * second).sum(axis=1)))[
-        :, None
-    ]
+    across, along = np.linalg.norm(np.cross(first, second), axis=1), (first * second).sum(axis=1)
+    return np.degrees(np.arctan2(across, along))[:, None]
 
 
 def thermal_means(cells: np.ndarray) -> np.ndarray:
     """(n, 16), row by row -> (n, 12), as THERMAL_NAMES."""
     grid = cells.reshape(-1, 4, 4)
-    return np.hstack(
-        [grid.mean(axis=2), grid.mean(axis=1), grid.reshape(-1, 2, 2, 2, 2).mean(axis=(2, 4)).reshape(-1, 4)]
-    )
+    quadrants = grid.reshape(-1, 2, 2, 2, 2).mean(axis=(2, 4)).reshape(-1, 4)
+    return np.hstack([grid.mean(axis=2), grid.mean(axis=1), quadrants])
 
 
 class Mahony:

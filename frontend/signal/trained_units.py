@@ -35,14 +35,18 @@ class TrainedUnits:
         ]
         names = [next(filter(None, of_channel), "") for of_channel in zip(*stated, strict=True)]
         triads, with_gravity, ranges_g = _possible_accelerometers(inputs, names), [], []
-        some = sorted({0, len(recordings) // 2, len(recordings) - 1} if triads else ())
-        samples = [(_beginning(recordings[each], np.array(picks[each])[triads]), recordings[each]) for each in some]
+        probed = sorted({0, len(recordings) // 2, len(recordings) - 1}) if triads else []
+        beginnings = [(_beginning(recordings[i], np.array(picks[i])[triads]), recordings[i].rate_hz) for i in probed]
         for number, triad in enumerate(triads):
-            shown = [(shown_throughout(own[:, number], each.rate_hz), own[:, number]) for own, each in samples]
-            if 2 * len(found := [(unit, vectors) for unit, vectors in shown if unit]) >= len(shown):
+            units, vectors_g = [], []
+            for samples, rate_hz in beginnings:
+                if unit := shown_throughout(samples[:, number], rate_hz):
+                    units.append(unit)
+                    vectors_g.append(UNITS[unit].size * samples[:, number])
+            if 2 * len(units) >= len(beginnings):
                 with_gravity.append(tuple(triad))
-                ranges_g.append(saturated_range_g(np.concatenate([UNITS[unit].size * own for unit, own in found])))
-                names = [found[0][0] if column in triad else name for column, name in enumerate(names)]
+                ranges_g.append(saturated_range_g(np.concatenate(vectors_g)))
+                names = [units[0] if column in triad else name for column, name in enumerate(names)]
         return cls(tuple(names), tuple(with_gravity), tuple(ranges_g))
 
     def fits(self, width: int) -> bool:

@@ -77,10 +77,8 @@ def evened(pieces: Iterable[Stamped], rate_hz: float, *, are_bunched: bool, is_l
 
     No sample can arrive before it is taken, so it is the least delay of the next few seconds that counts.
     """
-    span, slack = (
-        max(1, round((_LONGEST_BURST_S if is_live else _CATCH_UP_S) * rate_hz)),
-        max(_SLACK_SAMPLES, _SLACK_S * rate_hz),
-    )
+    span = max(1, round((_LONGEST_BURST_S if is_live else _CATCH_UP_S) * rate_hz))
+    slack = max(_SLACK_SAMPLES, _SLACK_S * rate_hz)
     done, shift, origin = 0, 0.0, None
     for (times_s, samples), count in _with_rows_ahead(pieces, span):
         numbers = done + np.arange(len(times_s))
@@ -91,7 +89,9 @@ def evened(pieces: Iterable[Stamped], rate_hz: float, *, are_bunched: bool, is_l
             slack = _LONGEST_BURST_S * rate_hz
         starts = np.flatnonzero(np.diff(leads, prepend=np.nan)).tolist()
         for start, stop in zip(starts, [*starts[1:], count], strict=True):
-            shifts[start:stop] = shift = leads[start] if abs(leads[start] - shift) >= slack else shift
+            if abs(leads[start] - shift) >= slack:
+                shift = leads[start]
+            shifts[start:stop] = shift
         yield (numbers[:count] + shifts) / rate_hz, samples[:count]
         done += count
 
@@ -122,13 +122,12 @@ def _order(times_s: np.ndarray, step_s: float) -> np.ndarray:
 
 def _with_rows_ahead(pieces: Iterable[Stamped], span: int) -> Iterator[tuple[Stamped, int]]:
     """Rows, and how many of them are due: all but the last `span`, which come again."""
-    held = None
+    held: Stamped | None = None
     for times_s, samples in pieces:
-        held = (
-            (np.concatenate([held[0], times_s]), np.concatenate([held[1], samples]))
-            if held
-            else (times_s, samples.copy())
-        )
+        if held:
+            held = np.concatenate([held[0], times_s]), np.concatenate([held[1], samples])
+        else:
+            held = times_s, samples.copy()
         if (count := len(held[0]) - span) > 0:
             yield held, count
             held = held[0][count:], held[1][count:]
@@ -139,9 +138,8 @@ def _with_rows_ahead(pieces: Iterable[Stamped], span: int) -> Iterator[tuple[Sta
 def _without_glitches(times_s: np.ndarray) -> np.ndarray:
     """One stamp that is far too early would pass for the least delay."""
     lower = np.minimum(times_s[:-2], times_s[2:])
-    return np.concatenate(
-        [times_s[:1], np.where(times_s[1:-1] < lower - _LONGEST_BURST_S, lower, times_s[1:-1]), times_s[1:][-1:]]
-    )
+    inner = np.where(times_s[1:-1] < lower - _LONGEST_BURST_S, lower, times_s[1:-1])
+    return np.concatenate([times_s[:1], inner, times_s[1:][-1:]])
 
 
 def _least_ahead(values: np.ndarray, span: int) -> np.ndarray:

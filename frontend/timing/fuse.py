@@ -45,8 +45,10 @@ def fuse(recordings: Sequence[Recording], name: str, *, on_one_clock: bool = Fal
     first_stamp_s = None
     if start_time is None and stamps_s:
         first_stamp_s = min(stamps_s)
-        assumption = "The sensors' clocks have no date, but start close together, and are taken to be one clock."
-        assumptions += [] if on_one_clock else [assumption]
+        if not on_one_clock:
+            assumptions.append(
+                "The sensors' clocks have no date, but start close together, and are taken to be one clock."
+            )
     elif start_time is None:
         assumptions.append("The sensors start together, because their files share no clock.")
     return Recording(

@@ -39,13 +39,14 @@ def _open_signals(sheet: Sheet, preamble: str) -> Sheet:
         ) from None
     header = [f"device{number}.{name}" if len(devices) > 1 else name for number, name in names]
     # A counter tells of lost samples, but not BITalino's, which has 4 bits.
-    counts = folded(names[0][1]) == "nseq" and np.mean(_first_steps(sheet, 0) == 1) > 0.95 if names else False
-    counts = counts and "bitalino" not in str(devices[0].get("device")).lower()
+    has_counter = bool(names) and folded(names[0][1]) == "nseq" and np.mean(_first_steps(sheet, 0) == 1) > 0.95
+    is_bitalino = "bitalino" in str(devices[0].get("device")).lower()
+    counter = (0, "samples") if has_counter and not is_bitalino else None
     return replace(
         sheet,
         header=tuple(header + [""] * len(sheet.header))[: len(sheet.header)],
         rate_hz=None if is_phone else rate_hz,  # a phone's header says 1000 Hz whatever it does
-        clock=(0, "ns") if is_phone else (0, "samples") if counts else None,
+        clock=(0, "ns") if is_phone else counter,
         start_time=parse_date(f"{devices[0].get('date')} {devices[0].get('time')}"),
     )
 
@@ -70,11 +71,12 @@ def _listed_after(key: str, endings: Sequence[str] = ("",)) -> Callable[[str], l
 
 def _open_sim_titles(preamble: str) -> list[str]:
     kind = search_preamble(r"^DataType=(quaternion|vec(\d))", preamble)
-    endings = (
-        ("",)
-        if not kind
-        else tuple(f"_{n}" for n in ("xyz" if kind[2] == "3" else "123456789"[: int(kind[2])] if kind[2] else "wxyz"))
-    )
+    if not kind:
+        endings = [""]
+    elif not kind[2]:
+        endings = [f"_{part}" for part in "wxyz"]
+    else:
+        endings = [f"_{part}" for part in ("xyz" if kind[2] == "3" else range(1, int(kind[2]) + 1))]
     return ["time", *_listed_after(r"time\t", endings)(preamble)]
 
 

@@ -90,7 +90,9 @@ class TableLines:
             return
         text, start = _sheet_text(self.path, self.sheet_name, self.fills_rows, self.path.stat().st_mtime_ns), 0
         while start < len(text):
-            yield text[start : (start := text.find(b"\n", start + CHUNK_BYTES) + 1 or len(text))]
+            stop = text.find(b"\n", start + CHUNK_BYTES) + 1 or len(text)
+            yield text[start:stop]
+            start = stop
 
 
 def find_lines(path: Path, options: ReadOptions) -> TableLines:

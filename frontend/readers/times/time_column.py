@@ -109,12 +109,10 @@ def _measured(sheet: Sheet, head: Rows, name: str, options: ReadOptions, *, sort
     assert head.stamps is not None
     tick, repeat = float(np.median(steps[rises])), bool(np.count_nonzero(steps == 0) > max(1, 0.01 * len(steps)))
     step = _step_of_bursts(steps, tick) if repeat else tick
-    are_erratic = (_is_erratic(steps) and not options.as_in_format_1) or (
-        _mostly_pauses(steps) and not options.as_in_format_2
-    )
-    return _Stamps(
-        values, tick, step, repeat, are_erratic, head.stamps.dtype.kind == "M", head.stamps.dtype.kind == "m"
-    )
+    are_erratic = _is_erratic(steps) and not options.as_in_format_1
+    are_erratic = are_erratic or (_mostly_pauses(steps) and not options.as_in_format_2)
+    kind = head.stamps.dtype.kind
+    return _Stamps(values, tick, step, repeat, are_erratic, are_dates=kind == "M", are_times_of_day=kind == "m")
 
 
 def _unit(sheet: Sheet, column: int, name: str, stamps: _Stamps, options: ReadOptions) -> tuple[str, float]:

@@ -37,12 +37,11 @@ def timed_rows(sheet: Sheet, pieces: Iterable[Rows], timing: Timing) -> Iterator
     """Every row, with the time since the first."""
     tick_s, lead_s = timing.kind.tick_s, timing.lead_s
     for timed in _repaired(sheet, pieces, timing):
-        times_s = timed.elapsed_s
-        yield (
-            timed._replace(elapsed_s=np.where(times_s < tick_s, times_s * (1 - lead_s / tick_s), times_s - lead_s))
-            if lead_s
-            else timed
-        )
+        if lead_s:  # the rows of the first tick share what is left of it, and all later ones move up
+            times_s = timed.elapsed_s
+            times_s = np.where(times_s < tick_s, times_s * (1 - lead_s / tick_s), times_s - lead_s)
+            timed = timed._replace(elapsed_s=times_s)
+        yield timed
 
 
 def _repaired(sheet: Sheet, pieces: Iterable[Rows], timing: Timing) -> Iterator[Timed]:
