@@ -56,7 +56,8 @@ class Extractor:
         for block in self.plan.blocks(entry.recording):
             while index < len(spans):
                 start, stop = (max(0, row - block.start_sample) for row in spans[index])
-                parts += [own] if len(own := block.samples[start:stop]) else []
+                if len(own := block.samples[start:stop]):
+                    parts.append(own)
                 if stop > len(block.samples):
                     break
                 yield from self._joined(entry, segments[index], parts)

@@ -42,9 +42,8 @@ def by_subject(table: pl.DataFrame, amplitudes: str = "plain") -> pl.DataFrame:
     for (subject,), own in table.group_by("subject", maintain_order=True):
         row: dict[str, Any] = {"subject": subject}
         for (label,), part in own.sort("label").group_by("label", maintain_order=True):
-            row |= dict(
-                zip((f"{label}/{name}" for name in columns), part[columns].fill_nan(None).mean().row(0), strict=True)
-            )
+            means = part[columns].fill_nan(None).mean().row(0)
+            row |= {f"{label}/{name}": mean for name, mean in zip(columns, means, strict=True)}
         rows.append(row)
     table = pl.DataFrame(rows, infer_schema_length=None)
     if amplitudes == "log":
@@ -78,10 +77,8 @@ def with_grades(table: pl.DataFrame, path: Path) -> pl.DataFrame:
 
 def graded(table: pl.DataFrame, target: str | None) -> tuple[pl.DataFrame, str]:
     """The rows that have a value in the target column, and its name: by default `grade` if it is there, or `label`."""
-    target, others = (
-        target or (GRADE if GRADE in table.columns else "label"),
-        table.drop(feature_columns(table)).columns,
-    )
+    target = target or (GRADE if GRADE in table.columns else "label")
+    others = table.drop(feature_columns(table)).columns
     if target not in others:
         raise ActdecError(f"--target: the table has no column {target!r}. {did_you_mean(target, others)}")
     table = table.with_columns(table[target].cast(pl.String)).filter(table[target].is_not_null())

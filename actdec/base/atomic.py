@@ -24,7 +24,10 @@ def write_together(texts: Mapping[Path, str]) -> None:
                 with _explained(path):
                     earlier = _kept(path, stack.enter_context(_hidden_beside(path))) if path.is_file() else None
                     partial.replace(path)
-                undo.callback(earlier.replace, path) if earlier else undo.callback(path.unlink)
+                if earlier:
+                    undo.callback(earlier.replace, path)
+                else:
+                    undo.callback(path.unlink)
             undo.pop_all()
 
 

@@ -38,18 +38,15 @@ def run(arguments: argparse.Namespace) -> None:
     table, target = graded(read_feature_table(arguments.table), arguments.target)
     if arguments.out:
         check_replaceable(arguments.out, "assessor")
-        Assessor.fit(table, target, options, read_extractor(arguments.table), per_label=arguments.per_label).save(
-            arguments.out
-        )
+        extractor = read_extractor(arguments.table)
+        Assessor.fit(table, target, options, extractor, per_label=arguments.per_label).save(arguments.out)
         print(f"{arguments.out}: tells {table[target].n_unique()} values of {target!r} apart, from {len(table)} rows")
         return
-    how = (arguments.folds, options.seed)
-    result = evaluate(
-        table,
-        target,
-        options,
-        personalised(table, target, *how) if arguments.personalised else generalised(table, *how, target),
-    )
+    if arguments.personalised:
+        splits = personalised(table, target, arguments.folds, options.seed)
+    else:
+        splits = generalised(table, arguments.folds, options.seed, target)
+    result = evaluate(table, target, options, splits)
     rows = [[subject, percent(share)] for subject, share in result.by_subject().items()]
     print(markdown_table(["Subject", "Accuracy"], [*rows, [f"all {len(table)} rows", percent(result.accuracy)]]))
     print(

@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", type=Path, metavar="MODEL", help="a model file, from `actdec train`")
     parser.add_argument("--out", type=Path, metavar="DIR", help="where segments.tsv goes")
     parser.add_argument(
-        "--subject", metavar="NAME", help="the signal files are all of one person: normalise them as one"
+        "--subject", metavar="NAME", help="the signal files are all one person's, and share placement and adaptation"
     )
     parser.add_argument(
         "--format", type=checked(listed(choice(*OUTPUT_FORMATS))), action="extend", default=[], metavar="A,B",
@@ -111,7 +111,8 @@ def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
         with _stoppable():
             for segment in decode_recording(model, recording, None, 1, incidents, rejected.append if out else None):
                 print(json_line(name, segment), flush=True)
-                kept += [segment] if out else []
+                if out:
+                    kept.append(segment)
         has_ended = True
     finally:  # a live stream usually ends by an interrupt
         if out and (has_ended or kept or rejected):
@@ -147,11 +148,12 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
     for reason in cohort.failures.values():
         log.error("%s", reason)
     if cohort.segments:
-        whole = [entry for entry in entries if entry.name in cohort.segments and "textgrid" in arguments.format]
-        durations_s = {entry.name: entry.recording.measure_duration_s() for entry in whole}
-        texts = cohort.texts() | sparing_edits(
-            arguments.out, export_texts(arguments.format, cohort.segments, durations_s)
-        )
+        durations_s = {}
+        if "textgrid" in arguments.format:  # no other format needs them
+            decoded = [entry for entry in entries if entry.name in cohort.segments]
+            durations_s = {entry.name: entry.recording.measure_duration_s() for entry in decoded}
+        exports = sparing_edits(arguments.out, export_texts(arguments.format, cohort.segments, durations_s))
+        texts = cohort.texts() | exports
         write_together({arguments.out / name: text for name, text in texts.items()})
         found = counted(sum(map(len, cohort.segments.values())), "segment")
         log.info("%s in %s: %s", found, counted(len(cohort.segments), "recording"), arguments.out / SEGMENTS_FILE)

@@ -78,8 +78,10 @@ def read_inputs(
 
     reading = ReadOptions(**given_options(arguments, ReadOptions))
     entries, failures = open_inputs(arguments.inputs, reading, fuse=arguments.fuse, labelled=not may_fail)
-    if (needed := [why for name, why in failures.items() if name not in may_fail]) or not entries:
-        raise ActdecError(next(iter(needed or failures.values()), "the input holds no recording. Check the path."))
+    if needed := [why for name, why in failures.items() if name not in may_fail]:
+        raise ActdecError(needed[0])
+    if not entries:
+        raise ActdecError(next(iter(failures.values()), "the input holds no recording. Check the path."))
     others = [value for name, value in vars(arguments).items() if isinstance(value, Path) and name != "out"]
     read = [*arguments.inputs, *others, *(path for entry in entries for path in entry.recording.paths)]
     read += [folder / name for folder in others for name in RESULT_FILES]

@@ -8,13 +8,19 @@ lda MODEL             each activity's states in the LDA space
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from actdec.base.errors import ActdecError, did_you_mean, optional_module
 from actdec.base.options import integer, listed, number
 from actdec.cli.flags import add_options, checked
-from actdec.cli.report import read_decoded_inputs
+from actdec.cli.report import chosen_recordings, read_decoded_inputs
 from actdec.frontend.readers.read_options import ReadOptions
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from actdec.decoder.corpus.records import Entry
+    from actdec.decoder.corpus.results import Decoding
 
 EXAMPLE = "actdec plot timeline data decoded --recording monday --span 60,120 --out timeline.svg"
 
@@ -48,21 +54,23 @@ def run(arguments: argparse.Namespace) -> None:
             f"{arguments.kind}: got {len(arguments.paths)} path(s). `actdec plot --help` lists what it takes."
         )
     optional_module("matplotlib", "plots")
-    from actdec.report import figures
+    from actdec.report.figures import save_figure
 
-    *arguments.inputs, arguments.decoded = arguments.paths
-    figures.save_figure(_FIGURES[arguments.kind](figures, arguments), arguments.out)
+    save_figure(_FIGURES[arguments.kind](arguments), arguments.out)
     print(arguments.out)
 
 
-def _timeline(figures: Any, arguments: argparse.Namespace) -> Any:
-    from actdec.base.names import matching
+def _decoded_inputs(arguments: argparse.Namespace) -> tuple[list["Entry"], "Decoding"]:
+    *arguments.inputs, arguments.decoded = arguments.paths
+    return read_decoded_inputs(arguments, arguments.out)
 
-    entries, decoding = read_decoded_inputs(arguments, arguments.out)
-    if not (entry := next((each for each in entries if arguments.recording in (None, each.name)), None)):
-        raise ActdecError(
-            f"--recording: there is no {arguments.recording!r}. {did_you_mean(arguments.recording, decoding.segments)}"
-        )
+
+def _timeline(arguments: argparse.Namespace) -> "Figure":
+    from actdec.base.names import matching
+    from actdec.report import figures
+
+    entries, decoding = _decoded_inputs(arguments)
+    entry, *_ = chosen_recordings(entries, arguments.recording)
     span_s, names = arguments.span or (0.0, entry.recording.measure_duration_s()), entry.recording.channels
     if len(span_s) != 2 or span_s[0] >= span_s[1]:
         raise ActdecError("--span: give a start and a later end in seconds, as 60,120.")
@@ -70,19 +78,22 @@ def _timeline(figures: Any, arguments: argparse.Namespace) -> Any:
     return figures.timeline(entry, decoding.with_other(entry.name), shown, span_s)
 
 
-def _confusion(figures: Any, arguments: argparse.Namespace) -> Any:
+def _confusion(arguments: argparse.Namespace) -> "Figure":
     from actdec.decoder.scoring.evaluation import evaluate, pooled
+    from actdec.report import figures
 
-    entries, decoding = read_decoded_inputs(arguments, arguments.out)
+    entries, decoding = _decoded_inputs(arguments)
     if not any(entry.segments for entry in entries):
         raise ActdecError(f"{arguments.inputs[0]}: has no labels to compare with. Give a data directory.")
     return figures.confusion(pooled(evaluate(entries, decoding.segments)))
 
 
-def _sweep(figures: Any, arguments: argparse.Namespace) -> Any:
+def _sweep(arguments: argparse.Namespace) -> "Figure":
     from actdec.decoder.corpus.table import read_table
+    from actdec.report import figures
 
-    rows = [row for row in read_table(arguments.decoded / "attempts.tsv", ["flag", "value"]) if row.text("value")]
+    (folder,) = arguments.paths
+    rows = [row for row in read_table(folder / "attempts.tsv", ["flag", "value"]) if row.text("value")]
     flags = list(dict.fromkeys(row.text("flag") for row in rows))
     if (flag := arguments.flag or next(iter(flags), "")) not in flags:
         raise ActdecError(f"--flag: {flag!r} was not varied. {did_you_mean(flag, flags)}")
@@ -91,13 +102,15 @@ def _sweep(figures: Any, arguments: argparse.Namespace) -> Any:
     return figures.sweep(flag.split()[0], [row.text("value") for row in rows], measures)
 
 
-def _lda(figures: Any, arguments: argparse.Namespace) -> Any:
+def _lda(arguments: argparse.Namespace) -> "Figure":
     from actdec.decoder.model.file import load_model
+    from actdec.report import figures
 
-    model = load_model(arguments.decoded)
+    (path,) = arguments.paths
+    model = load_model(path)
     count = len(model.lda.offset) if model.lda else 0
     if len(arguments.dimensions) != 2 or max(arguments.dimensions) > count:
-        raise ActdecError(f"{arguments.decoded}: has {count} LDA dimensions. Give two of them with --dimensions.")
+        raise ActdecError(f"{path}: has {count} LDA dimensions. Give two of them with --dimensions.")
     return figures.lda_space(model, tuple(number - 1 for number in arguments.dimensions))
 
 

@@ -59,17 +59,12 @@ def _names_a_decoding(paths: list[Path]) -> bool:
     )
 
 
-def _chosen(entries: list["Entry"], arguments: argparse.Namespace) -> list["Entry"]:
+def chosen_recordings(entries: list["Entry"], name: str | None) -> list["Entry"]:
+    """The one that --recording names, or else all."""
     names = [entry.name for entry in entries]
-    if arguments.recording and arguments.recording not in names:
-        raise ActdecError(
-            f"--recording: there is no {arguments.recording!r}. {did_you_mean(arguments.recording, names)}"
-        )
-    if arguments.span and not arguments.recording and len(entries) > 1:
-        raise ActdecError(
-            f"--span: there are {len(entries)} recordings. Name one with --recording, such as {names[0]!r}."
-        )
-    return [entry for entry in entries if arguments.recording in (None, entry.name)]
+    if name is not None and name not in names:
+        raise ActdecError(f"--recording: there is no {name!r}. {did_you_mean(name, names)}")
+    return [entry for entry in entries if name in (None, entry.name)]
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -90,7 +85,12 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.corrections and not folder:
         raise ActdecError("--corrections: there is no decoding to correct. Give its folder after the inputs.")
     every, decoding = read_decoded_inputs(arguments, out) if folder else (read_inputs(arguments, out), None)
-    entries = _chosen(every := with_subjects(every, arguments.subject), arguments)
+    every = with_subjects(every, arguments.subject)
+    entries = chosen_recordings(every, arguments.recording)
+    if arguments.span and len(entries) > 1:
+        raise ActdecError(
+            f"--span: there are {len(entries)} recordings. Name one with --recording, such as {entries[0].name!r}."
+        )
     diary = given_diary(arguments, every, decoding, {entry.subject for entry in entries}) if decoding else None
     first = entries[0]
     clock = diary.coverage[first.name].clock if diary else local_clock(first.recording)

@@ -138,7 +138,10 @@ class _Cluster:
             on_news(each)
         del self._pending[remote]
         with suppress(InvalidStateError):
-            own.set_exception(result) if isinstance(result, Exception) else own.set_result(result)
+            if isinstance(result, Exception):
+                own.set_exception(result)
+            else:
+                own.set_result(result)
 
     def _outcome(self, remote: Any) -> tuple[list[Any], Any]:
         from distributed import KilledWorker

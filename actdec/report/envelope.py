@@ -12,7 +12,7 @@ from actdec.frontend.recording import Recording
 from actdec.report.extremes import binned_extremes
 
 _FINEST_BIN_S = 0.02  # the eye gains nothing from more, in a movement
-_LEVELS = 254  # of one byte; 255 stands for "no value"
+_LEVELS, _NO_VALUE = 254, 255  # of one byte
 
 
 def signal_envelope(
@@ -37,9 +37,8 @@ def signal_envelope(
 def _packed(name: str, extremes: np.ndarray) -> dict[str, Any]:
     known = extremes[np.isfinite(extremes)]
     low, high = map(float, np.percentile(known, [0.01, 99.99])) if len(known) else (0.0, 1.0)
-    levels = np.nan_to_num(np.clip((extremes - low) / (high - low or 1), 0, 1) * _LEVELS + 0.5, nan=255).astype(
-        np.uint8
-    )
+    shares = np.clip((extremes - low) / (high - low or 1), 0, 1)
+    levels = np.nan_to_num(shares * _LEVELS + 0.5, nan=_NO_VALUE).astype(np.uint8)
     return {
         "name": name,
         "low": low,

@@ -17,20 +17,19 @@ def summarize(entries: Sequence[Entry]) -> str:
     activities = {*labels, *(each.label for entry in entries for each in entry.log)}
     minutes = sum(entry.recording.measure_duration_s() for entry in entries) / 60
     other_count = sum(len(entry.other) for entry in entries)
-    kinds = {
+    logged_count = sum(len(entry.log) for entry in entries)
+    recordings_of_kind = {
         "with no exercise": sum(entry.holds_no_exercise for entry in entries),
         "with no labels": sum(entry.unlabelled and not entry.segments and not entry.log for entry in entries),
-        f"with {counted(other_count, 'set')} of other exercise, left unlabelled": sum(
-            bool(entry.other) for entry in entries
-        ),
-        f"with a log, of {counted(sum(len(entry.log) for entry in entries), 'set')} in all": sum(
-            bool(entry.log) for entry in entries
-        ),
+        f"with {counted(other_count, 'set')} of other exercise, left unlabelled": sum(bool(e.other) for e in entries),
+        f"with a log, of {counted(logged_count, 'set')} in all": sum(bool(entry.log) for entry in entries),
     }
-    return (
+    whole = (
         f"{counted(len(entries), 'recording')} of {counted(len({entry.subject for entry in entries}), 'subject')}, "
         f"{minutes:.1f} min, {counted(len(labels), 'segment')} of {counted(len(activities), 'activity', 'activities')}"
-    ) + "".join(f"; {counted(count, 'recording')} {kind}" for kind, count in kinds.items() if count)
+    )
+    kinds = [f"{counted(count, 'recording')} {kind}" for kind, count in recordings_of_kind.items() if count]
+    return "; ".join([whole, *kinds])
 
 
 def log_assumptions(recordings: Iterable[Recording]) -> None:

@@ -153,7 +153,9 @@ def _rounded(value: float | None, decimals: int) -> float | None:
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return UNKNOWN if value is None else guarded(value) if isinstance(value, str) else str(value)
+    if isinstance(value, str):
+        return guarded(value)
+    return UNKNOWN if value is None else str(value)
 
 
 def _begins_with(path: Path, text: str) -> bool:

@@ -75,16 +75,20 @@ def format_segments(segments: Sequence[Segment], duration_s: float) -> str:
     if end_s > now_s:
         intervals.append((now_s, end_s, ""))
     lines = [
-        *(
-            'File type = "ooTextFile"',
-            'Object class = "TextGrid"',
-            "",
-            "xmin = 0",
-            f"xmax = {end_s}",
-            "tiers? <exists>",
-        ),
-        *("size = 1", "item []:", "    item [1]:", '        class = "IntervalTier"', f'        name = "{TIER}"'),
-        *("        xmin = 0", f"        xmax = {end_s}", f"        intervals: size = {len(intervals)}"),
+        'File type = "ooTextFile"',
+        'Object class = "TextGrid"',
+        "",
+        "xmin = 0",
+        f"xmax = {end_s}",
+        "tiers? <exists>",
+        "size = 1",
+        "item []:",
+        "    item [1]:",
+        '        class = "IntervalTier"',
+        f'        name = "{TIER}"',
+        "        xmin = 0",
+        f"        xmax = {end_s}",
+        f"        intervals: size = {len(intervals)}",
     ]
     for number, (start_s, stop_s, label) in enumerate(intervals, start=1):
         fields = (f"xmin = {start_s}", f"xmax = {stop_s}", f'text = "{label}"')

@@ -23,19 +23,25 @@ def _bids(name: str, segments: Sequence[Segment], duration_s: float) -> str:
 
 
 def _ctm(name: str, segments: Sequence[Segment], duration_s: float) -> str:
-    confidences = ("" if each.confidence is None else f" {each.confidence:.4f}" for each in segments)
-    return "".join(
-        f"{escaped_word(name)} 1 {' '.join(row_of(name, each)[1:3])} {escaped_word(each.label)}{confidence}\n"
-        for each, confidence in zip(segments, confidences, strict=True)
-    )
+    lines = []
+    for each in segments:
+        confidence = "" if each.confidence is None else f" {each.confidence:.4f}"
+        lines.append(f"{_nist_place(name, each)} {escaped_word(each.label)}{confidence}\n")
+    return "".join(lines)
 
 
 def _rttm(name: str, segments: Sequence[Segment], duration_s: float) -> str:
-    return "".join(
-        f"SPEAKER {escaped_word(name)} 1 {' '.join(row_of(name, each)[1:3])} <NA> <NA> {escaped_word(each.label)} "
-        f"{'<NA>' if each.confidence is None else f'{each.confidence:.4f}'} <NA>\n"
-        for each in segments
-    )
+    lines = []
+    for each in segments:
+        confidence = "<NA>" if each.confidence is None else f"{each.confidence:.4f}"
+        lines.append(f"SPEAKER {_nist_place(name, each)} <NA> <NA> {escaped_word(each.label)} {confidence} <NA>\n")
+    return "".join(lines)
+
+
+def _nist_place(name: str, segment: Segment) -> str:
+    """The recording, its channel 1, the onset and the duration."""
+    _, onset, duration, *_ = row_of(name, segment)
+    return f"{escaped_word(name)} 1 {onset} {duration}"
 
 
 _FORMATS: dict[str, tuple[str, Writer]] = {
