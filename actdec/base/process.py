@@ -23,6 +23,7 @@ T = TypeVar("T")
 OnNews = Callable[[Any], None]
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
 _LOOK_FOR_CALLER_EVERY_S = 0.2
+_PIPE_BYTES = 1 << 20
 _RESULT, _ERROR, _NEWS, _LOG = range(4)
 
 
@@ -55,6 +56,8 @@ class Worker:
             process_group=0,  # an interrupt is for the caller
         )
         self.pid = self._process.pid
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            _widen(pipe)
 
     @property
     def is_alive(self) -> bool:
@@ -154,6 +157,15 @@ def serve() -> None:
     except Exception as error:
         error.add_note(f"In a worker:\n{traceback.format_exc()}")
         answer(_ERROR, error if can_travel(error) else RuntimeError(traceback.format_exc()))
+
+
+def _widen(pipe: IO[bytes]) -> None:
+    """Linux's pipes are so narrow that the two sides would wake each other thousands of times for a chunk."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):  # the user has used up their share
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def _send(message: object, pipe: IO[bytes]) -> None:

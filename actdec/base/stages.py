@@ -6,8 +6,10 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from actdec.base.process import Task
+from actdec.base.process import Caller, Task
 from actdec.base.workers import Workers
+
+_MORE_AHEAD = 3  # items, beyond one for each core: no worker runs out while the caller is busy
 
 
 class Sharing(NamedTuple):
@@ -61,7 +63,7 @@ def batching(size_of: Callable[[Any], int], least_size: int) -> Stage:
 
 def _outputs(stage: Stage, items: Iterable[Any], workers: Workers | None) -> Iterator[Any]:
     if workers and stage.sharing:
-        for item, future in _submitted_ahead(items, stage.sharing, workers):
+        for item, future in _done_ahead(items, stage.sharing, workers):
             yield from stage.sharing.join(item, future.result()) if future else stage.push(item)
     else:
         for item in items:
@@ -69,19 +71,40 @@ def _outputs(stage: Stage, items: Iterable[Any], workers: Workers | None) -> Ite
     yield from stage.finish()
 
 
-def _submitted_ahead(
-    items: Iterable[Any], sharing: Sharing, workers: Workers
-) -> Iterator[tuple[Any, Future[Any] | None]]:
-    """The first item gets no task: a short stream then starts no worker, and in a long one it fills their start."""
-    waiting: deque[tuple[Any, Future[Any] | None]] = deque()
+@dataclass
+class _Waiting:
+    item: Any
+    future: Future[Any] | None  # of its task
+
+
+def _done_ahead(items: Iterable[Any], sharing: Sharing, workers: Workers) -> Iterator[tuple[Any, Future[Any] | None]]:
+    """Each item with its task's result, or with None if no worker has begun it.
+
+    The first item gets no task: a short stream then starts no worker, and in a long one it fills their start.
+    """
+    waiting: deque[_Waiting] = deque()
+
+    def take_back(each: _Waiting) -> bool:
+        return bool(each.future and not workers.is_remote and each.future.cancel())
+
+    def oldest() -> tuple[Any, Future[Any] | None]:
+        first = waiting.popleft()
+        if not first.future or take_back(first):
+            return first.item, None
+        for later in waiting:  # rather than wait, this process does tasks itself
+            if not first.future.done() and take_back(later):
+                later.future = Future()
+                later.future.set_result(sharing.task_of(later.item)(Caller()))
+        return first.item, first.future
+
     try:
         for number, item in enumerate(items):
-            waiting.append((item, workers.submit(sharing.task_of(item)) if number else None))
-            while len(waiting) > workers.count + 1:
-                yield waiting.popleft()
+            waiting.append(_Waiting(item, workers.submit(sharing.task_of(item), is_shared=True) if number else None))
+            while len(waiting) > workers.count + _MORE_AHEAD:
+                yield oldest()
         while waiting:
-            yield waiting.popleft()
+            yield oldest()
     finally:
-        for _, future in waiting:
-            if future:
-                future.cancel()
+        for each in waiting:
+            if each.future:
+                each.future.cancel()

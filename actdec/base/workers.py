@@ -30,8 +30,11 @@ class Workers(Protocol):
     def count(self) -> int:
         """How many tasks run at once."""
 
-    def submit(self, task: Task[T], on_news: OnNews = ...) -> Future[T]:
-        """`on_news` hears what the task tells, on another thread, before the result is there."""
+    def submit(self, task: Task[T], on_news: OnNews = ..., *, is_shared: bool = ...) -> Future[T]:
+        """`on_news` hears what the task tells, on another thread, before the result is there.
+
+        `is_shared` says that the caller works too, and so needs one of this machine's cores.
+        """
 
 
 @contextmanager
@@ -54,10 +57,12 @@ class _Processes:
 
     def __init__(self, count: int) -> None:
         self.count = count
-        self._threads, self._lock, self._is_closed = ThreadPoolExecutor(count), threading.Lock(), False
+        self._threads: ThreadPoolExecutor | None = None  # the first task settles how many
+        self._lock, self._is_closed = threading.Lock(), False
         self._by_thread: dict[int, Worker] = {}
 
-    def submit(self, task: Task[T], on_news: OnNews = no_news) -> Future[T]:
+    def submit(self, task: Task[T], on_news: OnNews = no_news, *, is_shared: bool = False) -> Future[T]:
+        self._threads = self._threads or ThreadPoolExecutor(self.count - is_shared)
         return self._threads.submit(self._run, _as_it_is_now(task), on_news)
 
     def close(self) -> None:
@@ -65,7 +70,8 @@ class _Processes:
             self._is_closed = True
         for worker in self._by_thread.values():
             worker.kill()
-        self._threads.shutdown(cancel_futures=True)
+        if self._threads:
+            self._threads.shutdown(cancel_futures=True)
         for worker in self._by_thread.values():
             worker.stop()
 

@@ -89,7 +89,7 @@ class _Cluster:
         self._lock, self._failure = threading.Lock(), list[BaseException]()
         threading.Thread(target=self._watch, daemon=True).start()
 
-    def submit(self, task: Task[T], on_news: OnNews = no_news) -> Future[T]:
+    def submit(self, task: Task[T], on_news: OnNews = no_news, *, is_shared: bool = False) -> Future[T]:
         work, own = pickle.dumps(partial(_with_news, task), pickle.HIGHEST_PROTOCOL), Future[T]()
         with self._lock:
             if self._failure:

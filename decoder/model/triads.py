@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from actdec.base.compiled import kernel
 from actdec.frontend.pipeline import Frontend
 from actdec.frontend.signal.sensors import find_triads, triads_by_sensor
 
@@ -48,10 +49,9 @@ class Triads:
 
     def lengths(self, frames: np.ndarray) -> np.ndarray:
         """(..., width) -> (..., triads), normalised."""
-        x, y, z = (
-            (frames[..., self.columns[:, axis]] + self.centres[:, axis]) * self.deviations[:, axis] for axis in range(3)
-        )
-        return (np.sqrt(x * x + y * y + z * z) - self.usual_lengths) * self.length_gains
+        rows = np.ascontiguousarray(frames, np.float32).reshape(-1, frames.shape[-1])
+        lengths = _lengths(rows, self.columns, self.centres, self.deviations, self.usual_lengths, self.length_gains)
+        return lengths.reshape(*frames.shape[:-1], len(self))
 
     def with_lengths(self, frames: np.ndarray) -> np.ndarray:
         return np.concatenate([frames, self.lengths(frames)], axis=-1) if len(self) else frames
@@ -64,6 +64,26 @@ class Triads:
             and self.columns.dtype.kind == "i"
             and bool(((self.columns >= 0) & (self.columns < width)).all())
         )
+
+
+@kernel
+def _lengths(
+    frames: np.ndarray,
+    columns: np.ndarray,
+    centres: np.ndarray,
+    deviations: np.ndarray,
+    usual_lengths: np.ndarray,
+    gains: np.ndarray,
+) -> np.ndarray:
+    lengths = np.empty((len(frames), len(columns)), np.float32)
+    for t in range(len(frames)):
+        for triad in range(len(columns)):
+            squares = np.float32(0.0)
+            for axis in range(3):
+                value = (frames[t, columns[triad, axis]] + centres[triad, axis]) * deviations[triad, axis]
+                squares += value * value
+            lengths[t, triad] = (np.sqrt(squares) - usual_lengths[triad]) * gains[triad]
+    return lengths
 
 
 NO_TRIADS = Triads(

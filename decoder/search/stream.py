@@ -5,6 +5,10 @@ from datetime import tzinfo
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
+from actdec.base.affine import Affine
+from actdec.base.process import Caller
 from actdec.base.stages import Stage, pull, push
 from actdec.base.workers import open_workers
 from actdec.decoder.corpus.records import Segment
@@ -75,6 +79,11 @@ def scored_frames(
     with open_workers(jobs) as workers:
         for chunk in pull(stages, recording.blocks(), workers):
             yield from (scored(model, moments, part) for part in chunk)
+
+
+def warm_up(caller: Caller) -> None:
+    """For a new worker. It has imported the search to come here, and numba takes as long again for its first kernel."""
+    Affine(np.eye(1), np.zeros(1)).apply(np.zeros((1, 1)))
 
 
 class LiveDecoder:

@@ -8,10 +8,12 @@ from typing import Generic, NamedTuple, TypeVar
 
 from actdec.base.process import Caller, OnNews, can_travel, no_news
 from actdec.base.workers import TaskLost, Workers
+from actdec.decoder.search.stream import warm_up
 from actdec.frontend.recording import Recording
 
 T = TypeVar("T")
 _LONG_BYTES = 1 << 25  # of signal: less is decoded in about the time that a worker takes to start
+_LONG_BYTES_A_WORKER = 1 << 26
 _OVERHEAD_BYTES = 1 << 19  # what any recording costs, however short
 _FAIR_SHARES = 1.2  # of the work for each core: a larger job would keep the others waiting
 
@@ -29,6 +31,8 @@ def run_jobs(
         workers = None
     futures = {workers.submit(partial(jobs[n].run, None), on_news): n for n in _dealt(jobs, workers)} if workers else {}
     for number in sorted(set(range(len(jobs))) - set(futures.values())):
+        if workers and not futures and not workers.is_remote:
+            _start_early(workers, jobs[number].recordings)
         yield number, jobs[number].run(workers, Caller(on_news))
     for future in as_completed(futures):
         error = future.exception()
@@ -37,6 +41,12 @@ def run_jobs(
 
 def is_worth_workers(recordings: Sequence[Recording]) -> bool:
     return sum(map(_size_bytes, recordings)) >= _LONG_BYTES
+
+
+def _start_early(workers: Workers, recordings: Sequence[Recording]) -> None:
+    """As many as the recordings can keep busy, so that they are ready when the first chunks are."""
+    for _ in range(min(workers.count - 1, sum(map(_size_bytes, recordings)) // _LONG_BYTES_A_WORKER)):
+        workers.submit(warm_up, is_shared=True)
 
 
 def _dealt(jobs: Sequence[Job[T]], workers: Workers) -> list[int]:

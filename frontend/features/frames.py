@@ -15,7 +15,7 @@ from actdec.frontend.settings import FrontendSettings
 
 log = logging.getLogger(__name__)
 
-_CHUNK_VALUES = 1 << 22  # 16 MB of frames, and about half a second's work
+_CHUNK_VALUES = 1 << 21  # 8 MB of frames, and some tenths of a second's work
 _LEAST_FRAME_VALUES = 32  # a narrow frame is as much work to search as a wider one
 
 

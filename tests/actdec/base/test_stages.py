@@ -7,10 +7,12 @@ from actdec.base.stages import Sharing, Stage, batching, pull, push
 
 
 class AtOnce:
+    is_remote = False
+
     def __init__(self, count):
         self.count, self.task_count = count, 0
 
-    def submit(self, task):
+    def submit(self, task, is_shared):
         self.task_count += 1
         (future := Future()).set_result(task(None))
         return future
@@ -31,4 +33,21 @@ def test_pulling_and_pushing_give_the_same(numbers, workers):
 
 def test_workers_are_never_far_ahead():
     next(pull(squares_of_pair_sums(), range(1000), workers := AtOnce(3)))
-    assert workers.task_count == 4
+    assert workers.task_count == 6
+
+
+class Stalled(AtOnce):
+    """Begins every third task, and ends it only once its result is asked for."""
+
+    def submit(self, task, is_shared):
+        self.task_count += 1
+        future = Future()
+        if self.task_count % 3 == 0:
+            future.set_running_or_notify_cancel()
+            future.result = lambda: task(None)
+        return future
+
+
+@given(st.lists(st.integers(0, 99), max_size=30))
+def test_the_caller_does_what_no_worker_has_begun(numbers):
+    assert list(pull(squares_of_pair_sums(), numbers, Stalled(2))) == list(pull(squares_of_pair_sums(), numbers))

@@ -26,9 +26,9 @@ PART_FRAMES = 256
 class AsIfElsewhere:
     """Tasks and results travel as they do to a worker, but without its start."""
 
-    count = 3
+    count, is_remote = 3, True
 
-    def submit(self, task):
+    def submit(self, task, is_shared):
         (future := Future()).set_result(pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(task))(Caller()))))
         return future
 
