@@ -13,13 +13,14 @@ import psutil
 
 from actdec.base.errors import ActdecError
 
-_LOOK_EVERY_S = 0.05
+_LOOK_EVERY_S = 0.1  # a look takes some milliseconds of a core that is being measured
 
 
 class Measured(NamedTuple):
     time_s: float
-    own_cpu_s: float  # without its workers: the part that more cores cannot shorten
+    own_cpu_s: float  # without its workers
     peak_mb: float  # of all its processes together
+    output: str = ""
 
     def cells(self) -> list[str]:
         return [f"{self.time_s:.2f}", f"{self.peak_mb:.0f}"]
@@ -43,14 +44,14 @@ def measure_python(*words: object, release: Path | None = None, on_one_core: boo
                 peak_bytes = max(peak_bytes, sum(each.memory_info().rss for each in family))
 
     command, started_s = [sys.executable, *map(str, words)], time.perf_counter()
-    with psutil.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+    with psutil.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         if on_one_core and hasattr(psutil.Process, "cpu_affinity"):  # training's workers would use a second
             process.cpu_affinity(process.cpu_affinity()[:1])
         threading.Thread(target=watch, daemon=True).start()
         try:
-            messages = process.communicate()[1].decode(errors="replace").splitlines()
+            output, messages = (each.decode(errors="replace").strip() for each in process.communicate())
         finally:
             has_ended.set()
     if process.returncode:
-        raise ActdecError(f"a timed command failed: {messages[-1] if messages else process.returncode}")
-    return Measured(time.perf_counter() - started_s, own_cpu_s, peak_bytes / 1e6)
+        raise ActdecError(f"a timed command failed: {messages.splitlines()[-1] if messages else process.returncode}")
+    return Measured(time.perf_counter() - started_s, own_cpu_s, peak_bytes / 1e6, output)

@@ -17,6 +17,7 @@ from actdec.frontend.signal.channels import conform
 Table = list[list[str]]
 _RECORDINGS_A_CORE = 4  # in the cohort
 _MANY_CORES = 16
+_LARGEST_COUNT = 2**15 - 1
 _READ = """import sys
 from actdec.frontend.readers.signals import open_signal
 for block in open_signal(sys.argv[1]).blocks(): pass"""
@@ -30,10 +31,14 @@ class Contest(NamedTuple):
     release_model: Path
 
     def decode(self, scratch: Path, *words: object, jobs: int | None = None, earlier: bool = False) -> Measured:
-        out, (model, release) = scratch / "out", (self.release_model, self.release) if earlier else (self.model, None)
-        shutil.rmtree(out, ignore_errors=True)  # or the run would resume
-        flags = ["--out", out, "--quiet", "--jobs", jobs or usable_cores()]
+        model, release = (self.release_model, self.release) if earlier else (self.model, None)
+        flags = [*_afresh(scratch), "--jobs", jobs or usable_cores()]
         return measure_command("decode", model, *words, *flags, release=release, on_one_core=jobs == 1)
+
+    def serial_share(self, scratch: Path, *words: object) -> float:
+        """Of a long recording. Its command works beside the workers, so its processor time would not tell."""
+        command = ["decode", self.model, *words, *_afresh(scratch)]
+        return float(measure_python("-m", "actdec.cli.serial_share", *command).output)
 
     def compile(self, scratch: Path, *words: object) -> None:
         for earlier in {False, bool(self.release)}:
@@ -52,6 +57,22 @@ class Contest(NamedTuple):
         return [title, "Seconds", "MB a core", *["The release, s", "Times the release"] * bool(self.release)]
 
 
+class Scaling(NamedTuple):
+    alone: Measured  # on one core
+    shared: Measured  # on all
+    serial_share: float
+
+    @classmethod
+    def of_dealt(cls, alone: Measured, shared: Measured) -> "Scaling":
+        """Of a command that deals all its work out."""
+        return cls(alone, shared, min(shared.own_cpu_s / alone.time_s, 1.0))
+
+
+def _afresh(scratch: Path) -> list[object]:
+    shutil.rmtree(scratch / "out", ignore_errors=True)  # or the run would resume
+    return ["--out", scratch / "out", "--quiet"]
+
+
 def bench_day(scratch: Path, contest: Contest, entries: Sequence[Entry], hours: float) -> list[Table]:
     first, cores, path = entries[0].recording, usable_cores(), scratch / "spliced.wav"
     reading = ["--rate", first.rate_hz, "--names", ",".join(first.channels)]
@@ -62,22 +83,24 @@ def bench_day(scratch: Path, contest: Contest, entries: Sequence[Entry], hours: 
         times.append(row)
         return measured
 
-    write_spliced(path, entries, 60.0)
+    write_spliced = Splicer(entries).write
+    write_spliced(path, 60.0)
     contest.compile(scratch, path, *reading)
     timed("1 min", path)
-    write_spliced(path, entries, 360 * hours)
+    write_spliced(path, 360 * hours)
     contest.compile(scratch, path, *reading)
     timed(f"{hours / 10:g} h", path)
-    write_spliced(path, entries, 3600 * hours)
-    long = timed(f"{hours:g} h, on one core", path, jobs=1), timed(f"{hours:g} h", path)
+    write_spliced(path, 3600 * hours)
+    alone, shared = timed(f"{hours:g} h, on one core", path, jobs=1), timed(f"{hours:g} h", path)
+    long = Scaling(alone, shared, contest.serial_share(scratch, path, *reading))
     read = measure_python("-c", _READ, path)
     times.append([f"{hours:g} h, only read, on one core", *read.cells(), *[""] * (len(times[0]) - 3)])
     path.unlink()
     paths = [scratch / f"spliced{number}.wav" for number in range(_RECORDINGS_A_CORE * cores)]
     for each in paths:
-        write_spliced(each, entries, 3600 * hours / len(paths))
+        write_spliced(each, 3600 * hours / len(paths))
     title = f"{len(paths)} recordings of {hours / len(paths):g} h"
-    cohort = timed(f"{title}, on one core", *paths, jobs=1), timed(title, *paths)
+    cohort = Scaling.of_dealt(timed(f"{title}, on one core", *paths, jobs=1), timed(title, *paths))
     for each in paths:
         each.unlink()
     return [times, scaling_table({f"{hours:g} h": long, title: cohort})]
@@ -90,33 +113,39 @@ def bench_folds(scratch: Path, data: Path) -> list[Table]:
         flags = ["--out", scratch / f"folds{jobs}", "--quiet", "--jobs", jobs]
         return measure_command("crossval", data, *flags, on_one_core=jobs == 1)
 
-    return [scaling_table({"Cross-validation": (crossval(1), crossval(usable_cores()))})]
+    return [scaling_table({"Cross-validation": Scaling.of_dealt(crossval(1), crossval(usable_cores()))})]
 
 
-def scaling_table(runs: dict[str, tuple[Measured, Measured]]) -> Table:
-    """From the runs on one core and on all. The last column is Amdahl's law, and no measurement."""
+def scaling_table(runs: dict[str, Scaling]) -> Table:
+    """The last column is Amdahl's law, and no measurement."""
     cores = usable_cores()
     rows = [["More cores", "One, s", f"{cores}, s", "Speed-up", "Serial share", f"Implied for {_MANY_CORES}"]]
-    for title, (alone, shared) in runs.items():
-        serial = min(shared.own_cpu_s / alone.time_s, 1.0)
+    for title, (alone, shared, serial) in runs.items():
         figures = (alone.time_s, shared.time_s, alone.time_s / shared.time_s, serial)
         rows.append([title, *(f"{each:.2f}" for each in figures), f"{1 / (serial + (1 - serial) / _MANY_CORES):.1f}"])
     return rows
 
 
-def write_spliced(path: Path, entries: Sequence[Entry], duration_s: float) -> None:
-    """The recordings one after another, again and again. Samples that fit take 16 bits, as a recorder's would."""
-    import soundfile
+class Splicer:
+    """Writes the recordings in turn, again and again. Samples that fit take 16 bits, as a recorder's would."""
 
-    first = entries[0].recording
-    recordings = [conform(entry.recording, first.channels, first.rate_hz) for entry in entries]
-    fits = all(np.abs(block.samples).max(initial=0) <= 1 for each in recordings for block in each.blocks())
-    left, width = round(duration_s * first.rate_hz), len(first.channels)
-    if shutil.disk_usage(path.parent).free < (needed_bytes := 2 * left * width * (2 if fits else 4)):
-        raise ActdecError(f"{path.parent}: needs {needed_bytes / 1e9:.1f} GB free. Use --scratch, or fewer --hours.")
-    blocks = (block.samples for recording in cycle(recordings) for block in recording.blocks())
-    subtype = "PCM_16" if fits else "FLOAT"
-    with soundfile.SoundFile(path, "w", max(1, round(first.rate_hz)), width, subtype, format="RF64") as file:
-        while left > 0:
-            file.write(samples := next(blocks)[:left])
-            left -= len(samples)
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self._first = first = entries[0].recording
+        recordings = [conform(entry.recording, first.channels, first.rate_hz) for entry in entries]
+        self._blocks = [block.samples for each in recordings for block in each.blocks()]
+        if all(np.abs(samples).max(initial=0) <= 1 for samples in self._blocks):
+            self._blocks = [np.rint(samples * _LARGEST_COUNT).astype(np.int16) for samples in self._blocks]
+
+    def write(self, path: Path, duration_s: float) -> None:
+        import soundfile
+
+        rate_hz, width, blocks = self._first.rate_hz, len(self._first.channels), cycle(self._blocks)
+        left, dtype = round(duration_s * rate_hz), self._blocks[0].dtype
+        if shutil.disk_usage(path.parent).free < (needed_bytes := 2 * left * width * dtype.itemsize):
+            needed = f"needs {needed_bytes / 1e9:.1f} GB free"
+            raise ActdecError(f"{path.parent}: {needed}. Use --scratch, or fewer --hours.")
+        subtype = "PCM_16" if dtype == np.int16 else "FLOAT"
+        with soundfile.SoundFile(path, "w", max(1, round(rate_hz)), width, subtype, format="RF64") as file:
+            while left > 0:
+                file.write(samples := next(blocks)[:left])
+                left -= len(samples)

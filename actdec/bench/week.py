@@ -9,7 +9,7 @@ import numpy as np
 from actdec.base.errors import ActdecError
 from actdec.base.parallel import usable_cores
 from actdec.bench import device_files
-from actdec.bench.spliced import Contest, Table, scaling_table
+from actdec.bench.spliced import Contest, Scaling, Table, scaling_table
 from actdec.decoder.corpus.records import Entry
 from actdec.frontend.placements import WAYS_OF_WEARING
 from actdec.frontend.signal.channels import conform
@@ -28,7 +28,7 @@ def bench_week(scratch: Path, contest: Contest, entries: Sequence[Entry], day_h:
     heading = contest.heading(f"{contest.model.name}, 7 days of {day_h:g} h, spliced, {usable_cores()} cores")
     without, _ = contest._replace(release=None).row("--placement as-trained", scratch, path, "--placement=as-trained")
     times = [heading, row, row_alone, without + [""] * (len(heading) - len(without))]
-    return [times, scaling_table({"The week": (alone, shared)})]
+    return [times, scaling_table({"The week": Scaling(alone, shared, contest.serial_share(scratch, path))})]
 
 
 def write_week(path: Path, entries: Sequence[Entry], day_h: float) -> None:

@@ -25,7 +25,11 @@ def test_a_day_is_timed_beside_a_release(run, data_dir, model_file, monkeypatch)
     words = ["--only", "day", "--data", data_dir, "--model", model_file, "--release", CHECKOUT, "--hours", 0.1]
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in run("bench", *words).out.splitlines()]
     assert ["0.1 h", "5.00", "300", "20.00", "0.25"] in rows
-    assert ["0.1 h", "8.00", "5.00", "1.60", "0.20", "4.0"] in rows
+    assert ["8 recordings of 0.0125 h", "8.00", "5.00", "1.60", "0.20", "4.0"] in rows
+    (long,) = (row for row in rows if row[:4] == ["0.1 h", "8.00", "5.00", "1.60"])
+    serial, implied = map(float, long[4:])
+    assert 0 < serial < 1
+    assert implied == pytest.approx(1 / (serial + (1 - serial) / 16), abs=0.2)
 
 
 def test_the_memory_of_workers_counts():
