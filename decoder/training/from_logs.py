@@ -143,14 +143,15 @@ def _by_rhythm(frontend: Frontend, entry: Entry, more: Callable[[str], np.ndarra
     """
     hop_s, parts = frontend.framing.hop_s, list[Frames]()
     lags = np.unique(np.rint(np.geomspace(*_REPETITION_S, _PERIOD_COUNT) / hop_s).clip(2).astype(int))
-    cells = CellMeans(entry.recording.measure_duration_s(), frontend.framing, len(lags) + 1)
+    cells = CellMeans(entry.recording.measure_duration_s(), frontend.framing, len(lags) + bool(more))
     for part in frontend.raw_frames(entry.recording):
         parts.append(part)
         if part.end_sample is not None or part.first_frame - parts[0].first_frame > _FRAMES_AT_ONCE:
             raw = np.concatenate([each.values for each in parts])
             frames = np.nan_to_num(frontend.normalize(raw, frontend.normalizer.prior))
             rhythms = (_rhythm(frames, lag) for lag in lags.tolist())
-            cells.add(parts[0], len(frames), chain(rhythms, [_changes(frames, round(_CHANGE_S / hop_s))]))
+            changes = [_changes(frames, round(_CHANGE_S / hop_s))] if more else []
+            cells.add(parts[0], len(frames), chain(rhythms, changes))
             parts = []
 
     @cache

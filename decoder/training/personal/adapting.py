@@ -20,10 +20,11 @@ from actdec.base import progress
 from actdec.base.parallel import ordered_map, single_threaded_blas
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.model import Model
-from actdec.decoder.model.vectors import of_length_one
+from actdec.decoder.model.vectors import LOWEST_ODDS, of_length_one
 from actdec.decoder.training.data.examples import TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt
 from actdec.decoder.training.held_out import HeldOut
+from actdec.decoder.training.hmm.garbage import has_postures
 from actdec.decoder.training.personal import checks
 from actdec.decoder.training.personal.new_exercises import shaped, with_states_for
 from actdec.decoder.training.personal.transform import with_own_frames
@@ -69,9 +70,17 @@ def _with_exercises(
     ]
     personal, classifiers = ordered_map(lambda task: task(), tasks, jobs)
     personal = replace(personal, frontend=replace(personal.frontend, placement_classifiers=classifiers))
-    personal = _with_own_centres(personal, data)
+    personal = _able_to_reject(_with_own_centres(personal, data))
     checks.check_result(personal, entries[0].recording.origin, excerpts, shown - set(model.index_of))
     return personal
+
+
+def _able_to_reject(model: Model) -> Model:
+    """A small study may have chosen to reject nothing. Without postures, a day would then be full of shown sets."""
+    least = model.settings.min_odds
+    if least is None or least >= LOWEST_ODDS or has_postures(model.hmms):
+        return model
+    return replace(model, settings=replace(model.settings, min_odds=LOWEST_ODDS))
 
 
 def _with_own_centres(model: Model, data: TrainingSet) -> Model:
