@@ -29,14 +29,22 @@ from_laboratory laboratory "${best_flags[@]}"
 
 stage 3 "With --seeds, the same with other seeds"
 test_seeds decode "${best_flags[@]}"
+rows=()
+for ((seed = 0; seed < ${seeds:-1}; seed++)); do
+  suffix=''
+  if [ "$seed" -gt 0 ]; then
+    suffix=_seed$seed
+    from_laboratory "laboratory$suffix" "${best_flags[@]}" "--seed=$seed"
+  fi
+  rows+=(--row "$work/decode$suffix" "Best system, trained on everything")
+  rows+=(--row "$work/laboratory${suffix}_in_life" "Best system, trained in the laboratory")
+done
 
 stage 4 "The rivals: a plain network, trained in both ways, and acti-motus"
 test_plain_network
 from_laboratory plain_laboratory --config "$steps/plain_network.toml"
-rows=(
-  --row "$work/decode" "Best system, trained on everything"
+rows+=(
   --row "$work/plain" "Plain network, trained on everything"
-  --row "$work/laboratory_in_life" "Best system, trained in the laboratory"
   --row "$work/plain_laboratory_in_life" "Plain network, trained in the laboratory"
 )
 if "$python" -c 'import actimotus' 2>/dev/null; then
