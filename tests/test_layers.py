@@ -33,6 +33,7 @@ LAYERS = [
     ["cli"],
     ["toolkit"],
 ]
+USERS_OF_LEGACY = ["model/file", "model/model", "search/events", "search/grammar", "search/repetitions"]
 HEIGHTS = {name: height for height, names in enumerate(LAYERS) for name in names}
 FOLDERS = [ROOT / "frontend", ROOT / "decoder", *(f for f in ROOT.glob("actdec/*/") if not f.is_symlink())]
 
@@ -69,7 +70,7 @@ def test_nothing_new_leans_on_what_only_released_models_need():
         for path in folder.rglob("*.py")
         if path.parent.name != "legacy" and any(name.startswith("decoder.legacy") for name in imported_by(path))
     }
-    assert users == {"decoder/model/file.py", "decoder/model/model.py", "decoder/search/events.py"}
+    assert users == {f"decoder/{name}.py" for name in USERS_OF_LEGACY}
 
 
 def test_recipes_import_only_what_the_toolkit_documents():

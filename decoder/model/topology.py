@@ -54,13 +54,9 @@ class ActivityHmm:
         visits = np.linalg.solve((np.eye(self.state_count) - self.transitions[:, :-1]).T, self.entry)
         return float(visits.sum())
 
-    def state_frames(self) -> np.ndarray:
-        """How long each state lasts, on average."""
-        return 1 / (1 - np.diag(self.transitions))
-
     def cycle_frames(self) -> float:
         """How long one pass through all the states takes."""
-        return float(self.state_frames().sum())
+        return float((1 / (1 - np.diag(self.transitions))).sum())
 
     def with_lone_state(self, stay: float) -> "ActivityHmm":
         """One more state, which is entered and left only as a whole activity is."""
@@ -68,19 +64,6 @@ class ActivityHmm:
         transitions = np.insert(np.pad(self.transitions, ((0, 1), (0, 0))), size, 0.0, axis=1)
         transitions[size, size:] = stay, 1 - stay
         return replace(self, entry=np.append(self.entry * size, 1) / (size + 1), transitions=transitions)
-
-    def slowed(self, dwells: np.ndarray | int) -> "ActivityHmm":
-        """Each state as a chain of its dwell, so that it lasts at least so many frames, and about as long as before."""
-        dwells = np.broadcast_to(dwells, self.state_count)
-        size, lasts, firsts = dwells.sum(), dwells.cumsum() - 1, dwells.cumsum() - dwells
-        stay = np.diag(self.transitions)
-        onward = np.column_stack([self.transitions[:, :-1] - np.diag(stay), self.transitions[:, -1]])
-        leave = np.minimum(0.5, 1 / np.maximum(1 / (1 - stay) - dwells + 1, 1))
-        transitions, entry = np.eye(size, size + 1, 1), np.zeros(size)
-        transitions[lasts] = 0.0
-        transitions[lasts[:, None], np.append(firsts, size)] = onward * (leave / (1 - stay))[:, None]
-        transitions[lasts, lasts], entry[firsts] = 1 - leave, self.entry
-        return replace(self, entry=entry, transitions=transitions)
 
     def reestimated(self, states: np.ndarray, bounds: np.ndarray) -> "ActivityHmm":
         """From an alignment: `states` holds example i from bounds[i] up to bounds[i + 1]."""

@@ -71,18 +71,14 @@ class Cycles:
 def find_cycles(frames: np.ndarray, count: int | None, channel_count: int) -> Cycles | None:
     """Of normalised frames. None if they are too few for the count."""
     if not count:  # by the channels' levels alone, since a spread repeats twice in each cycle
-        return _best(frames, 0, [find_rhythm(frames[:, :channel_count]).period_frames])
+        return best_cycles(frames, 0, [find_rhythm(frames[:, :channel_count]).period_frames])
     if count > _MOST_COUNTED:
-        return _best(frames, 0, [len(frames) / count])
-    return _best(frames, count, _likely_periods(frames, count))
+        return best_cycles(frames, 0, [len(frames) / count])
+    return best_cycles(frames, count, _likely_periods(frames, count))
 
 
-def cycles_near(frames: np.ndarray, period: float) -> Cycles | None:
-    """With no count and no pause. A path through blurred states misses turns more often than it adds one."""
-    return _best(frames, 0, [period * factor for factor in (1.25, 1, 0.8, 0.63) if 2 * period * factor <= len(frames)])
-
-
-def _best(frames: np.ndarray, count: int, periods: list[float]) -> Cycles | None:
+def best_cycles(frames: np.ndarray, count: int, periods: list[float]) -> Cycles | None:
+    """At whichever of the periods fits best. A `count` of 0 is any, with no pause."""
     tried = (_resampled(frames, period) for period in periods if period >= _FEWEST_FRAMES_IN_CYCLE)
     found = (_aligned(steps, len(frames), count, _seed(steps), _ROUNDS) for steps in tried)
     return max(found, key=lambda cycles: cycles.merit, default=None)

@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.legacy.format2_durations import dwell_frames, slowed
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import ANY_ORDER, LEARNED_ORDER
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.graph import Graph, PauseCost, loop_graph
 
-_LONGEST_DWELL = 8  # frames; the search grows by as much
 _PAUSE_SHARE = 0.15  # of the entry penalty, for any pause at all
 _RESTLESS_COST = 0.3  # about what the background's changes of state cost in a frame
 _UNSEEN_SHARE = 0.02  # of the likeliest succession's count: people skip exercises, and the search misses some
@@ -19,20 +19,26 @@ _UNSEEN_SHARE = 0.02  # of the likeliest succession's count: people skip exercis
 
 def model_graph(model: Model, entry_penalty: float | None = None) -> Graph:
     penalty = model.settings.entry_penalty or 0.0 if entry_penalty is None else entry_penalty
-    dwells = [1 if hmm.sustained else _dwells(hmm, fewest_frames(model, hmm.label)) for hmm in model.hmms]
     order, pauses = _order_weights(model, penalty), pause_costs(model, penalty)
-    if any(hmm.former_format for hmm in model.hmms):  # there, only its cost limits a pause
-        return loop_graph(model.hmms, penalty, dwells, order, pauses)
+    if any(hmm.former_format for hmm in model.hmms):
+        return _former_graph(model, penalty, order, pauses)
     # A pause takes the background's best state in each frame. With mixtures, that gains so much that none would end.
-    graph = loop_graph(model.hmms, penalty, dwells, order, pauses if model.network else ())
+    graph = loop_graph(model.hmms, penalty, order, pauses if model.network else ())
     longest = {hmm.label: frames for hmm in model.hmms if (frames := _longest_pause(model, hmm))}
     return replace(graph, longest_pauses=longest)
 
 
-def _dwells(hmm: ActivityHmm, fewest: int) -> np.ndarray:
-    """The fewest frames are shared out by how long the states last, so that a fleeting state may stay so."""
-    lengths = np.ones(hmm.state_count) if hmm.former_format else hmm.state_frames()
-    return (fewest * lengths / lengths.sum()).astype(int).clip(1, _LONGEST_DWELL)
+def _former_graph(model: Model, penalty: float, order: np.ndarray | None, pauses: list[PauseCost | None]) -> Graph:
+    """Of a released model. Its single movements are slowed, and only its cost limits a pause."""
+    hmms, dwells = [], []
+    for hmm in model.hmms:
+        dwell = 1 if hmm.sustained else dwell_frames(fewest_frames(model, hmm.label), hmm.state_count)
+        entry, transitions = slowed(hmm.entry, hmm.transitions, dwell)
+        hmms.append(replace(hmm, entry=entry, transitions=transitions))
+        dwells += [dwell] * hmm.state_count
+    graph = loop_graph(tuple(hmms), penalty, order, pauses)
+    own_states = np.arange(len(dwells) + 1, dtype=np.uint32).repeat([*dwells, 1])  # the last is the pauses'
+    return replace(graph, arcs=graph.arcs._replace(states=own_states[graph.arcs.states]), hmms=model.hmms)
 
 
 def pause_costs(model: Model, entry_penalty: float) -> list[PauseCost | None]:

@@ -29,14 +29,16 @@ class Graph:
     arcs: Arcs
     hmms: tuple[ActivityHmm, ...]
     activities: np.ndarray  # (nodes,) index into hmms
-    background: slice | None = None  # its states, if any node is a pause
+    has_pauses: bool = False
     longest_pauses: Mapping[str, int] = field(default_factory=dict)  # in frames, within a set of each activity
 
     def with_pause_scores(self, scores: np.ndarray) -> np.ndarray:
         """A pause's state is numbered after all the others, and scores as the best of the background's."""
-        if self.background is None:
+        if not self.has_pauses:
             return scores
-        return np.column_stack([scores, reduce(np.maximum, scores[:, self.background].T)])  # quicker than along rows
+        index = [hmm.label for hmm in self.hmms].index(BACKGROUND)
+        background = scores[:, slice(*first_states(self.hmms)[index : index + 2])]
+        return np.column_stack([scores, reduce(np.maximum, background.T)])  # quicker than along rows
 
 
 class PauseCost(NamedTuple):
@@ -51,25 +53,21 @@ class Unit:
     activity: int
     entries: dict[int, float]  # weight of entering, by junction
     exit_junction: int
-    dwells: np.ndarray | int = 1  # the fewest frames in each state
     pause: PauseCost | None = None  # with one, the unit has a further node, which any of its states may rest in
 
 
 def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junction: int | None) -> Graph:
     """Paths start at junction 0. They end on reaching `final_junction` or, without one, anywhere."""
-    slowed = [
-        hmms[unit.activity].slowed(unit.dwells) if np.max(unit.dwells) > 1 else hmms[unit.activity] for unit in units
-    ]
-    node_count = sum(hmm.state_count for hmm in slowed) + sum(bool(unit.pause) for unit in units)
+    node_count = sum(hmms[unit.activity].state_count + bool(unit.pause) for unit in units)
     stay, advance = np.full(node_count, -np.inf), np.full(node_count, -np.inf)
     final = np.full(node_count, 0.0 if final_junction is None else -np.inf)
     states: list[int] = []
     activities: list[int] = []
     into_junctions, into_nodes = [], []
     first_state = first_states(hmms)
-    for unit, hmm in zip(units, slowed, strict=True):
-        base = len(states)
-        states += np.arange(first_state[unit.activity], first_state[unit.activity + 1]).repeat(unit.dwells).tolist()
+    for unit in units:
+        hmm, base = hmms[unit.activity], len(states)
+        states += range(first_state[unit.activity], first_state[unit.activity + 1])
         activities += [unit.activity] * hmm.state_count
         for source, target in np.argwhere(hmm.transitions).tolist():
             weight = np.log(hmm.transitions[source, target])
@@ -100,16 +98,12 @@ def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junc
     initial[node_count] = 0.0
     indices = [np.array(values, np.uint32) for values in (states, sources, targets)]
     arcs = Arcs(indices[0], stay, advance, indices[1], indices[2], np.array(weights), initial, final)
-    if not any(unit.pause for unit in units):
-        return Graph(arcs, hmms, np.array(activities))
-    background = [hmm.label for hmm in hmms].index(BACKGROUND)
-    return Graph(arcs, hmms, np.array(activities), slice(*first_state[background : background + 2]))
+    return Graph(arcs, hmms, np.array(activities), any(unit.pause for unit in units))
 
 
 def loop_graph(
     hmms: tuple[ActivityHmm, ...],
     entry_penalty: float,
-    dwells: Sequence[np.ndarray | int] = (),
     order: np.ndarray | None = None,
     pauses: Sequence[PauseCost | None] = (),
 ) -> Graph:
@@ -117,7 +111,7 @@ def loop_graph(
 
     `order[a, b]` is a further weight on entering b when a was the last activity, whatever background lay between.
     """
-    share, dwells = -np.log(len(hmms)), dwells or [1] * len(hmms)
+    share = -np.log(len(hmms))
     activities = [i for i, hmm in enumerate(hmms) if hmm.label != BACKGROUND]
     after = {i: 0 if order is None else place for place, i in enumerate(activities, start=1)}  # its exit junction
     units = []
@@ -127,7 +121,7 @@ def loop_graph(
         else:
             weights = {0: 0.0} | ({} if order is None else {after[last]: order[last, i] for last in activities})
             entries = {junction: share - entry_penalty + weight for junction, weight in weights.items()}
-            units.append(Unit(i, entries, after[i], dwells[i], pauses[i] if pauses else None))
+            units.append(Unit(i, entries, after[i], pauses[i] if pauses else None))
     return build_graph(hmms, units, None)
 
 

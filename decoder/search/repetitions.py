@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from actdec.decoder.legacy import format2_counts
 from actdec.decoder.model.model import Scores
 from actdec.decoder.model.topology import ActivityHmm
 
 PAUSED = -1  # in place of a state
-_LEAST_SHARPNESS = 0.4  # 0 if the scores are the same for all of a set's states, and 1 if they are sure of the path's
 _STRAY_PAUSE_SHARE = 0.15  # the path often crosses a dropout in the pause state, and leaves it a little late
 Spans = tuple[tuple[int, int], ...]  # the first frame of each repetition, and the frame after its last
 
@@ -22,12 +22,8 @@ def find_repetitions(
         return ((0, len(states)),)
     # Only after a pause or a dropout can the path be anywhere, and then it has hardly gone back.
     steps = ((np.diff(states[seen]) + size // 4) % size - size // 4) / size
-    if scores and _sharpness(scores.states[seen, first_state : first_state + size], states[seen]) < _LEAST_SHARPNESS:
-        from actdec.decoder.search.cycles import cycles_near  # it loads scipy
-
-        # This person moves unlike any in training, but much like themselves.
-        if cycles := cycles_near(scores.frames[seen], len(seen) / max(steps.sum(), 1)):
-            steps = np.diff(cycles.turns())
+    if hmm.former_format and scores and sharpness(hmm, first_state, scores, states) < format2_counts.LEAST_SHARPNESS:
+        steps = _steps_in_format_2(scores.frames[seen], steps)
     frames_between, is_paused = np.diff(seen), is_heard & (states == PAUSED)
     most_paused = 0 if hmm.former_format else _STRAY_PAUSE_SHARE * frames_between
     is_dropout = (frames_between > 1) & (np.diff(np.cumsum(is_paused)[seen]) <= most_paused)
@@ -44,7 +40,7 @@ def find_repetitions(
 
 
 def repetitions_by_rhythm(scores: Scores, states: np.ndarray, channel_count: int) -> Spans:
-    """Of a set whose HMM has no phases. It is aligned to its own mean repetition."""
+    """The set is aligned to its own mean repetition, at the period of its autocorrelation."""
     from actdec.decoder.search.cycles import find_cycles  # it loads scipy
 
     rows = np.flatnonzero(scores.is_heard & (states != PAUSED))
@@ -56,6 +52,18 @@ def repetitions_by_rhythm(scores: Scores, states: np.ndarray, channel_count: int
     return tuple((int(rows[start]), int(rows[stop - 1]) + 1) for start, stop in pairwise(edges) if stop > start)
 
 
-def _sharpness(scores: np.ndarray, states: np.ndarray) -> float:
-    odds, chance = np.exp(scores - scores.max(axis=1, keepdims=True)), 1 / scores.shape[1]
-    return float((np.mean(odds[np.arange(len(states)), states] / odds.sum(axis=1)) - chance) / (1 - chance))
+def sharpness(hmm: ActivityHmm, first_state: int, scores: Scores, states: np.ndarray) -> float:
+    """0 if a set's states all score the same, and 1 if the scores are sure of `states`, counted from its first."""
+    rows, chance = np.flatnonzero(scores.is_heard & (states != PAUSED)), 1 / hmm.state_count
+    if not len(rows) or hmm.state_count < 2:
+        return 0.0
+    own = scores.states[rows, first_state : first_state + hmm.state_count]
+    odds = np.exp(own - own.max(axis=1, keepdims=True))
+    return float((np.mean(odds[np.arange(len(rows)), states[rows]] / odds.sum(axis=1)) - chance) / (1 - chance))
+
+
+def _steps_in_format_2(frames: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    from actdec.decoder.search.cycles import best_cycles  # it loads scipy
+
+    cycles = best_cycles(frames, 0, format2_counts.periods_near(len(frames) / max(steps.sum(), 1), len(frames)))
+    return np.diff(cycles.turns()) if cycles else steps

@@ -5,19 +5,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta, tzinfo
 
+import numpy as np
+
 from actdec.decoder.corpus.records import OTHER_EXERCISE, Segment
 from actdec.decoder.model.confidence import probability
 from actdec.decoder.model.model import Model, Scores
-from actdec.decoder.model.topology import UNTAUGHT
 from actdec.decoder.model.vectors import LOWEST_ODDS
 from actdec.decoder.search.events import Event, EventBuilder
 from actdec.decoder.search.grammar import fewest_frames
 from actdec.decoder.search.paths import PathStream
-from actdec.decoder.search.repetitions import repetitions_by_rhythm
+from actdec.decoder.search.repetitions import PAUSED, repetitions_by_rhythm, sharpness
 from actdec.decoder.search.second_pass import SecondPass, is_other, is_rejected
 from actdec.frontend.features.frames import Frames
 
 OnRejected = Callable[[Segment], None]  # hears of each candidate that is left out, and of other exercise
+_LEAST_SHARPNESS = 0.45  # under it, the path may have missed turns
 _LEAST_PART_S = 1.0  # however short its stretch, a shorter event shows too little to be named
 
 
@@ -77,7 +79,6 @@ class SegmentSearch:
 
 
 def of_plausible_length(model: Model, events: list[Event], enough_frames: float = math.inf) -> list[Event]:
-    """The graph holds only left-right activities to their least duration, and those only roughly."""
     longest_s, hop_s = model.settings.max_duration_s, model.frontend.framing.hop_s
     return [
         event
@@ -96,7 +97,7 @@ def confidence_of(model: Model, event: Event) -> float | None:
 
 def segment_of(model: Model, event: Event, latest: Frames, zone: tzinfo | None) -> Segment:
     """Place an event in time. `latest` are the newest frames of its stretch."""
-    stretch, framing = latest.stretch, model.frontend.framing
+    stretch, framing, event = latest.stretch, model.frontend.framing, recounted(model, event)
     onset_s, end_s = framing.onset_s(stretch, event.start), framing.onset_s(stretch, event.stop)
     if latest.end_sample is not None and event.stop == latest.first_frame + len(latest.values):
         end_s = latest.end_sample / framing.rate_hz
@@ -114,14 +115,25 @@ def segment_of(model: Model, event: Event, latest: Frames, zone: tzinfo | None) 
     )
 
 
+def recounted(model: Model, event: Event) -> Event:
+    """A set with blurred phases is unlike any in training, but much like itself. Its rhythm may show more turns."""
+    index, scores = model.index_of[event.label], event.scores
+    hmm, first_state = model.hmms[index], model.first_states[index]
+    if not event.spans or hmm.former_format or is_rejected(model, event):
+        return event
+    if not scores or event.states is None or len(scores) < event.stop - event.start:  # it was too long to keep
+        return event
+    states = np.where(event.states == PAUSED, PAUSED, event.states - first_state)
+    if sharpness(hmm, first_state, scores, states) >= _LEAST_SHARPNESS:
+        return event
+    spans = max(event.spans, repetitions_by_rhythm(scores, states, len(model.frontend.channels)), key=len)
+    return replace(event, repetitions=len(spans), spans=spans)
+
+
 def _other_segment(model: Model, event: Event, latest: Frames, zone: tzinfo | None) -> Segment:
     """Its confidence is that it is an exercise at all."""
     assert event.evidence
     least_odds = max(model.settings.min_odds or 0.0, LOWEST_ODDS)
     confidence = probability(event.evidence.odds - least_odds) if model.calibration else None
-    if event.label == UNTAUGHT and not is_rejected(model, event):
-        assert event.scores and event.states is not None
-        spans = repetitions_by_rhythm(event.scores, event.states, len(model.frontend.channels))
-        event = replace(event, repetitions=len(spans), spans=spans)
-    segment = segment_of(model, replace(event, evidence=None), latest, zone)
+    segment = segment_of(model, event, latest, zone)
     return replace(segment, label=OTHER_EXERCISE, confidence=confidence, group=0, vector=event.vector)

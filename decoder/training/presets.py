@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
-from actdec.decoder.model.settings import PerActivity, Settings, merge_layers
+from actdec.decoder.model.settings import PerActivity, Settings
 from actdec.decoder.training.data.examples import Examples, TrainingSet
 from actdec.decoder.training.request import Request
 from actdec.frontend.features.rhythm import LEAST_RHYTHM, find_rhythm
@@ -36,7 +36,6 @@ _REACH_OF_SETS_S, _REACH_RANGE_S = 8.0, (2.0, 15.0)  # a few repetitions, which 
 _FRAMES_FOR_WIDE_NETWORK = 100_000  # with less data, a wider network is only slower
 _CYCLIC_FOR_WIDEST_NETWORK = 8  # so many exercises need room for both their names and their phases
 _EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 600, 1_500_000  # the time of training grows far more slowly than the data
-_LONGEST_STRETCH = 2.5  # times the longest example: beyond it, a "repetition" is a rest in a posture that looks alike
 
 
 def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) -> dict[str, Any]:
@@ -80,14 +79,6 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         states |= {BACKGROUND: 1} if max(states.values()) == 1 else {}
     width = data.frontend.stacking.near_width(data.padded.shape[1])
     frame_count = sum(len(each.rows) for each in data.activities)
-    topologies = merge_layers(
-        {"topology": PerActivity(None, tuple((k, v[0]) for k, v in shapes.items()))}, request.given
-    )
-    longest_s = {
-        each.label: round(float(_LONGEST_STRETCH * np.diff(each.bounds).max() * data.frontend.framing.hop_s), 1)
-        for each in activities
-        if topologies["topology"].of(each.label) in ("left-right", "skip")
-    }
     return {
         "lda_dim": min(24, width),
         "topology": PerActivity(None, tuple((label, topology) for label, (topology, _) in shapes.items())),
@@ -105,7 +96,6 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         "untaught": "on",
         "garbage": 0.0 if request.trials else 0.08,
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
-        "max_duration_s": PerActivity(None, tuple(longest_s.items())),
     }
 
 

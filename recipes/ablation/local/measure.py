@@ -21,7 +21,6 @@ WAYS: dict[str, dict[str, object]] = {
     "and no second pass": CLOSED | {"second_pass": "off"},
     "and no pauses": CLOSED | {"max_pause_s": 0},
     "and no least durations": CLOSED | {"min_duration_s": 0},
-    "and no greatest durations": CLOSED | {"max_duration_s": 0},
     "and no adaptation": CLOSED | {"adapt": 0},
     "and no search for the placement": CLOSED | {"placement": "as-trained"},
 }

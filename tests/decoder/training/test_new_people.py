@@ -13,6 +13,7 @@ from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.sets import sets_of
 from actdec.decoder.experiments.crossval import Fold, without_activities
 from actdec.decoder.experiments.tuning import request_with
+from actdec.decoder.legacy import format2_durations
 from actdec.decoder.model import anchors
 from actdec.decoder.model.armband import best_turn
 from actdec.decoder.model.confidence import Evidence
@@ -186,7 +187,7 @@ def test_the_limits_on_duration_and_confidence_hold(model, unseen):
 
 def test_a_slowed_hmm_lasts_as_long_but_never_as_short():
     hmm = ActivityHmm("a", "left-right", np.array([1.0, 0]), np.array([[0.9, 0.1, 0], [0, 0.95, 0.05]]))
-    slowed = hmm.slowed(4)
+    slowed = ActivityHmm("a", "left-right", *format2_durations.slowed(hmm.entry, hmm.transitions, 4))
     assert slowed.expected_frames() == pytest.approx(hmm.expected_frames())
     reach = [
         slowed.entry @ np.linalg.matrix_power(slowed.transitions[:, :-1], n) @ slowed.transitions[:, -1]
