@@ -7,8 +7,11 @@ import numpy as np
 from actdec.decoder.legacy import format2_counts
 from actdec.decoder.model.model import Scores
 from actdec.decoder.model.topology import ActivityHmm
+from actdec.frontend.features.rhythm import find_rhythm
 
 PAUSED = -1  # in place of a state
+_LEAST_RHYTHM_SHARE = 0.6  # of the path's count; a rhythm of about half takes a left and a right repetition for one
+_LEAST_SHARPNESS = 0.45  # a sharper path misses no turns, so a quicker rhythm is one within each repetition
 _STRAY_PAUSE_SHARE = 0.15  # the path often crosses a dropout in the pause state, and leaves it a little late
 Spans = tuple[tuple[int, int], ...]  # the first frame of each repetition, and the frame after its last
 
@@ -22,7 +25,7 @@ def find_repetitions(
         return ((0, len(states)),)
     # Only after a pause or a dropout can the path be anywhere, and then it has hardly gone back.
     steps = ((np.diff(states[seen]) + size // 4) % size - size // 4) / size
-    if hmm.former_format and scores and sharpness(hmm, first_state, scores, states) < format2_counts.LEAST_SHARPNESS:
+    if hmm.former_format and scores and _sharpness(hmm, first_state, scores, states) < format2_counts.LEAST_SHARPNESS:
         steps = _steps_in_format_2(scores.frames[seen], steps)
     frames_between, is_paused = np.diff(seen), is_heard & (states == PAUSED)
     most_paused = 0 if hmm.former_format else _STRAY_PAUSE_SHARE * frames_between
@@ -39,7 +42,20 @@ def find_repetitions(
     return tuple((int(frames[a]), int(frames[b - 1]) + 1) for a, b in zip(firsts, ends, strict=True) if b > a)
 
 
-def repetitions_by_rhythm(scores: Scores, states: np.ndarray, channel_count: int) -> Spans:
+def checked_by_rhythm(
+    spans: Spans, hmm: ActivityHmm, first_state: int, scores: Scores, states: np.ndarray, channel_count: int
+) -> Spans:
+    """The path adds turns to a slow set, and misses some of a quick or unusual one. Its rhythm then counts better."""
+    levels = scores.frames[scores.is_heard & (states != PAUSED), :channel_count]
+    if len(levels) < 2:
+        return spans
+    count = round(len(levels) / find_rhythm(levels).period_frames)
+    has_added = _LEAST_RHYTHM_SHARE * len(spans) < count < len(spans) and scores.is_heard.all()
+    has_missed = count > len(spans) and _sharpness(hmm, first_state, scores, states) < _LEAST_SHARPNESS
+    return _by_rhythm(scores, states, channel_count) if has_added or has_missed else spans
+
+
+def _by_rhythm(scores: Scores, states: np.ndarray, channel_count: int) -> Spans:
     """The set is aligned to its own mean repetition, at the period of its autocorrelation."""
     from actdec.decoder.search.cycles import find_cycles  # it loads scipy
 
@@ -52,7 +68,7 @@ def repetitions_by_rhythm(scores: Scores, states: np.ndarray, channel_count: int
     return tuple((int(rows[start]), int(rows[stop - 1]) + 1) for start, stop in pairwise(edges) if stop > start)
 
 
-def sharpness(hmm: ActivityHmm, first_state: int, scores: Scores, states: np.ndarray) -> float:
+def _sharpness(hmm: ActivityHmm, first_state: int, scores: Scores, states: np.ndarray) -> float:
     """0 if a set's states all score the same, and 1 if the scores are sure of `states`, counted from its first."""
     rows, chance = np.flatnonzero(scores.is_heard & (states != PAUSED)), 1 / hmm.state_count
     if not len(rows) or hmm.state_count < 2:

@@ -14,12 +14,11 @@ from actdec.decoder.model.vectors import LOWEST_ODDS
 from actdec.decoder.search.events import Event, EventBuilder
 from actdec.decoder.search.grammar import fewest_frames
 from actdec.decoder.search.paths import PathStream
-from actdec.decoder.search.repetitions import PAUSED, repetitions_by_rhythm, sharpness
+from actdec.decoder.search.repetitions import PAUSED, checked_by_rhythm
 from actdec.decoder.search.second_pass import SecondPass, is_other, is_rejected
 from actdec.frontend.features.frames import Frames
 
 OnRejected = Callable[[Segment], None]  # hears of each candidate that is left out, and of other exercise
-_LEAST_SHARPNESS = 0.45  # under it, the path may have missed turns
 _LEAST_PART_S = 1.0  # however short its stretch, a shorter event shows too little to be named
 
 
@@ -116,7 +115,7 @@ def segment_of(model: Model, event: Event, latest: Frames, zone: tzinfo | None) 
 
 
 def recounted(model: Model, event: Event) -> Event:
-    """A set with blurred phases is unlike any in training, but much like itself. Its rhythm may show more turns."""
+    """With the count of a set checked against its rhythm. Most of a day's candidates are rejected, and spared that."""
     index, scores = model.index_of[event.label], event.scores
     hmm, first_state = model.hmms[index], model.first_states[index]
     if not event.spans or hmm.former_format or is_rejected(model, event):
@@ -124,9 +123,7 @@ def recounted(model: Model, event: Event) -> Event:
     if not scores or event.states is None or len(scores) < event.stop - event.start:  # it was too long to keep
         return event
     states = np.where(event.states == PAUSED, PAUSED, event.states - first_state)
-    if sharpness(hmm, first_state, scores, states) >= _LEAST_SHARPNESS:
-        return event
-    spans = max(event.spans, repetitions_by_rhythm(scores, states, len(model.frontend.channels)), key=len)
+    spans = checked_by_rhythm(event.spans, hmm, first_state, scores, states, len(model.frontend.channels))
     return replace(event, repetitions=len(spans), spans=spans)
 
 

@@ -11,8 +11,8 @@ from actdec.toolkit.script import atomic_write, plain_messages
 
 NOTE = """\
 Only the filmed lives are scored here, and no system was trained on the people whom it decodes. A behaviour's figure
-is its F1 by moment, over all labelled time, and "By moment" is their mean. A row of several runs, each with another seed,
-gives their mean."""
+is its F1 by moment, over all labelled time, and "By moment" is their mean. A row of several runs, each with another
+seed, gives their mean."""
 
 
 def main() -> None:
