@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# What each mechanism of the default is worth on several corpora, beside the plain network.
+# What each mechanism of the default is worth on several corpora, beside the rivals and the paper's system.
 #
 # usage: recipes/ablation/run.sh --corpus DIR [options]
 
@@ -24,14 +24,25 @@ in_thirds() {
 stage 0 "Train the default"
 in_thirds default "${best_flags[@]}"
 
-stage 1 "Train the plain network"
+stage 1 "Train the rivals, and the paper's system"
 in_thirds plain --config "$steps/plain_network.toml"
+in_thirds normalised --config "$steps/plain_network.toml" --normalize subject
+in_thirds paper --preset paper
+for name in "${names[@]}"; do
+  for third in 1 2 3; do
+    step "${name}_forest$third" run_script "$steps/forest.py" "$corpus/$name/data" "$work/${name}_default$third" \
+      "$work/${name}_forest$third" ${jobs:+"--jobs=$jobs"}
+  done
+done
 
 stage 2 "Decode without each mechanism in turn"
 for name in "${names[@]}"; do
   life=$corpus/$name/life_data
   step "$name.json" run_script "$recipe/local/measure.py" "$work/$name.json" "$corpus/$name/data" ${jobs:+"--jobs=$jobs"} \
-    --default "$work/${name}_default"[123] --plain "$work/${name}_plain"[123] --life "$life"
+    --default "$work/${name}_default"[123] --life "$life" \
+    --rival "Plain network" "$work/${name}_plain"[123] \
+    --rival "Plain network, normalised by subject" "$work/${name}_normalised"[123] \
+    --rival "Random forest" "$work/${name}_forest"[123] --rival "The paper's system" "$work/${name}_paper"[123]
   reported+=(--figures "$work/$name.json")
 done
 

@@ -13,6 +13,7 @@ from actdec.decoder.corpus.groups import grouped
 from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet, Segment
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import load_model, model_bytes, save_model
+from actdec.decoder.model.vectors import LOWEST_ODDS
 from actdec.decoder.scoring.measures import match_events, tally
 from actdec.decoder.search import verdicts
 from actdec.decoder.search.stream import decode_recording
@@ -267,6 +268,15 @@ def test_one_visit_with_no_study_finds_later_sets_and_none_in_ordinary_life(trai
     assert (alone.settings.min_odds, alone.vectors.shown_odds) == (0, 0)
     assert f1(later, decoded(alone, later)[0]) > 0.85
     assert decoded(alone, ordinary_life())[0] == []
+
+
+def test_a_personal_model_rejects_ordinary_life_even_if_its_study_rejects_nothing(study):
+    vectors = replace(study.vectors, shown_odds=LOWEST_ODDS)
+    lenient = replace(study.searching({"min_odds": -1000.0}), vectors=vectors)
+    personal, later = personal_model(lenient, [visit_of(NEW)]), later_of(NEW)
+    assert personal.settings.min_odds == LOWEST_ODDS
+    assert f1(later, decoded(personal, later)[0]) > 0.85
+    assert not {segment.label for segment in decoded(personal, ordinary_life())[0]} & set(NEW)
 
 
 def test_two_names_for_one_movement_get_a_warning(study, caplog):

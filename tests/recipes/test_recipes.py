@@ -281,7 +281,7 @@ def test_ablation_tests_each_subject_once_and_takes_each_mechanism_out(run, reci
     run(recipes / "ablation/run.sh", "--corpus", "corpus", "--jobs", "1", *QUICK)
 
     work = home / "work/ablation"
-    for system in ("default", "plain"):
+    for system in ("default", "plain", "normalised", "paper", "forest"):
         tested = [table(work / f"toy_{system}{third}/folds.tsv")[0]["subjects"] for third in (1, 2, 3)]
         assert sorted(",".join(tested).split(",")) == sorted(entry.subject for entry in entries)
     figures = json.loads((work / "toy.json").read_text())

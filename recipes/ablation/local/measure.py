@@ -1,4 +1,4 @@
-"""One corpus's figures, as JSON: the default, the default without each mechanism in turn, and the plain network."""
+"""One corpus's figures, as JSON: the default, the default without each mechanism in turn, and the rivals."""
 
 import argparse
 import json
@@ -9,7 +9,7 @@ from statistics import mean
 from steps.results import fold_models
 
 from actdec.toolkit.corpus import Entry, read_data_dir
-from actdec.toolkit.scores import evaluate, pooled
+from actdec.toolkit.scores import evaluate, pooled, read_decoded
 from actdec.toolkit.script import atomic_write, plain_messages, usable_cores
 from actdec.toolkit.systems import Model, decode_entries, with_search_flags
 
@@ -26,24 +26,33 @@ WAYS: dict[str, dict[str, object]] = {
 }
 
 
-def figures(folds: list[Fold], entries: list[Entry], life: list[Entry], jobs: int) -> dict[str, float]:
-    """The means over the folds. The recordings of ordinary life are dealt out over their models."""
-    totals, false_sets = [], 0
-    for number, (model, subjects) in enumerate(folds):
-        tested = [entry for entry in entries if entry.subject in subjects]
-        totals.append(pooled(evaluate(tested, decode_entries(model, tested, jobs))))
-        false_sets += sum(map(len, decode_entries(model, life[number :: len(folds)], jobs).values()))
-    life_hours = sum(entry.recording.measure_duration_s() for entry in life) / 3600
-    found = {"event_f1": mean(total.event_f1 for total in totals)}
-    return found | ({"false_sets_per_hour": false_sets / life_hours} if life else {})
+def event_f1(folds: list[Fold], entries: list[Entry], jobs: int) -> dict[str, float]:
+    """The mean over the folds."""
+    tests = [(model, [entry for entry in entries if entry.subject in subjects]) for model, subjects in folds]
+    totals = [pooled(evaluate(tested, decode_entries(model, tested, jobs))) for model, tested in tests]
+    return {"event_f1": mean(total.event_f1 for total in totals)}
+
+
+def false_sets(folds: list[Fold], life: list[Entry], jobs: int) -> dict[str, float]:
+    """The recordings of ordinary life are dealt out over the folds' models."""
+    if not life or not folds:
+        return {}
+    decoded = (decode_entries(model, life[number :: len(folds)], jobs) for number, (model, _) in enumerate(folds))
+    count = sum(len(segments) for each in decoded for segments in each.values())
+    return {"false_sets_per_hour": 3600 * count / sum(entry.recording.measure_duration_s() for entry in life)}
+
+
+def folds_of(systems: list[Path]) -> list[Fold]:
+    """None for the forest, which keeps no model."""
+    return [fold for system in systems if any(system.glob("*.actdec")) for fold in fold_models(system)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
     parser.add_argument("data", type=Path)
-    for system in ("--default", "--plain"):
-        parser.add_argument(system, type=Path, nargs="+", required=True, help="outputs of `actdec crossval`")
+    parser.add_argument("--default", type=Path, nargs="+", required=True, help="outputs of `actdec crossval`")
+    parser.add_argument("--rival", nargs="+", action="append", required=True, help="a title, and such outputs")
     parser.add_argument("--life", type=Path, required=True, help="a data directory, which need not exist")
     parser.add_argument("--jobs", type=int, default=usable_cores())
     arguments = parser.parse_args()
@@ -52,17 +61,14 @@ def main() -> None:
     life = (
         [entry for entry in read_data_dir(arguments.life) if entry.holds_no_exercise] if arguments.life.exists() else []
     )
-    default, plain = (
-        [fold for each in own for fold in fold_models(each)] for own in (arguments.default, arguments.plain)
-    )
-    systems = {
-        title: [(with_search_flags(model, **flags), subjects) for model, subjects in default]
-        for title, flags in WAYS.items()
-    }
-    found = {
-        title: figures(folds, entries, life, arguments.jobs)
-        for title, folds in (systems | {"Plain network": plain}).items()
-    }
+    default, found, jobs = folds_of(arguments.default), {}, arguments.jobs
+    for title, flags in WAYS.items():
+        folds = [(with_search_flags(model, **flags), subjects) for model, subjects in default]
+        found[title] = event_f1(folds, entries, jobs) | false_sets(folds, life, jobs)
+    for title, *folders in arguments.rival:
+        systems = list(map(Path, folders))
+        totals = [pooled(evaluate(*read_decoded(entries, system))) for system in systems]
+        found[title] = {"event_f1": mean(each.event_f1 for each in totals)} | false_sets(folds_of(systems), life, jobs)
     with atomic_write(arguments.out) as file:
         json.dump(found, file, indent=2)
 

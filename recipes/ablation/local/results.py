@@ -17,8 +17,9 @@ def table_of(by_corpus: dict[str, Figures]) -> str:
     for name, figures in by_corpus.items():
         columns[name] = [decimal(own["event_f1"]) for own in figures.values()]
     for name, figures in by_corpus.items():
-        if rates := [own["false_sets_per_hour"] for own in figures.values() if "false_sets_per_hour" in own]:
-            columns[f"False sets an hour, {name}"] = [f"{rate:.2f}" for rate in rates]
+        rates = [own.get("false_sets_per_hour") for own in figures.values()]
+        if rates[0] is not None:
+            columns[f"False sets an hour, {name}"] = ["" if rate is None else f"{rate:.2f}" for rate in rates]
     titles = next(iter(by_corpus.values()))
     return markdown_table(["Event F1", *columns], list(zip(titles, *columns.values(), strict=True)))
 

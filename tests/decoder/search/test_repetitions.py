@@ -8,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from actdec.decoder.corpus.results import read_results, write_results
+from actdec.decoder.model.model import Scores
 from actdec.decoder.model.settings import PerActivity
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.cycles import find_cycles
-from actdec.decoder.search.repetitions import PAUSED, find_repetitions
+from actdec.decoder.search.repetitions import PAUSED, checked_by_rhythm, find_repetitions
 from actdec.decoder.tasks.decoding import decode_entries
 
 CYCLE = ActivityHmm.flat("set", "cyclic", 4)
@@ -59,6 +60,27 @@ def test_a_stray_frame_of_pause_after_a_dropout_loses_no_repetition():
     states[60:101], is_heard[60:100] = PAUSED, False
     counts = [len(find_repetitions(hmm, 0, states, is_heard, None)) for hmm in (CYCLE, replace(CYCLE, former_format=2))]
     assert counts == [10, 8]
+
+
+@pytest.mark.parametrize(
+    ("path_count", "lead", "has_dropout", "expected"),
+    [
+        (12, 9.0, False, 10),  # turns were added
+        (12, 9.0, True, 12),  # or else they were lost with the samples
+        (20, 9.0, False, 20),  # to the left and to the right
+        (5, 0.5, False, 10),  # a blurred path misses turns
+        (5, 9.0, False, 5),  # a sharp one does not, so each repetition has two beats
+    ],
+)
+def test_a_count_is_checked_against_the_rhythm(path_count, lead, has_dropout, expected):
+    frames = (movement(10, 24) + np.random.default_rng(0).normal(0, 0.1, (240, 3))).astype(np.float32)
+    states, is_heard = np.arange(240) * 4 * path_count // 240 % 4, np.ones(240, bool)
+    spans = find_repetitions(CYCLE, 0, states, is_heard, None)
+    assert len(spans) == path_count
+    is_heard[96:120] = not has_dropout
+    scores = Scores(lead * np.eye(4)[states], np.zeros((240, 4)), frames, is_heard)
+    checked = checked_by_rhythm(spans, CYCLE, 0, scores, states, 3)
+    assert (len(checked), checked[0][0], checked[-1][1]) == (expected, 0, 240)
 
 
 @pytest.fixture(scope="module")
