@@ -15,7 +15,8 @@ class Tracker:
     """Frames are counted through the whole stream."""
 
     def __init__(self, classifier: PlacementClassifier, costs: np.ndarray, framing: Framing) -> None:
-        self._viterbi = PlacementViterbi(costs, classifier.exercise_count, framing.hop_s)
+        orders = np.array([placement.order for placement in classifier.features.sensor.placements])
+        self._viterbi = PlacementViterbi(costs, classifier.exercise_count, framing.hop_s, orders)
         self._window_frames = WINDOW_STEPS * frames_in_step(framing)
         self._trust_frames, self._doubt_frames = framing.count_frames(_TRUST_S), framing.count_frames(_DOUBT_S)
         self._trusted_until = self._doubted_until = 0

@@ -12,6 +12,7 @@ from actdec.frontend.placement.classifier import Evidence
 _CHANGE_COST = 4.0
 # Nobody moves a sensor between two sets of a session, and one unusual set must not seem to. This cost fades with time.
 _CHANGE_IN_SESSION_COST, _SESSION_S = 12.0, 600.0
+_CHANGE_OF_AXES_COST = 20.0  # a device keeps its axes when it is put on anew, so one odd movement must not swap them
 # A day holds much more ordinary movement than training did, so a window only somewhat like exercise counts little.
 _DOUBT, _STEEPNESS = 4.3, 2.5
 _NEAR_BEST = 1.0  # placements that fit about as well get the same vote, so that a slight preference never adds up
@@ -33,9 +34,14 @@ class Span:
 class PlacementViterbi:
     """Frames are counted through the whole stream, and placements by their number."""
 
-    def __init__(self, costs: np.ndarray, exercise_count: int, hop_s: float) -> None:
-        """`costs` are those of taking up each placement: infinite for one that is ruled out."""
+    def __init__(self, costs: np.ndarray, exercise_count: int, hop_s: float, orders: np.ndarray | None = None) -> None:
+        """`costs` are those of taking up each placement: infinite for one that is ruled out.
+
+        `orders`, (placements, 3), are those of their axes, if they differ.
+        """
         self._costs, self._hop_s = costs, hop_s
+        orders = np.zeros((len(costs), 3)) if orders is None else orders
+        self._costs_from = costs + _CHANGE_OF_AXES_COST * (orders[:, None] != orders).any(axis=2)
         self._scores = -costs
         self._first_frames, self._paths = np.zeros(len(costs), int), np.full(len(costs), None)
         self._seen = np.zeros((len(costs), exercise_count))
@@ -47,7 +53,8 @@ class PlacementViterbi:
         self._in_session *= math.exp(-elapsed_s / _SESSION_S)
         change_cost = _CHANGE_COST + _CHANGE_IN_SESSION_COST * self._in_session
         votes, weight = _vote(*evidence, self._costs, self._seen, math.exp(-elapsed_s / _MEMORY_S))
-        changes = _advance(self._scores, self._scores[leader.placement] - change_cost, self._costs, votes)
+        from_leader = self._scores[leader.placement] - change_cost
+        changes = _advance(self._scores, from_leader, self._costs_from[leader.placement], votes)
         self._first_frames[changes], self._paths[changes] = (self._last_stop + start) // 2, leader
         self._last_stop, self._in_session = stop, max(self._in_session, weight)
         return votes

@@ -160,6 +160,18 @@ def test_one_long_activity_in_the_midst_of_others_does_not_change_the_placement(
     assert search.best_path() == viterbi.Span(0, 0, None)
 
 
+@pytest.mark.parametrize(
+    ("order", "exercises", "expected"), [((0, 1, 2), [1], 1), ((1, 0, 2), [1], 0), ((1, 0, 2), [1, 2, 3], 1)]
+)
+def test_one_movement_can_turn_the_sensor_over_but_not_swap_its_axes(order, exercises, expected):
+    search = viterbi.PlacementViterbi(np.array([0.0, 6.0]), 6, 1.0, np.array([(0, 1, 2), order]))
+    for number, exercise in enumerate([0, 4, 5, *exercises]):
+        log_odds = np.array([10.0, -10.0]) * (1 if number < 3 else -1)
+        for start in range(100 * number, 100 * number + 80, 4):
+            search.add(start, start + 8, Evidence(log_odds, np.full(2, exercise)))
+    assert search.best_path().placement == expected
+
+
 def test_a_habit_leads_where_a_recording_says_nothing():
     search = SensorSearch(IMU, None, np.array([0.0, 6.0, 6.0]))
     assert search.habit_costs(np.array([[-30.0, 0, -30], [0, 0, 0]])).argsort().tolist() == [1, 0, 2]
