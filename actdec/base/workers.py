@@ -63,7 +63,10 @@ class _Processes:
 
     def submit(self, task: Task[T], on_news: OnNews = no_news, *, is_shared: bool = False) -> Future[T]:
         self._threads = self._threads or ThreadPoolExecutor(self.count - is_shared)
-        return self._threads.submit(self._run, _as_it_is_now(task), on_news)
+        held = [_as_it_is_now(task)]
+        future = self._threads.submit(lambda: self._run(held[0], on_news))
+        future.add_done_callback(lambda _: held.clear())  # a cancelled task stays in the queue until a worker is free
+        return future
 
     def close(self) -> None:
         with self._lock:

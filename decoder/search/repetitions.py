@@ -7,7 +7,7 @@ import numpy as np
 from actdec.decoder.legacy import format2_counts
 from actdec.decoder.model.model import Scores
 from actdec.decoder.model.topology import ActivityHmm
-from actdec.frontend.features.rhythm import find_rhythm
+from actdec.frontend.features.rhythm import LEAST_RHYTHM, find_rhythm
 
 PAUSED = -1  # in place of a state
 _LEAST_RHYTHM_SHARE = 0.6  # of the path's count; a rhythm of about half takes a left and a right repetition for one
@@ -49,10 +49,13 @@ def checked_by_rhythm(
     levels = scores.frames[scores.is_heard & (states != PAUSED), :channel_count]
     if len(levels) < 2:
         return spans
-    count = round(len(levels) / find_rhythm(levels).period_frames)
+    rhythm = find_rhythm(levels)
+    if rhythm.strength < LEAST_RHYTHM and hmm.state_count > 1:  # as in EMG, whose level is only noise
+        return spans
+    count = round(len(levels) / rhythm.period_frames)
     has_added = _LEAST_RHYTHM_SHARE * len(spans) < count < len(spans) and scores.is_heard.all()
     has_missed = count > len(spans) and _sharpness(hmm, first_state, scores, states) < _LEAST_SHARPNESS
-    return _by_rhythm(scores, states, channel_count) if has_added or has_missed else spans
+    return (_by_rhythm(scores, states, channel_count) or spans) if has_added or has_missed else spans
 
 
 def _by_rhythm(scores: Scores, states: np.ndarray, channel_count: int) -> Spans:
@@ -60,8 +63,8 @@ def _by_rhythm(scores: Scores, states: np.ndarray, channel_count: int) -> Spans:
     from actdec.decoder.search.cycles import find_cycles  # it loads scipy
 
     rows = np.flatnonzero(scores.is_heard & (states != PAUSED))
-    if len(rows) < 2 or not (cycles := find_cycles(scores.frames[rows], None, channel_count)):
-        return ((0, len(states)),)
+    if not (cycles := find_cycles(scores.frames[rows], None, channel_count)):
+        return ()
     turns = cycles.turns()
     count = max(1, round(turns[-1] - turns[0]))
     edges = [*turns.searchsorted(np.linspace(turns[0], turns[-1], count, endpoint=False)), len(turns)]

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+import weakref
 from functools import partial
 
 import numpy as np
@@ -88,6 +89,17 @@ def test_a_task_is_sent_as_it_was_when_it_was_submitted(tasks):
             caches[number] = np.arange(3)
         assert [len(future.result()) for future in futures] == list(range(6))
     assert futures[-1].result()[0].flags.writeable
+
+
+def test_a_cancelled_task_holds_no_memory_while_the_workers_are_busy(tasks):
+    with open_workers(2) as workers:
+        workers.submit(tasks.idle, is_shared=True)
+        frames = np.zeros(1000)
+        future, kept = workers.submit(partial(tasks.echo, frames), is_shared=True), weakref.ref(frames)
+        del frames
+        assert kept() is not None
+        assert future.cancel()
+        assert kept() is None
 
 
 def test_the_task_of_a_killed_worker_is_tried_once_more(tasks, tmp_path):

@@ -83,6 +83,15 @@ def test_a_count_is_checked_against_the_rhythm(path_count, lead, has_dropout, ex
     assert (len(checked), checked[0][0], checked[-1][1]) == (expected, 0, 240)
 
 
+@given(st.integers(0, 99), st.sampled_from([0.5, 9.0]))
+def test_levels_that_are_only_noise_change_no_count(seed, lead):
+    frames = np.random.default_rng(seed).normal(size=(240, 3)).astype(np.float32)
+    states, is_heard = np.arange(240) // 6 % 4, np.ones(240, bool)
+    spans = find_repetitions(CYCLE, 0, states, is_heard, None)
+    scores = Scores(lead * np.eye(4)[states], np.zeros((240, 4)), frames, is_heard)
+    assert checked_by_rhythm(spans, CYCLE, 0, scores, states, 3) == spans
+
+
 @pytest.fixture(scope="module")
 def one_set(unseen, samples_of):
     """Rest, a set's samples, and its count."""
