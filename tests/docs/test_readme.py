@@ -25,11 +25,7 @@ def cells(page, title):
         (GYM, "Best system, all sets", "counts {1} exactly and {2} within one"),
         (GYM, "Always 10, all sets", "would get {1} and {2}"),
         ("recipes/bouts/RESULTS.md", "All", "within one in {2} of"),
-        (
-            "docs/performance.md",
-            "24 h, the same channels, preset auto",
-            "in {0} s](docs/performance.md) on two cores, in {1} MB",
-        ),
+        ("docs/performance.md", "24 h", "in {0} s](docs/performance.md) on two cores, in {1} MB a core"),
     ],
 )
 def test_a_headline_figure(page, title, sentence):
