@@ -19,7 +19,7 @@ from actdec.frontend.features.context import InContext
 from actdec.frontend.features.frames import chunking
 from actdec.frontend.features.moments import Moments
 
-LONGEST_WHOLE_S = 3 * 3600.0  # a session is no longer, and each pass goes over all of it
+LONGEST_WHOLE_S = 3600.0  # up to this, each pass goes over all of a recording
 _ENOUGH_EXERCISE_S = 1800.0  # for a transform that leans on its prior for 15 s
 _FIRST_PARTS = 16
 _GOLDEN_SHARE = 0.5 * (5**0.5 - 1)  # its multiples are spread evenly, however many are taken
