@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -36,9 +36,13 @@ class Graph:
         """A pause's state is numbered after all the others, and scores as the best of the background's."""
         if not self.has_pauses:
             return scores
+        best = reduce(np.maximum, scores[:, self._background_states].T)  # quicker than along rows
+        return np.column_stack([scores, best])
+
+    @cached_property
+    def _background_states(self) -> slice:
         index = [hmm.label for hmm in self.hmms].index(BACKGROUND)
-        background = scores[:, slice(*first_states(self.hmms)[index : index + 2])]
-        return np.column_stack([scores, reduce(np.maximum, background.T)])  # quicker than along rows
+        return slice(*first_states(self.hmms)[index : index + 2])
 
 
 class PauseCost(NamedTuple):

@@ -25,8 +25,9 @@ def find_repetitions(
         return ((0, len(states)),)
     # Only after a pause or a dropout can the path be anywhere, and then it has hardly gone back.
     steps = ((np.diff(states[seen]) + size // 4) % size - size // 4) / size
-    if hmm.former_format and scores and _sharpness(hmm, first_state, scores, states) < format2_counts.LEAST_SHARPNESS:
-        steps = _steps_in_format_2(scores.frames[seen], steps)
+    if hmm.former_format and scores:
+        is_blurred = _sharpness(hmm, first_state, scores, states, seen) < format2_counts.LEAST_SHARPNESS
+        steps = _steps_in_format_2(scores.frames[seen], steps) if is_blurred else steps
     frames_between, is_paused = np.diff(seen), is_heard & (states == PAUSED)
     most_paused = 0 if hmm.former_format else _STRAY_PAUSE_SHARE * frames_between
     is_dropout = (frames_between > 1) & (np.diff(np.cumsum(is_paused)[seen]) <= most_paused)
@@ -46,24 +47,23 @@ def checked_by_rhythm(
     spans: Spans, hmm: ActivityHmm, first_state: int, scores: Scores, states: np.ndarray, channel_count: int
 ) -> Spans:
     """The path adds turns to a slow set, and misses some of a quick or unusual one. Its rhythm then counts better."""
-    levels = scores.frames[scores.is_heard & (states != PAUSED), :channel_count]
-    if len(levels) < 2:
+    rows = np.flatnonzero(scores.is_heard & (states != PAUSED))
+    if len(rows) < 2:
         return spans
-    rhythm = find_rhythm(levels)
+    rhythm = find_rhythm(scores.frames[rows, :channel_count])  # levels alone: a spread repeats twice in each cycle
     if rhythm.strength < LEAST_RHYTHM and hmm.state_count > 1:  # as in EMG, whose level is only noise
         return spans
-    count = round(len(levels) / rhythm.period_frames)
+    count = round(len(rows) / rhythm.period_frames)
     has_added = _LEAST_RHYTHM_SHARE * len(spans) < count < len(spans) and scores.is_heard.all()
-    has_missed = count > len(spans) and _sharpness(hmm, first_state, scores, states) < _LEAST_SHARPNESS
-    return (_by_rhythm(scores, states, channel_count) or spans) if has_added or has_missed else spans
+    has_missed = count > len(spans) and _sharpness(hmm, first_state, scores, states, rows) < _LEAST_SHARPNESS
+    return (_at_period(scores.frames, rows, rhythm.period_frames) or spans) if has_added or has_missed else spans
 
 
-def _by_rhythm(scores: Scores, states: np.ndarray, channel_count: int) -> Spans:
-    """The set is aligned to its own mean repetition, at the period of its autocorrelation."""
-    from actdec.decoder.search.cycles import find_cycles  # it loads scipy
+def _at_period(frames: np.ndarray, rows: np.ndarray, period_frames: float) -> Spans:
+    """The `rows` in which the set moves are aligned to its own mean repetition."""
+    from actdec.decoder.search.cycles import best_cycles  # it loads scipy
 
-    rows = np.flatnonzero(scores.is_heard & (states != PAUSED))
-    if not (cycles := find_cycles(scores.frames[rows], None, channel_count)):
+    if not (cycles := best_cycles(frames[rows], 0, [period_frames])):
         return ()
     turns = cycles.turns()
     count = max(1, round(turns[-1] - turns[0]))
@@ -71,12 +71,11 @@ def _by_rhythm(scores: Scores, states: np.ndarray, channel_count: int) -> Spans:
     return tuple((int(rows[start]), int(rows[stop - 1]) + 1) for start, stop in pairwise(edges) if stop > start)
 
 
-def _sharpness(hmm: ActivityHmm, first_state: int, scores: Scores, states: np.ndarray) -> float:
-    """0 if a set's states all score the same, and 1 if the scores are sure of `states`, counted from its first."""
-    rows, chance = np.flatnonzero(scores.is_heard & (states != PAUSED)), 1 / hmm.state_count
-    if not len(rows) or hmm.state_count < 2:
+def _sharpness(hmm: ActivityHmm, first_state: int, scores: Scores, states: np.ndarray, rows: np.ndarray) -> float:
+    """0 if a set's states all score the same in `rows`, and 1 if the scores are sure of `states` there."""
+    if hmm.state_count < 2:
         return 0.0
-    own = scores.states[rows, first_state : first_state + hmm.state_count]
+    own, chance = scores.states[rows, first_state : first_state + hmm.state_count], 1 / hmm.state_count
     odds = np.exp(own - own.max(axis=1, keepdims=True))
     return float((np.mean(odds[np.arange(len(rows)), states[rows]] / odds.sum(axis=1)) - chance) / (1 - chance))
 
