@@ -18,6 +18,7 @@ from actdec.frontend.features.rhythm import LEAST_RHYTHM, find_rhythm
 
 _DOUBT_OF_SETS = 4.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
 _PER_COSINE = 15.0  # what a cosine is worth in log odds
+_PER_LEAD = 2.0  # of the rescorer, over an untaught set. The first pass's lead fades for a slow set or another device
 # Of an exercise that the person has shown, whose centres are their own:
 _LEAST_COSINE = 0.5  # a set that is less like it is another exercise
 _VOTE_SHARE = 0.5  # both passes have a say in the name beside the vector, but they know other people better
@@ -75,8 +76,8 @@ class Verdict:
         if model.vectors.is_shown[activity]:
             return float(_PER_COSINE * (self._cosines[activity] - _LEAST_COSINE))
         untaught = model.index_of.get(UNTAUGHT)
-        lead = 0.0 if untaught is None else self._first_pass[activity] - self._first_pass[untaught]
-        return float(lead + _PER_COSINE * self._cosines[activity] - model.vectors.least_familiarity)
+        lead = 0.0 if untaught is None else self.rescorer_scores[activity] - self.rescorer_scores[untaught]
+        return float(_PER_LEAD * lead + _PER_COSINE * self._cosines[activity] - model.vectors.least_familiarity)
 
     def _personal_votes(self, study_votes: np.ndarray) -> np.ndarray:
         """The vector chooses between the exercises that were shown, and the one that both passes prefer of the rest."""
