@@ -156,9 +156,14 @@ def safety_margin(hit_count: int) -> float:
 
 
 def own_recall(model: Model, excerpts: list[Excerpt]) -> float:
-    """The share of some of its own training examples that a model finds, as it will really decode."""
+    """The mean share of each activity's time that a model finds in some of its own training data.
+
+    Hits would not do: where the labels part one steady walk by speed, a good model has none.
+    """
     own = HeldOut.of(model, excerpts, _MOST_OWN_FRAMES)
-    return own.tally(own.kept_events()).accuracy
+    found = own.tally(own.kept_events())
+    shares = [time.recall for time in map(found.time_of, found.activities) if time.reference]
+    return float(np.mean(shares)) if shares else np.nan
 
 
 def own_hits(model: Model, excerpts: list[Excerpt]) -> list[Event]:
