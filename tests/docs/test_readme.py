@@ -7,7 +7,16 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 README = " ".join((ROOT / "README.md").read_text("utf-8").split())
-GYM = "recipes/gym/RESULTS.md"
+ABLATION, BOUTS, GYM, ONE_VISIT, THIGH_LIFE = (
+    f"recipes/{name}/RESULTS.md" for name in ("ablation", "bouts", "gym", "one_visit", "thigh_life")
+)
+SYSTEMS = {  # the README's columns, and their rows in the ablation
+    "The paper's system": "The paper's system",
+    "Random forest": "Random forest",
+    "Plain network": "Plain network",
+    "The same, normalised": "Plain network, normalised by subject",
+    "actdec": "With no flag",
+}
 
 
 def cells(page, title):
@@ -19,12 +28,19 @@ def cells(page, title):
 @pytest.mark.parametrize(
     ("page", "title", "sentence"),
     [
+        (ONE_VISIT, "All shown", "F1 of {0} in their later sessions. It finds {1} of the sets"),
         (GYM, "Trained on gym alone, tested on shifts", "finds {2} false sets an hour ({1} in {0} hours)"),
         (GYM, "Trained with other nurses' shifts, tested on shifts", "training data, it finds {2} an hour"),
         (GYM, "Trained on gym alone, tested on watch-life", "a ball, it finds {2} an hour"),
         (GYM, "Best system, all sets", "counts {1} exactly and {2} within one"),
         (GYM, "Always 10, all sets", "would get {1} and {2}"),
-        ("recipes/bouts/RESULTS.md", "All", "within one in {2} of"),
+        (BOUTS, "All", "within one in {2} of"),
+        (THIGH_LIFE, "Best system, trained on everything", "F1 by moment of {0}"),
+        (THIGH_LIFE, "Best system, trained in the laboratory", "{0} if it was trained only in a laboratory"),
+        (THIGH_LIFE, "acti-motus", "needs no training, gets {0}"),
+        (ABLATION, "With no flag", "fewer people, find {5} an hour"),
+        (ABLATION, "Plain network", "The plain network finds {5},"),
+        (ABLATION, "Plain network, normalised by subject", "or {5} if it is normalised"),
         ("docs/performance.md", "24 h", "in {0} s](docs/performance.md) on two cores, in {1} MB a core"),
     ],
 )
@@ -32,14 +48,9 @@ def test_a_headline_figure(page, title, sentence):
     assert sentence.format(*cells(page, title)) in README
 
 
-def test_the_table_of_event_f1():
-    rows = re.findall(r"\| \[\w+\]\((recipes/\w+/RESULTS.md)\) \|[^|]+\| (\S+) \| (\S+) \| (\S+) \| ([^|]+) \|", README)
-    assert len(rows) == 4
-    for page, *figures, unused_folds in rows:
-        assert figures == [cells(page, title)[0] for title in ("Forest baseline", "Plain network", "Best system")]
-        text = (ROOT / page).read_text("utf-8")
-        if "Folds 4 and 5 chose nothing" in text:
-            by_fold = re.findall(r"^\| \d.*?\| +([\d.]+) \|", text.partition("\n## Best system")[2], re.MULTILINE)
-            assert unused_folds == " and ".join(by_fold[3:5])
-        else:
-            assert unused_folds == "none"
+@pytest.mark.parametrize("corpus", ["emg_gestures", "gym", "hapt", "knee", "thigh_life"])
+def test_the_table_of_event_f1(corpus):
+    row = cells("README.md", f"[{corpus}](recipes/{corpus}/RESULTS.md)")
+    shown = dict(zip(cells("README.md", "Corpus")[1:], row[1:], strict=True))
+    column = cells(ABLATION, "Event F1").index(corpus)
+    assert shown == {name: cells(ABLATION, title)[column] for name, title in SYSTEMS.items()}
