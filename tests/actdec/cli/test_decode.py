@@ -196,8 +196,16 @@ def test_killed_workers_are_replaced(run, days, model_file, as_if_long, monkeypa
     assert decoding_workers() == []
 
 
+@pytest.fixture
+def interruptible():
+    """A shell's background job ignores interrupts, and so would tests that are run as one."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def test_an_interrupt_leaves_no_worker_and_loses_no_finished_recording(
-    run, days, model_file, as_if_long, decoded_names, monkeypatch
+    run, days, model_file, as_if_long, decoded_names, interruptible, monkeypatch
 ):
     keep, finished, interrupted = Journal.keep, [], threading.Lock()
 
