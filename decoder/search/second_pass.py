@@ -65,7 +65,10 @@ class SecondPass:
         evidence = event.evidence._replace(margin=verdict.margin(activity), odds=verdict.odds(activity))
         if evidence.odds < _least_odds(model) - _LENIENCE:
             return replace(event, evidence=evidence)  # as most of a day's are; they need no vector
-        event = replace(event, evidence=evidence._replace(familiarity=verdict.familiarity(activity)))
+        evidence = evidence._replace(familiarity=verdict.familiarity(activity))
+        if 0 <= evidence.familiarity < math.inf:  # the second question was asked, and it keeps its name
+            evidence = evidence._replace(odds=verdict.odds(activity, is_familiar=True))
+        event = replace(event, evidence=evidence)
         return replace(event, vector=tuple(verdict.vector.tolist())) if model.vectors and is_other(event) else event
 
     def _can_change(self, event: Event) -> bool:

@@ -50,16 +50,21 @@ class Verdict:
         """Of its vote over the next best."""
         return float(self.votes[activity] - np.delete(self.votes, activity).max())
 
-    def odds(self, activity: int) -> float:
-        """The log odds that it is an exercise at all."""
-        model, by_rescorer = self.model, self._exercise_odds(self.rescorer_scores)
-        is_set = model.hmms[activity].topology == "cyclic"
+    def odds(self, activity: int, *, is_familiar: bool = False) -> float:
+        """The log odds that it is an exercise at all.
+
+        Once it is found familiar, a likeness to an untaught set is no evidence. It remains so for an exercise that the
+        person has shown, since that is how the study's model may see it.
+        """
+        model, is_set = self.model, self.model.hmms[activity].topology == "cyclic"
         doubt = _DOUBT_OF_SETS * is_set
         if not model.vectors or not model.vectors.is_shown[activity]:
-            return self._exercise_odds(self._first_pass) + by_rescorer - doubt
+            passes = (self._first_pass, self.rescorer_scores)
+            return sum(self._exercise_odds(scores, taught_only=is_familiar) for scores in passes) - doubt
         if is_set:
             rhythm = find_rhythm(self.frames[:, : len(model.frontend.channels)]).strength
             doubt += _PER_LACKING_RHYTHM * max(LEAST_RHYTHM - rhythm, 0.0)
+        by_rescorer = self._exercise_odds(self.rescorer_scores)
         if activity >= len(self.rescorer_scores):
             by_rescorer = _NEW_RESCORER_WEIGHT * by_rescorer + _NEW_RESCORER_OFFSET
         by_first_pass = self._exercise_odds(kernels.activity_scores(self.state_scores, model.first_states))
@@ -87,14 +92,15 @@ class Verdict:
         shortfalls = np.pad(study_votes - study_votes.max(), (0, len(is_rival) - len(study_votes)))
         return np.where(is_rival, _PER_COSINE * self._cosines + _VOTE_SHARE * shortfalls, -np.inf)
 
-    def _exercise_odds(self, scores: np.ndarray) -> float:
-        return float(np.logaddexp.reduce(self._of_exercises(scores)) - scores[self.model.index_of[BACKGROUND]])
+    def _exercise_odds(self, scores: np.ndarray, *, taught_only: bool = False) -> float:
+        of_exercises = self._of_exercises(scores, taught_only=taught_only)
+        return float(np.logaddexp.reduce(of_exercises) - scores[self.model.index_of[BACKGROUND]])
 
-    def _of_exercises(self, scores: np.ndarray) -> np.ndarray:
+    def _of_exercises(self, scores: np.ndarray, *, taught_only: bool = False) -> np.ndarray:
         """With no chance for the others."""
         index_of, scores = self.model.index_of, scores.copy()
         scores[index_of[BACKGROUND]] = -np.inf
-        if UNTAUGHT in index_of and not self.model.tells_untaught:
+        if UNTAUGHT in index_of and (taught_only or not self.model.tells_untaught):
             scores[index_of[UNTAUGHT]] = -np.inf
         return scores
 

@@ -13,6 +13,7 @@ from actdec.decoder.corpus.groups import grouped
 from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet, Segment
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import load_model, model_bytes, save_model
+from actdec.decoder.model.topology import UNTAUGHT
 from actdec.decoder.model.vectors import LOWEST_ODDS
 from actdec.decoder.scoring.measures import match_events, tally
 from actdec.decoder.search import verdicts
@@ -143,6 +144,27 @@ def test_untaught_off_asks_only_whether_it_is_exercise(study):
     segments, other = decoded(strict.searching({"untaught": "off"}), later_of(TAUGHT))
     assert f1(later_of(TAUGHT), segments) > 0.9
     assert not other
+
+
+def test_a_set_with_a_taught_name_needs_the_odds_that_it_would_need_with_untaught_off(study):
+    frames = np.zeros((50, 12), np.float32)
+    states, outputs = study.score(frames).states, np.arange(study.rescorer.output_count)
+    like_untaught = 6.0 * (outputs == study.index_of[UNTAUGHT])
+    on, off = (Verdict(study.searching({"untaught": way}), frames, states, like_untaught) for way in ("on", "off"))
+    activity = study.index_of[TAUGHT[0]]
+    assert on.odds(activity, is_familiar=True) == pytest.approx(off.odds(activity))
+    assert on.odds(activity) > off.odds(activity) + 3
+
+
+def test_the_likeness_to_an_untaught_set_keeps_only_other_exercise(study, monkeypatch):
+    monkeypatch.setattr(Verdict, "odds", lambda *_, is_familiar=False: -50.0 if is_familiar else 50.0)
+
+    def found(least_familiarity):
+        model = replace(study, vectors=replace(study.vectors, least_familiarity=least_familiarity))
+        return decoded(model.searching({"min_odds": 0.0}), later_of(TAUGHT))
+
+    assert not found(-100.0)[0]
+    assert len(found(100.0)[1]) > 6
 
 
 def test_confidence_falls_as_a_set_becomes_less_familiar(study):
