@@ -7,8 +7,8 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 README = " ".join((ROOT / "README.md").read_text("utf-8").split())
-ABLATION, BOUTS, GYM, ONE_VISIT, THIGH_LIFE = (
-    f"recipes/{name}/RESULTS.md" for name in ("ablation", "bouts", "gym", "one_visit", "thigh_life")
+ABLATION, BOUTS, GYM, HAPT, ONE_VISIT, THIGH_LIFE = (
+    f"recipes/{name}/RESULTS.md" for name in ("ablation", "bouts", "gym", "hapt", "one_visit", "thigh_life")
 )
 SYSTEMS = {  # the README's columns, and their rows in the ablation
     "The paper's system": "The paper's system",
@@ -38,6 +38,10 @@ def cells(page, title):
         (THIGH_LIFE, "Best system, trained on everything", "F1 by moment of {0}"),
         (THIGH_LIFE, "Best system, trained in the laboratory", "{0} if it was trained only in a laboratory"),
         (THIGH_LIFE, "acti-motus", "needs no training, gets {0}"),
+        (HAPT, "actdec, in 10 folds", "F1 by moment of {0}% and a mean average precision of {1}%"),
+        (HAPT, "TriDet", "{0}% and {1}% for TriDet"),
+        (HAPT, "ActionFormer", "{0}% and {1}% for ActionFormer"),
+        (HAPT, "DeepConvLSTM", "{0}% and {1}% for DeepConvLSTM"),
         (ABLATION, "With no flag", "fewer people, find {5} an hour"),
         (ABLATION, "Plain network", "The plain network finds {5},"),
         (ABLATION, "Plain network, normalised by subject", "or {5} if it is normalised"),
