@@ -23,38 +23,41 @@ def error_text(error: Exception) -> str:
     return f"{place}{error.strerror or error}."
 
 
-class _OncePerFinding(logging.Handler):
+def _without_figures(record: logging.LogRecord) -> object:
+    """A count or a duration differs from fold to fold."""
+    return record.msg, tuple(str(each) for each in record.args or () if not isinstance(each, Real))
+
+
+class OncePerFinding(logging.Handler):
     """Recordings, folds and passes repeat the same work; their warnings need to be read once.
 
-    Those that name a `topic` and a `recording` are counted, and printed when the command ends.
+    Those that name a `topic` and a `recording` are counted, and printed when the program ends. Two others are the same
+    if `finding_of` gives the same for them.
     """
 
-    def __init__(self, *, quiet: bool) -> None:
+    def __init__(
+        self, program: str, *, quiet: bool = False, finding_of: Callable[[logging.LogRecord], object] = _without_figures
+    ) -> None:
         super().__init__()
-        self._quiet = quiet
+        self._program, self._quiet, self._finding_of = program, quiet, finding_of
         self._warned: set[object] = set()
         self._by_topic: dict[str, dict[str, str]] = {}  # each message's recording
 
     def emit(self, record: logging.LogRecord) -> None:
-        message, about = record.getMessage(), vars(record)
+        message, about = self.format(record), vars(record)
         if "topic" in about and about["recording"] != LIVE_RECORDING:
             self._by_topic.setdefault(about["topic"], {})[message] = about["recording"]
         elif record.levelno < logging.WARNING:
             if not self._quiet:
                 _show(message)
-        elif (finding := _without_figures(record)) not in self._warned:
+        elif (finding := self._finding_of(record)) not in self._warned:
             self._warned.add(finding)
-            _show(f"actdec: {record.levelname.lower()}: {message}")
+            _show(f"{self._program}: {record.levelname.lower()}: {message}")
 
     def show_counted(self) -> None:
         for found in self._by_topic.values():
             messages = sorted(found, key=found.__getitem__)  # threads finish in any order
-            _show(f"actdec: warning: {with_count(messages[0], [found[message] for message in messages])}")
-
-
-def _without_figures(record: logging.LogRecord) -> object:
-    """A count or a duration differs from fold to fold."""
-    return record.msg, tuple(str(each) for each in record.args or () if not isinstance(each, Real))
+            _show(f"{self._program}: warning: {with_count(messages[0], [found[message] for message in messages])}")
 
 
 def _show(message: str) -> None:
@@ -95,7 +98,7 @@ def progress_lines(
 
 @contextmanager
 def show_messages(*, quiet: bool) -> Iterator[None]:
-    logger, handler = logging.getLogger("actdec"), _OncePerFinding(quiet=quiet)
+    logger, handler = logging.getLogger("actdec"), OncePerFinding("actdec", quiet=quiet)
     with ExitStack() as stack:
         stack.callback(handler.show_counted)
         stack.callback(logger.setLevel, logger.level)
