@@ -29,6 +29,10 @@ def cells(page, title):
     ("page", "title", "sentence"),
     [
         (ONE_VISIT, "All shown", "F1 of {0} in their later sessions. It finds {1} of the sets"),
+        (GYM, "A session alone", "event F1 is {2}, as against {1} as recorded, and {3} without the search"),
+        (GYM, "All", "names {1} rightly, and {2} without that search"),
+        (GYM, "Plain network", "it has {0} against our"),
+        (GYM, "Best system", "against our {0}."),
         (GYM, "Trained on gym alone, tested on shifts", "finds {2} false sets an hour ({1} in {0} hours)"),
         (GYM, "Trained with other nurses' shifts, tested on shifts", "training data, it finds {2} an hour"),
         (GYM, "Trained on gym alone, tested on watch-life", "a ball, it finds {2} an hour"),
