@@ -14,6 +14,7 @@ import psutil
 from actdec.base.errors import ActdecError
 
 _LOOK_EVERY_S = 0.1  # a look takes some milliseconds of a core that is being measured
+_LOOK_SHARE_OF_AGE = 0.1  # a young process is looked at more often, or a brief one would end unseen
 
 
 class Measured(NamedTuple):
@@ -37,7 +38,7 @@ def measure_python(*words: object, release: Path | None = None, on_one_core: boo
 
     def watch() -> None:
         nonlocal own_cpu_s, peak_bytes
-        while not has_ended.wait(_LOOK_EVERY_S):
+        while not has_ended.wait(min(_LOOK_EVERY_S, _LOOK_SHARE_OF_AGE * (time.perf_counter() - started_s))):
             with suppress(psutil.Error):  # one of them has just ended
                 own_cpu_s = sum(process.cpu_times()[:2])
                 family = [process, *process.children(recursive=True)]

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import actdec
-from actdec.bench import spliced
+from actdec.bench import measuring, spliced
 from actdec.bench.measuring import Measured, measure_python
 
 CHECKOUT = Path(actdec.__file__).parents[1]
@@ -37,6 +37,11 @@ def test_the_memory_of_workers_counts():
     assert (
         measure_python("-c", f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}])").peak_mb > 200
     )
+
+
+def test_the_memory_of_a_command_that_is_briefer_than_the_time_between_looks_counts(monkeypatch):
+    monkeypatch.setattr(measuring, "_LOOK_EVERY_S", 60.0)
+    assert measure_python("-c", "import time; held = b'x' * 50_000_000; time.sleep(1)").peak_mb > 50
 
 
 @pytest.mark.parametrize(
