@@ -35,10 +35,12 @@ ByRecording = Mapping[str, Iterable[Segment]]
 
 @dataclass(frozen=True)
 class DecodingFacts:
-    """What a diary needs beside the segments. Either may be empty, if it is not known."""
+    """What a diary needs beside the segments. Each may be empty, if it is not known."""
 
     labels: Sequence[str] = ()  # of the model, so that an exercise never done is told from one never taught
     durations_s: Mapping[str, float] = field(default_factory=dict)  # by recording; they spare a second reading
+    # By label, if the labels are groups that `discover` made: the x, y and z in g at equal steps of a repetition.
+    mean_repetitions: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -153,7 +155,9 @@ def read_facts(directory: Path) -> DecodingFacts:
     try:
         stored = json.loads(path.read_bytes())
         durations_s = {name: number(0)(value) for name, value in stored["durations_s"].items()}
-        return DecodingFacts(tuple(map(str, stored["labels"])), durations_s)
+        means = stored.get("mean_repetitions", {})
+        means = {label: [(float(x), float(y), float(z)) for x, y, z in rows] for label, rows in means.items()}
+        return DecodingFacts(tuple(map(str, stored["labels"])), durations_s, means)
     except (ValueError, LookupError, TypeError, AttributeError):
         raise ActdecError(f"{path}: is damaged. Run `actdec decode` again, or delete this file.") from None
 
