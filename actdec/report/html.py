@@ -21,10 +21,10 @@ from actdec.decoder.scoring.evaluation import evaluate, pooled
 from actdec.decoder.scoring.folds import natural_order
 from actdec.frontend.quality.incidents import MENDED
 from actdec.report.diary.coverage import total_s
-from actdec.report.diary.days import Diary, Status, other_name
+from actdec.report.diary.days import Diary, other_name
+from actdec.report.diary.sections import diary_sections
 from actdec.report.other import groups_among
 from actdec.report.palette import PALETTE
-from actdec.report.people import people_by_days
 from actdec.report.timeline import Drawing, incident_text, timeline_data
 
 _SIGNAL_BYTES = 6_000_000  # of all recordings together, before packing; as text they take at most a third more
@@ -32,7 +32,6 @@ _SIGNAL_BYTES = 6_000_000  # of all recordings together, before packing; as text
 _MOST_DRAWN_S, _MOST_DRAWN_RECORDINGS = 21 * 86400, 1000
 _MOST_DOUBTFUL = 25
 _MOST_GROUPS = 50
-_MOST_DAYS_AT_ONCE = 200  # with more, the tables show one person at a time
 
 
 def report_page(
@@ -66,8 +65,8 @@ def report_page(
         title=title,
         summary=_summary(names, length_s, decoding, is_decoded=bool(diary)),
         version=__version__,
-        style=Markup(_source("report.css")),
-        script=Markup("\n".join(map(_source, ("timeline.js", "labels.js", "other.js", "editor.js")))),
+        style=Markup("\n".join(map(_source, ("report.css", "people.css")))),
+        script=Markup("\n".join(map(_source, ("timeline.js", "people.js", "labels.js", "other.js", "editor.js")))),
         data={
             "labels": labels,
             "knownNames": sorted(known, key=natural_order),
@@ -83,7 +82,8 @@ def report_page(
         has_other=has_other,
         rejected_count=sum(len(rejected.get(name, ())) for name in names),
         diary=diary,
-        **(_diary_sections(entries, decoding, diary, span_s) if diary else {"mended": []}),
+        **(diary_sections(entries, decoding, diary) if diary else {}),
+        **(_finding_sections(entries, decoding, diary, span_s) if diary else {"mended": []}),
         **_score_sections(entries if diary else (), decoding),
     )
 
@@ -111,14 +111,10 @@ def _can_draw(recorded_s: Sequence[float]) -> bool:
     return len(recorded_s) == 1 or (len(recorded_s) <= _MOST_DRAWN_RECORDINGS and sum(recorded_s) <= _MOST_DRAWN_S)
 
 
-def _diary_sections(
+def _finding_sections(
     entries: Sequence[Entry], decoding: Decoding, diary: Diary, span_s: tuple[float, float] | None
 ) -> dict[str, Any]:
-    """A page of one among the diary's recordings shows only the days of that one."""
-    names, (from_s, to_s) = {entry.name for entry in entries}, span_s or (0, math.inf)
-    is_whole, has_subjects = names == set(diary.coverage), len({entry.subject for entry in entries}) > 1
-    days = [day for day in diary.days if is_whole or names & set(day.recordings)]
-    people = people_by_days(diary)
+    from_s, to_s = span_s or (0, math.inf)
     shown = [
         (entry, each)
         for entry in entries
@@ -127,13 +123,6 @@ def _diary_sections(
     ]
     doubtful = [(entry.name, each) for entry, each in shown if each.confidence is not None and each.group is None]
     return {
-        "days": days,
-        "asked": [period for period in diary.asked_and_done if is_whole or names & set(period.recordings)],
-        "people": people,
-        "shows_adherence": is_whole and diary.is_prescribed and people.has_dates and len(days) > 1,
-        "has_subjects": has_subjects,
-        "one_at_a_time": has_subjects and len(days) > _MOST_DAYS_AT_ONCE,
-        "knows_wear": decoding.incidents is not None,
         "doubtful": sorted(doubtful, key=lambda pair: pair[1].confidence or 0)[:_MOST_DOUBTFUL],
         "groups": groups_among(shown),
         "most_groups": _MOST_GROUPS,
@@ -169,7 +158,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters |= {"decimal": tables.decimal, "percent": tables.percent}
     environment.filters |= {"span": _span, "moment": _moment, "share": _share}
-    environment.globals |= {"Status": Status, "background": BACKGROUND}
+    environment.globals |= {"background": BACKGROUND}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

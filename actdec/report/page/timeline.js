@@ -224,10 +224,7 @@ function zoom(factor, centre = (view.from + view.to) / 2) {
 const move = (time) => show(view.from + time, view.to + time);
 const fit = (from, to) => show(from - (to - from) / 2, to + (to - from) / 2);
 
-function showPerson({ name, subject }) {
-  for (const rows of document.querySelectorAll("[data-only]")) rows.hidden = rows.dataset.only !== subject;
-  for (const row of document.querySelectorAll("[data-subject]")) row.classList.toggle("shown", row.dataset.subject === subject);
-  for (const whose of document.querySelectorAll(".whose")) whose.textContent = subject;
+function offerAlone({ name }) {
   if (byId("alone")) byId("alone").textContent = `--recording ${asWord(name)} --out ${asWord(name)}.html`;
 }
 
@@ -236,6 +233,7 @@ async function select(index) {
   choose(null);
   byId("recording").selectedIndex = index;
   showPerson(recording);
+  offerAlone(recording);
   showAll();
   for (const channel of recording.channels.filter((each) => !each.levels)) {
     const text = atob(channel.bytes), bytes = new Uint8Array(text.length);
@@ -297,7 +295,7 @@ function reveal(index, from, to, frame = fit) {
 }
 if (byId("next-error")) Object.assign(byId("next-error"), { disabled: !errors.length, onclick: () => reveal(...errors[errorsShown++ % errors.length]) });
 for (const button of document.querySelectorAll("[data-recording]")) {
-  const { recording, from, to, day } = button.dataset;
-  button.onclick = () => reveal(+recording, +from, +to, day ? show : fit);
+  const { recording, from, to } = button.dataset;
+  button.onclick = () => reveal(+recording, +from, +to);
 }
 onresize = draw;
