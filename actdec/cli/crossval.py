@@ -50,6 +50,8 @@ def run(arguments: argparse.Namespace) -> None:
     from actdec.cohort.outcome import Cohort
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.corpus.groups import grouped
+    from actdec.decoder.corpus.identity import identity_of
+    from actdec.decoder.corpus.report_files import set_report_aside
     from actdec.decoder.corpus.results import FAILED_FILE, DecodingFacts
     from actdec.decoder.experiments.crossval import fold_scores_text, pooled, run_folds, without_activities
     from actdec.decoder.model.file import save_model
@@ -69,9 +71,11 @@ def run(arguments: argparse.Namespace) -> None:
     decoded = pooled(outcomes)
     rejected = grouped(*(outcome.rejected for outcome in outcomes))
     incidents = {name: own for outcome in outcomes for name, own in outcome.incidents.items()}
-    facts = DecodingFacts(sorted({label for outcome in outcomes for label in outcome.model.labels}))
+    labels = sorted({label for outcome in outcomes for label in outcome.model.labels})
+    facts = DecodingFacts(labels, identities={e.name: identity_of(e.recording) for e in entries if e.name in decoded})
     cohort = Cohort(decoded, dict(sorted(incidents.items())), rejected=dict(sorted(rejected.items())), facts=facts)
     write_together({arguments.out / name: text for name, text in cohort.texts().items() if name != FAILED_FILE})
+    set_report_aside(arguments.out)
     print_scores([entry for entry in entries if entry.name in decoded], decoded, trials=request.trials)
 
 

@@ -95,7 +95,7 @@ def _stoppable() -> Iterator[None]:
 
 
 def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
-    from actdec.base.atomic import write_together
+    from actdec.cohort.folder import replace_results
     from actdec.cohort.outcome import Cohort
     from actdec.decoder.corpus.results import DecodingFacts, json_line
     from actdec.decoder.search.stream import decode_recording
@@ -118,21 +118,18 @@ def _decode_live(model: "Model", reading: ReadOptions, out: Path | None) -> int:
         if out and (has_ended or kept or rejected):
             facts = DecodingFacts(model.labels)
             result = Cohort({name: kept}, {name: incidents.incidents}, rejected={name: rejected}, facts=facts)
-            write_together({out / file: text for file, text in result.texts().items()})
+            replace_results(out, result)
     return 0
 
 
 def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Namespace) -> int:
-    from actdec.base.atomic import write_together
     from actdec.base.workers import open_workers
     from actdec.cohort.cluster import open_cluster
-    from actdec.cohort.exports import sparing_edits
+    from actdec.cohort.folder import write_cohort
     from actdec.cohort.outcome import Cohort
     from actdec.cohort.run import decode_cohort
     from actdec.decoder.corpus.inputs import open_inputs
-    from actdec.decoder.corpus.labelfiles.writing import export_texts
-    from actdec.decoder.corpus.results import FAILED_FILE, OTHER_FILE, SEGMENTS_FILE, DecodingFacts
-    from actdec.decoder.corpus.summary import counted
+    from actdec.decoder.corpus.results import DecodingFacts
     from actdec.decoder.tasks.classification import classify_entries
 
     # A worker has another working folder.
@@ -145,24 +142,5 @@ def _decode_files(model: "Model", reading: ReadOptions, arguments: argparse.Name
         with open_cluster(scheduler, wait_s) if scheduler else open_workers(arguments.jobs) as workers:
             cohort = decode_cohort(model, entries, arguments.out, workers)
     cohort.failures |= failures
-    for reason in cohort.failures.values():
-        log.error("%s", reason)
-    if cohort.segments:
-        durations_s = {}
-        if "textgrid" in arguments.format:  # no other format needs them
-            decoded = [entry for entry in entries if entry.name in cohort.segments]
-            durations_s = {entry.name: entry.recording.measure_duration_s() for entry in decoded}
-        exports = sparing_edits(arguments.out, export_texts(arguments.format, cohort.segments, durations_s))
-        texts = cohort.texts() | exports
-        write_together({arguments.out / name: text for name, text in texts.items()})
-        found = counted(sum(map(len, cohort.segments.values())), "segment")
-        log.info("%s in %s: %s", found, counted(len(cohort.segments), "recording"), arguments.out / SEGMENTS_FILE)
-        if other := sum(each.group is not None for own in cohort.rejected.values() for each in own):
-            caveat = ", which the files of --format leave out" if arguments.format else ""
-            log.info("%s of other exercise%s: %s", counted(other, "set"), caveat, arguments.out / OTHER_FILE)
-        if cohort.failures:
-            log.error("%s failed: %s", counted(len(cohort.failures), "recording"), arguments.out / FAILED_FILE)
-    elif (arguments.out / SEGMENTS_FILE).is_file():
-        write_together({arguments.out / FAILED_FILE: cohort.texts()[FAILED_FILE]})
-        log.error("nothing was decoded, so %s is still that of an earlier run", arguments.out / SEGMENTS_FILE)
+    write_cohort(arguments.out, cohort, entries, arguments.format)
     return 1 if cohort.failures else 0

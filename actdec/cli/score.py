@@ -41,7 +41,9 @@ def run(arguments: argparse.Namespace) -> None:
     from actdec.decoder.scoring.timeline import text_timeline
     from actdec.report.diary.tables import plain_comparisons
 
-    entries, decoding = read_decoding(read_data_dir(arguments.data), arguments.decoded)
+    entries, decoding = read_decoding(
+        read_data_dir(arguments.data), arguments.decoded, by_name_alone=not arguments.prescription
+    )
     has_asked, decoded = arguments.prescription or any(entry.log for entry in entries), decoding.segments
     if arguments.corrections and not has_asked:
         raise ActdecError("--corrections: they count only against a prescription or logs. Give --prescription too.")

@@ -1,10 +1,12 @@
 """What tells a recording from another of the same name."""
 
 import hashlib
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from pathlib import Path
 
 from actdec.base.errors import ActdecError
+from actdec.decoder.corpus.records import Entry
 from actdec.frontend.readers.signals import sources_of
 from actdec.frontend.recording import Recording
 
@@ -31,6 +33,17 @@ def identity_of(recording: Recording) -> str:
 def are_different(identity: str | None, other: str | None) -> bool:
     """Whether that is certain. An identity that is not known may be any."""
     return bool(identity and other and identity != other)
+
+
+def mistaken_identity(entries: Iterable[Entry], decoded: Mapping[str, str], directory: Path) -> str | None:
+    """What to say if an entry is not the recording that was decoded under its name. `decoded` has their identities."""
+    for entry in entries:
+        if entry.name in decoded and are_different(identity_of(entry.recording), decoded[entry.name]):
+            return (
+                f"{entry.recording.origin}: is not the {entry.name!r} that was decoded into {directory}, or has "
+                "changed since. Give the file that was decoded, or decode this one."
+            )
+    return None
 
 
 def _pieces_of(path: Path) -> list[bytes]:

@@ -12,7 +12,7 @@ from actdec.base.atomic import write_together
 from actdec.base.errors import ActdecError
 from actdec.base.options import number
 from actdec.decoder.corpus.groups import grouped
-from actdec.decoder.corpus.records import BACKGROUND, Segment
+from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
 from actdec.decoder.corpus.table import UNKNOWN, Row, format_table, guarded, read_table
 from actdec.frontend.quality.incidents import Incident
@@ -41,6 +41,7 @@ class DecodingFacts:
     durations_s: Mapping[str, float] = field(default_factory=dict)  # by recording; they spare a second reading
     # By label, if the labels are groups that `discover` made: the x, y and z in g at equal steps of a repetition.
     mean_repetitions: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)
+    identities: Mapping[str, str] = field(default_factory=dict)  # by recording, from `identity_of`
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ class Decoding:
     facts: DecodingFacts = field(default_factory=DecodingFacts)
     read_rejected: Callable[[], Mapping[str, Sequence[Segment]]] = dict  # there may be very many, and few need them
     other: Mapping[str, Sequence[Segment]] = field(default_factory=dict)
+    failures: Mapping[str, str] = field(default_factory=dict)  # why each of these could not be decoded
+    left_out: Sequence[Entry] = ()  # those that it was read for, and that failed or were never decoded
 
     def with_other(self, name: str) -> list[Segment]:
         """A recording's segments and its sets of other exercise, in time order."""
@@ -104,8 +107,7 @@ def json_line(name: str, segment: Segment) -> str:
 
 def read_results(directory: Path | str) -> dict[str, list[Segment]]:
     """Each recording's segments, in time order. See `lists_recordings` for those that have none."""
-    names = read_table(Path(directory, RECORDINGS_FILE), _COLUMNS[:1]) if lists_recordings(directory) else []
-    results: dict[str, list[Segment]] = {row.name("recording"): [] for row in names}
+    results: dict[str, list[Segment]] = {name: [] for name in read_recordings(directory)}
     for row in read_table(Path(directory, SEGMENTS_FILE), _COLUMNS[:4]):
         results.setdefault(row.name("recording"), []).append(_segment(row))
     if (path := Path(directory, REPETITIONS_FILE)).is_file():
@@ -157,15 +159,21 @@ def read_facts(directory: Path) -> DecodingFacts:
         durations_s = {name: number(0)(value) for name, value in stored["durations_s"].items()}
         means = stored.get("mean_repetitions", {})
         means = {label: [(float(x), float(y), float(z)) for x, y, z in rows] for label, rows in means.items()}
-        return DecodingFacts(tuple(map(str, stored["labels"])), durations_s, means)
+        identities = {name: str(identity) for name, identity in stored.get("identities", {}).items()}
+        return DecodingFacts(tuple(map(str, stored["labels"])), durations_s, means, identities)
     except (ValueError, LookupError, TypeError, AttributeError):
         raise ActdecError(f"{path}: is damaged. Run `actdec decode` again, or delete this file.") from None
 
 
-def read_failed(directory: Path) -> list[str]:
-    """The recordings that could not be decoded."""
-    path = directory / FAILED_FILE
-    return [row.name("recording") for row in read_table(path, _COLUMNS[:1])] if path.is_file() else []
+def read_failed(directory: Path) -> dict[str, str]:
+    """The recordings that could not be decoded, and why."""
+    rows = _rows_if_there(directory / FAILED_FILE, _COLUMNS[:1])
+    return {row.name("recording"): row.name("reason") if row.has("reason") else "" for row in rows}
+
+
+def read_recordings(directory: Path | str) -> list[str]:
+    """Those that were decoded, if the folder lists them."""
+    return [row.name("recording") for row in _rows_if_there(Path(directory, RECORDINGS_FILE), _COLUMNS[:1])]
 
 
 def lists_recordings(directory: Path | str) -> bool:

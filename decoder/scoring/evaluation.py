@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from actdec.base.errors import ActdecError
+from actdec.decoder.corpus.identity import mistaken_identity
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import (
     SEGMENTS_FILE,
@@ -39,7 +40,7 @@ def read_decoded(entries: Sequence[Entry], directory: Path) -> tuple[list[Entry]
         logger.warning(
             f"{directory}: {len(unknown)} recordings, such as {unknown[0]!r}, have no reference to score by."
         )
-    if failed := read_failed(directory):
+    if failed := list(read_failed(directory)):
         logger.warning(
             f"{directory}: {len(failed)} recording(s), such as {failed[0]!r}, failed to decode, and are left out."
         )
@@ -48,17 +49,30 @@ def read_decoded(entries: Sequence[Entry], directory: Path) -> tuple[list[Entry]
     return [entry for entry in entries if entry.name in decoded or not listed], decoded
 
 
-def read_decoding(entries: Sequence[Entry], directory: Path) -> tuple[list[Entry], Decoding]:
-    """As `read_decoded`, with all else that the folder says of them."""
+def read_decoding(
+    entries: Sequence[Entry], directory: Path, *, by_name_alone: bool = False
+) -> tuple[list[Entry], Decoding]:
+    """As `read_decoded`, with all else that the folder says of them.
+
+    With `by_name_alone`, another file of the same name gets only a warning: its labels may hold for an altered copy.
+    """
     if not (directory / SEGMENTS_FILE).is_file():
         raise ActdecError(
             f"{directory}: has no {SEGMENTS_FILE}. Give the inputs first, and then the --out of `actdec decode`."
         )
-    entries, decoded = read_decoded(entries, directory)
-    segments = {entry.name: decoded.get(entry.name, []) for entry in entries}
+    facts, failures = read_facts(directory), read_failed(directory)
+    kept, decoded = read_decoded(entries, directory)
+    if not kept:
+        raise ActdecError(f"{directory}: holds a decoding of none of these recordings. Run `actdec decode` again.")
+    if fault := mistaken_identity(kept, facts.identities, directory):
+        if not by_name_alone:
+            raise ActdecError(fault)
+        logger.warning(fault)
+    segments = {entry.name: decoded.get(entry.name, []) for entry in kept}
+    left_out = [entry for entry in entries if entry.name not in segments]
     rejected = cache(partial(read_rejected, directory))
-    return entries, Decoding(
-        segments, read_incidents(directory), read_facts(directory), rejected, read_other(directory)
+    return kept, Decoding(
+        segments, read_incidents(directory), facts, rejected, read_other(directory), failures, left_out
     )
 
 
