@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
+from itertools import product
 from pathlib import Path
 from threading import Lock
 from typing import Any, TypeVar
@@ -37,9 +38,12 @@ def _cgroup_quotas() -> Iterator[float]:
         if controllers and "cpu" not in controllers.split(","):
             continue
         files = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)  # versions 1 and 2
-        for group in (own := Path(name.lstrip("/")), *own.parents):
+        # The name of a mount of version 1 may list its controllers in another order.
+        mounts = _CGROUPS.glob("*cpu*") if controllers else [_CGROUPS]
+        own = Path(name.lstrip("/"))
+        for mount, group in product(mounts, (own, *own.parents)):
             with suppress(OSError, ValueError):  # no limit is written as max, or as -1
-                words = " ".join((_CGROUPS / controllers / group / file).read_text() for file in files).split()
+                words = " ".join((mount / group / file).read_text() for file in files).split()
                 quota_us, period_us = map(int, words)
                 if quota_us > 0:
                     yield quota_us / period_us

@@ -49,7 +49,7 @@ class Worker:
     def __init__(self, environment: Mapping[str, str] | None = None) -> None:
         path = os.pathsep.join(map(str, filter(None, sys.path)))
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({os.getpid()})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **_ONE_THREAD, **(environment or {}), "PYTHONPATH": path},
@@ -122,7 +122,7 @@ def can_travel(value: object) -> bool:
     return True
 
 
-def serve() -> None:
+def serve(caller_pid: int) -> None:
     """The worker's side."""
     answers, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)  # whatever a library prints must not be taken for an answer
@@ -145,7 +145,7 @@ def serve() -> None:
             answer(_LOG, record)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no process groups
-    threading.Thread(target=_end_with_caller, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=_end_with_caller, args=(caller_pid,), daemon=True).start()
     suit_a_process_of_our_own()
     logger = logging.getLogger("actdec")
     logger.setLevel(logging.INFO)
@@ -175,6 +175,11 @@ def _send(message: object, pipe: IO[bytes]) -> None:
 
 def _end_with_caller(caller_pid: int) -> None:
     """A caller that is killed cannot stop its workers."""
-    while os.getppid() == caller_pid:
-        time.sleep(_LOOK_FOR_CALLER_EVERY_S)
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        # Unix gives an orphan another parent, though the dead one may stay listed. Windows does neither.
+        parent_pid, caller = os.getppid(), psutil.Process(caller_pid)
+        while os.getppid() == parent_pid and caller.is_running():
+            time.sleep(_LOOK_FOR_CALLER_EVERY_S)
     os._exit(0)

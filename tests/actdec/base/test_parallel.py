@@ -5,6 +5,7 @@ import pytest
 from actdec.base import parallel
 
 V1 = "3:memory:/job\n2:cpu,cpuacct:/job\n"
+CENTOS = "3:cpuset:/\n2:cpuacct,cpu:/job\n"
 
 
 @pytest.mark.parametrize(
@@ -17,6 +18,8 @@ V1 = "3:memory:/job\n2:cpu,cpuacct:/job\n"
         ("0::/pod/app\n", {"pod/cpu.max": "400000 100000\n", "pod/app/cpu.max": "max 100000\n"}, {}, 4),
         (V1, {"cpu,cpuacct/cpu.cfs_quota_us": "200000\n", "cpu,cpuacct/cpu.cfs_period_us": "100000\n"}, {}, 2),
         (V1, {"cpu,cpuacct/job/cpu.cfs_quota_us": "-1\n", "cpu,cpuacct/job/cpu.cfs_period_us": "100000\n"}, {}, 16),
+        (CENTOS, {"cpu,cpuacct/job/cpu.cfs_quota_us": "300\n", "cpu,cpuacct/job/cpu.cfs_period_us": "100\n"}, {}, 3),
+        (CENTOS, {"cpu/cpu.cfs_quota_us": "200000\n", "cpu/cpu.cfs_period_us": "100000\n"}, {}, 2),
         (None, {}, {"SLURM_CPUS_PER_TASK": "4", "SLURM_CPUS_ON_NODE": "8"}, 4),
         (None, {}, {"SLURM_CPUS_ON_NODE": "8"}, 8),
         (None, {}, {"SLURM_CPUS_PER_TASK": "64"}, 16),

@@ -111,8 +111,14 @@ def test_the_task_of_a_killed_worker_is_tried_once_more(tasks, tmp_path):
     assert marker.read_bytes() == b"xxx"
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_busy_workers_end_with_their_caller(tasks, stop):
+@pytest.mark.parametrize(
+    ("stop", "as_on_windows"),
+    [(signal.SIGINT, False), (signal.SIGTERM, False), (signal.SIGKILL, False), (signal.SIGKILL, True)],
+)
+def test_busy_workers_end_with_their_caller(tasks, stop, as_on_windows, tmp_path, monkeypatch):
+    if as_on_windows:  # where an orphan keeps the number of its parent
+        (tmp_path / "sitecustomize.py").write_text("import os\nos.getppid = lambda first=os.getppid(): first\n")
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     with subprocess.Popen(
         [sys.executable, tasks.__file__], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
     ) as caller:
