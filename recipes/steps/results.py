@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import math
 import shlex
 import tomllib
 from collections.abc import Callable, Sequence
@@ -135,16 +136,20 @@ def differences(systems: Sequence[System], trials: bool) -> str:
         [
             f"{first.title}, less {second.title[0].lower()}{second.title[1:]}",
             *(
-                "{:+.3f} ({:+.3f} to {:+.3f})".format(
-                    *difference_interval(first.by_subject, second.by_subject, attrgetter(name))
-                )
+                with_interval(*difference_interval(first.by_subject, second.by_subject, attrgetter(name)))
                 for name in names
             ),
         ]
         for first, second in pairs
     ]
     note = f"In brackets, the 95% interval from {DRAWS} draws of the subjects."
+    if len(systems[0].by_subject) < 2:
+        note = "A single subject gives no interval."
     return f"### Differences\n\n{note}\n\n{markdown_table(['Systems', *names.values()], rows)}" if rows else ""
+
+
+def with_interval(difference: float, low: float, high: float) -> str:
+    return f"{difference:+.3f}" + ("" if math.isnan(low) else f" ({low:+.3f} to {high:+.3f})")
 
 
 def details(system: System, trials: bool) -> str:

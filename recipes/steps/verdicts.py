@@ -21,6 +21,10 @@ class Lead(NamedTuple):
     low: float
     high: float
 
+    def __str__(self) -> str:
+        interval = "one subject" if np.isnan(self.low) else f"{100 * self.low:+.1f} to {100 * self.high:+.1f}"
+        return f"{100 * self.mean:+.1f} ({interval})"
+
     @property
     def verdict(self) -> str:
         return "holds" if self.low > 0 else "does not hold" if self.high < 0 else "inconclusive"
@@ -32,14 +36,11 @@ def lead(first: BySubject, *rivals: BySubject, margin: float = 0.0) -> Lead:
     differences = np.array([first[subject] - best[subject] + margin for subject in first])
     mean = float(differences.mean())
     if len(differences) < 2:
-        return Lead(mean, -1.0, 1.0)
+        return Lead(mean, np.nan, np.nan)
     half_width = float(stats.t.ppf(0.975, len(differences) - 1) * stats.sem(differences))
     return Lead(mean, mean - half_width, mean + half_width)
 
 
 def verdicts(claims: Mapping[str, Lead]) -> str:
-    rows = [
-        [claim, "{:+.1f} ({:+.1f} to {:+.1f})".format(*100 * np.array(own)), own.verdict]
-        for claim, own in claims.items()
-    ]
+    rows = [[claim, str(own), own.verdict] for claim, own in claims.items()]
     return NOTE + "\n\n" + markdown_table(["The paper's claim", "Lead", "On this data"], rows)

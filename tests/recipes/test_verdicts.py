@@ -23,3 +23,8 @@ def test_a_verdict_needs_an_interval_without_zero(lead, ours, verdict):
 def test_the_interval_is_that_of_a_paired_t_test(lead):
     expected = stats.ttest_rel(list(right(17).values()), list(right(11).values())).confidence_interval()
     assert lead(right(17), right(11))[1:] == pytest.approx(tuple(expected))
+
+
+def test_a_single_subject_gives_no_interval(lead):
+    alone = lead({"s1": 0.9}, {"s1": 0.5})
+    assert (str(alone), alone.verdict) == ("+40.0 (one subject)", "inconclusive")
