@@ -3,8 +3,8 @@
 import argparse
 import json
 import logging
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 EXAMPLE = "actdec info monday.csv --rate 100"
 _HEAVIEST = 6
 _SHOWN_ROWS = 30  # of a log
+_SHOWN_COUNTS = 12  # of a label
 
 Facts = tuple[dict[str, Any], list[tuple[str, str]]]  # for JSON, and as titled lines
 
@@ -105,13 +106,26 @@ def _label_facts(path: Path, reading: ReadOptions, options: LabelOptions) -> Fac
         for m in spans
     ]
     extent = f", from {min(m.start_s for m in spans):.3f} to {max(m.end_s for m in spans):.3f} s" if spans else ""
-    tiers, labels = Counter(mark.tier for mark in spans if mark.tier), Counter(mark.label for mark in spans)
+    tiers = Counter(mark.tier for mark in spans if mark.tier)
     return {"kind": "labels", "segments": listed, "tiers": list(tiers), "points": len(marks) - len(spans)}, [
         ("segments", f"{len(spans)}{extent}"),
         *[("points", f"{len(marks) - len(spans)}, which are not used")] * (len(marks) > len(spans)),
         *(("tier", f"{tier} ({count})") for tier, count in tiers.items()),
-        *(("label", f"{label} ({count})") for label, count in sorted(labels.items())),
+        *_label_lines((mark.label, mark.repetitions) for mark in spans),
     ]
+
+
+def _label_lines(sets: Iterable[tuple[str, int | None]]) -> Iterator[tuple[str, str]]:
+    """How often each label occurs, and the repetitions of its first sets."""
+    by_label = defaultdict(list)
+    for label, repetitions in sets:
+        by_label[label].append(repetitions)
+    for label, counts in sorted(by_label.items()):
+        line = f"{label} ({len(counts)})"
+        if known := [count for count in counts if count is not None]:
+            shown = ", ".join("no count" if count is None else str(count) for count in counts[:_SHOWN_COUNTS])
+            line += f": repetitions {shown}{', ...' * (len(counts) > _SHOWN_COUNTS)}; {sum(known)} in all"
+        yield "label", line
 
 
 def _log_facts(sheet: "LogSheet") -> Facts:
@@ -145,7 +159,7 @@ def _log_facts(sheet: "LogSheet") -> Facts:
 
 
 def _model_facts(path: Path) -> Facts:
-    from actdec.decoder.model.file import load_model
+    from actdec.decoder.model.file import load_model, stored_format
     from actdec.decoder.model.summary import activity_facts, channel_weights
     from actdec.decoder.training.request import config_text
 
@@ -158,6 +172,7 @@ def _model_facts(path: Path) -> Facts:
         "channels": frontend.plan.inputs,
         "units": units,
         "activities": activities,
+        "format_version": stored_format(path),
     }
     descriptions = (
         f"{each['label']}: {each['topology']}, {each['states']} states, {each['gaussians']} Gaussians"
@@ -166,6 +181,7 @@ def _model_facts(path: Path) -> Facts:
         for each in activities
     )
     return facts | {"channel_weights": weights, "settings": model.settings.plain()}, [
+        ("format", str(facts["format_version"])),
         ("rate", f"{frontend.framing.rate_hz:.10g} Hz"),
         ("channels", f"{len(frontend.plan.inputs)}: {', '.join(frontend.plan.inputs)}"),
         *_unit_lines(frontend.plan.inputs, units),

@@ -57,6 +57,11 @@ def load_model(path: Path) -> Model:
     return read_archive(path, _HEADER, FORMAT_VERSION, lambda header: _checked(_assemble(migrated(header))))
 
 
+def stored_format(path: Path) -> int:
+    """The version in which the file was written, which loading it hides."""
+    return read_archive(path, _HEADER, FORMAT_VERSION, lambda header: int(header["format_version"]))
+
+
 def _assemble(header: dict[str, Any]) -> Model:
     settings = Settings(**parse_values(Settings, header["settings"]))
     frontend = stored_frontend(header, settings)
