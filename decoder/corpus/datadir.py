@@ -23,7 +23,7 @@ from actdec.frontend.readers.text.encodings import read_text
 
 logger = logging.getLogger(__name__)
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _DESCRIPTIONS = "recordings.json"
 _TABLES = ("wav.scp", "segments", "text", "utt2spk", "spk2utt", "utt2reps")
 

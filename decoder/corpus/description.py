@@ -46,7 +46,7 @@ def describe(entry: Entry) -> dict[str, Any]:
                     for name, value in asdict(source.options).items()
                     if value is not None and name in declared(ReadOptions)
                 },
-                "reader": 1 if source.options.as_in_format_1 else 2 if source.options.as_in_format_2 else 3,
+                "reader": _reader_of(source.options),
                 "fingerprint": asdict(Fingerprint.of(source.path)),
             }
             for source in sources_of(recording)
@@ -102,7 +102,11 @@ def _units_of(description: dict[str, Any], sources: Sequence[Source]) -> tuple[S
 def _options_of(file: dict[str, Any]) -> ReadOptions:
     """A file is read by the guesses under which it was imported, so that its channels and times stay."""
     given, reader = parse_values(ReadOptions, file["options"]), file.get("reader", 1)
-    return ReadOptions(**given, as_in_format_1=reader == 1, as_in_format_2=reader <= 2)
+    return ReadOptions(**given, as_in_format_1=reader == 1, as_in_format_2=reader <= 2, as_in_format_3=reader <= 3)
+
+
+def _reader_of(options: ReadOptions) -> int:
+    return [options.as_in_format_1, options.as_in_format_2, options.as_in_format_3, True].index(True) + 1
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,16 @@ from pathlib import Path
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
 from actdec.decoder.corpus.records import MOST_REPETITIONS
-from actdec.frontend.readers.text.cells import DELIMITERS, MISSING, has_decimal_comma, split_rows, to_number
+from actdec.frontend.readers.text.cells import (
+    DELIMITERS,
+    MISSING,
+    NO_SAVED_VALUE,
+    UNCALCULATED,
+    has_decimal_comma,
+    split_rows,
+    to_number,
+    without_dittos,
+)
 from actdec.frontend.readers.text.encodings import read_text
 from actdec.frontend.readers.text.workbook import is_workbook, workbook_text
 
@@ -33,7 +42,9 @@ class Row:
 
     def text(self, column: str) -> str:
         """The cell; empty if the table has no such column."""
-        return self.cells.get(folded(column), "")
+        if (cell := self.cells.get(folded(column), "")) == UNCALCULATED:
+            raise ActdecError(f"{self.place}: `{column}` {NO_SAVED_VALUE}")
+        return cell
 
     def name(self, column: str) -> str:
         """A cell that must be filled, with its accents and spaces in one spelling."""
@@ -67,7 +78,7 @@ class Row:
 
 
 def table_text(path: Path) -> str:
-    """The text of a file, or an Excel workbook's first sheet as text with tabs."""
+    """The text of a file, or an Excel workbook's first visible sheet as text with tabs."""
     return workbook_text(path) if is_workbook(path) else read_text(path)
 
 
@@ -100,7 +111,7 @@ def find_table(
     if twice := [name for name in header if name and header.count(name) > 1]:
         raise ActdecError(f"{path}, line {header_line}: there are two columns `{twice[0]}`. Remove or rename one.")
     below = text.split("\n", header_line)[-1]
-    rows = [(line, cells) for line, cells in split_rows(below, delimiter, path, header_line + 1) if any(cells)]
+    rows = list(without_dittos(row for row in split_rows(below, delimiter, path, header_line + 1) if any(row[1])))
     numeric = list(map(holds_numbers, header))
     decimal_comma = has_decimal_comma((cell for _, cells in rows for cell in compress(cells, numeric)), delimiter)
     table = []

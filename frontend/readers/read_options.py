@@ -80,6 +80,14 @@ class ReadOptions:
     sensor_units: tuple[str, ...] | None = option(
         None, listed(_sensor_unit), "A,B", "of acceleration (g, mg or m/s2) and of angular velocity (deg/s or rad/s)"
     )
+    as_in_format_3: bool = False  # what is read as in format 2 has this too
+
+    @property
+    def guesses(self) -> "ReadOptions":
+        """Without what the user has said."""
+        return ReadOptions(
+            as_in_format_1=self.as_in_format_1, as_in_format_2=self.as_in_format_2, as_in_format_3=self.as_in_format_3
+        )
 
     @property
     def zone(self) -> tzinfo | None:

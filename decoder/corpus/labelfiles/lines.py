@@ -12,7 +12,7 @@ from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.kaldi import unescaped
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
-from actdec.frontend.readers.text.cells import is_number, is_text, split_rows
+from actdec.frontend.readers.text.cells import DITTO, NO_SAVED_VALUE, UNCALCULATED, is_number, is_text, split_rows
 from actdec.frontend.readers.times.dates import is_time, is_timecode, parse_time_of_day
 from actdec.frontend.readers.times.units import TICKS_PER_S, unit_in
 
@@ -27,6 +27,11 @@ LineParser = Callable[[str, str], Mark | None]  # takes a line and its place; ra
 def read_marks(path: Path, text: str, options: LabelOptions, timeline: Timeline) -> list[Mark] | None:
     """None if the text is none of these formats."""
     lines = [(f"{path}, line {n}", line) for n, line in enumerate(text.split("\n"), start=1) if line.strip("\t ,;")]
+    for place, line in lines:
+        if UNCALCULATED in line:
+            raise ActdecError(f"{place}: a cell {NO_SAVED_VALUE}")
+        if DITTO in line.split("\t"):
+            raise ActdecError(f"{place}: has merged cells. Give the table a header: start, end and label.")
     lines = [(place, line) for place, line in lines if not line.startswith((";;", "#", '"#', "\\"))]
     if not lines:
         return []

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 from actdec.base.errors import ActdecError, did_you_mean
@@ -14,7 +15,9 @@ from actdec.base.names import folded
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.times import DURATION, END, START, clock_of, elapsed_s, in_unit, signals_own_clock
+from actdec.decoder.corpus.logsheets.columns import having
 from actdec.decoder.corpus.logsheets.days import DayReader, tentative_schedule
+from actdec.decoder.corpus.logsheets.titles import by_titles
 from actdec.decoder.corpus.records import OTHER_EXERCISE
 from actdec.decoder.corpus.table import HEADER_LINES, Row, find_header, find_table
 from actdec.frontend.readers.text.cells import is_number
@@ -74,7 +77,7 @@ class LabelTable:
         date_order = None
         with suppress(AmbiguousDate):
             date_order = find_date_order([row.text(start) for row in rows], None)
-        day = "" if parse_date(rows[0].text(start), "dmy") else first_of(_DATES, names)
+        day = "" if parse_date(rows[0].text(start), "dmy") else first_of(_DATES, names) or _date_column(rows, start)
         named = [row for row in _filled_down(rows, day) if row.text(label) != _NO_LABEL]
         return cls(named, options, label, start, end, duration, recording, subject, count, tier, date_order, day)
 
@@ -161,7 +164,17 @@ def _is_dated_log(rows: Sequence[Row]) -> bool:
     cells = [cell.removesuffix("T00:00:00") for cell in (*starts, *ends) if cell]
     if cells and not any(":" in cell or is_number(cell) for cell in cells):
         return bool(tentative_schedule(cells[0]))
-    return bool({"setindex", "setorder"} & set(names)) and starts[:1] == starts[1:2] and not is_number(starts[0])
+    share_a_start = any(first == second and not is_number(first) for first, second in pairwise(starts))
+    return bool({"setindex", "setorder"} & set(names)) and share_a_start
+
+
+def _date_column(rows: Sequence[Row], start: str) -> str:
+    """Beside times of day, any title that a log could have for the day will do, if dates stand below it."""
+    titled = having(by_titles(rows[0].titles, {}), "date", "day", "from") if is_time(rows[0].text(start)) else []
+    for name in (folded(column.title) for column in titled):
+        if name != start and (schedule := tentative_schedule(rows[0].text(name))) and schedule.first:
+            return name
+    return ""
 
 
 def _holds_numbers(name: str) -> bool:

@@ -33,6 +33,7 @@ START = re.compile(rf"(t|time|sample)?(start|onset|begin|from|(?<=^t)min|^xmin){
 END = re.compile(rf"(t|time|sample)?(end|stop|offset|to|(?<=^t)max|^xmax){_UNIT}")
 DURATION = re.compile(rf"(duration|dur|length){_UNIT}")
 _EARLY_S = 60  # a label may begin just before the signal
+_EARLIEST_SESSION_S = 5 * 3600  # an earlier time is more likely the time since the start
 
 Clock = Callable[[Row, str], float]  # takes a row and one of its columns, and gives seconds
 
@@ -121,7 +122,7 @@ def _local(day: date, time_of_day_s: float, origin: datetime, timeline: Timeline
 def _dated_clock(
     rows: Sequence[Row], start: str, options: LabelOptions, timeline: Timeline, days: Mapping[str, date]
 ) -> Clock | None:
-    """For times of day beside a column of dates. None if they are rather times since the start."""
+    """For times of day beside a column of dates. None if the dates are of no help."""
 
     def time_of_day_s(row: Row, column: str) -> float:
         is_short = re.fullmatch(r"\d\d?:\d\d( ?[apAP][mM])?", row.text(column))  # beside a date, hours and minutes
@@ -140,7 +141,12 @@ def _dated_clock(
     duration_s = timeline.duration_s or 0
     fits = options.label_unit or any(-_EARLY_S < time_s(row, start) < duration_s for row in rows)
     could_be_elapsed = all(days[row.place] in timeline.days and time_of_day_s(row, start) < duration_s for row in rows)
-    return None if could_be_elapsed and not fits else time_s
+    if fits or not could_be_elapsed:
+        return time_s
+    if time_s(rows[0], start) + DAY_S >= duration_s:
+        return None
+    # They would fit the next day's clock, which their date rules out.
+    return elapsed_s if time_of_day_s(rows[0], start) < _EARLIEST_SESSION_S else time_s
 
 
 def elapsed_s(row: Row, column: str) -> float:

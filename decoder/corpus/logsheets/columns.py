@@ -11,7 +11,7 @@ from actdec.base.names import folded
 from actdec.decoder.corpus.logsheets.days import DAY, WEEK, tentative_schedule
 from actdec.decoder.corpus.logsheets.doses import MINUTES, REPETITIONS, SECONDS
 from actdec.decoder.corpus.logsheets.matching import has_word, words_of
-from actdec.frontend.readers.text.cells import is_number
+from actdec.frontend.readers.text.cells import UNCALCULATED, is_number
 
 # The roles are those of --log-columns, and "entry": a column for a day or a week, with ticks or counts.
 UNKNOWN, IGNORED = "", "ignore"
@@ -77,12 +77,17 @@ def having(columns: Sequence[Column], *roles: str) -> list[Column]:
 
 def settled(columns: Sequence[Column], cells: Sequence[Sequence[str]], place: str) -> list[Column]:
     """With the help of the cells, and one column for each role. `cells` has each column's filled ones."""
-    columns = [c if c.is_named or not cells[c.index] else _by_cells(c, cells[c.index]) for c in columns]
+    columns = [
+        c if c.is_named or not cells[c.index] or UNCALCULATED in cells[c.index] else _by_cells(c, cells[c.index])
+        for c in columns
+    ]
     if not having(columns, "exercise"):
         texts = [c for c in having(columns, UNKNOWN) if cells[c.index] and not any(map(is_number, cells[c.index]))]
         vague = [c for c in columns if folded(c.title) in ("text", "name", "type", "description")]
         if len(found := vague[:1] or texts) == 1:
             columns[found[0].index] = replace(found[0], role="exercise")
+    for column in _sessions_lengths(columns):
+        columns[column.index] = replace(column, role=IGNORED)
     rivals = defaultdict(list)
     for column in columns:
         if column.role not in (UNKNOWN, IGNORED, "entry"):
@@ -91,6 +96,14 @@ def settled(columns: Sequence[Column], cells: Sequence[Sequence[str]], place: st
         for column in _decided(sorted(own, key=lambda column: column.rank), place):
             columns[column.index] = column
     return columns
+
+
+def _sessions_lengths(columns: Sequence[Column]) -> list[Column]:
+    """With a duration on either side of the exercise, the one before it is that of the whole session."""
+    durations = [column for column in having(columns, "duration") if not column.is_named and not column.days]
+    exercise = min(having(columns, "exercise"), key=lambda column: column.rank, default=None)
+    before = [column for column in durations if exercise and column.index < exercise.index]
+    return before if before != durations else []
 
 
 def _decided(rivals: Sequence[Column], place: str) -> list[Column]:

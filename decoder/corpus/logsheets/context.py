@@ -78,6 +78,8 @@ class Context:
             schedule = self._read(place, line.text)
             self._headings = ({} if schedule.weeks else self._headings) | {bool(schedule.weeks): schedule}
             self._notes.add(place, "Headings name the days of the rows below", line.text)
+        elif line.kind is Kind.INTERLUDE:
+            self._notes.add(place, "Left out as pauses or notes between the sets", line.text)
         elif line.kind in (Kind.TOTAL, Kind.HEADING):
             self._notes.add(place, "Left out as totals, headings or remarks", line.text)
 

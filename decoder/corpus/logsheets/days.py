@@ -20,7 +20,24 @@ _MONTHS = (
     *("jul", "aug", "sep", "oct|okt", "nov", "dec|dez"),
 )
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
-_TIME = r"(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?:z| ?[-+]\d\d:?\d\d(?![-\d]))?)?"
+# Apps write dates in the phone's language. Any beginning of these names counts that tells the month.
+_FOREIGN_MONTHS = (
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
+    "januari februari maart april mei juni juli augustus september oktober november december",
+    "januari februari mrt april maj juni juli augusti september oktober november december",
+    "stycznia lutego marca kwietnia maja czerwca lipca sierpnia wrzesnia pazdziernika listopada grudnia",
+    "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
+)
+_FOREIGN_DATE = re.compile(
+    r"(?<!\d)(\d\d?)(?:er|\.)?[- ](?:de )?([^\W\d]{3,})\.?[- ](?:de )?(\d{4})(?!\d)(?: \u0433\.?)?"
+)
+_YEAR_FIRST_DATE = re.compile(r"(\d{4}) ?[年.] ?(\d\d?) ?[月.] ?(\d\d?)[日.]")
+_BEFORE_TIME = r"t|,? (?:(?:at|a|a las|as|um|om|alle|kl\.?) )?"
+_HOURS_AND_MINUTES, _ZONE = r"\d\d?(?::| ?h ?)\d\d", r"z| ?[-+]\d\d:?\d\d(?![-\d])"
+_TIME = rf"(?:(?:{_BEFORE_TIME}){_HOURS_AND_MINUTES}(?::\d\d(?:\.\d+)?)?(?: ?[ap]\.? ?m\.?)?(?:{_ZONE})?)?"
 _DATE = re.compile(
     rf"(?<!\d)(?:\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{{4}}|\d\d)"
     rf"|\d\d?(?:st|nd|rd|th|\.)?[- /]?{_MONTH}[-,. /]+(?:\d{{4}}|\d\d)|{_MONTH}\.? \d\d?(?:st|nd|rd|th)?,? \d{{4}}"
@@ -68,7 +85,7 @@ class DayReader:
 
     def _schedule(self, cell: str, numbers: str = "") -> Schedule:
         """`numbers` says whether bare ones are weeks or days. Raises ValueError with the remedy."""
-        if len(text := plain_text(cell).strip(".: ")) > LONGEST_VALUE:
+        if len(text := _with_known_dates(plain_text(cell)).strip(".: ")) > LONGEST_VALUE:
             raise ValueError(_ADVICE)
         if re.fullmatch(DAILY, text):
             return EVERY_DAY
@@ -124,6 +141,16 @@ def tentative_schedule(text: str) -> Schedule | None:
         with suppress(ValueError):
             return reader._schedule(text)
     return None
+
+
+def _with_known_dates(text: str) -> str:
+    def in_numbers(found: re.Match[str]) -> str:
+        day, word, year = found.groups()
+        named = (enumerate(names.split(), start=1) for names in _FOREIGN_MONTHS)
+        months = {number for names in named for number, name in names if name.startswith(word)}
+        return f"{year}-{months.pop()}-{day}" if len(months) == 1 else found[0]
+
+    return _FOREIGN_DATE.sub(in_numbers, _YEAR_FIRST_DATE.sub(r"\1-\2-\3", text))
 
 
 def _fields(text: str) -> list[str]:

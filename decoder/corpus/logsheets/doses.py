@@ -12,10 +12,10 @@ _USUAL_SETS = 6  # at most; 10x3 is as likely to be 3 sets of 10
 
 SETS = r"sets?|series?|satze?|saetze|rounds?|runden|durchgange|reeksen"
 REPETITIONS = (
-    r"reps?|repetitions?|repeats?|wdh|wh|wiederholung(?:en)?|repeticion(?:es)?|repeticoes|ripetizioni|herhalingen"
+    r"reps?|repetitions?|repeats?|wdh|wh|wiederh|wiederholung(?:en)?|repeticion(?:es)?|repeticoes|ripetizioni|herhalingen"
     r"|repetitioner"
 )
-SECONDS, MINUTES = r"s|secs?|seconds?|sek|sekunden", r"mins?|minutes?|minuten"
+SECONDS, MINUTES = r"s|secs?|seconde?s?|seconden|secondi|segundos|sek|sekunden", r"mins?|minutes?|minuten"
 _PER_SIDE = re.compile(
     r"(?:\b(?:on |for )?(?:each|per|both|ea|je|pro)\b|/) ?(?:sides?|legs?|arms?|seite)\b|\b(?:each|ea|e/s)$"
 )

@@ -10,6 +10,7 @@ from actdec.decoder.corpus.logsheets.grid import Grid
 from actdec.decoder.corpus.logsheets.matching import words_of
 from actdec.decoder.corpus.logsheets.outline import Kind, Line
 from actdec.decoder.corpus.logsheets.rows import Notes
+from actdec.frontend.readers.text.cells import NO_SAVED_VALUE, UNCALCULATED
 
 _HOW_OFTEN = re.compile(
     r"(?i)\b(\d ?x|\d times|twice) ?(/|per|a)? ?(day|daily|week)|\bevery other day|\b(mon|tue)\w*\W+(wed|thu|fri)"
@@ -37,6 +38,14 @@ def check_columns(grid: Grid, lines: Sequence[Line]) -> Grid:
         if title in ("weeks", "days") and column.role and all(map(str.isdecimal, cells)):
             raise _question(grid, column, f"say which {title}, or how many", column.role, IGNORED)
     return replace(grid, columns=columns)
+
+
+def check_calculated(grid: Grid, lines: Sequence[Line]) -> None:
+    """A formula with no value does no harm in a total, or in a column that is not used."""
+    for line in (each for each in lines if each.kind is not Kind.TOTAL and UNCALCULATED in each.cells):
+        for column in grid.columns:
+            if line.cells[column.index] == UNCALCULATED and column.role not in (UNKNOWN, IGNORED):
+                raise ActdecError(f"{grid.place(line.number)}: `{column.title}` {NO_SAVED_VALUE}")
 
 
 def note_unused_columns(grid: Grid, notes: Notes) -> None:

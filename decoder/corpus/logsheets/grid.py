@@ -22,7 +22,15 @@ from actdec.decoder.corpus.logsheets.columns import (
 )
 from actdec.decoder.corpus.logsheets.titles import by_titles
 from actdec.decoder.corpus.table import HEADER_LINES, unguarded
-from actdec.frontend.readers.text.cells import DELIMITERS, MISSING, NumberedRow, is_number, split_rows
+from actdec.frontend.readers.text.cells import (
+    DELIMITERS,
+    DITTO,
+    MISSING,
+    NumberedRow,
+    is_number,
+    split_rows,
+    without_dittos,
+)
 from actdec.frontend.readers.text.encodings import read_text
 from actdec.frontend.readers.text.workbook import is_workbook, workbook_text, workbook_texts
 
@@ -110,8 +118,8 @@ def _find_grid(origin: str, text: str, named: Mapping[str, str], is_prescription
         raise ActdecError(f"{origin}: has over {MOST_CELLS:,} cells, the limit of a log. Split it, or check the path.")
 
     titles = [" ".join(cell.split()) or f"column {n}" for n, cell in enumerate(_fitted(header_cells, width), start=1)]
-    cleaned = ((n, list(map(_cleaned, _fitted(cells, width)))) for n, cells in rows)
-    rows = [(n, cells) for n, cells in cleaned if any(cells)]
+    typed = [(n, list(map(_cleaned, _fitted(cells, width)))) for n, cells in rows]
+    rows = [(n, cells) for n, cells in without_dittos(typed) if any(cells)]
     grid = Grid(origin, by_titles(titles, named, is_prescription=is_prescription), above, rows, line)
     if grid.holds_samples:
         return None
@@ -122,7 +130,24 @@ def _find_grid(origin: str, text: str, named: Mapping[str, str], is_prescription
         return None
     if delimiter in ", ":
         _check_no_cell_was_split(grid, len(header_cells), delimiter)
-    return grid
+    remarks = {n for n, cells in typed if _only_goes_on(grid, n, cells)}
+    return replace(grid, rows=[row for row in rows if row[0] not in remarks])
+
+
+def _only_goes_on(grid: Grid, line: int, typed: Sequence[str]) -> bool:
+    """Whether the row shares an exercise's merged cells, and adds no more than a remark to it."""
+    if DITTO not in typed:
+        return False
+    merged = [column for column in grid.columns if typed[column.index] == DITTO]
+    own = [c for c in grid.columns if typed[c.index] not in ("", DITTO) and c.role not in (UNKNOWN, IGNORED)]
+    if not having(merged, "exercise"):
+        return False
+    if own and own == having(own, *AMOUNTS, "set") and (sets := having(merged, "sets")):
+        raise ActdecError(
+            f"{grid.place(line)}: `{sets[0].title}` is merged over several rows of one exercise, so it could count "
+            "the sets of each row, or of all. Give each row its own."
+        )
+    return not own
 
 
 def _check_no_cell_was_split(grid: Grid, title_count: int, delimiter: str) -> None:
@@ -203,15 +228,19 @@ def _whole_titles(titles: list[str], above: list[NumberedRow], rows: list[Number
         amounts = [column.title for column in having(by_titles(cells, {}), *AMOUNTS)]
         return len(set(amounts)) < len(amounts)
 
-    if repeats_amounts(titles) and above and sum(map(bool, above[-1][1])) > 1:
+    if (repeats_amounts(titles) or DITTO in titles) and above and sum(map(bool, above[-1][1])) > 1:
         upper, lower = above.pop()[1], titles
-    elif rows and repeats_amounts(rows[0][1]) and not any(re.search(r"\d", cell) for cell in rows[0][1]):
+    elif (
+        rows
+        and (repeats_amounts(rows[0][1]) or DITTO in rows[0][1])
+        and not any(re.search(r"\d", cell) for cell in rows[0][1])
+    ):
         upper, lower = titles, rows.pop(0)[1]
     else:
         return titles
     joined, spanning = [], ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
-        spanning = top or spanning
+        spanning, bottom = top or spanning, bottom.replace(DITTO, "")
         joined.append(f"{spanning} {bottom}".strip() if bottom else top)
     return joined
 

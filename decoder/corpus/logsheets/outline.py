@@ -17,7 +17,8 @@ _BESIDE_TOTAL = (
     r"grand|sub|sets|reps|repetitions|volume|weekly|daily|week|day|session|per|for|of|in|the|this|all|exercises?|number"
     r"|no|done|completed|count|time|today"
 )
-_REST = r"rest(?: days?)?|day off|off|no exercises?|ruhetag|pause|descanso|repos"
+_REST = r"rest(?: days?| timer?| period)?|day off|off|no exercises?|ruhe(?:tag|zeit)|pause|descanso|repos"
+_KIND_OF_SET = r"warm|drop|fail|work|normal|top|back|max|amrap|left|right|sets?\b|satz|serie|aufwarm|chauff|calent"
 _SECTION = re.compile(
     r"(?:warm(?:ing)? ?(?:up|down)|cool(?:ing)? ?down|strength(?:ening)?|balance|stretch(?:ing|es)|mobility|flexibility"
     r"|core|cardio|endurance|conditioning|range of motion|rom|(?:upper|lower) (?:body|limbs?)|legs|arms|main(?: part)?"
@@ -40,6 +41,7 @@ class Kind(Enum):
     PERSON = "the person of the rows below"
     DAYS = "the days of the rows below"
     REST = "a rest"
+    INTERLUDE = "a pause or a note between two sets"
     TOTAL = "a total"
     HEADING = "a heading or a remark"
 
@@ -116,9 +118,11 @@ def _lines(number: int, cells: Sequence[str], columns: Sequence[Column], exercis
     means_everyone = not label and text.lower() == "all"
     if not means_everyone and _is_total(text, subjects):
         return [Line(number, cells, Kind.TOTAL, text)]
-    has_count = any(cells[column.index].isdecimal() for column in having(filled, "repetitions"))
+    has_count = any(re.fullmatch(r"[1-9]\d*([.,]0+)?", cells[c.index]) for c in having(filled, "repetitions"))
     if re.fullmatch(_REST, plain_text(label)) and not has_count:
         return [Line(number, cells, Kind.HEADING if amounts else Kind.REST, label)]
+    if not _counts_any(cells, filled) and (word := _in_place_of_a_set(cells, filled)):
+        return [Line(number, cells, Kind.INTERLUDE, word)]
     if amounts or (label and having(filled, "set", "done", "frequency")):
         return [Line(number, cells, Kind.EXERCISE)]
     if not label:
@@ -128,6 +132,17 @@ def _lines(number: int, cells: Sequence[str], columns: Sequence[Column], exercis
     if is_remark or _headings_in(number, [label]):
         return _heading(number, [label], cells)
     return [Line(number, cells, Kind.UNCOUNTED, label)]
+
+
+def _counts_any(cells: Sequence[str], filled: Sequence[Column]) -> bool:
+    return any(cells[column.index].strip("0.,") for column in having(filled, "repetitions", "total"))
+
+
+def _in_place_of_a_set(cells: Sequence[str], filled: Sequence[Column]) -> str:
+    """Apps give a rest or a note a row of its own, and say so, in the user's language, in place of the set's number."""
+    texts = (cells[column.index] for column in having(filled, "set"))
+    words = (text for text in texts if not re.fullmatch(r"[A-Za-z]{1,2}|.|.*\d.*", text))  # W marks a warm-up
+    return next((word for word in words if not re.search(_KIND_OF_SET, plain_text(word))), "")
 
 
 def _heading(number: int, texts: Sequence[str], cells: Sequence[str]) -> list[Line]:

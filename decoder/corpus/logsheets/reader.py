@@ -20,7 +20,7 @@ from actdec.decoder.corpus.logsheets.columns import AMOUNTS, UNKNOWN, WHEN, Colu
 from actdec.decoder.corpus.logsheets.context import Context
 from actdec.decoder.corpus.logsheets.days import DayReader, tentative_schedule
 from actdec.decoder.corpus.logsheets.doses import NOT_DONE, TICK, assumed_of, check_limits
-from actdec.decoder.corpus.logsheets.doubts import check_columns, note_unused_columns, with_totals
+from actdec.decoder.corpus.logsheets.doubts import check_calculated, check_columns, note_unused_columns, with_totals
 from actdec.decoder.corpus.logsheets.grid import Grid
 from actdec.decoder.corpus.logsheets.matching import plain_text
 from actdec.decoder.corpus.logsheets.outline import Kind, Line, headings_above, outline
@@ -51,6 +51,7 @@ def read_sheets(
         _check_named(grid, options)
         grid = check_columns(grid, outlines[name])
         note_unused_columns(grid, notes)
+        check_calculated(grid, outlines[name])
         context = Context(grid, days, notes, outlines[name])
         if len(grids) > 1:
             context.take_sheet_name(name, grids)
@@ -81,7 +82,7 @@ def _rows(
         cells = Cells(grid.place(line.number), line.cells)
         if line.kind not in (Kind.EXERCISE, Kind.UNCOUNTED, Kind.REST):
             context.take(line)
-            label = {Kind.VALUES: label, Kind.NAME: line.text}.get(line.kind, "")
+            label = {Kind.VALUES: label, Kind.INTERLUDE: label, Kind.NAME: line.text}.get(line.kind, "")
             continue
         row = context.row(cells)
         if line.kind is Kind.REST:

@@ -27,10 +27,12 @@ _COUNTED = "(?: (?:date|on|week|day))?"
 _TITLES = [
     ("exercise", r"label"),
     ("exercise", rf"(?:name |home )?(?:{_EXERCISE})(?: name| title| s)?"),
+    ("exercise", rf"(?:nom|nombre|nome|naam) (?:l |del |dell |do |van )?(?:{_EXERCISE})"),
     ("exercise", r"(?:name )?(?:activity|activities|movement|lift|drill|task|behaviou?r|trial type)(?: name)?"),
     ("exercise", rf"(?:{_EXERCISE}|activity) (?:type|description|activity)|type (?:{_EXERCISE})"),
     ("exercise", r"value|class|annotation|event"),
     ("set", r"set (?:order|no|nr|num|number|index|id)"),
+    ("set", rf"reihenfolge festlegen|satz ?(?:reihenfolge|nummer)|(?:ordre|orden|ordem|ordine) (?:\w+ )?(?:{SETS})"),
     ("total", rf"(?:total|daily) (?:{REPETITIONS})|(?:{REPETITIONS}) (?:total|in total|(?:per |a )?day)"),
     ("most", rf"max(?:imum)? (?:{REPETITIONS})|(?:{REPETITIONS}) (?:max(?:imum)?|to|high)"),
     ("sets", rf"(?:total |daily )?(?:{SETS})(?: (?:per |a )?day| daily| total)?"),
@@ -40,8 +42,11 @@ _TITLES = [
     ("sets", r"bouts"),
     ("repetitions", r"dose|dosage|dosierung|prescription|how much|count|anzahl|times|qty|quantity"),
     ("hold", rf"(?:hold|holds|holding|halten|haltezeit)(?: time| duration| for)?{_UNIT}?|(?:{SECONDS}) (?:held|hold)"),
-    ("duration", rf"(?:duration|time|dauer|zeit){_UNIT}|secs?|seconds|sekunden|mins|minutes|minuten"),
-    ("duration", r"duration|time|dauer|zeit"),
+    (
+        "duration",
+        rf"(?:duration|time|dauer|zeit){_UNIT}|secs?|seconde?s|seconden|secondi|segundos|sekunden|mins|minutes|minuten",
+    ),
+    ("duration", r"duration|time|dauer|zeit|duree|duracion|duracao|durata|duur"),
     ("frequency", r"frequency|freq|how often|haufigkeit"),
     ("frequency", r"(?:times|sessions|x|frequency|days) (?:per |a )?(?:day|daily|week)"),
     (
@@ -75,18 +80,24 @@ _NUMBERED_SET = (
 _BESIDE_THE_POINT = (
     r"weights?|gewicht|kg|lbs?|load|resistance|band|rest|pause|pain|schmerz|vas|nrs|rpe|rir|borg|effort|difficulty"
     r"|intensity|tempo|distance|side|notes?|comments?|remarks?|instructions?|equipment|therapist|physio|age|workout"
-    r"|volume|superset|video|bemerkung(?:en)?|notiz(?:en)?"
+    r"|volume|superset|video|bemerkung(?:en)?|notiz(?:en)?|poids|peso|entfernung|distancia|distanza|not[ae]s?"
 )
+# REDCap adds these to every form. Its "Complete?" says whether the form was filled in, and not the exercise done.
+_OF_REDCAP = r"redcap .*|repeat (?:instrument|instance)|survey (?:identifier|timestamp)|data access group"
+_FORM_STATUS = r"(?i)complete\?|\w+_complete"
 _WEEK_BY_INITIALS = "mtwtfss"
 
 
 def by_titles(titles: Sequence[str], named: Mapping[str, str], *, is_prescription: bool = False) -> list[Column]:
     """`named` has the roles that the user gave, by folded title or by number."""
-    columns = []
+    columns, is_redcap = [], any(re.fullmatch(rf"{_OF_REDCAP}|record id", _words(title)) for title in titles)
     for index, title in enumerate(_with_weekdays(titles)):
         number = "" if str(index + 1) in titles else str(index + 1)
         if role := named.get(folded(title)) or named.get(number):
             columns.append(Column(index, title, role, NAMED))
+            continue
+        if is_redcap and (re.fullmatch(_OF_REDCAP, _words(title)) or re.fullmatch(_FORM_STATUS, title)):
+            columns.append(Column(index, title, IGNORED))
             continue
         # Of "Reps planned" and "Reps done", a log means the one and a prescription the other.
         column, lead = _by_title(title), has_word(_ASKED, title) - has_word(_DONE, title)
@@ -114,7 +125,7 @@ def _by_title(title: str) -> Column:
         if days and tentative_schedule(days) and (role := _by_title(what).role) in AMOUNTS:
             return Column(0, title, role, days=days)
     counts = [role for role, word in (("sets", "sets"), ("repetitions", REPETITIONS)) if has_word(word, title)]
-    if has_word(_BESIDE_THE_POINT, title) or whole in ("no", "nr", "order"):
+    if has_word(_BESIDE_THE_POINT, title) or whole in ("no", "nr", "order", "end time"):
         return Column(0, title, UNKNOWN if counts and not has_word("rest|pause", title) else IGNORED)
     return Column(0, title, counts[0], len(_TITLES)) if len(counts) == 1 else Column(0, title)
 

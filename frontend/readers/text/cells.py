@@ -12,6 +12,9 @@ MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"})
 COMMENT = "#"
 PADDING = " \u00a0"
 MINUS_SIGN = "\u2212"
+DITTO = "\u3003"  # a cell that repeats the one above it
+UNCALCULATED = "#UNCALCULATED!"  # stands for a workbook's formula that was saved without its value
+NO_SAVED_VALUE = "is a formula with no saved value. Open the workbook in Excel or LibreOffice, and save it again."
 
 _NUMBER = re.compile(rf"[-+{MINUS_SIGN}]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # such as #DIV/0!
@@ -38,6 +41,15 @@ def split_rows(text: str, delimiter: str, path: Path, first_line: int = 1) -> It
         raise ActdecError(f"{path}, line {line}: {error}. Check the quotes on that line.") from None
 
 
+def without_dittos(rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
+    above: dict[int, str] = {}
+    for line, cells in rows:
+        if DITTO in cells:
+            cells = [above.get(column, "") if cell == DITTO else cell for column, cell in enumerate(cells)]
+        above = dict(enumerate(cells))
+        yield line, cells
+
+
 def is_number(cell: str) -> bool:
     """Whether the cell is a number, with a decimal point or a decimal comma."""
     return _NUMBER.fullmatch(cell) is not None
@@ -59,6 +71,8 @@ def has_decimal_comma(cells: Iterable[str], delimiter: str) -> bool:
 
 def to_number(cell: str, *, decimal_comma: bool) -> float:
     """Raises ValueError with the cause and the remedy."""
+    if cell == UNCALCULATED:
+        raise ValueError(f"it {NO_SAVED_VALUE}")
     if not is_number(cell):
         raise ValueError(f"{cell!r} is not a number. Write a plain number, such as 12.5.")
     if ("." if decimal_comma else ",") in cell:

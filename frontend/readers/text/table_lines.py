@@ -8,9 +8,10 @@ from pathlib import Path
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
-from actdec.frontend.readers.read_options import ReadOptions
+from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions
+from actdec.frontend.readers.text.cells import NO_SAVED_VALUE, UNCALCULATED
 from actdec.frontend.readers.text.encodings import CHUNK_BYTES, STANDARD_INPUT, line_chunks
-from actdec.frontend.readers.text.workbook import is_workbook, workbook_text
+from actdec.frontend.readers.text.workbook import is_workbook, samples_text
 
 _JUDGED_BYTES = 1 << 16
 _LONG_COMMENT = re.compile(rb"(?m)^((?:#|//)[^\n]{100000})[^\n]+")
@@ -56,7 +57,7 @@ _LATER_REWRITES = {  # format 2 did not know these
 class TableLines:
     path: Path
     sheet_name: str | None = None  # of a workbook; empty for its first
-    fills_rows: bool = True  # of a workbook
+    guesses: ReadOptions = DEFAULT_OPTIONS  # by which a workbook is read
     rewrites: tuple[tuple[bytes, bytes], ...] = ()
     names: tuple[str, ...] = ()  # of the columns, where each row carries them
     lines_above: int = 0  # of a file with several tables, before the chosen one
@@ -88,7 +89,7 @@ class TableLines:
         if self.sheet_name is None:
             yield from line_chunks(self.path)
             return
-        text, start = _sheet_text(self.path, self.sheet_name, self.fills_rows, self.path.stat().st_mtime_ns), 0
+        text, start = _sheet_text(self.path, self.sheet_name, self.guesses, self.path.stat().st_mtime_ns), 0
         while start < len(text):
             stop = text.find(b"\n", start + CHUNK_BYTES) + 1 or len(text)
             yield text[start:stop]
@@ -99,12 +100,15 @@ def find_lines(path: Path, options: ReadOptions) -> TableLines:
     if options.as_in_format_1:
         return TableLines(path)
     sheet_name = (options.dataset or "") if path != STANDARD_INPUT and is_workbook(path) else None
-    lines = TableLines(path, sheet_name, fills_rows=not options.as_in_format_2)
+    lines = TableLines(path, sheet_name, options.guesses)
     head = next(lines.chunks(), b"")[:_JUDGED_BYTES]
     if re.match(rb'\s*(\{\s*"|\[\s*[\[{])', head):
         raise ActdecError(f"{path}: is JSON, which is not read as a signal. Save its samples as CSV, one in each row.")
     if re.match(rb"\s*<[?!A-Za-z]", head):
         raise ActdecError(f"{path}: is XML or HTML, which is not read as a signal. Save its samples as CSV.")
+    if (above := head.partition(UNCALCULATED.encode())[0]) != head:
+        line, column = above.count(b"\n") + 1, above.rpartition(b"\n")[2].count(b"\t") + 1
+        raise ActdecError(f"{path}, line {line}, column {column}: {NO_SAVED_VALUE}")
     known = _REWRITES if options.as_in_format_2 else _REWRITES | _LATER_REWRITES
     rewrites = tuple(pair for mark, pairs in known.items() if re.search(mark, head) for pair in pairs)
     lines, last_rows = replace(lines, rewrites=rewrites), head.split(b"\n")[-6:-1]
@@ -136,6 +140,6 @@ def _one_section(lines: TableLines, wanted: str | None) -> TableLines:
 
 
 @lru_cache(1)
-def _sheet_text(path: Path, name: str, fills_rows: bool, modified_ns: int) -> bytes:
+def _sheet_text(path: Path, name: str, guesses: ReadOptions, modified_ns: int) -> bytes:
     """A workbook is slow to read, and a signal is read more than once."""
-    return workbook_text(path, name or None, fills_rows=fills_rows).encode()
+    return samples_text(path, name or None, guesses).encode()

@@ -75,7 +75,7 @@ def test_edits_of_the_kaldi_files_count(data, signal, samples_of):
         ("segments", "0.1 0.3", "0.1 2.5", "line 2.*overlaps"),
         ("segments", "0.1 0.3", "0.1", "segments, line 1"),
         ("text", "0000001", "0000009", "no label"),
-        ("recordings.json", '"format_version": 3', '"format_version": 4', "newer version"),
+        ("recordings.json", '"format_version": 4', '"format_version": 5', "newer version"),
         ("recordings.json", '"channels"', '"canals"', "damaged"),
     ],
 )

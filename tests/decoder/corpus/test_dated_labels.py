@@ -94,6 +94,18 @@ def test_times_since_the_start_may_stand_beside_a_date(read):
     assert spans(*read("Date,Start,End,Exercise\n2024-05-06,0:05:00,0:06:00,a\n", MONDAY)) == [(300, 360)]
 
 
+@pytest.mark.parametrize("title", ["Date", "Day", "Start date", "Fecha", "Training date"])
+def test_a_date_settles_that_a_time_is_of_the_day(read, title):
+    table = f"{title},Start,End,Exercise\n2024-05-06,09:00:00,09:01:00,a\n"
+    assert spans(*read(table, "2024-05-06T08:00:00", hours=12)) == [(3600, 3660)]
+    with pytest.raises(ActdecError, match="outside"):
+        read(table, MONDAY, hours=50)
+
+
+def test_a_date_rules_out_the_clock_of_the_next_night(read):
+    assert spans(*read("Date,Start,End,Exercise\n2024-05-06,0:05:00,0:06:00,a\n", MONDAY, hours=50)) == [(300, 360)]
+
+
 def test_labels_of_another_day_lie_outside(read):
     with pytest.raises(ActdecError, match="outside"):
         read("Date,Start,End,Exercise\n2024-05-09,10:05:00,10:06:00,a\n", MONDAY, hours=26)

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from actdec.base.errors import ActdecError
+from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.signals import open_signal
 from actdec.frontend.readers.text.workbook import workbook_text, workbook_texts
 
@@ -69,3 +70,28 @@ def test_another_zip_is_not_called_a_broken_workbook(tmp_path):
         archive.writestr("acc.csv", "1,2,3\n")
     with pytest.raises(ActdecError, match="a zip archive that holds no Excel workbook"):
         open_signal(tmp_path / "a.export")
+
+
+@pytest.fixture
+def with_chart_and_hidden_sheet(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.sheet_state = "hidden"
+    for sheet, rate_hz in ((book.active, 10), (book.create_sheet("data"), 50)):
+        for row in [["time", "x", "y", "z"], *([n / rate_hz, *own] for n, own in enumerate(VALUES.tolist()))]:
+            sheet.append(row)
+    book.create_chartsheet("plot", 0).add_chart(openpyxl.chart.LineChart())
+    book.active = 2
+    book.save(tmp_path / "a.xlsx")
+    return tmp_path / "a.xlsx"
+
+
+def test_the_first_visible_sheet_is_read_unless_another_is_named(with_chart_and_hidden_sheet):
+    assert open_signal(with_chart_and_hidden_sheet).rate_hz == 50
+    assert workbook_text(with_chart_and_hidden_sheet).splitlines()[2].startswith("0.02")
+    assert open_signal(with_chart_and_hidden_sheet, ReadOptions(dataset="Sheet")).rate_hz == 10
+
+
+@pytest.mark.parametrize("flag", ["--dataset", "--log-sheet"])
+def test_a_chart_is_no_table(run, with_chart_and_hidden_sheet, flag):
+    message = run("info", with_chart_and_hidden_sheet, flag, "plot", status=1).err
+    assert "'plot' is a chart. Name one that has cells: Sheet, data." in message
