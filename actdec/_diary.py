@@ -19,7 +19,7 @@ from actdec.frontend.readers.read_options import ReadOptions
 from actdec.report.diary import days, tables
 from actdec.report.diary.diary_options import DiaryOptions
 from actdec.report.diary.making import make_diary
-from actdec.report.subjects import with_subjects
+from actdec.report.subjects import subjects_of_failed, with_subjects
 
 FilePath = str | PathLike[str]
 
@@ -165,14 +165,14 @@ def diary(
     (['dana', 'dana'], ['lunge', 'squat'], [2, 2])
     """
     own, reading, labelling = _sorted_options(options)
-    folder, failed = Path(decoded), read_failed(Path(decoded))
-    entries, failures = open_inputs(_paths(inputs), reading, fuse=fuse, labelled=not failed)
+    paths, folder, failed = _paths(inputs), Path(decoded), read_failed(Path(decoded))
+    entries, failures = open_inputs(paths, reading, fuse=fuse, labelled=not failed)
     if needed := [why for name, why in failures.items() if name not in failed]:
         raise ActdecError(needed[0])
     entries, decoding = read_decoding(with_subjects(entries, subject), folder)
     asked = read_prescription(Path(prescription), labelling, reading.date_order) if prescription else None
-    files = correction_files(_paths(corrections), [entry.name for entry in entries])
-    return Diary(make_diary(entries, decoding, asked, files, own))
+    files = correction_files(_paths(corrections), [entry.name for entry in (*entries, *decoding.left_out)])
+    return Diary(make_diary(entries, decoding, asked, files, own, subjects_of_failed(paths, failed, subject)))
 
 
 def _sorted_options(options: dict[str, Any]) -> tuple[DiaryOptions, ReadOptions, LabelOptions]:

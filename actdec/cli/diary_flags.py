@@ -1,7 +1,7 @@
 """The flags with which `report` and `score` make a diary."""
 
 import argparse
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,13 +31,11 @@ def given_diary(
     arguments: argparse.Namespace,
     entries: Sequence["Entry"],
     decoding: "Decoding",
-    subjects: Collection[str] | None = None,
+    unopened: Mapping[str, str] | None = None,
 ) -> "Diary":
-    """Of all subjects, unless some are named."""
     from actdec.decoder.corpus.corrections import correction_files
     from actdec.report.diary.making import make_diary
 
     options, prescription = DiaryOptions(**given_options(arguments, DiaryOptions)), given_prescription(arguments)
-    files = correction_files(arguments.corrections, [entry.name for entry in entries])
-    own = [entry for entry in entries if subjects is None or entry.subject in subjects]
-    return make_diary(own, decoding, prescription, files, options)
+    files = correction_files(arguments.corrections, [entry.name for entry in (*entries, *decoding.left_out)])
+    return make_diary(entries, decoding, prescription, files, options, unopened)

@@ -43,11 +43,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_diary_flags(parser)
 
 
-def read_decoded_inputs(arguments: argparse.Namespace, output: Path) -> tuple[list["Entry"], "Decoding"]:
+def read_decoded_inputs(
+    arguments: argparse.Namespace, output: Path, subject: str | None = None
+) -> tuple[list["Entry"], "Decoding"]:
     from actdec.decoder.corpus.results import read_failed
     from actdec.decoder.scoring.evaluation import read_decoding
+    from actdec.report.subjects import with_subjects
 
-    return read_decoding(read_inputs(arguments, output, read_failed(arguments.decoded)), arguments.decoded)
+    entries = with_subjects(read_inputs(arguments, output, read_failed(arguments.decoded)), subject)
+    return read_decoding(entries, arguments.decoded)
 
 
 def _names_a_decoding(paths: list[Path]) -> bool:
@@ -73,7 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
     from actdec.report.diary.tables import table_texts
     from actdec.report.html import report_page
     from actdec.report.span import span_s
-    from actdec.report.subjects import with_subjects
+    from actdec.report.subjects import subjects_of_failed, with_subjects
 
     folder = arguments.decoded = arguments.inputs.pop() if _names_a_decoding(arguments.inputs) else None
     if not arguments.inputs:
@@ -84,22 +88,29 @@ def run(arguments: argparse.Namespace) -> None:
         raise ActdecError(f"{out}: is no page, and would be lost. Name a .html file.")
     if arguments.corrections and not folder:
         raise ActdecError("--corrections: there is no decoding to correct. Give its folder after the inputs.")
-    every, decoding = read_decoded_inputs(arguments, out) if folder else (read_inputs(arguments, out), None)
-    every = with_subjects(every, arguments.subject)
+    if folder:
+        every, decoding = read_decoded_inputs(arguments, out, arguments.subject)
+    else:
+        every, decoding = with_subjects(read_inputs(arguments, out), arguments.subject), None
     entries = chosen_recordings(every, arguments.recording)
     if arguments.span and len(entries) > 1:
         raise ActdecError(
             f"--span: there are {len(entries)} recordings. Name one with --recording, such as {entries[0].name!r}."
         )
-    diary = given_diary(arguments, every, decoding, {entry.subject for entry in entries}) if decoding else None
+    diary = None
+    if decoding:
+        unopened = subjects_of_failed(arguments.inputs, decoding.failures, arguments.subject)
+        diary = given_diary(arguments, every, decoding, unopened)
     first = entries[0]
     clock = diary.coverage[first.name].clock if diary else local_clock(first.recording)
     title = arguments.title or (first.name if len(entries) == 1 else "Decoded exercises" if folder else "Recordings")
     span = span_s(clock, arguments.span) if arguments.span else None
     page = report_page(title, entries, decoding, diary, shown=arguments.show, span_s=span)
     # A look at one part must not replace the tables of the whole study.
-    tables = table_texts(diary, out) if diary and not span and len(entries) == len(every) else {}
+    tables = table_texts(diary, decoding, out) if diary and decoding and not span and len(entries) == len(every) else {}
     write_together({out: page} | tables)
     print(out)
     if tables:
         log.info("The diary as tables: %s", ", ".join(map(str, tables)))
+    if diary and diary.corrections:
+        log.info("segments.tsv, sets.tsv and repetitions.tsv stay as they were decoded, without the corrections.")

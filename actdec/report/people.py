@@ -1,52 +1,83 @@
 """A cohort at a glance: a row for each person, and a column for each day."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 from statistics import fmean
+from typing import NamedTuple
 
 from actdec.report.diary.days import Day, Diary, Week
 
 
+class Bar(NamedTuple):
+    """Neighbouring columns of one of a person's weeks, or of none."""
+
+    width: int
+    week: Week | None
+
+
+@dataclass(frozen=True)
+class Row:
+    """Column 0 is the Monday on or before the person's first day, so each column is one weekday for everybody."""
+
+    subject: str
+    days: Mapping[int, Day]  # by column
+    weeks: Mapping[int, Week]  # likewise
+    undated: Sequence[Day]  # those that have no place in the calendar
+
+    def bars(self, columns: Iterable[int]) -> list[Bar]:
+        runs = (list(own) for _, own in groupby(map(self.weeks.get, columns), key=lambda week: week and week.number))
+        return [Bar(len(run), run[0]) for run in runs]
+
+
 @dataclass(frozen=True)
 class People:
-    """People seldom start on one date, so each one's days go by their numbers."""
+    rows: Sequence[Row]
 
-    days: Mapping[str, Mapping[int, Day]]  # by subject, and then by number
-    weeks: Mapping[str, Mapping[int, Week]]  # likewise
-    has_dates: bool
-
-    @property
-    def recorded_numbers(self) -> list[int]:
-        return sorted({number for own in self.days.values() for number, day in own.items() if day.recordings})
+    @cached_property
+    def columns(self) -> list[int]:
+        """Of the calendar's weeks in which anybody has a day."""
+        mondays = sorted({column - column % 7 for row in self.rows for column in row.weeks})
+        return [monday + weekday for monday in mondays for weekday in range(7)]
 
     @property
-    def numbers_by_week(self) -> dict[int, range]:
-        """Of the weeks in which anyone was recorded."""
-        weeks = {day.week for own in self.days.values() for day in own.values() if day.recordings}
-        return {week: range(7 * week - 6, 7 * week + 1) for week in sorted(w for w in weeks if w is not None)}
+    def recorded_columns(self) -> list[int]:
+        return sorted({column for row in self.rows for column, day in row.days.items() if day.recordings})
+
+    @cached_property
+    def undated_count(self) -> int:
+        return max(len(row.undated) for row in self.rows)
 
     @property
     def most_sets(self) -> int:
-        return max((day.sets for own in self.days.values() for day in own.values()), default=0)
+        return max((day.sets for row in self.rows for day in (*row.days.values(), *row.undated)), default=0)
 
-    def mean_of_day(self, number: int) -> float | None:
-        return _mean_adherence(own.get(number) for own in self.days.values())
+    def mean_of_day(self, column: int) -> float | None:
+        return _mean_adherence(row.days.get(column) for row in self.rows)
 
     def mean_of_week(self, number: int) -> float | None:
-        return _mean_adherence(own.get(number) for own in self.weeks.values())
+        return _mean_adherence(next((w for w in row.weeks.values() if w.number == number), None) for row in self.rows)
 
 
 def people_by_days(diary: Diary) -> People:
-    """Where some recordings have no date, each person's days and recordings are simply counted through."""
-    has_dates = all(day.date for day in diary.days)
-    days: dict[str, dict[int, Day]] = defaultdict(dict)
-    weeks: dict[str, dict[int, Week]] = defaultdict(dict)
-    for day in diary.days:
-        days[day.subject][day.number if has_dates and day.number is not None else len(days[day.subject]) + 1] = day
-    for week in diary.weeks:
-        weeks[week.subject][week.number] = week
-    return People(dict(days), dict(weeks), has_dates)
+    subject_of = attrgetter("subject")
+    weeks = {subject: list(own) for subject, own in groupby(diary.weeks, subject_of)}
+    return People(
+        [_row(subject, list(own), weeks.get(subject, [])) for subject, own in groupby(diary.days, subject_of)]
+    )
+
+
+def _row(subject: str, days: Sequence[Day], weeks: Sequence[Week]) -> Row:
+    # Day 1 lies in the column of its weekday.
+    lead = next(((day.date.weekday() - day.number + 1) % 7 for day in days if day.date and day.number is not None), 0)
+    return Row(
+        subject,
+        {lead + day.number - 1: day for day in days if day.number is not None},
+        {lead + 7 * (week.number - 1) + offset: week for week in weeks for offset in range(7)},
+        [day for day in days if day.number is None and day.recordings],
+    )
 
 
 def _mean_adherence(periods: Iterable[Day | Week | None]) -> float | None:

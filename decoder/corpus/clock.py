@@ -30,14 +30,16 @@ class Reading(NamedTuple):
 @dataclass(frozen=True)
 class LocalClock:
     readings: tuple[Reading, ...]  # without a zone: one at the start, and one after each change
+    zoned: tuple[Reading, ...] = ()  # the device's own, if they say how far they are from UTC
 
     @classmethod
     def of(cls, start: datetime, zone: tzinfo | None, length_s: float, jumps: Sequence[Reading] = ()) -> "LocalClock":
         own = [Reading(0.0, start), *jumps]
+        zoned = tuple(own) if start.tzinfo else ()
         if zone and start.tzinfo:
             ends_s = [*(each.onset_s for each in jumps), length_s]
             own = [each for reading, end_s in zip(own, ends_s, strict=True) for each in _in_zone(reading, end_s, zone)]
-        return cls(tuple(Reading(onset_s, shown.replace(tzinfo=None)) for onset_s, shown in own))
+        return cls(tuple(Reading(onset_s, shown.replace(tzinfo=None)) for onset_s, shown in own), zoned)
 
     def at(self, time_s: float) -> datetime:
         return self.readings[max(0, bisect_right(self.readings, time_s, key=lambda each: each.onset_s) - 1)].at(time_s)

@@ -1,10 +1,11 @@
 """What each person is asked to do on each day."""
 
 import logging
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,11 +39,22 @@ class Asked:
         return None if None in counts else sum(filter(None, counts))
 
     @property
+    def least_repetitions(self) -> int:
+        """Of those sets that have a count."""
+        return sum(each.repetitions or 0 for each in self.sets)
+
+    @property
     def hold_s(self) -> float | None:
-        """Of all sets and repetitions. None if a set has no time."""
-        if any(each.hold_s is None for each in self.sets):
-            return None
-        return sum((each.hold_s or 0) * (each.repetitions or 1) for each in self.sets)
+        """Of all repetitions of those sets that have a time. None if there is no such set."""
+        return sum(each.hold_s * (each.repetitions or 1) for each in self.sets if each.hold_s) or None
+
+
+class Programme(NamedTuple):
+    """The days of which a prescription speaks."""
+
+    first: date
+    last: date  # after it, each week is like the one before
+    goes_on: bool  # whether something is asked in those weeks
 
 
 class _Period(NamedTuple):
@@ -71,11 +83,13 @@ class Prescription:
             self._by_subject[row.subject].append(row)
 
     def resolved(self, subjects: Iterable[str], labels: Iterable[str]) -> "Prescription":
-        """With its people spelled as `subjects` and its exercises as `labels`. It logs each name that differs."""
+        """With its people spelled as `subjects` and its exercises as `labels`. It logs each name that differs.
+
+        Someone who is none of the subjects stays, since they may never have begun.
+        """
         subjects = sorted(set(subjects))
         rows = [row for row in self._sheet.rows_of_study(subjects) if row.label != BACKGROUND]
         people = _resolve_people(self.path, {row.subject: row.place for row in reversed(rows)}, subjects)
-        rows = [row for row in rows if not row.subject or row.subject in people]
         exercises = resolve_exercises({row.label: row.place for row in reversed(rows) if row.sets}, labels)
         exercises |= matches({row.label for row in rows if not row.sets}, exercises.values(), exercise_key)
         renamed = [
@@ -83,12 +97,33 @@ class Prescription:
         ]
         return Prescription(replace(self._sheet, rows=renamed), {row.label for row in rows} - set(exercises))
 
+    @property
+    def people(self) -> set[str]:
+        return set(self._by_subject) - {""}
+
     def start_of(self, subject: str) -> date | None:
         """The first day of the subject's programme, if the prescription tells."""
         rows = self._rows_of(subject)
         firsts = [row.programme_start or row.schedule.first for row in rows]
         is_told = all(firsts) or any(row.programme_start for row in rows)
         return min(filter(None, firsts), default=None) if is_told else None
+
+    def first_date_of(self, subject: str) -> date | None:
+        """The earliest from which any row holds."""
+        return min(filter(None, (row.schedule.first for row in self._rows_of(subject))), default=None)
+
+    def names_days(self, subject: str) -> bool:
+        return any(row.schedule.is_dated for row in self._rows_of(subject))
+
+    def programme_of(self, subject: str, first_day: date, longest: timedelta) -> Programme | None:
+        """None if nothing is ever asked. A date that is more than `longest` from `first_day` is passed over."""
+        if not self.labels_of(subject):
+            return None
+        rows = [row for row in self._rows_of(subject) if row.label != REST]
+        changes = [0, *(day for row in rows for day in _changes(row, first_day) if abs(day) <= longest.days)]
+        first, settled = (first_day + timedelta(days=day) for day in (min(changes), max(changes)))
+        goes_on = any(self.asked(subject, settled + timedelta(days=day), first_day) for day in range(7))
+        return Programme(first, settled - timedelta(days=1), goes_on)
 
     def labels_of(self, subject: str) -> list[str]:
         """The exercises that the subject is asked for on any day."""
@@ -102,15 +137,19 @@ class Prescription:
         """
         if not (rows := self._rows_of(subject)):
             return None
-        if day is None and (dated := next((row for row in rows if row.schedule.is_dated), None)):
-            raise ActdecError(
-                f"{dated.place}: holds only on certain days, but a recording of {subject!r} has no date. "
-                "Give its --start-time, or a column `start_time` in the manifest."
-            )
+        if day is None and self.names_days(subject):
+            raise self.undated_error(subject)
         sets: dict[str, list[Dose]] = defaultdict(list)
         for row in rows if day is None else _in_force(rows, day, first_day or day):
             sets[row.label] += row.sets
         return [Asked(label, tuple(own), label not in self._unknown_labels) for label, own in sets.items() if own]
+
+    def undated_error(self, subject: str) -> ActdecError:
+        dated = next(row for row in self._rows_of(subject) if row.schedule.is_dated)
+        return ActdecError(
+            f"{dated.place}: holds only on certain days, but a recording of {subject!r} has no date. "
+            "Give its --start-time, or a column `start_time` in the manifest."
+        )
 
     def _rows_of(self, subject: str) -> list[LogRow]:
         return [row for name in dict.fromkeys(("", subject)) for row in self._by_subject.get(name, ())]
@@ -155,13 +194,28 @@ def _resolve_people(path: Path, places: dict[str, str], subjects: Sequence[str])
         logger.info(f"{path}: takes {', '.join(differing)}.")
     strangers = [name for name in typed if name not in people]
     without_rows = sorted(set(subjects) - set(people.values()))
-    if strangers and not without_rows:  # as when a study's sheet serves a report on some of its people
-        logger.info(f"{path}: there is no recording of {some_of(strangers)}.")
+    if strangers and not without_rows:
+        logger.warning(f"{path}: there is no recording of {some_of(strangers)}, so what they did is unknown.")
     for name in strangers if without_rows else ():
         logger.warning(f"{places[name]}: {name!r} is no subject of the recordings. {did_you_mean(name, without_rows)}")
     if without_rows and "" not in places:
         logger.warning(f"{path}: has no row for {some_of(without_rows)}, so what was asked is unknown.")
-    return people
+    spellings = {person_key(name): name for name in reversed(strangers)}
+    return people | {name: spellings[person_key(name)] for name in strangers}
+
+
+def _changes(row: LogRow, first_day: date) -> list[int]:
+    """The days on which the row begins to hold, and on which it holds no longer, counted from `first_day`."""
+    schedule, lead = row.schedule, ((row.programme_start or first_day) - first_day).days
+    spans, unit_days = (schedule.weeks, 7) if schedule.weeks else (schedule.days, 1)
+    begins = [lead + unit_days * (first - 1) for first, _ in spans]
+    ends = [lead + unit_days * max((last for _, last in spans), default=math.inf)]
+    if schedule.first:
+        begins.append((schedule.first - first_day).days)
+    if schedule.last:
+        ends.append((schedule.last - first_day).days + 1)
+    end = min(ends)
+    return [day for day in begins if day < end] + ([] if math.isinf(end) else [int(end)])
 
 
 def _in_force(rows: Sequence[LogRow], day: date, first_day: date) -> list[LogRow]:

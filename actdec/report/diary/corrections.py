@@ -2,9 +2,9 @@
 
 import logging
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 from actdec.base.errors import did_you_mean
@@ -13,28 +13,47 @@ from actdec.decoder.corpus.groups import other_and_rest
 from actdec.decoder.corpus.label_checks import checked_segments
 from actdec.decoder.corpus.logsheets.matching import exercise_key, matches
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.corpus.results import Decoding
+from actdec.report.diary.labels import taught_labels
 
 logger = logging.getLogger(__name__)
 
 _ROUNDING_S = 0.002  # the page keeps milliseconds
+_onset_s, _content = attrgetter("onset_s"), attrgetter("label", "group", "repetitions")
 
 
 def read_corrections(
-    path: Path, entry: Entry, duration_s: float, decoded: Sequence[Segment], labels: Collection[str]
-) -> list[Segment]:
-    """All of the recording's segments. One that was not touched is the decoded one, with all that is known of it."""
-    saved = checked_segments(saved_labels(path, entry, duration_s), duration_s + _ROUNDING_S, SAVED_REMEDIES)
-    other, named = other_and_rest(saved)
-    spelled = matches({each.label for each in named}, labels, exercise_key)
-    for name in sorted({each.label for each in named} - {*spelled, BACKGROUND}) if labels else ():
-        finding = f"{name!r} is counted as a new exercise. {did_you_mean(name, sorted(labels))}"
-        logger.warning("%s: %s", path, finding, extra={"topic": finding, "recording": entry.name})
-    segments = [replace(each, label=spelled.get(each.label, each.label)) for each in named if each.label != BACKGROUND]
-    segments += [replace(each, group=_group_at(each.onset_s + each.duration_s / 2, decoded)) for each in other]
-    by_kind = defaultdict(list)
-    for each in decoded:
-        by_kind[each.label, each.group].append(each)
-    return [_as_decoded(each, by_kind[each.label, each.group]) for each in sorted(segments, key=lambda s: s.onset_s)]
+    files: Mapping[str, Path], entries: Sequence[Entry], decoding: Decoding, durations_s: Mapping[str, float]
+) -> dict[str, list[Segment]]:
+    """All segments of each recording that has a file. One that was not touched is the decoded one."""
+    if not files:
+        return {}
+    taught, corrections = taught_labels(entries, decoding), {}
+    known = set(taught)  # it grows, so that a new name is spelled as where it was first given
+    is_taught = taught and not decoding.facts.mean_repetitions  # groups are there to be given new names
+    for entry in (entry for entry in entries if entry.name in files):
+        path, duration_s = files[entry.name], durations_s[entry.name]
+        saved = checked_segments(saved_labels(path, entry, duration_s), duration_s + _ROUNDING_S, SAVED_REMEDIES)
+        other, named = other_and_rest(saved)
+        named = _respelled([each for each in named if each.label != BACKGROUND], known, path)
+        for name in sorted({each.label for each in named} - taught) if is_taught else ():
+            finding = f"{name!r} is counted as a new exercise. {did_you_mean(name, sorted(taught))}"
+            logger.warning("%s: %s", path, finding, extra={"topic": finding, "recording": entry.name})
+        decoded = decoding.with_other(entry.name)
+        other = [replace(each, group=_group_at(each.onset_s + each.duration_s / 2, decoded)) for each in other]
+        corrections[entry.name] = [_as_decoded(each, decoded) for each in sorted(named + other, key=_onset_s)]
+    return corrections
+
+
+def _respelled(segments: Sequence[Segment], known: set[str], path: Path) -> list[Segment]:
+    """A name that is like none of the `known` ones is added to them."""
+    spelled = {}
+    for name in dict.fromkeys(each.label for each in segments):
+        spelled[name] = matches([name], known, exercise_key).get(name, name)
+        known.add(spelled[name])
+        if spelled[name] != name:
+            logger.info(f"{path}: {name!r} is taken for {spelled[name]!r}.")
+    return [replace(each, label=spelled[each.label]) for each in segments]
 
 
 def _group_at(time_s: float, decoded: Sequence[Segment]) -> int:
@@ -42,10 +61,18 @@ def _group_at(time_s: float, decoded: Sequence[Segment]) -> int:
     return next((each.group for each in decoded if each.group and each.onset_s <= time_s < each.end_s), 0)
 
 
-def _as_decoded(segment: Segment, alike: Sequence[Segment]) -> Segment:
-    index = bisect_left(alike, segment.onset_s - _ROUNDING_S, key=lambda each: each.onset_s)
-    for each in alike[index : index + 1]:
+def _as_decoded(segment: Segment, decoded: Sequence[Segment]) -> Segment:
+    """One that was renamed, moved or joined keeps the decoded repetitions in it, if they are as many as it counts."""
+    first = max(0, bisect_left(decoded, segment.onset_s - _ROUNDING_S, key=_onset_s) - 1)
+    near = decoded[first : bisect_left(decoded, segment.end_s + _ROUNDING_S, key=_onset_s)]
+    for each in near:
         moved_s = max(abs(each.onset_s - segment.onset_s), abs(each.end_s - segment.end_s))
-        if moved_s <= _ROUNDING_S and each.repetitions == segment.repetitions:
+        if moved_s <= _ROUNDING_S and _content(each) == _content(segment):
             return each
-    return segment
+    spans_s = [
+        (a, b) for each in near for a, b in each.repetition_spans_s if segment.onset_s <= (a + b) / 2 < segment.end_s
+    ]
+    if len(spans_s) != segment.repetitions:
+        return segment
+    spans_s = [(max(a, segment.onset_s), min(b, segment.end_s)) for a, b in spans_s]
+    return replace(segment, repetition_onsets_s=tuple(a for a, _ in spans_s[1:]), repetition_spans_s=tuple(spans_s))

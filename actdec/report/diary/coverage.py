@@ -8,6 +8,7 @@ from actdec.frontend.quality.incidents import CLOCK_JUMP, GAP, NOT_WORN, Inciden
 from actdec.frontend.recording import Recording, to_samples
 
 Span = tuple[float, float]  # start and end, in seconds
+SLIVER_S = 1.0  # clocks are rounded, so less is neither a recorded day nor an overlap
 _LEAST_JUMP_S = 1.0
 
 

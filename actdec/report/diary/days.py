@@ -10,8 +10,10 @@ from itertools import groupby
 from actdec.base.names import folded
 from actdec.decoder.corpus.prescriptions import Asked
 from actdec.decoder.corpus.records import OTHER_EXERCISE, Segment
+from actdec.decoder.scoring.folds import natural_order
 from actdec.report.diary.coverage import Coverage, Span
 from actdec.report.diary.diary_options import DiaryOptions
+from actdec.report.diary.notes import Note
 
 
 class Status(StrEnum):
@@ -20,6 +22,13 @@ class Status(StrEnum):
     NOT_WORN = "not worn"
     NOT_RECORDED = "not recorded"
     WEAR_UNKNOWN = "wear unknown"
+    NOT_DECODED = "not decoded"
+    COPY = "copy"  # only of a recording with no date, which is a day of its own
+
+    @property
+    def is_seen(self) -> bool:
+        """Whether the day's sets could be counted."""
+        return self not in (Status.NOT_RECORDED, Status.NOT_DECODED, Status.COPY)
 
 
 @dataclass(frozen=True)
@@ -30,9 +39,13 @@ class Exercise:
     asked: Asked | None = None
     sets: int | None = 0  # None if it cannot have been found: nothing was recorded, or the model does not know it
     repetitions: int = 0
-    is_counted: bool = True  # whether each set has a count
     duration_s: float = 0.0
+    uncounted_s: tuple[float, ...] = ()  # the length of each set that has no count
     tempo_per_min: float | None = None  # the median of the sets'
+
+    @property
+    def is_counted(self) -> bool:
+        return not self.uncounted_s
 
     @property
     def sets_asked(self) -> int:
@@ -44,12 +57,23 @@ class Exercise:
 
     @property
     def share_done(self) -> float | None:
-        """By repetitions if both sides have counts, or else by the time held, or else by sets. At most 1."""
-        if not self.asked or self.sets is None:
+        """The least share of what was asked: of the repetitions, of the time held, and of sets that name neither.
+
+        No share can fall when a set is added, or grows, so doing less never raises the result.
+        """
+        if not (asked := self.asked) or self.sets is None:
             return None
-        if self.asked.repetitions and self.is_counted:
-            return min(1.0, self.repetitions / self.asked.repetitions)
-        return min(1.0, self.duration_s / self.asked.hold_s if self.asked.hold_s else self.sets / self.sets_asked)
+        shares = [1.0]
+        if asked.hold_s:
+            shares.append(self.duration_s / asked.hold_s)
+        if asked.least_repetitions:  # a set with no count stands for its time, or else for one set
+            uncounted = (
+                sum(self.uncounted_s) / asked.hold_s if asked.hold_s else len(self.uncounted_s) / self.sets_asked
+            )
+            shares.append(self.repetitions / asked.least_repetitions + uncounted)
+        if not all(each.repetitions or each.hold_s for each in asked.sets):
+            shares.append(self.sets / self.sets_asked)
+        return min(shares)
 
 
 @dataclass(frozen=True)
@@ -57,7 +81,7 @@ class Period:
     """A day, or the days that one log is about."""
 
     subject: str
-    name: str  # the date or, without a clock, the recording's name
+    name: str  # the date or, without a clock, the recording's name; empty for someone who has neither
     exercises: Sequence[Exercise]  # those that were asked for come first
     recordings: Mapping[str, Span]  # the part of each that lies in it
     is_corrected: bool
@@ -93,7 +117,7 @@ class Day(Period):
     date: date | None
     number: int | None  # from 1, which is the first day of the programme, or else the first that was recorded
     status: Status
-    recorded_s: float
+    recorded_s: float | None
     worn_s: float | None
     knows_asked: bool  # by a prescription or a log; on a rest day too
     is_judged: bool  # it has a prescription, and was worn for long enough to be held against that
@@ -137,6 +161,8 @@ class Diary:
     is_prescribed: bool
     coverage: Mapping[str, Coverage]  # by recording
     corrections: Mapping[str, Sequence[Segment]]  # likewise, for those that have any
+    unbegun_days: Sequence[Day] = ()  # of programmes with no start and no recording; they count only in `weeks`
+    notes: Sequence[Note] = ()
 
     @property
     def has_other(self) -> bool:
@@ -144,7 +170,8 @@ class Diary:
 
     @cached_property
     def weeks(self) -> list[Week]:
-        grouped = groupby(self.days, key=lambda day: (day.subject, day.week))
+        days = sorted([*self.days, *self.unbegun_days], key=lambda day: natural_order(day.subject))
+        grouped = groupby(days, key=lambda day: (day.subject, day.week))
         return [Week(subject, number, list(days)) for (subject, number), days in grouped if number is not None]
 
 

@@ -5,6 +5,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from actdec.decoder.corpus.report_files import (
+    CORRECTED_REPETITIONS_FILE,
+    CORRECTED_SETS_FILE,
+    DIARY_FILE,
+    WEEKS_FILE,
+    is_from_report,
+)
+from actdec.decoder.corpus.results import Decoding
+from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
 from actdec.decoder.corpus.table import UNKNOWN, format_table, guarded
 from actdec.decoder.scoring.folds import natural_order
 from actdec.report.diary.days import Day, Diary, Exercise, Status, Week
@@ -39,7 +48,7 @@ def day_table(diary: Diary) -> Table:
     rows = []
     for day in diary.days:
         exercises = sorted(day.with_other, key=lambda each: (each is day.other, natural_order(each.label)))
-        for exercise in exercises or [Exercise("", sets=None if day.status is Status.NOT_RECORDED else 0)]:
+        for exercise in exercises or [Exercise("", sets=0 if day.status.is_seen else None)]:
             rows.append(_day_row(day, exercise))
     return Table(_DAY_COLUMNS, rows)
 
@@ -49,16 +58,23 @@ def week_table(diary: Diary) -> Table:
     return Table(columns, [{column: row[column] for column in columns} for row in map(_week_row, diary.weeks)])
 
 
-def table_texts(diary: Diary, page: Path) -> dict[Path, str]:
+def table_texts(diary: Diary, decoding: Decoding, page: Path) -> dict[Path, str]:
     """The files that go beside a page. One of the user's own that has such a name is left alone."""
-    prefix, texts = "" if page.stem == "report" else f"{page.stem}.", {}
-    for name, table in (("diary.tsv", day_table(diary)), ("weeks.tsv", week_table(diary))):
-        path = page.with_name(prefix + name)
-        if path.is_file() and not _begins_with(path, "\t".join(list(table.columns)[:4])):
+    texts = {
+        name: format_table(list(table.columns), ([_cell(value) for value in row.values()] for row in table.rows))
+        for name, table in ((DIARY_FILE, day_table(diary)), (WEEKS_FILE, week_table(diary)))
+    }
+    prefix = "" if page.stem == "report" else f"{page.stem}."
+    if diary.corrections or page.with_name(prefix + CORRECTED_SETS_FILE).is_file():  # or that would be out of date
+        sets = set_texts(decoding.segments, diary.corrections)
+        texts |= {CORRECTED_SETS_FILE: sets[SETS_FILE], CORRECTED_REPETITIONS_FILE: sets[REPETITIONS_FILE]}
+    writable = {}
+    for name, text in texts.items():
+        if (path := page.with_name(prefix + name)).is_file() and not is_from_report(path, name):
             logger.warning(f"{path}: was not written by `actdec report`, and is kept. Move it away to get the table.")
         else:
-            texts[path] = format_table(list(table.columns), ([_cell(v) for v in row.values()] for row in table.rows))
-    return texts
+            writable[path] = text
+    return writable
 
 
 def plain_comparisons(diary: Diary) -> dict[str, Rows]:
@@ -84,7 +100,7 @@ def _asked_and_done_rows(diary: Diary) -> Rows:
             **({"corrected": period.is_corrected} if diary.corrections else {}),
         }
         for period in diary.asked_and_done
-        if not (isinstance(period, Day) and period.status is Status.NOT_RECORDED)
+        if not isinstance(period, Day) or period.status.is_seen
         for each in period.asked_or_done
     ]
 
@@ -92,7 +108,7 @@ def _asked_and_done_rows(diary: Diary) -> Rows:
 def _adherence_rows(diary: Diary) -> Rows:
     """A row for each day of which it is known what was asked."""
     return [
-        {"subject": day.subject, "day": day.name, "status": str(day.status), "worn_h": _hours(day.worn_s)}
+        {"subject": day.subject, "day": day.name or None, "status": str(day.status), "worn_h": _hours(day.worn_s)}
         | {"sets_asked": day.sets_asked, "adherence": _rounded(day.adherence, 3)}
         for day in diary.days
         if day.knows_asked
@@ -103,7 +119,7 @@ def _day_row(day: Day, exercise: Exercise) -> dict[str, Any]:
     is_seen, asked = exercise.sets is not None, exercise.asked
     return {
         "subject": day.subject,
-        "day": day.name,
+        "day": day.name or None,
         "week": day.week,
         "status": str(day.status),
         "recorded_h": _hours(day.recorded_s),
@@ -123,13 +139,13 @@ def _day_row(day: Day, exercise: Exercise) -> dict[str, Any]:
 
 
 def _week_row(week: Week) -> dict[str, Any]:
-    recorded = [day for day in week.days if day.status is not Status.NOT_RECORDED]
+    recorded = [day for day in week.days if day.status.is_seen]
     knows_wear = all(day.worn_s is not None for day in recorded)
     knows_asked = any(day.knows_asked for day in week.days)
     return {
         "subject": week.subject,
         "week": week.number,
-        "first_day": week.days[0].name,
+        "first_day": week.days[0].name or None,
         "days": len(week.days),
         "days_worn": sum(day.status is Status.WORN for day in recorded) if knows_wear else None,
         "worn_h": _hours(sum(day.worn_s or 0 for day in recorded)) if recorded and knows_wear else None,
@@ -156,8 +172,3 @@ def _cell(value: object) -> str:
     if isinstance(value, str):
         return guarded(value)
     return UNKNOWN if value is None else str(value)
-
-
-def _begins_with(path: Path, text: str) -> bool:
-    with path.open("rb") as file:
-        return file.read(len(text)) == text.encode()

@@ -9,6 +9,12 @@ from functools import lru_cache
 from actdec.base.names import folded
 
 LONGEST_VALUE = 200  # characters of a count, or of some days
+_SEPARATORS = "-_.,:;/()[]#'\"\u00b0\u2022\u2018\u2019\u201c\u201d"
+_NAME_PART = re.compile(
+    r"\d+(?:[-.,:/ ]\d+)*"  # a number, with what keeps its digits apart
+    r"|(?<=[^\s-])-(?![\w-])|(?<=\s)-(?=\d|$)|^-(?=\d)"  # a minus, unlike a hyphen or a dash between words
+    rf"|[^\d\s{re.escape(_SEPARATORS)}]+"  # a word in any script, with any other sign
+)
 
 
 @lru_cache(4096)
@@ -30,17 +36,24 @@ def has_word(pattern: str, text: str) -> bool:
 
 def person_key(name: str) -> str:
     """Without case, spacing and the zeros that pad a number: `S05` and `s 5` are one person."""
-    return re.sub(r"(?<!\d)0+(?=\d)", "", folded(name)).replace("-", "")
+    parted = re.sub(r"(?<=\d)[-\s_]+(?=\d)", ".", name)  # 1-12 is not 11-2
+    return re.sub(r"(?<!\d)0+(?=\d)", "", folded(parted)).replace("-", "")
 
 
 def exercise_key(name: str) -> str:
-    """Without case, spacing, plurals and a list's numbering: `2. Heel-raises` and `heel_raise` are one exercise."""
-    return "".join(map(_stem, words_of(re.sub(r"^\d+[.)] ", "", name)))) or name
+    """Without case, spacing, plurals and a list's numbering: `2. Heel-raises` and `heel_raise` are one exercise.
+
+    All else tells two apart, as in `ER+` and `ER-`, or `SLR 1.5` and `SLR 15`.
+    """
+    text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"^\d+[.)] ", "", name)))
+    text = re.sub(r"(?<=[a-z\u03b1-\u03c9])[\u0300-\u036f]+", "", text.casefold())  # elsewhere, a mark makes a letter
+    text = " ".join(re.sub(r"[\u2010-\u2015\u2212]", "-", text).replace("\u00d7", "x").replace("_", " ").split())
+    return "".join(_stem(part).replace(",", ".") for part in _NAME_PART.findall(text)) or name
 
 
 def _stem(word: str) -> str:
     """What a singular and its plural share: `press` and `presses`, `raise` and `raises`, `fly` and `flies`."""
-    return word if len(word) < 3 else re.sub(r"(ies|y)$", "i", word).rstrip("es") or word
+    return re.sub(r"(?<=..)(?:es?|(?<!s)s)$", "", re.sub(r"(?<=..)y(?:es|s)?$", "i", word))
 
 
 def matches(typed: Iterable[str], known: Iterable[str], key: Callable[[str], str]) -> dict[str, str]:

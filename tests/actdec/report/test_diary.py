@@ -171,7 +171,7 @@ def test_only_the_days_that_a_correction_changes_are_marked(decoded, cells, run)
         "p1 | 12 | yes",
         "p2 | 10 | no",
     ]
-    assert cells("sets repetitions", "--corrections", "saved", label="hop") == ["n/a | n/a", "1 | n/a", "n/a | n/a"]
+    assert cells("sets repetitions", "--corrections", "saved", label="hop") == ["0 | 0", "1 | n/a", "0 | 0"]
     assert cells("sets corrected", "--corrections", "saved/a b.labels.csv")[:2] == ["0 | yes", "0 | yes"]
 
     run("import", "manifest.csv", "data")

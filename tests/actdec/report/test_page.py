@@ -136,9 +136,9 @@ def test_a_cohort_opens_with_people_by_days(browser, visit, page_of):
     visit(page_of(entries, {"day": decoded["day"][:40], "later": [], "other": []}))
     rows = browser.find_elements("css selector", "#people tr")
     assert [" ".join(row.text.split()) for row in rows] == [
-        "Subject Day 1 Day 3",
-        "p2 0 sets 60.0 min",
-        "p10 2 sets 60.0 min 0 sets 60.0 min",
+        "Subject Fri Sun",
+        "p2 3 Mar 0 sets 60.0 min",
+        "p10 1 Mar 2 sets 60.0 min 3 Mar 0 sets 60.0 min",
     ]
     rows[2].find_elements("tag name", "button")[1].click()
     assert browser.find_element("id", "range").text == "2024-03-03 08:00:00 to 09:00:00"
@@ -154,10 +154,9 @@ def test_a_large_cohort_shows_adherence_over_the_weeks_and_reads_no_signal(brows
     (path := tmp_path / "asked.csv").write_text("label,sets,repetitions\nsquat,2,10\n")
     canvas = visit(page_of(entries, segments, incidents, prescription=read_prescription(path)))
 
-    _, mean, last, first, *_ = browser.find_elements("css selector", "#adherence tr")
-    assert mean.text.split() == ["Mean", "43%", "42%", "33%", "25%", "17%", "8%"]
-    assert first.text.split() == ["p1", "50%", "0%", "0%", "0%", "0%", "0%"]
-    assert last.text.split()[-6:] == ["0%", "?", "?", "?", "?", "?"]
+    mean, last, first, *_ = browser.find_elements("css selector", "#adherence tbody")
+    weeks = [[each.text for each in row.find_elements("tag name", "b")] for row in (mean, first, last)]
+    assert weeks == [["43%", "42%", "33%", "25%", "17%", "8%"], ["50%", *["0%"] * 5], ["0%", *["?"] * 5]]
     cells = first.find_elements("css selector", "button, i")
     assert [cell.get_attribute("class") for cell in cells[7:10]] == ["done", "not-recorded", "done"]
     assert cells[2].get_attribute("title") == "p1, Wed 2024-03-06\n50% done, 1 set found, worn 24.0 h"
