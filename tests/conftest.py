@@ -20,6 +20,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--seed", type=int, default=0, help="of the recipes, and of all training that gives none itself")
+    parser.addoption("--browser", choices=("chromium", "firefox"), default="chromium", help="for the report's tests")
 
 
 @pytest.fixture(scope="session", autouse=True)
