@@ -26,7 +26,7 @@ def describe(entry: Entry) -> dict[str, Any]:
         recording.blocks.read.check_files()  # or a change would be stamped as the original
     if_any = {
         "log": [asdict(each) for each in entry.log],
-        "other": [{field: getattr(each, field) for field in _OTHER_FIELDS} for each in entry.other],
+        "other": [{field: getattr(each, field) for field in (*_OTHER_FIELDS, "label")} for each in entry.other],
     }
     return {
         "subject": entry.subject,
@@ -84,8 +84,9 @@ def restore(name: str, description: dict[str, Any], first_path: Path) -> Entry:
 
 def _other_set(stored: dict[str, Any]) -> Segment:
     onset_s, duration_s, count, group = (stored[field] for field in _OTHER_FIELDS)
+    label = str(stored.get("label", OTHER_EXERCISE))
     return Segment(
-        number(0)(onset_s), number(0)(duration_s), OTHER_EXERCISE, count and integer(1)(count), group=integer(0)(group)
+        number(0)(onset_s), number(0)(duration_s), label, count and integer(1)(count), group=integer(0)(group)
     )
 
 
