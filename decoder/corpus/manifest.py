@@ -15,7 +15,13 @@ from actdec.base import progress
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
 from actdec.base.options import declared, parse_values
-from actdec.decoder.corpus.corrections import SAVED_REMEDIES, correction_files, saved_labels, with_other_unlabelled
+from actdec.decoder.corpus.corrections import (
+    SAVED_REMEDIES,
+    check_identity,
+    correction_files,
+    saved_labels,
+    with_other_unlabelled,
+)
 from actdec.decoder.corpus.label_checks import (
     PlacedSegment,
     checked_segments,
@@ -205,6 +211,7 @@ def _read_label_files(name: str, recording: Recording, duration_s: float, study:
             found.logs[path] = study_log.sets_of(subject, name, stems, timeline, partial(study.first_day, subject))
             continue
         else:
+            check_identity(file.rows_of(subject, name, stems), recording)
             marks = of_tiers(path, file.marks_of(subject, name, stems, timeline), options.tier)
         found.labels[path] = _mended(as_segments(marks, options), options, duration_s)
         found.mark_count += len(marks)

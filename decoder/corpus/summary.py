@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from actdec.decoder.corpus.records import BACKGROUND, Entry
+from actdec.decoder.corpus.unnamed import UNSURE
 from actdec.frontend.recording import Recording
 
 logger = logging.getLogger(__name__)
@@ -16,12 +17,14 @@ def summarize(entries: Sequence[Entry]) -> str:
     labels = [segment.label for entry in entries for segment in entry.segments if segment.label != BACKGROUND]
     activities = {*labels, *(each.label for entry in entries for each in entry.log)}
     minutes = sum(entry.recording.measure_duration_s() for entry in entries) / 60
-    other_count = sum(len(entry.other) for entry in entries)
+    unnamed = [sum(each.label != UNSURE for each in entry.other) for entry in entries]
+    unsure = [sum(each.label == UNSURE for each in entry.other) for entry in entries]
     logged_count = sum(len(entry.log) for entry in entries)
     recordings_of_kind = {
         "with no exercise": sum(entry.holds_no_exercise for entry in entries),
         "with no labels": sum(entry.unlabelled and not entry.segments and not entry.log for entry in entries),
-        f"with {counted(other_count, 'set')} of other exercise, left unlabelled": sum(bool(e.other) for e in entries),
+        f"with {counted(sum(unnamed), 'set')} of other exercise, left unlabelled": sum(map(bool, unnamed)),
+        f"with {counted(sum(unsure), 'unsure stretch', 'unsure stretches')}, left unlabelled": sum(map(bool, unsure)),
         f"with a log, of {counted(logged_count, 'set')} in all": sum(bool(entry.log) for entry in entries),
     }
     whole = (

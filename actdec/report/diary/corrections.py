@@ -8,12 +8,13 @@ from operator import attrgetter
 from pathlib import Path
 
 from actdec.base.errors import did_you_mean
-from actdec.decoder.corpus.corrections import SAVED_REMEDIES, saved_labels
+from actdec.decoder.corpus.corrections import SAVED_REMEDIES, regrouped, saved_labels
 from actdec.decoder.corpus.groups import other_and_rest
 from actdec.decoder.corpus.label_checks import checked_segments
 from actdec.decoder.corpus.logsheets.matching import exercise_key, matches
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import Decoding
+from actdec.decoder.corpus.unnamed import UNSURE
 from actdec.report.diary.labels import taught_labels
 
 logger = logging.getLogger(__name__)
@@ -40,7 +41,7 @@ def read_corrections(
             finding = f"{name!r} is counted as a new exercise. {did_you_mean(name, sorted(taught))}"
             logger.warning("%s: %s", path, finding, extra={"topic": finding, "recording": entry.name})
         decoded = decoding.with_other(entry.name)
-        other = [replace(each, group=_group_at(each.onset_s + each.duration_s / 2, decoded)) for each in other]
+        other = [regrouped(each, decoded, decoding.facts.mean_repetitions) for each in other if each.label != UNSURE]
         corrections[entry.name] = [_as_decoded(each, decoded) for each in sorted(named + other, key=_onset_s)]
     return corrections
 
@@ -54,11 +55,6 @@ def _respelled(segments: Sequence[Segment], known: set[str], path: Path) -> list
         if spelled[name] != name:
             logger.info(f"{path}: {name!r} is taken for {spelled[name]!r}.")
     return [replace(each, label=spelled[each.label]) for each in segments]
-
-
-def _group_at(time_s: float, decoded: Sequence[Segment]) -> int:
-    """The number in the file may be that of an earlier decoding, in which it meant another group."""
-    return next((each.group for each in decoded if each.group and each.onset_s <= time_s < each.end_s), 0)
 
 
 def _as_decoded(segment: Segment, decoded: Sequence[Segment]) -> Segment:

@@ -18,7 +18,7 @@ class Mark:
     recording: str = ""  # where one file holds several
     repetitions: int | None = None
     subject: str = ""  # where one file holds several
-    group: int | None = None  # only of a set of other exercise, which has no name yet
+    group: int | None = None  # only of a set that has no name yet
 
 
 @dataclass(frozen=True)

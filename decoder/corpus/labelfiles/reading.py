@@ -15,13 +15,13 @@ from actdec.decoder.corpus.labelfiles.label_options import ALL_TIERS, LabelOptio
 from actdec.decoder.corpus.labelfiles.log import StudyLog
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.study import StudyIndex
-from actdec.decoder.corpus.labelfiles.tables import LabelTable
+from actdec.decoder.corpus.labelfiles.tables import IDENTITY, LabelTable
 from actdec.decoder.corpus.logsheets.columns import REMEDY, UnclearLog
 from actdec.decoder.corpus.logsheets.grid import ask_for_columns, find_grids, sheet_texts, unknown_titles
 from actdec.decoder.corpus.logsheets.reader import read_sheets
 from actdec.decoder.corpus.logsheets.rows import LogSheet
-from actdec.decoder.corpus.records import OTHER_EXERCISE
-from actdec.decoder.corpus.table import HEADER_LINES
+from actdec.decoder.corpus.table import HEADER_LINES, Row
+from actdec.decoder.corpus.unnamed import placeholder
 from actdec.frontend.readers.binary import edf
 from actdec.frontend.readers.files import own_suffix
 from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions
@@ -52,6 +52,12 @@ class LabelFile:
     def is_log(self) -> bool:
         return bool(self._grids)
 
+    @property
+    def saved_recordings(self) -> list[str]:
+        """Their names, if this is a file in which the page has saved several."""
+        rows = self._found.rows if isinstance(self._found, LabelTable) else []
+        return list(dict.fromkeys(row.name("recording") for row in rows if {IDENTITY, "recording"} <= set(row.cells)))
+
     def log_sheet(self, timeline: Timeline) -> LogSheet:
         recorded_days = None if timeline.duration_s is None else timeline.days
         return read_sheets(self._path, self._grids, self._options, timeline.date_order, recorded_days)
@@ -78,11 +84,17 @@ class LabelFile:
         self._found = marks if any(mark.recording for mark in marks) else None  # those formats are in seconds
         return marks
 
+    def rows_of(self, subject: str, name: str, file_stems: Sequence[str]) -> list[Row]:
+        """Empty unless the file is a table."""
+        if not isinstance(table := self._found, LabelTable):
+            return []
+        keyed = ((row.text(table.subject), row.text(table.recording), row) for row in table.rows)
+        self._index = self._index or StudyIndex(self._path, keyed)
+        return self._index.of(subject, name, file_stems)
+
     def marks_of(self, subject: str, name: str, file_stems: Sequence[str], timeline: Timeline) -> list[Mark]:
         if isinstance(table := self._found, LabelTable):
-            keyed = ((row.text(table.subject), row.text(table.recording), row) for row in table.rows)
-            self._index = self._index or StudyIndex(self._path, keyed)
-            return table.marks(self._index.of(subject, name, file_stems), timeline)
+            return table.marks(self.rows_of(subject, name, file_stems), timeline)
         if not self._index or self._found is None:
             marks = self.all_marks(timeline, file_stems)
             self._index = StudyIndex(self._path, ((mark.subject, mark.recording, mark) for mark in marks))
@@ -175,5 +187,6 @@ def _placed(mark: Mark, label: str) -> PlacedSegment:
     if not label:
         raise ActdecError(f"{mark.place}: the label is empty. Fill it in, or remove it.")
     segment = between(mark.start_s, mark.end_s, label, mark.repetitions)
-    is_other = mark.group is not None and label == mark.label  # --rename gives it a name
-    return PlacedSegment(replace(segment, label=OTHER_EXERCISE, group=mark.group) if is_other else segment, mark.place)
+    if mark.group is not None and (in_place_of_name := placeholder(label)):  # unless --rename has given it one
+        segment = replace(segment, label=in_place_of_name, group=mark.group)
+    return PlacedSegment(segment, mark.place)

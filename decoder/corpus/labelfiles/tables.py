@@ -18,8 +18,8 @@ from actdec.decoder.corpus.labelfiles.times import DURATION, END, START, clock_o
 from actdec.decoder.corpus.logsheets.columns import having
 from actdec.decoder.corpus.logsheets.days import DayReader, tentative_schedule
 from actdec.decoder.corpus.logsheets.titles import by_titles
-from actdec.decoder.corpus.records import OTHER_EXERCISE
 from actdec.decoder.corpus.table import HEADER_LINES, Row, find_header, find_table
+from actdec.decoder.corpus.unnamed import placeholder
 from actdec.frontend.readers.text.cells import is_number
 from actdec.frontend.readers.times.dates import AmbiguousDate, find_date_order, is_time, parse_date
 
@@ -43,6 +43,7 @@ SUBJECTS = ("subject", "subjectid", "participant", "participantid", "patient", "
 COUNTS = ("repetitions", "reps", "nreps", "repcount")
 _DATES = ("date", "datum", "sessiondate")
 _NO_LABEL = "n/a"  # in BIDS
+IDENTITY = "identity"  # the column in which the page says whose labels it has saved
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class LabelTable:
         return cls(named, options, label, start, end, duration, recording, subject, count, tier, date_order, day)
 
     def marks(self, rows: Sequence[Row], timeline: Timeline) -> list[Mark]:
-        if not rows:
+        if not (rows := [row for row in rows if not self._only_names_a_recording(row)]):
             return []
         days = self._days_of(rows, timeline)
         timeline = replace(timeline, date_order=timeline.date_order or self.date_order)
@@ -100,9 +101,13 @@ class LabelTable:
             tier, recording = row.text("tier") or row.text(self.tier), row.text(self.recording)
             count, subject = row.count(self.count), row.text(self.subject)
             mark = Mark(start_s, end_s, row.name(self.label), row.place, tier, recording, count, subject)
-            is_other = folded(mark.label) == folded(OTHER_EXERCISE) and is_number(row.text("group"))
-            marks.append(replace(mark, group=row.count("group")) if is_other else mark)
+            has_no_name = is_number(row.text("group")) and placeholder(mark.label)
+            marks.append(replace(mark, group=row.count("group")) if has_no_name else mark)
         return marks
+
+    def _only_names_a_recording(self, row: Row) -> bool:
+        """The page saves such a row for a recording that has no labels."""
+        return IDENTITY in row.cells and not any(map(row.text, (self.start, self.end, self.duration, self.label)))
 
     @cached_property
     def _dates(self) -> set[str]:
