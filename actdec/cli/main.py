@@ -83,6 +83,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--quiet", action="store_true", help="show only warnings and errors on standard error")
     parser.add_argument("--encoding", metavar="NAME", help="of text files that are not Unicode (default: cp1252)")
     arguments = _parse(parser, words[1:])
+    arguments.command_words = words
     if arguments.encoding:
         os.environ["ACTDEC_ENCODING"] = arguments.encoding
     try:

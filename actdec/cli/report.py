@@ -105,9 +105,10 @@ def run(arguments: argparse.Namespace) -> None:
     clock = diary.coverage[first.name].clock if diary else local_clock(first.recording)
     title = arguments.title or (first.name if len(entries) == 1 else "Decoded exercises" if folder else "Recordings")
     span = span_s(clock, arguments.span) if arguments.span else None
-    page = report_page(title, entries, decoding, diary, shown=arguments.show, span_s=span)
-    # A look at one part must not replace the tables of the whole study.
-    tables = table_texts(diary, decoding, out) if diary and decoding and not span and len(entries) == len(every) else {}
+    is_whole = not span and len(entries) == len(every)  # a look at one part must not replace the study's tables
+    command = arguments.command_words if is_whole else ()
+    page = report_page(title, entries, decoding, diary, shown=arguments.show, span_s=span, command=command)
+    tables = table_texts(diary, decoding, out) if diary and decoding and is_whole else {}
     write_together({out: page} | tables)
     print(out)
     if tables:

@@ -7,23 +7,26 @@ from importlib import resources
 from typing import Any
 
 import jinja2
+import numpy as np
 from markupsafe import Markup
 
 from actdec import __version__
 from actdec.base import progress
 from actdec.decoder.corpus.clock import LocalClock
+from actdec.decoder.corpus.corrections import saved_name
 from actdec.decoder.corpus.records import BACKGROUND, OTHER_EXERCISE, Entry, Segment
 from actdec.decoder.corpus.results import Decoding
 from actdec.decoder.corpus.summary import counted
 from actdec.decoder.corpus.table import FORMULA
+from actdec.decoder.corpus.unnamed import UNSURE
 from actdec.decoder.scoring import markdown as tables
 from actdec.decoder.scoring.evaluation import evaluate, pooled
 from actdec.decoder.scoring.folds import natural_order
 from actdec.frontend.quality.incidents import MENDED
+from actdec.report.command import rebuilding_command
 from actdec.report.diary.coverage import total_s
 from actdec.report.diary.days import Diary, other_name
 from actdec.report.diary.sections import diary_sections
-from actdec.report.other import groups_among
 from actdec.report.palette import PALETTE
 from actdec.report.timeline import Drawing, incident_text, timeline_data
 
@@ -31,7 +34,11 @@ _SIGNAL_BYTES = 6_000_000  # of all recordings together, before packing; as text
 # Beyond either, signals would be too coarse to be worth the time that it takes to read them.
 _MOST_DRAWN_S, _MOST_DRAWN_RECORDINGS = 21 * 86400, 1000
 _MOST_DOUBTFUL = 25
-_MOST_GROUPS = 50
+_STYLES = ("report.css", "people.css", "cards.css")
+_SCRIPTS = (
+    *("storage.js", "timeline.js", "people.js", "labels.js", "groups.js"),
+    *("colours.js", "cards.js", "saving.js", "editor.js"),
+)
 
 
 def report_page(
@@ -42,37 +49,48 @@ def report_page(
     *,
     shown: Sequence[str] = (),
     span_s: tuple[float, float] | None = None,
+    command: Sequence[str] = (),
 ) -> str:
     """Without a decoding and its diary, the page is for labelling.
 
     `shown` are patterns of the channels to draw. With `span_s`, only that part of the signal is drawn.
+    `command` holds the words after `actdec` that write this page, which then says how to write it with corrections.
     """
     names, decoding = [entry.name for entry in entries], decoding or Decoding({})
     has_signals = not diary or _can_draw([total_s(diary.coverage[name].recorded) for name in names])
-    if not has_signals:  # nobody can judge a rejected candidate without them
-        decoding = replace(decoding, read_rejected=dict)
-    rejected = decoding.read_rejected()
-    labels = _labels_on_page(entries, [decoding.segments, rejected, diary.corrections if diary else {}])
+    means = decoding.facts.mean_repetitions
+    rejected = _candidates(decoding) if has_signals or means else {}
+    decoding = replace(decoding, read_rejected=lambda: rejected)
+    references = {entry.name: entry.segments for entry in entries}
+    fixed = _labels_in(names, [references, decoding.segments, rejected])  # corrections do not change their colours
+    labels = list(dict.fromkeys([*fixed, *_labels_in(names, [diary.corrections if diary else {}])]))
     number = {label: index for index, label in enumerate(labels)}
     drawing = Drawing(shown, _SIGNAL_BYTES // len(entries) if has_signals else 0, span_s)
     timelines = (timeline_data(entry, decoding, diary, number, drawing) for entry in entries)
     recordings = progress.collect(timelines, "Drawing", len(entries))
     length_s = sum(diary.coverage[each["name"]].duration_s if diary else each["last"] for each in recordings)
-    has_other = any(entry.other for entry in entries) or bool(diary and diary.has_other)
+    found = [decoding.with_other(entry.name) if diary else entry.other for entry in entries]
+    has_other = any(each["other"] for each in recordings) or bool(diary and diary.has_other)
     known = {*labels, *(each.label for day in (diary.days if diary else ()) for each in day.exercises)}
     page = _environment().get_template("report.html")
     return page.render(
         title=title,
         summary=_summary(names, length_s, decoding, is_decoded=bool(diary)),
         version=__version__,
-        style=Markup("\n".join(map(_source, ("report.css", "people.css")))),
-        script=Markup("\n".join(map(_source, ("timeline.js", "people.js", "labels.js", "other.js", "editor.js")))),
+        style=Markup("\n".join(map(_source, _STYLES))),
+        script=Markup("\n".join(map(_source, _SCRIPTS))),
         data={
             "labels": labels,
-            "knownNames": sorted(known, key=natural_order),
+            "fixedCount": len(fixed),
+            "knownNames": sorted(known - set(means), key=natural_order),
             "other": {"name": other_name(known), "savedAs": OTHER_EXERCISE} if diary or has_other else None,
+            "background": BACKGROUND,
+            "unsure": UNSURE,
             "palette": PALETTE,
+            "meanRepetitions": {label: np.round(means[label], 3).tolist() for label in labels if label in means},
             "isDecoded": bool(diary),
+            "isDiscovered": bool(means),
+            "savedName": saved_name(names),
             "formulaPattern": f"^(?:{FORMULA.pattern})",
             "recordings": recordings,
         },
@@ -80,7 +98,10 @@ def report_page(
         names={name: index for index, name in enumerate(names)},
         has_signals=has_signals,
         has_other=has_other,
-        rejected_count=sum(len(rejected.get(name, ())) for name in names),
+        has_groups=any(each.group or each.label in means for own in found for each in own),
+        is_discovered=bool(means),
+        command=rebuilding_command(command, saved_name(names)) if command else None,
+        rejected_count=sum(len(each["rejected"]) for each in recordings),
         diary=diary,
         **(diary_sections(entries, decoding, diary) if diary else {}),
         **(_finding_sections(entries, decoding, diary, span_s) if diary else {"mended": []}),
@@ -88,20 +109,28 @@ def report_page(
     )
 
 
-def _labels_on_page(entries: Sequence[Entry], tracks: Sequence[Mapping[str, Sequence[Segment]]]) -> list[str]:
-    """Of the entries' own labels, and of their segments in each track. Other exercise has a group and no label."""
-    labels = set()
-    for entry in entries:
-        labels |= {each.label for each in entry.segments}
-        for track in tracks:
-            labels |= {each.label for each in track.get(entry.name, ()) if each.group is None}
+def _candidates(decoding: Decoding) -> dict[str, list[Segment]]:
+    """The rejected ones. Those of `discover` have no name, and belong to no group."""
+    nameless = {OTHER_EXERCISE} - set(decoding.facts.labels)
+    return {
+        name: [replace(each, group=0) if each.label in nameless else each for each in own]
+        for name, own in decoding.read_rejected().items()
+    }
+
+
+def _labels_in(names: Sequence[str], tracks: Sequence[Mapping[str, Sequence[Segment]]]) -> list[str]:
+    """Of those recordings' segments in each track. Other exercise has a group and no label."""
+    labels = {each.label for track in tracks for name in names for each in track.get(name, ()) if each.group is None}
     return sorted(labels - {BACKGROUND}, key=natural_order)
 
 
 def _summary(names: Sequence[str], length_s: float, decoding: Decoding, *, is_decoded: bool) -> str:
     parts = [counted(len(names), "recording"), _span(length_s)]
-    if is_decoded:
-        parts.append(counted(sum(len(decoding.segments.get(name, ())) for name in names), "segment"))
+    found = [each for name in names for each in decoding.segments.get(name, ())]
+    if decoding.facts.mean_repetitions:
+        parts.append(f"{counted(len(found), 'set')} in {counted(len({each.label for each in found}), 'group')}")
+    elif is_decoded:
+        parts.append(counted(len(found), "segment"))
     if other_count := sum(len(decoding.other.get(name, ())) for name in names):
         parts.append(f"{counted(other_count, 'set')} of other exercise")
     return ", ".join(parts)
@@ -124,8 +153,6 @@ def _finding_sections(
     doubtful = [(entry.name, each) for entry, each in shown if each.confidence is not None and each.group is None]
     return {
         "doubtful": sorted(doubtful, key=lambda pair: pair[1].confidence or 0)[:_MOST_DOUBTFUL],
-        "groups": groups_among(shown),
-        "most_groups": _MOST_GROUPS,
         "mended": [
             {"subject": entry.subject, "recording": entry.name, "incident": each, "text": incident_text(each)}
             for entry in entries

@@ -3,13 +3,15 @@
 import hashlib
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from actdec.base.names import matching
 from actdec.decoder.corpus.clock import local_clock
+from actdec.decoder.corpus.identity import identity_of
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import Decoding
+from actdec.decoder.corpus.unnamed import UNSURE, group_number
 from actdec.decoder.scoring.measures import match_events
 from actdec.frontend.quality.incidents import GAP, MENDED, MISSING, NOT_WORN, PLACEMENT, STUCK, Incident
 from actdec.report.diary.days import Diary
@@ -32,14 +34,22 @@ def timeline_data(
 ) -> dict[str, Any]:
     name, true = entry.name, [segment for segment in entry.segments if segment.label != BACKGROUND]
     found, incidents = decoding.segments.get(name, ()), (decoding.incidents or {}).get(name, ())
-    other = decoding.other.get(name, ()) if diary else entry.other
+    other = decoding.other.get(name, ()) if diary else [each for each in entry.other if each.label != UNSURE]
+    rejected = decoding.read_rejected().get(name, ())
+    unsure = [each for each in rejected if each.group == 0] if diary else [e for e in entry.other if e.label == UNSURE]
+    identity = decoding.facts.identities.get(name) or _identity(entry, drawing)
     corrected = diary.corrections.get(name) if diary else None
     clock = diary.coverage[name].clock if diary else local_clock(entry.recording)
     hits, is_scored = match_events(true, found), bool(true) or entry.holds_no_exercise
 
     def listed(segments: Sequence[Segment], right: set[int] | None = None) -> list[list[object]]:
         return [
-            _segment(each, number, drawing, is_error=is_scored and right is not None and i not in right)
+            _segment(
+                _in_its_group(each, decoding),
+                number,
+                drawing,
+                is_error=is_scored and right is not None and i not in right,
+            )
             for i, each in enumerate(segments)
         ]
 
@@ -53,12 +63,16 @@ def timeline_data(
     return signals | {
         "name": name,
         "subject": entry.subject,
-        "key": _storage_key(entry, [*found, *other, *(corrected or ())], drawing),
+        "identity": identity,
+        # The browser keeps unsaved labels under both. They are the same for every span.
+        "key": _digest([name, identity or entry.recording.start_time]),
+        "firstKey": _digest([[_as_saved(each) for each in own] for own in (true, found, other, corrected or ())]),
         "clock": clock and [(onset_s, shown.isoformat(timespec="milliseconds")) for onset_s, shown in clock.readings],
         "decoded": listed(found, {index for _, index in hits}),
         "reference": listed(true, {index for index, _ in hits}),
         "other": listed(other),
-        "rejected": listed(decoding.read_rejected().get(name, ())),
+        "rejected": listed(rejected if drawing.most_bytes else ()),  # nobody can judge one without the signals
+        "unsure": [(_floored_s(each.onset_s), _floored_s(each.end_s)) for each in unsure],
         "corrected": None if corrected is None else listed(corrected),
         "incidents": of_kinds(GAP, MISSING, STUCK),
         "notWorn": of_kinds(NOT_WORN),
@@ -79,6 +93,13 @@ def _signals(entry: Entry, drawing: Drawing) -> dict[str, Any]:
     return signal_envelope(entry.recording, list(map(channels.index, names)), drawing.most_bytes, drawing.span_s)
 
 
+def _in_its_group(segment: Segment, decoding: Decoding) -> Segment:
+    """A label such as group3 is no name, if `discover` gave it or if it was saved as a group."""
+    if segment.group is not None or segment.label in decoding.facts.mean_repetitions:
+        return replace(segment, group=group_number(segment.label) or segment.group)
+    return segment
+
+
 def _segment(segment: Segment, number: Mapping[str, int], drawing: Drawing, *, is_error: bool) -> list[object]:
     """In the order in which timeline.js unpacks it."""
     label_number = number[segment.label] if segment.group is None else None
@@ -95,12 +116,14 @@ def _floored_s(time_s: float) -> float:
     return math.floor(time_s * 1000 + 1e-6) / 1000
 
 
-def _storage_key(entry: Entry, found: Sequence[Segment], drawing: Drawing) -> str:
-    """The browser keeps unsaved labels under this. It is the same for every span, but not for another decoding."""
-    block = next(entry.recording.blocks(), None) if drawing.most_bytes else None
-    first_labels: list[object] = [
-        (each.onset_s, each.end_s, each.label, each.repetitions) for each in (*entry.segments, *found)
-    ]
-    first_labels += [each.group for each in found if each.group]
-    identity = block.samples.tobytes() if block else str(entry.recording.start_time).encode()
-    return hashlib.sha256(ascii([entry.name, first_labels]).encode() + identity).hexdigest()[:24]
+def _identity(entry: Entry, drawing: Drawing) -> str:
+    """That of a recording with no file would take its samples."""
+    return identity_of(entry.recording) if entry.recording.paths or drawing.most_bytes else ""
+
+
+def _as_saved(segment: Segment) -> tuple[object, ...]:
+    return segment.onset_s, segment.end_s, segment.label, segment.repetitions, segment.group
+
+
+def _digest(facts: object) -> str:
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]

@@ -1,32 +1,50 @@
 // Marking and correcting, with the pointer and the keys.
 
-const EDGE_PIXELS = 6, LEAST_DRAG_PIXELS = 4;
-const DOWNLOAD_PAUSE_MS = 200; // Chrome drops downloads beyond ten a second
+const EDGE_PIXELS = 6, LEAST_DRAG_PIXELS = 4, LEAST_DOUBT = 0.05, MOST_REPETITIONS = 100000;
 const nameField = byId("name"), countField = byId("count");
 let drag = null, lastName = "";
+let isNameUntouched = false; // a drag has put the cursor in the name, and nothing has been typed since
 const doubtsSeen = new Set();
 
 const isMarking = () => drag !== null;
 const chosenLabel = () => (view.recording.labels.includes(view.chosen) ? view.chosen : null);
-const labelAt = (time) => view.recording.labels.find(({ from, to }) => from <= time && time < to);
-const unsaved = () => recordings.filter((each) => !each.isSaved);
 const chosenCandidate = () => (view.recording.rejected.includes(view.chosen) ? view.chosen : null);
+const isInPart = (recording, { from, to }) => to > recording.first && from < recording.last;
+
+function focusField(field) {
+  field.focus({ preventScroll: field === nameField || field === countField });
+  field.select();
+}
 
 function choose(segment, message = "") {
-  const { labels: own, isSaved, isStored, wasEdited } = view.recording;
   view.chosen = segment ?? null;
-  for (const id of ["name", "count", "delete"]) byId(id).disabled = !chosenLabel();
-  [nameField.value, countField.value] = [segment?.label ?? "", segment?.count ?? ""];
+  const label = chosenLabel(), { isSaved, isKept } = view.recording;
+  [nameField.value, countField.value] = [label?.label ?? "", label?.count ?? ""];
+  for (const id of ["name", "count", "delete"]) byId(id).disabled = !label;
+  nameField.placeholder = label && isUnnamed(label) ? textOf(label) : "";
   byId("take-back").disabled = !chosenCandidate();
+  byId("name-group").disabled = !segment || !groupFoundAt(view.recording, segment);
+  byId("accept").disabled = isKept || !isSaved;
   byId("undo").disabled = !steps.length;
-  const names = [...new Set([...knownNames, ...recordings.flatMap((each) => each.labels.map(({ label }) => label)), other?.name])].filter(Boolean);
-  byId("names").replaceChildren(...names.map((name) => new Option(name)));
-  nameField.placeholder = segment && isOther(segment) ? other.name : "";
-  offerGroup(chosenLabel());
-  const others = unsaved().filter((each) => each !== view.recording).length;
-  Object.assign(byId("save-all"), { hidden: !others, textContent: `Save all (${unsaved().length})` });
-  const state = isSaved ? (wasEdited ? ", saved" : "") : isStored ? ", not saved yet" : ", not saved, and this browser will not keep them";
-  byId("status").textContent = message || `${counted(own.length, "label")}${state}${others ? `; ${others} more unsaved` : ""}`;
+  byId("status").textContent = message || (label?.label && faultOf(label)) || savingStatus();
+  if (unsaved().length) byId("downloaded").hidden = true;
+  if (drag) return;
+  const names = [...namesInUse(), ...(other ? [other.name] : [])];
+  if (String(names) !== String([...byId("names").options].map(({ value }) => value))) byId("names").replaceChildren(...names.map((name) => new Option(name)));
+  updateCards();
+}
+
+// After the labels have changed.
+function refresh() {
+  choose(chosenLabel() ?? chosenCandidate());
+  draw();
+}
+
+function showSegment(recording, segment, message) {
+  setEditing(true);
+  reveal(recordings.indexOf(recording), segment.from, segment.to);
+  choose(segment, message);
+  draw();
 }
 
 // Runs `edit` on the labels as one step of undo. It returns the segment to be chosen afterwards.
@@ -37,39 +55,41 @@ function change(edit) {
   draw();
 }
 
+// An edge is held from within its label, so that a drag which begins just beside one marks a new set.
 function edgeAt(x) {
-  const edges = view.recording.labels.flatMap((segment) => ["from", "to"].map((side) => ({ segment, side, pixels: Math.abs(xOf(segment[side]) - x) })));
-  // Where two labels touch, the pointer's side tells whose edge is meant.
-  const distance = ({ segment, pixels }) => pixels - 0.5 * (xOf(segment.from) <= x && x <= xOf(segment.to));
-  const isWide = ({ segment }) => xOf(segment.to) - xOf(segment.from) > EDGE_PIXELS;
-  return edges.filter((edge) => edge.pixels <= EDGE_PIXELS && isWide(edge)).sort((a, b) => distance(a) - distance(b))[0];
+  const segment = holding(view.recording.labels, timeAt(x)) ?? holding(view.recording.labels, timeAt(x - 0.5)) ?? holding(view.recording.labels, timeAt(x + 0.5));
+  if (!segment) return null;
+  const [left, right] = [xOf(segment.from), xOf(segment.to)], side = x - left < right - x ? "from" : "to";
+  return right - left > EDGE_PIXELS && Math.abs(xOf(segment[side]) - x) <= EDGE_PIXELS ? { segment, side } : null;
 }
 
 function startDrag(event) {
-  if (!view.isEditing || event.button || event.offsetX < MARGIN) return;
-  const track = trackAt(event.offsetY), edge = track === "labels" && edgeAt(event.offsetX), under = segmentAt(event);
-  const common = { x: event.offsetX, before: snapshot(view.recording), hasMoved: false };
+  const track = trackAt(event.offsetY), x = event.clientX - canvas.getBoundingClientRect().left, anchor = inMilliseconds(timeAt(x));
+  if (!view.isEditing || event.button || x < MARGIN || !track) return;
+  const { labels: own } = view.recording, edge = track === "labels" && edgeAt(x), under = segmentAt(event);
+  const common = { x, before: snapshot(view.recording), hasMoved: false };
   if (edge) {
     const { segment, side } = edge, room = roomAround(view.recording, segment.from, segment);
     const limits = side === "from" ? [room[0], segment.to - SHORTEST_S] : [segment.from + SHORTEST_S, room[1]];
     drag = { ...common, segment, anchor: side === "from" ? segment.to : segment.from, limits };
-  } else if (track === "labels" && !under) {
-    const anchor = inMilliseconds(timeAt(event.offsetX));
+  } else if (track === "labels" && !holding(own, anchor)) {
     drag = { ...common, segment: { label: lastName, count: null }, anchor, limits: roomAround(view.recording, anchor), isNew: true };
   }
-  if (track === "labels" || track === "rejected") choose(edge ? edge.segment : under);
-  if (track === "other") choose(under && labelAt((under.from + under.to) / 2));
+  // In a row that cannot be changed, a set stands for the label that was made of it.
+  const isOwnRow = track === "labels" || track === "rejected";
+  choose(edge ? edge.segment : isOwnRow || !under ? under : (holding(own, anchor) ?? holding(own, middleOf(under))));
   draw();
 }
 
 function continueDrag(event) {
+  const x = event.clientX - canvas.getBoundingClientRect().left;
   if (!drag) {
-    const isOnLabels = trackAt(event.offsetY) === "labels" && event.offsetX > MARGIN;
-    canvas.style.cursor = !isOnLabels ? "" : edgeAt(event.offsetX) ? "ew-resize" : segmentAt(event) ? "pointer" : "crosshair";
+    const isOnLabels = trackAt(event.offsetY) === "labels" && x > MARGIN;
+    canvas.style.cursor = !isOnLabels ? "" : edgeAt(x) ? "ew-resize" : holding(view.recording.labels, timeAt(x)) ? "pointer" : "crosshair";
     return;
   }
-  if (!drag.hasMoved && Math.abs(event.offsetX - drag.x) < LEAST_DRAG_PIXELS) return;
-  const { segment, anchor, limits } = drag, time = inMilliseconds(Math.min(Math.max(timeAt(event.offsetX), limits[0]), limits[1]));
+  if (!drag.hasMoved && Math.abs(x - drag.x) < LEAST_DRAG_PIXELS) return;
+  const { segment, anchor, limits } = drag, time = inMilliseconds(Math.min(Math.max(timeAt(x), limits[0]), limits[1]));
   Object.assign(segment, { from: Math.min(anchor, time), to: Math.max(anchor, time), confidence: null });
   if (drag.isNew && !drag.hasMoved) view.recording.labels.push(segment);
   drag.hasMoved = true;
@@ -83,113 +103,141 @@ function endDrag() {
   drag = null;
   if (isNew && hasMoved && segment.to - segment.from < SHORTEST_S) view.recording.labels.pop();
   noteChange([before]);
-  choose(view.recording.labels.includes(segment) ? segment : null);
-  if (chosenLabel() && !segment.label && !isOther(segment)) nameField.focus();
-  draw();
+  refresh();
+  if (hasMoved && chosenLabel()) focusField(nameField), (isNameUntouched = true);
 }
 
 function takeBack() {
-  const candidate = chosenCandidate(), middle = (candidate.from + candidate.to) / 2, [from, to] = roomAround(view.recording, middle);
-  if (to <= middle) return choose(candidate, "One of your labels is in the way. Delete or shorten it first.");
-  const segment = { ...copied([candidate])[0], from: Math.max(from, candidate.from), to: Math.min(to, candidate.to), confidence: null };
-  change((own) => (own.push(segment), segment));
+  const candidate = chosenCandidate();
+  if (holding(view.recording.labels, middleOf(candidate))) return choose(candidate, "One of your labels is in the way. Delete or shorten it first.");
+  change(() => adopt(view.recording, candidate));
 }
 
 // Kept segments that the model was least sure of, and rejected ones that it most nearly kept, until they are edited.
 function showNextDoubtful() {
-  const doubts = recordings.flatMap((recording, index) => {
-    const isFree = ({ from, to }) => !recording.labels.some((each) => each.from < (from + to) / 2 && (from + to) / 2 < each.to);
-    return [...recording.labels.filter((each) => !isOther(each)), ...recording.rejected.filter(isFree)]
-      .filter(({ from, to, confidence }) => confidence != null && to > recording.first && from < recording.last)
-      .map((segment) => ({ index, segment, doubt: recording.rejected.includes(segment) ? segment.confidence : 1 - segment.confidence }));
-  }).sort((a, b) => b.doubt - a.doubt);
-  if (!doubts.length) return choose(view.chosen, "No doubtful segment is left.");
-  const keyOf = ({ index, segment }) => `${index} ${segment.from}`;
-  if (doubts.every((each) => doubtsSeen.has(keyOf(each)))) doubtsSeen.clear();
-  const next = doubts.find((each) => !doubtsSeen.has(keyOf(each))), { index, segment } = next;
-  doubtsSeen.add(keyOf(next));
-  if (recordings[index].rejected.includes(segment)) byId("show-rejected").checked = true;
-  reveal(index, segment.from, segment.to);
-  choose(segment, `${recordings[index].rejected.includes(segment) ? "Rejected" : "Kept"}, with confidence ${segment.confidence}`);
-  draw();
+  const doubts = recordings.flatMap((recording, index) => [
+    ...recording.labels.filter((each) => !isOther(each)).map((segment) => ({ segment, doubt: 1 - (segment.confidence ?? 1), isKept: true })),
+    ...recording.rejected.filter((each) => !holding(recording.labels, middleOf(each))).map((segment) => ({ segment, doubt: segment.confidence })),
+  ].map((each) => ({ ...each, recording, key: `${index} ${each.segment.from}` })))
+    .filter(({ recording, segment, doubt, key }) => doubt > LEAST_DOUBT + 1e-9 && isInPart(recording, segment) && !doubtsSeen.has(key))
+    .sort((a, b) => b.doubt - a.doubt);
+  if (!doubts.length) {
+    choose(null, doubtsSeen.size ? "Done: you have seen every doubtful segment. D starts again." : "Done: no segment is doubtful.");
+    doubtsSeen.clear();
+    return draw();
+  }
+  const [{ recording, segment, isKept, key }] = doubts;
+  doubtsSeen.add(key);
+  if (!isKept) byId("show-rejected").checked = true;
+  showSegment(recording, segment, `${isKept ? "Kept" : "Rejected"}, with confidence ${segment.confidence}; ${doubts.length - 1} more to see`);
 }
 
-async function save(chosen) {
-  for (const recording of chosen) {
-    const unnamed = recording.labels.find((segment) => !segment.label && !isOther(segment));
-    if (unnamed) {
-      reveal(recordings.indexOf(recording), unnamed.from, unnamed.to);
-      choose(unnamed, "Name this segment, or delete it, and then save.");
-      return draw();
-    }
-    download(recording);
-    choose(view.chosen);
-    await new Promise((resume) => setTimeout(resume, DOWNLOAD_PAUSE_MS));
-  }
+// Group by group, so that one can be looked through before it is named.
+function showNextUnnamed() {
+  const sets = recordings.flatMap((recording) => recording.labels.filter((each) => isUnnamed(each) && isInPart(recording, each)).map((label) => ({ recording, label })));
+  if (!sets.length) return choose(view.chosen, "Done: every set here has a name.");
+  sets.sort((a, b) => a.label.group - b.label.group);
+  const { recording, label } = sets[(sets.findIndex((each) => each.label === view.chosen) + 1) % sets.length];
+  showSegment(recording, label);
 }
 
 // The last step may have been taken in another recording, which is then shown.
 function undo() {
   const changed = undoChange();
-  if (!changed.includes(view.recording)) select(recordings.indexOf(changed[0]));
-  choose(null);
-  draw();
+  if (!changed.includes(view.recording) && !changed.some((each) => isDiscovered && each.subject === view.recording.subject)) select(recordings.indexOf(changed[0]));
+  refresh();
+}
+
+function restart() {
+  const first = firstLabels(view.recording);
+  if (asText(first) === asText(view.recording.labels) || !confirm(`Discard all your changes to ${view.recording.name}?`)) return;
+  change((own) => void own.splice(0, own.length, ...first));
 }
 
 function setEditing(isEditing) {
   view.isEditing = isEditing;
   byId("editor").hidden = byId("editor-hint").hidden = !isEditing;
-  byId("other").hidden = !isEditing || !recordings.some((each) => each.other.length || each.labels.some(isOther));
+  byId("saving").hidden = !isEditing && !isDiscovered;
   byId("correct").hidden = isEditing;
+}
+
+// A field's text belongs to the segment that was chosen while it was typed, so it is taken before another is chosen.
+// A count that is none stays as its text, and nothing is saved until it is mended.
+function takeFields() {
+  const segment = chosenLabel(), typed = nameField.value.trim(), countText = countField.value.trim();
+  isNameUntouched = false;
+  if (!segment || (typed === segment.label && countText === String(segment.count ?? ""))) return;
+  const count = !countText ? null : /^\d+$/.test(countText) && +countText >= 1 && +countText <= MOST_REPETITIONS ? +countText : countText;
+  const found = groupFoundAt(view.recording, segment);
+  let meaning = typed === segment.label ? segment : typed ? meaningOfText(typed, segment.label, view.recording.subject) : { label: "", group: found || undefined };
+  if (!meaning) return choose(segment, `There is no ${typed}, or it is dismissed.`);
+  if (meaning.group === 0 && !isDiscovered) meaning = { label: "", group: found };
+  if (typed !== segment.label) lastName = meaning.label || lastName;
+  if (meaning.label) styleOf(meaning.label, found);
+  change(() => Object.assign(segment, meaningOf(meaning), { count, confidence: null }));
+}
+
+function takeAllTyping() {
+  takeFields();
+  cards.forEach(takeEntry);
 }
 
 const ACTIONS = {
   delete: () => change((own) => void own.splice(own.indexOf(view.chosen), 1)),
   undo,
+  restart,
+  save,
+  accept: () => (store(Object.assign(view.recording, { isKept: true, isSaved: false })), refresh()),
+  correct: () => (setEditing(true), draw()),
   "take-back": takeBack,
   "next-doubtful": showNextDoubtful,
-  restart: () => change((own) => void own.splice(0, own.length, ...firstLabels(view.recording))),
-  save: () => save([view.recording]),
-  "save-all": () => save(unsaved()),
-  "next-other": showNextOther,
-  "name-person": () => nameSets(restOfGroup(chosenLabel()).person),
-  "name-everyone": () => nameSets(restOfGroup(chosenLabel()).everyone),
+  "next-unnamed": showNextUnnamed,
+  "name-group": goToCard,
 };
-const KEYS = { n: "name", c: "count", delete: "delete", backspace: "delete", z: "undo", t: "take-back", d: "next-doubtful", o: "next-other", a: "name-person", s: "save" };
+const KEYS = { n: "name", c: "count", delete: "delete", backspace: "delete", z: "undo", t: "take-back", d: "next-doubtful", o: "next-unnamed", a: "name-group", s: "save" };
 for (const [id, action] of Object.entries(ACTIONS)) byId(id).onclick = action;
-byId("correct").onclick = () => (setEditing(true), draw());
 
-// A field's text belongs to the segment that was chosen while it was typed, so it is taken before another is chosen.
-function takeFields() {
-  const segment = chosenLabel(), typed = nameField.value.trim(), count = countField.value === "" ? null : Number(countField.value);
-  if (!segment || (typed === segment.label && count === (segment.count ?? null))) return;
-  if (!countField.checkValidity()) return choose(segment, "A count is a whole number from 1, or empty.");
-  const named = typed.toLowerCase() === other?.name ? { label: "", group: segment.group ?? 0 } : { label: typed };
-  lastName = named.label || lastName;
-  change(() => Object.assign(segment, named, { count, confidence: null }));
-}
 for (const field of [nameField, countField]) {
   field.onblur = takeFields;
-  field.onkeydown = ({ key }) => {
+  field.oninput = () => (isNameUntouched = false);
+  field.onkeydown = ({ key, isComposing }) => {
     if (key === "Escape") choose(view.chosen);
-    if (key === "Enter" || key === "Escape") canvas.focus({ preventScroll: true });
+    if ((key === "Enter" && !isComposing) || key === "Escape") canvas.focus({ preventScroll: true });
   };
 }
+nameField.onpointerdown = () => (isNameUntouched = false);
 
-canvas.addEventListener("pointerdown", (event) => (takeFields(), startDrag(event)));
+canvas.addEventListener("pointerdown", (event) => (takeAllTyping(), startDrag(event)));
 canvas.addEventListener("pointermove", continueDrag);
 canvas.addEventListener("pointerup", endDrag);
 canvas.addEventListener("pointercancel", endDrag);
+
+// In a field, letters are text. Ctrl+S saves there too, and Delete and Ctrl+Z act on a set that was only just dragged.
 document.onkeydown = (event) => {
-  const id = KEYS[event.key.toLowerCase()], isBrowsers = (event.ctrlKey || event.metaKey || event.altKey) && id !== "undo" && id !== "save";
-  if (!view.isEditing || drag || !id || isBrowsers || [nameField, countField, byId("recording")].includes(event.target)) return;
+  const key = event.key?.toLowerCase(), id = KEYS[key], isCommand = (event.ctrlKey || event.metaKey) && !event.altKey;
+  if (key?.startsWith("arrow") || key === "home" || key === "end") isNameUntouched = false;
+  if (drag || !id || (isCommand ? id !== "undo" && id !== "save" : event.altKey)) return;
+  if (event.target.matches('input[type="text"]')) {
+    if (!(isCommand && id === "save") && !(isNameUntouched && (isCommand || key === "delete"))) return;
+    takeAllTyping();
+    if (id !== "save") canvas.focus({ preventScroll: true });
+  }
   event.preventDefault();
-  if (!(id in ACTIONS)) byId(id).focus(), byId(id).select();
-  else if (!byId(id).hidden) byId(id).click();
+  if (byId(id).hidden || byId(id).disabled) return;
+  if (!view.isEditing) ACTIONS.correct();
+  if (id in ACTIONS) ACTIONS[id]();
+  else focusField(byId(id));
 };
+
+addEventListener("storage", ({ key }) => {
+  if (followOtherTab(key)) (drag = null), setEditing(true), refresh();
+});
+addEventListener("pagehide", takeAllTyping);
 addEventListener("beforeunload", (event) => {
+  takeAllTyping();
   if (recordings.some((each) => !each.isSaved && !each.isStored)) event.preventDefault();
 });
 
-setEditing(!isDecoded || recordings.some((each) => each.wasEdited || each.corrected));
-select(0);
+setEditing(!isDecoded || recordings.some((each) => each.isKept || !each.isSaved));
+offerStrandedWork();
+select(isDiscovered ? Math.max(0, recordings.findIndex((each) => each.grouped.length)) : 0);

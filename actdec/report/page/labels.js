@@ -1,43 +1,36 @@
-// The user's own labels: their changes, which can be undone and outlast a reload, and the file that they make.
+// The user's own labels: their changes, which can be undone, and which outlast a reload and are shared between tabs.
 
 const SHORTEST_S = 0.05;
-const storageKey = (recording) => `actdec-labels-${recording.key}`;
 const copied = (segments) => segments.map(({ from, to, label, count, confidence, group }) => ({ from, to, label, count, confidence, group }));
-const inMilliseconds = (time) => Math.floor(time * 1000 + 1e-6) / 1000; // downwards, so that none passes the recording's end
-
-function stored(recording) {
-  try {
-    return JSON.parse(localStorage.getItem(storageKey(recording)));
-  } catch {
-    return null;
-  }
-}
-
-function store(recording) {
-  try {
-    localStorage.setItem(storageKey(recording), JSON.stringify({ labels: recording.labels, isSaved: recording.isSaved }));
-    recording.isStored = true;
-  } catch {
-    recording.isStored = false; // the browser's storage is full, or switched off
-  }
-}
-
 const inOrder = (segments) => segments.sort((a, b) => a.from - b.from);
+const inMilliseconds = (time) => Math.floor(time * 1000 + 1e-6) / 1000; // downwards, so that none passes the recording's end
+const middleOf = ({ from, to }) => (from + to) / 2;
+const holding = (segments, time) => segments.find(({ from, to }) => from <= time && time < to);
+const asText = (segments) => JSON.stringify(segments.map(({ from, to, label, count, group }) => [from, to, label, count, group]));
 const firstLabels = (recording) => inOrder(copied(recording.corrected ?? [...recording[isDecoded ? "decoded" : "reference"], ...recording.other]));
 
+// Work is stored by the recording, and by the labels with which its page came.
+const storagePrefix = (recording) => `actdec-labels-${recording.key}-`;
+const storageKey = (recording) => storagePrefix(recording) + recording.firstKey;
+
+// `isSaved`: no change is left to save. `isKept`: it belongs in the saved file even then.
+function store(recording) {
+  const { labels, isSaved, isKept } = recording;
+  recording.isStored = storage.set(storageKey(recording), { labels, isSaved, isKept });
+}
+
 for (const recording of recordings) {
-  const earlier = stored(recording);
-  Object.assign(recording, { labels: firstLabels(recording), isSaved: true, isStored: true, wasEdited: !!earlier }, earlier);
+  Object.assign(recording, { labels: firstLabels(recording), isSaved: true, isKept: !!recording.corrected, isStored: true }, storage.get(storageKey(recording)));
 }
 
 // The steps that can be undone. Each lists the recordings that it changed, as they were before.
-const steps = [];
+let steps = [];
 const snapshot = (recording) => ({ recording, labels: copied(recording.labels), isSaved: recording.isSaved });
 
 function noteChange(snapshots) {
-  const step = snapshots.filter(({ recording, labels }) => JSON.stringify(labels) !== JSON.stringify(copied(inOrder(recording.labels))));
+  const step = snapshots.filter(({ recording, labels }) => asText(labels) !== asText(inOrder(recording.labels)));
   if (step.length) steps.push(step);
-  for (const { recording } of step) store(Object.assign(recording, { isSaved: false, wasEdited: true }));
+  for (const { recording } of step) store(Object.assign(recording, { isSaved: false }));
 }
 
 // Returns the recordings that it has changed.
@@ -45,6 +38,30 @@ function undoChange() {
   const step = steps.pop();
   for (const { recording, labels, isSaved } of step) store(Object.assign(recording, { labels, isSaved }));
   return step.map(({ recording }) => recording);
+}
+
+function noteSaved(recording) {
+  for (const earlier of steps.flat()) if (earlier.recording === recording) earlier.isSaved = false;
+  store(Object.assign(recording, { isSaved: true, isKept: true }));
+}
+
+// Takes over what another tab has done to a recording. Undoing an earlier step would wipe that out, so those are forgotten.
+function followOtherTab(key) {
+  const recording = recordings.find((each) => storageKey(each) === key), work = recording && storage.get(key);
+  if (!work) return false;
+  if (asText(work.labels) === asText(recording.labels)) work.labels = recording.labels;
+  else steps = steps.filter((step) => step.every((each) => each.recording !== recording));
+  Object.assign(recording, work);
+  return true;
+}
+
+// What was never saved from another page of these recordings, as from this one before it was rebuilt.
+function strandedWork() {
+  const keys = storage.keys();
+  return recordings.flatMap((recording) => keys
+    .filter((key) => key.startsWith(storagePrefix(recording)) && key !== storageKey(recording))
+    .map((key) => ({ recording, key, work: storage.get(key) }))
+    .filter(({ work }) => work && !work.isSaved && asText(work.labels) !== asText(recording.labels)));
 }
 
 // The time around a moment that no label but `own` takes, since labels may not overlap.
@@ -58,24 +75,22 @@ function roomAround(recording, time, own) {
   return [from, to];
 }
 
-// As in actdec's other tables, an apostrophe keeps a spreadsheet from running a label as a formula.
-function cellOf(text) {
-  const guarded = new RegExp(formulaPattern).test(text) ? `'${text}` : text;
-  return /[",;\t\r\n]/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
+// A copy of a found set becomes a label, cut to fit between the others. Returns nothing if one lies at its middle.
+function adopt(recording, found) {
+  if (holding(recording.labels, middleOf(found))) return;
+  const label = { ...copied([found])[0], confidence: null };
+  for (const { from, to } of recording.labels) {
+    if (to <= middleOf(found)) label.from = Math.max(label.from, to);
+    else label.to = Math.min(label.to, from);
+  }
+  recording.labels.push(label);
+  return label;
 }
 
-// Its group tells a set of other exercise from a label of that name. A file without any has no such column.
-function labelFile(recording) {
-  const rows = recording.labels.map(({ from, to, label, count, group }) =>
-    [from.toFixed(3), to.toFixed(3), cellOf(label || other.savedAs), count ?? "", label ? "" : group]);
-  const width = recording.labels.some(isOther) ? 5 : 4;
-  return [["start", "end", "label", "repetitions", "group"], ...rows].map((row) => `${row.slice(0, width)}\n`).join("");
-}
+const folded = (name) => name.normalize("NFKC").replace(/[\s_]+/g, "").toLowerCase();
+const namesInUse = () => [...new Set([...knownNames, ...recordings.flatMap((each) => each.labels.map(({ label }) => label))])].filter(Boolean);
 
-function download(recording) {
-  const href = URL.createObjectURL(new Blob([labelFile(recording)], { type: "text/csv" }));
-  Object.assign(document.createElement("a"), { href, download: `${recording.name}.labels.csv` }).click();
-  for (const earlier of steps.flat()) if (earlier.recording === recording) earlier.isSaved = false;
-  recording.isSaved = true;
-  store(recording);
+// Names that differ only in case or spacing would be refused in training. So the one in use wins, unless it is being mended.
+function spelledAsUsual(typed, present = "") {
+  return folded(typed) === folded(present) ? typed : (namesInUse().find((name) => name === typed) ?? namesInUse().find((name) => folded(name) === folded(typed)) ?? typed);
 }

@@ -49,8 +49,8 @@ function stripOf({ index, from, to, start }, dayStart, dayLength) {
   };
   const sets = (recording.corrected ?? [...recording.decoded, ...recording.other]).filter((each) => from <= each.from && each.from < to);
   const marks = sets.map((each) => {
-    const mark = placed(element("i", { title: isOther(each) ? other.name : each.label }), each.from, Math.min(each.to, to));
-    mark.style.background = isOther(each) ? OTHER_FRAME : tileImages[styleOf(each.label)];
+    const mark = placed(element("i", { title: nameOf(each) }), each.from, Math.min(each.to, to));
+    mark.style.background = isOther(each) ? OTHER_FRAME : tileImages[styleOf(nameOf(each))];
     return mark;
   });
   const caption = element("span", {}, element("b", {}, recording.name), ` ${spelled(from)} to ${spelled(to)}`);

@@ -1,39 +1,27 @@
-"use strict";
 // The timeline. Times are seconds from a recording's start; users' text only ever goes through textContent or fillText.
 
 const byId = (id) => document.getElementById(id);
-const { labels, knownNames, other, palette, recordings, isDecoded, formulaPattern } = JSON.parse(byId("data").textContent);
-const MARGIN = 130, AXIS = 26, TRACK = 34, LANE = isDecoded ? 64 : 110, SPACE = 10, OVERVIEW = 14, SHORTEST_VIEW_S = 0.5, NO_VALUE = 255;
+const { labels, fixedCount, knownNames, other, background, unsure, palette, recordings, meanRepetitions, isDecoded, isDiscovered, savedName, formulaPattern } =
+  JSON.parse(byId("data").textContent);
+const MARGIN = innerWidth < 600 ? 84 : 130, AXIS = 26, TRACK = 34, LANE = isDecoded ? 64 : 110, SPACE = 10, OVERVIEW = 14, SHORTEST_VIEW_S = 0.5, NO_VALUE = 255;
 const COARSE_PIXELS = 4, DETAIL_MARGIN_S = 300, OTHER_FRAME = "#5b4794";
 const TICKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const canvas = byId("canvas"), context = canvas.getContext("2d"), tip = byId("tip");
 const view = { recording: recordings[0], from: 0, to: 1, isEditing: false, chosen: null };
 
-const tiles = palette.map(([colour, hatch]) => {
-  const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 }), pen = tile.getContext("2d");
-  pen.fillStyle = colour;
-  pen.fillRect(0, 0, 8, 8);
-  pen.fillStyle = "#fffc";
-  if (hatch[0] === ".") pen.fillRect(2, 2, 3, 3);
-  else if (hatch) for (let n = 0; n < 16; n++) pen.fillRect((hatch[0] === "/" ? 16 - n : n) % 8, (n + (n >> 3)) % 8, 1, 1);
-  return tile;
-});
-// Each track's segments become objects, with their label as text. A set of other exercise has a group, and no label until it is named.
-const isOther = ({ label, group }) => !label && group != null;
+const counted = (count, one, many = `${one}s`) => `${count} ${count === 1 ? one : many}`;
+const byNumbersAndLetters = new Intl.Collator("en", { numeric: true }).compare;
+
+// Each track's segments become objects, with their label as text. Until a set is named, it has a group and no label.
+const isUnnamed = ({ label, group }) => !label && group != null;
+const isOther = (segment) => isUnnamed(segment) && !(isDiscovered && segment.group);
 for (const recording of recordings) {
   for (const track of ["reference", "decoded", "other", "rejected", "corrected"]) {
     recording[track] = recording[track]?.map(([from, to, label, isError, count, confidence, turns, group]) =>
       ({ from, to, label: labels[label] ?? "", isError, count, confidence, turns, group }));
   }
 }
-const fills = tiles.map((tile) => context.createPattern(tile, "repeat"));
-const tileImages = tiles.map((tile) => `url(${tile.toDataURL()})`);
-for (const swatch of document.querySelectorAll(".swatch[data-label]")) swatch.style.background = tileImages[swatch.dataset.label % tiles.length];
-
-function styleOf(label) {
-  if (!labels.includes(label)) labels.push(label);
-  return labels.indexOf(label) % tiles.length;
-}
+const nameOf = (segment) => (isOther(segment) ? other.name : isUnnamed(segment) ? groupName(segment.group) : segment.label);
 
 const plotWidth = () => canvas.clientWidth - MARGIN;
 const xOf = (time) => MARGIN + ((time - view.from) / (view.to - view.from)) * plotWidth();
@@ -49,19 +37,19 @@ const trackTop = (index) => OVERVIEW + AXIS + index * (TRACK + SPACE);
 
 // The local clock, held as if it were UTC so that the reader's time zone changes nothing. It has a reading for the start, and
 // one after each change, as to daylight saving. Each part is { from, to, zero }, where zero is what it would show at time 0.
-function clockParts() {
-  const readings = view.recording.clock ?? [[0, "1970-01-01T00:00"]];
+function clockParts(recording = view.recording) {
+  const readings = recording.clock ?? [[0, "1970-01-01T00:00"]];
   return readings.map(([from, shown], n) =>
     ({ from: n ? from : -Infinity, to: readings[n + 1]?.[0] ?? Infinity, zero: Date.parse(`${shown}Z`) / 1000 - from }));
 }
-const dateOf = (time) => new Date(Math.round(1000 * (clockParts().find(({ to }) => time < to).zero + time)));
+const dateOf = (time, recording) => new Date(Math.round(1000 * (clockParts(recording).find(({ to }) => time < to).zero + time)));
 const dayOf = (time) => (view.recording.clock ? `${dateOf(time).toISOString().slice(0, 10)} ` : "");
 
-function spell(time, step) {
-  const { clock } = view.recording, shown = dateOf(time);
+function spell(time, step, recording = view.recording) {
+  const { clock } = recording, shown = dateOf(time, recording);
   const hours = clock ? String(shown.getUTCHours()).padStart(2, "0") : Math.floor(shown / 3600000);
   const rest = shown.toISOString().slice(14, step < 0.1 ? 22 : step < 1 ? 21 : 19);
-  if (!clock && view.recording.last < 3600) return rest.replace(/^0/, "");
+  if (!clock && recording.last < 3600) return rest.replace(/^0/, "");
   return `${hours}:${clock && step >= 60 ? rest.slice(0, 2) : rest}`;
 }
 
@@ -109,17 +97,17 @@ function drawOther({ from, to, group }, top) {
 
 // The longest first.
 function captionsOf(segment) {
-  const { label, count, group } = segment, times = count > 1 ? ` ×${count}` : "";
-  if (!isOther(segment)) return [(label || "no name") + times];
-  return group ? [`other${times}, group ${group}`, `group ${group}`, `${group}`] : [`other${times}`];
+  const { count, group } = segment, times = count && count !== 1 ? ` ×${count}` : "", name = nameOf(segment) || "no name";
+  if (!isOther(segment)) return [name + times, name];
+  return group ? [`other${times}, ${groupName(group)}`, groupName(group), `${group}`] : [`other${times}`];
 }
 
 function drawTrack(name, top) {
-  write({ labels: "your labels", other: "other exercise" }[name] ?? name, MARGIN - 10, top + TRACK / 2 - 2, "right");
+  write({ labels: "your labels", other: "other exercise" }[name] ?? name, MARGIN - 10, top + TRACK / 2 - 2, "right", MARGIN - 10);
   if (name === "labels") fillSpan(view.from, view.to, top - 3, TRACK + 1, "#eef2f5");
   if (name === "labels" && !view.recording.labels.length) write("Drag along this row to mark a set", MARGIN + plotWidth() / 2, top + 15, "center");
   for (const segment of view.recording[name]) {
-    const { from, to, label, isError, turns = [] } = segment;
+    const { from, to, isError, turns = [] } = segment, label = nameOf(segment);
     const span = isOther(segment) ? drawOther(segment, top) : fillSpan(from, to, top, TRACK - 5, label ? fills[styleOf(label)] : "#c3cad1", 2); // a set shows even in a week
     if (!span) continue;
     if (isError) fillSpan(from, to, top + TRACK - 3, 4, "#000");
@@ -254,9 +242,9 @@ function describe(event) {
   const segment = segmentAt(event), time = timeAt(event.offsetX);
   const { notWorn, incidents, gaps, mended } = view.recording;
   if (!segment) return [...notWorn, ...incidents, ...gaps, ...mended].filter(([from, to]) => from <= time && time <= to).map((each) => each[2] ?? "gap")[0];
-  const { from, to, label, isError, count, confidence, group } = segment;
+  const { from, to, isError, count, confidence, group } = segment;
   const facts = [`${dayOf(from)}${spell(from, 0.1)}, for ${(to - from).toFixed(1)} s`, count > 1 && `${count} repetitions`];
-  return [isOther(segment) ? other.name : label, group && `group ${group}`, ...facts, confidence != null && `confidence ${confidence}`, isError && "no match"].filter(Boolean).join("\n");
+  return [nameOf(segment), isOther(segment) && group && groupName(group), ...facts, confidence != null && `confidence ${confidence}`, isError && "no match"].filter(Boolean).join("\n");
 }
 
 canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);

@@ -7,6 +7,7 @@ import pytest
 from selenium.webdriver import Keys
 
 from actdec.decoder.corpus.datadir import read_data_dir
+from actdec.decoder.corpus.identity import identity_of
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.corpus.results import write_results
 from actdec.report.html import report_page
@@ -22,7 +23,7 @@ def test_from_an_unlabelled_file_to_a_model(run, browser, visit, user, unseen, c
     user.type(AWKWARD, Keys.ENTER, "c", "8", Keys.ENTER)
     user.drag(50, 40)
     user.drag(70, 80)
-    user.type("n", "squat", Keys.ENTER)
+    user.type("squat", Keys.ENTER)
     user.drag(20, 45)  # an edge stops at its neighbour
     user.drag(80, 90)
     user.drag(45)
@@ -32,7 +33,7 @@ def test_from_an_unlabelled_file_to_a_model(run, browser, visit, user, unseen, c
     browser.refresh()
     assert user.status == "3 labels, not saved yet"
     assert ",\"'=Übung" in user.save("monday")
-    assert user.status == "3 labels, saved"
+    assert user.status == "3 labels"
     assert browser.execute_script("return [window.ran, document.images.length]") == [None, 0]
 
     Path("manifest.csv").write_text("recording,subject,signal,labels\nmonday,1,monday.csv,monday.labels.csv\n")
@@ -51,7 +52,7 @@ def test_correcting_a_decoding(visit, page_of, browser, user, unseen):
     visit(page_of([Entry(unseen.recording, "", unlabelled=True)], {name: found}, rejected={name: rejected}))
     browser.find_element("id", "correct").click()
     user.type("d", Keys.DELETE, "d")
-    assert user.status == "Rejected, with confidence 0.3"
+    assert user.status == "Rejected, with confidence 0.3; 1 more to see"
     user.type("t", "d", "c", "0", Keys.ENTER)
     assert "whole number" in user.status
     user.type("c", "3", Keys.ENTER)
@@ -59,11 +60,12 @@ def test_correcting_a_decoding(visit, page_of, browser, user, unseen):
     user.drag(14, track="rejected")
     user.type("t")
     assert "in the way" in user.status
+    identity = identity_of(unseen.recording)
     assert user.save(name).splitlines() == [
-        "start,end,label,repetitions",
-        "10.000,20.000,squat,5",
-        "60.000,70.000,lunge,7",
-        "110.000,120.000,squat,3",
+        "start,end,label,repetitions,group,identity",
+        f"10.000,20.000,squat,5,,{identity}",
+        f"60.000,70.000,lunge,7,,{identity}",
+        f"110.000,120.000,squat,3,,{identity}",
     ]
 
 
@@ -101,13 +103,13 @@ def test_a_correction_is_given_back_and_changes_the_diary(run, visit, browser, u
     assert report("--corrections", ".")[0] == ["lunge 0 0 0.6 yes", "squat 2 18 0.6 yes"]
 
 
-def test_a_segment_without_a_name_is_not_saved_and_other_recordings_start_empty(visit, user, corpus, tmp_path):
+def test_a_segment_without_a_name_is_not_saved_and_other_recordings_start_empty(visit, user, corpus, downloads):
     first, second = (Entry(replace(entry.recording, name="same"), "", unlabelled=True) for entry in corpus[:2])
     visit(report_page("", [first]))
     user.drag(10, 20)
     user.type(Keys.ESCAPE, "s")
-    assert user.status.startswith("Name this segment")
-    assert not list(tmp_path.glob("*.csv"))
+    assert user.status.startswith("Not saved. Name this segment")
+    assert not list(downloads.iterdir())
     visit(report_page("", [second]))
     assert user.status == "0 labels"
 

@@ -1,12 +1,12 @@
 """Other exercise, from other.tsv through the diary and the page to a data directory."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
-from selenium.webdriver.support.wait import WebDriverWait
 
 import actdec
 from actdec.decoder.corpus.datadir import read_data_dir
@@ -99,41 +99,48 @@ def test_other_exercise_never_counts_for_what_was_asked_under_that_name(study, d
     assert rows[-1].startswith("other exercise (no name) 3 n/a")
 
 
-def test_a_saved_set_takes_its_group_from_the_decoding(study, diary, page):
+def test_a_saved_set_takes_its_group_from_the_decoding(study, diary, page, user):
     Path("mon.labels.csv").write_text(
         HEADER + "10,20,squat,5,\n30,40,other exercise,8,7\n42,52,Other Exercise,6,7.0\n70,80,other exercise,8,1\n"
     )
     assert diary("--corrections", ".", columns="sets corrected") == ["0 no", "1 no", "3 no"]
     Path("mon.labels.csv").write_text(HEADER + "30,40,squat,8,1\n41,53,other exercise,6,1\n100,110,other exercise,,1\n")
     assert diary("--corrections", ".") == ["lunge 0 0 0.0", "squat 1 8 10.0", "other exercise 2 n/a 22.0"]
-    assert page()("groups").splitlines()[1:] == ["1 2 2 8 10.0 s Show", "2 2 1 6 11.0 s Show"]
+    page()
+    assert [user.reads(f"#group{number} .amount") for number in (1, 2)] == [
+        "1 set, 8 repetitions",
+        "2 sets, 14 repetitions",
+    ]
 
 
-def test_naming_one_set_names_its_group(study, diary, page, browser, user, run):
+def test_a_card_names_one_persons_group_and_offers_that_for_everyone(study, diary, page, browser, user, run):
     diary()
     text = page()
-    assert text("groups").splitlines()[1:] == ["1 4 2 8 10.0 s Show", "2 2 1 6 10.0 s Show"]
+    assert user.reads("#group1").splitlines()[:7] == [
+        *(
+            "group1",
+            "3 sets, 24 repetitions",
+            "1.3 s each, or 48 a minute",
+            "Mon 6 May",
+            "09:00 \u00d78",
+            "09:01 \u00d78",
+            "Wed 8 May",
+        )
+    ]
     assert "2024-05-06 2.0 min squat 1 5 10.0 s 30.0\nother exercise 3 22 30.0 s" in text("diary")
     user.drag(35, track="other")
-    user.type("a")  # there is no name to give yet
-    assert (user.status, text("name-person")) == ("4 labels", "")
-    user.type("n", AWKWARD, Keys.ENTER)
-    assert text("group") == f"Group 1 has 3 more sets with no name. Also “{AWKWARD}”?"
-    assert (text("name-person"), text("name-everyone")) == ("Name this person's 2 sets", "Name all 3 sets, of 2 people")
-    browser.find_element("id", "name-everyone").click()
-    assert (user.status, text("save-all")) == ("Named 3 more sets, in 3 recordings", "Save all (3)")
-    user.type("z")
-    assert (user.status, text("group")) == ("4 labels, not saved yet", "Other exercise with no name: 5 sets.")
-    user.drag(35)
-    user.type("a")
+    user.type("a", AWKWARD, Keys.ENTER)
+    assert user.status == "4 labels, not saved yet; 1 other recording not saved yet"
+    assert user.reads("#group1 .offer") == "Also 1 more set, of 1 person"
+    user.click("#group1 .offer")
+    assert text("card-people").splitlines() == ["ann 1/2", "bob 1/1"]
+    user.click("#undo")
+    assert text("card-people").splitlines() == ["ann 1/2", "bob 0/1"]
     browser.refresh()
     assert browser.execute_script("return [window.ran, document.images.length]") == [None, 0]
-    browser.find_element("id", "save-all").click()
-    WebDriverWait(browser, 20).until(lambda _: len(list(Path().glob("*.labels.csv"))) == 2)
-    assert Path("wed.labels.csv").read_text("utf-8").splitlines()[::3] == [
-        HEADER.strip(),
-        "90.000,100.000,other exercise,8,2",
-    ]
+    saved = user.save("study").splitlines()
+    assert saved[0] == "start,end,label,repetitions,group,identity,recording"
+    assert re.fullmatch(r"90.000,100.000,other exercise,8,2,\w{16},wed", saved[-1])
 
     corrected = diary("--corrections", ".")
     assert sorted(corrected) == [f"'{AWKWARD} 2 16 20.0", "lunge 0 0 0.0", "other exercise 1 6 10.0", "squat 1 5 10.0"]
@@ -147,22 +154,24 @@ def test_naming_one_set_names_its_group(study, diary, page, browser, user, run):
 
 def test_going_through_the_groups_and_undoing_in_another_recording(study, diary, page, browser, user):
     diary()
-    text, shown = page(), Select(browser.find_element("id", "recording"))
-    assert browser.execute_script("return [...byId('names').options].map((each) => each.value)") == [
+    page()
+    shown = Select(browser.find_element("id", "recording"))
+    assert browser.execute_script("return [...document.getElementById('names').options].map((each) => each.value)") == [
         *("lunge", "squat", OTHER_EXERCISE)
     ]
     visited = []
     for _ in range(7):
         user.type("o")
-        visited.append(f"{shown.first_selected_option.text} {text('group').split()[1]}")
+        group = browser.find_element("id", "name").get_attribute("placeholder")
+        visited.append(f"{shown.first_selected_option.text} {group.removeprefix('group')}")
     assert visited == ["mon 1", "mon 1", "wed 1", "bob 1", "mon 2", "wed 2", "mon 1"]
     user.type("n", "lunge", Keys.ENTER)
     shown.select_by_visible_text("bob")
     browser.find_element("id", "undo").click()
-    assert (shown.first_selected_option.text, user.status) == ("mon", "4 labels, saved")
+    assert (shown.first_selected_option.text, user.status) == ("mon", "4 labels")
     user.drag(15)
     user.type("n", "Other exercise", Keys.ENTER)
-    assert user.save("mon").splitlines()[1] == "10.000,20.000,other exercise,5,0"
+    assert user.saved_rows("study")[0] == "10.000,20.000,other exercise,5,0"
 
 
 def test_a_label_called_other_exercise_stays_a_label(study, diary, page, user, run):
@@ -171,10 +180,10 @@ def test_a_label_called_other_exercise_stays_a_label(study, diary, page, user, r
     page()
     user.drag(35)
     user.type("n", OTHER_EXERCISE, Keys.ENTER)
-    assert [line.split(",", 2)[2] for line in user.save("mon").splitlines()[1:4]] == [
+    assert [line.split(",", 2)[2] for line in user.saved_rows("study")[:3]] == [
         *("other exercise,5,", "other exercise,8,", "other exercise,6,2")
     ]
-    run("import", "manifest.csv", "data", "--corrections", "mon.labels.csv")
+    run("import", "manifest.csv", "data", "--corrections", "study.labels.csv")
     assert read_data_dir("data")[1].labels.count(OTHER_EXERCISE) == 2
 
 
@@ -193,4 +202,25 @@ def test_a_set_with_no_name_is_unlabelled_and_comes_back_on_the_page(study, page
     assert imported() == (True, True, [(0, BACKGROUND), (10, "squat"), (40, BACKGROUND)])
     run("report", "data")
     page("data.html")
-    assert user.save("mon") == saved
+    assert user.saved_rows("mon") == saved.splitlines()[1:]
+
+
+def test_groups_that_are_merged_without_a_name_stay_so_on_the_next_page(study, diary, page, user):
+    diary()
+    page()
+    user.click("#group2 .entry")
+    user.type("group 1", Keys.ENTER)
+    assert "42.000,52.000,group1,6,2" in user.saved_rows("study")
+    assert diary("--corrections", "study.labels.csv")[-1].startswith("other exercise")
+    page()
+    assert user.reads("#group1 .note") == "Merged with group2"
+
+
+def test_a_recording_that_was_right_can_be_saved_too(study, diary, page, browser, user):
+    diary()
+    page()
+    user.drag(15)
+    user.type(Keys.DELETE)
+    Select(browser.find_element("id", "recording")).select_by_visible_text("bob")
+    user.click("#accept")
+    assert [line.rpartition(",")[2] for line in user.save("study").splitlines()[1:]] == ["mon"] * 3 + ["bob"] * 2

@@ -95,7 +95,7 @@ def test_wear_false_sets_and_the_switch_for_rejected_candidates(browser, visit, 
     assert 0xB27200 in colours(browser) - before
 
 
-def test_what_was_put_right_is_listed_with_its_times_and_is_no_fault(browser, visit, page_of):
+def test_what_was_put_right_is_listed_with_its_times_and_is_no_fault(browser, in_page, visit, page_of):
     entry, _ = a_day()
     turned = Incident("placement", 7200, 10800, "acc: upside down (-x,-y,z)")
     canvas = visit(page_of([entry], {"day": []}, {"day": [Incident("converted", 0, DAY_S, "acc from g"), turned]}))
@@ -104,7 +104,7 @@ def test_what_was_put_right_is_listed_with_its_times_and_is_no_fault(browser, vi
         "2024-03-01 10:00:00 2024-03-01 11:00:00 Worn another way: acc: upside down (-x,-y,z) Show",
     ]
     assert "2024-03-02 8.0 h" in browser.find_element("id", "diary").text
-    assert browser.execute_script("return view.recording.incidents") == []
+    assert in_page("view.recording.incidents") == []
     assert 0x739E00 in colours(browser)
     browser.find_elements("css selector", "#mended button")[1].click()
     assert np.mean(shown(canvas)) == 9000
