@@ -223,3 +223,12 @@ def test_a_page_without_signals_still_saves_what_is_unsure(page, user, name, mon
 )
 def test_the_command_that_a_page_shows(words, expected):
     assert rebuilding_command(["report", *words], "a b.labels.csv") == (expected and f"actdec report {expected}")
+
+
+def test_nothing_runs_off_a_phones_screen(page, browser, in_page, user, name):
+    page()
+    name(1, "a very long name for an exercise " * 3)
+    user.save("study")
+    with_width = "document.documentElement.style.width = '360px'"  # no window can be made that narrow
+    controls = "[...document.querySelectorAll('.card, .card *, .controls *, .command *')]"
+    assert in_page(f"({with_width}, Math.max(...{controls}.map((each) => each.getBoundingClientRect().right)))") <= 360
