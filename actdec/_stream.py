@@ -70,10 +70,11 @@ class Stream:
         has_names = not self._is_named and all(isinstance(name, str) for name in getattr(samples, "columns", [0]))
         recording = as_recording(samples, self._rate_hz, None if has_names else self._channels, "stream")
         if has_names:
-            match = find_channels(recording, self._channels, self._model.frontend.input_units)
-            recording = with_columns(recording, match.indices)
-            if not self._next_sample:  # the first data frame's names may state units
-                decoder = self._decoder = LiveDecoder(self._model, recording.channels, self._rate_hz)
+            if not self._next_sample:  # the first data frame's names may state units, or offer gravity
+                needed = self._model.frontend.picker(recording, tells=False).needed
+                self._channels = [recording.channels[index] for index in needed]
+                decoder = self._decoder = LiveDecoder(self._model, self._channels, self._rate_hz)
+            recording = with_columns(recording, find_channels(recording, self._channels, ()).indices)
         if lost < 0:
             raise ActdecError(f"stream: got lost={lost}; give a number of samples, 0 or more.")
         start = self._next_sample + lost

@@ -25,11 +25,12 @@ from actdec.frontend.quality.movement import MovementMeter
 from actdec.frontend.quality.own_samples import OwnStillness
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.quality.wear import NonWearDetector
-from actdec.frontend.recording import Recording
+from actdec.frontend.recording import Block, Counts, Recording
 from actdec.frontend.settings import FrontendSettings
-from actdec.frontend.signal.channels import match_channels, picked, with_columns
+from actdec.frontend.signal.channels import find_channels
 from actdec.frontend.signal.conditioning import Plan
 from actdec.frontend.signal.conversion import Converter
+from actdec.frontend.signal.inputs import InputPicker
 from actdec.frontend.signal.saturation import Clipper
 from actdec.frontend.signal.sensors import find_triads
 from actdec.frontend.signal.trained_units import TrainedUnits
@@ -93,20 +94,39 @@ class RawFrontend:
     def raw_frames(self, recording: Recording, listener: Listener | None = None) -> Iterator[Frames]:
         return pull(self.stages(recording, listener), recording.blocks())
 
+    def picker(self, source: Recording, *, tells: bool = True) -> InputPicker:
+        with_gravity = self.units.with_gravity if self.units else ()
+        indices, note = find_channels(source, self.plan.inputs, self.input_units, with_gravity)
+        if note and tells:
+            source.say_once(note)
+        return InputPicker(source, indices, with_gravity)
+
+    @property
+    def _input_spreads(self) -> dict[int, float]:
+        return {}
+
     def _input_stages(self, source: Recording, listener: Listener | None) -> list[Stage]:
-        indices = match_channels(source, self.plan.inputs, self.input_units)
-        pick = Stage(lambda block: [picked(indices, block)])
+        picker = self.picker(source)
+        pick, source = Stage(picker.push, picker.finish), picker.inputs
+        if source.counts and not any(self.input_units or ()):  # the model was trained when those were read as they are
+            return [pick, Stage(partial(_as_counts, source.counts))]
         if not self.units:
             return [pick]
         on_converted = listener and partial(_tell_of_conversion, listener)
-        source = with_columns(source, indices)
-        converter = Converter(source, self.plan.inputs, self.units, on_converted)
+        likely = self.units.likely(self.plan.inputs, self._input_spreads)
+        converter = Converter(source, self.plan.inputs, self.units, on_converted, likely)
         clippers = [
             Clipper(source, self.plan.inputs, triad, range_g, self.units.names[triad[0]], on_converted)
             for triad, range_g in zip(self.units.with_gravity, self.units.ranges_g, strict=True)
             if range_g
         ]
-        return [pick, Stage(converter.push, converter.finish), *(Stage(each.push) for each in clippers)]
+
+        def clipped(block: Block) -> list[Block]:
+            for clipper in (each for each in clippers if each.columns not in converter.lack_gravity):
+                (block,) = clipper.push(block)
+            return [block]
+
+        return [pick, Stage(converter.push, converter.finish), Stage(clipped)]
 
     def _checks(
         self, source: Recording, listener: Listener | None, wear: NonWearDetector | None
@@ -114,8 +134,12 @@ class RawFrontend:
         return [], Intake(self.framing, self.settings.measures, self.channels, listener)
 
 
-def _tell_of_conversion(listener: Listener, conversion: str, end_s: float) -> None:
-    listener(Incident(CONVERTED, 0.0, end_s, conversion))
+def _tell_of_conversion(listener: Listener, conversion: str, onset_s: float, end_s: float) -> None:
+    listener(Incident(CONVERTED, onset_s, end_s, conversion))
+
+
+def _as_counts(counts: Counts, block: Block) -> list[Block]:
+    return [replace(block, samples=block.samples * counts.per_g + counts.zero)]
 
 
 @dataclass(frozen=True)
@@ -190,7 +214,7 @@ class Frontend(RawFrontend):
         measures, dropout_s = self.settings.measures, self.settings.dropout_s
         return own_checks, Intake(self.framing, measures, self.channels, listener, checks, dropout_s)
 
-    @cached_property
+    @property
     def _input_spreads(self) -> dict[int, float]:
         """By column. An input that only serves to derive a channel has none."""
         by_name = dict(zip(self.channels, self.spreads.tolist(), strict=True))

@@ -35,6 +35,13 @@ class StatedUnit(NamedTuple):
     is_given: bool = False  # by the user, and not merely by the file
 
 
+class Counts(NamedTuple):
+    """How an accelerometer's raw values stand for g."""
+
+    zero: int
+    per_g: int
+
+
 @dataclass(frozen=True)
 class Recording:
     """Sample `k` lies `k / rate_hz` seconds after the start. Nothing is read until `blocks` is called."""
@@ -52,6 +59,7 @@ class Recording:
     units: tuple[StatedUnit, ...] = ()  # of each channel; without them, only the names can tell
     is_interpolated: bool = False  # the samples are not the sensor's own, but were brought onto an even clock
     _said: set[str] = field(default_factory=set, compare=False, repr=False)
+    counts: Counts | None = None  # from which the reader has made all channels
 
     @property
     def origin(self) -> str:

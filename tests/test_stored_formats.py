@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from actdec.decoder.corpus.datadir import read_data_dir
@@ -63,3 +64,11 @@ def test_a_data_directory_of_format_2_keeps_its_log():
 def test_a_stored_assessor_grades_as_it_did(run, folder):
     run("grade", folder / "form.assessor", FORMAT_1 / "data", "--out", "grades.tsv")
     assert Path("grades.tsv").read_text() == (folder / "grades.tsv").read_text()
+
+
+def test_a_data_directory_of_format_4_opens_whole():
+    counts, offset = (entry.recording for entry in read_data_dir(FIXTURES / "format4/data"))
+    assert (counts.start_time.isoformat(), [unit.name for unit in counts.units]) == ("2024-04-18T12:00:00", ["g"] * 3)
+    assert (offset.start_time.isoformat(), offset.sample_count) == ("2024-06-13T08:59:55", 100)
+    for recording, name in ((counts, "activpal"), (offset, "dated_beside")):
+        np.testing.assert_array_equal(recording.read_samples(), np.load(FIXTURES / "format4/blocks.npz")[name])

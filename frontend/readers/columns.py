@@ -30,6 +30,13 @@ _LABEL_NAME = re.compile(
     r"(label|class|activity|exercise|subject|participant|status|marker|trigger|event|annotation)s?(id)?"
 )
 _ACTIVITY_NAME = re.compile(r"(label|class|activity|exercise)s?(id)?")
+_WORKOUT_NAME = re.compile(
+    r"(n|num|total|current|target)?(set|rep|repetition|weight|load|rpe|rir|trial|session|workout|round|lap"
+    r"|satz|wiederholung(en)?|wdh|gewicht|s[eé]rie|répétition|poids|repetici[oó]n(es)?|peso)s?"
+    r"(id|no|nr|num|number|index|idx|order|count|counter|#|kg|lbs?)?([(\[](kg|lbs?|n)[)\]])?"
+)
+_MOST_CHANGING_SHARE = 0.1  # of the rows; a repetition lasts for more than ten
+_FEWEST_OTHER_COLUMNS = 2  # beside a clock alone, it is the signal
 _COUNTS_ROWS, _IS_LABEL = "it counts the rows", "its name says that it is a label"
 _MOST_LABEL_VALUES = 64  # codes of activities are small whole numbers
 _MIN_ROWS_TO_GUESS = 10
@@ -55,6 +62,8 @@ def choose_columns(sheet: Sheet, options: ReadOptions) -> Columns:
     left_out = {column: why for column, name in enumerate(names) if (why := _why_not_signal(sheet, column, name))}
     if sheet.is_plain and not sheet.column_rates and not options.as_in_format_1:
         time_column, left_out = _judged_by_values(sheet, names, time_column, left_out, options)
+    if sheet.is_plain and not options.as_in_format_3:
+        left_out = dict.fromkeys(_workouts_columns(sheet, names), "it describes the workout") | left_out
     signals = [column for column in range(len(names)) if column != time_column and column not in left_out]
     names = _with_every_name(sheet, names, signals, channel_names)
     label_columns = _label_columns(names, left_out, time_column)
@@ -139,6 +148,22 @@ def _judged_by_values(
         if why in (COUNTER, _COUNTS_ROWS) and column not in sheet.unusable:
             _warn_of_unused_counter(sheet, column, names[column])
     return None, left_out
+
+
+def _workouts_columns(sheet: Sheet, names: Sequence[str]) -> list[int]:
+    """Such as the set's number. A weight may as well be measured, but then it does not keep one value for long."""
+    named = [c for c, name in enumerate(names) if _WORKOUT_NAME.fullmatch(folded(name)) and c not in sheet.unusable]
+    others = [column for column in range(len(names)) if column not in named and column not in sheet.unusable]
+    if not named or len(others) < _FEWEST_OTHER_COLUMNS:
+        return []
+    try:
+        samples = np.nan_to_num(next(sheet.read(named, None)).samples)
+    except ActdecError:  # reading the samples will say what is wrong
+        return []
+    changes = np.count_nonzero(np.diff(samples, axis=0), axis=0)
+    return [
+        column for column, count in zip(named, changes, strict=True) if count <= _MOST_CHANGING_SHARE * len(samples)
+    ]
 
 
 def _is_label_name(name: str) -> bool:

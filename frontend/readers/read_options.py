@@ -78,7 +78,13 @@ class ReadOptions:
     as_in_format_2: bool = False  # likewise; what is read as in format 1 has this too
     # Released programs may give the fields above by position.
     sensor_units: tuple[str, ...] | None = option(
-        None, listed(_sensor_unit), "A,B", "of acceleration (g, mg or m/s2) and of angular velocity (deg/s or rad/s)"
+        None,
+        listed(_sensor_unit),
+        "A,B",
+        "of acceleration (g, mg or m/s2) and of angular velocity (deg/s, mdeg/s or rad/s)",
+    )
+    offset: tuple[float, ...] | None = option(
+        None, listed(number()), "X,...", "add this to the channels after --scale, or to each its own: for raw counts"
     )
     as_in_format_3: bool = False  # what is read as in format 2 has this too
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from actdec.base.errors import ActdecError
+from actdec.frontend.recording import Counts
 
 MAX_COLUMNS = 4096
 EMPTY = "it is empty"
@@ -43,6 +44,7 @@ class Sheet:
     is_plain: bool = False  # a table of any columns, so that what they are must be judged from their values
     zone_name: str | None = None
     parts: tuple["Sheet", ...] = ()  # of a file whose sensors each have stamps of their own, on one clock
+    counts: Mapping[int, Counts] = field(default_factory=dict)  # columns whose raw values the format turns into g
 
     def __post_init__(self) -> None:
         if self.row_count == 0 or not self.header:

@@ -15,10 +15,11 @@ from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions, S
 from actdec.frontend.readers.sheet import Sheet
 from actdec.frontend.readers.stated_units import units_as_read, units_of_columns
 from actdec.frontend.readers.text.encodings import STANDARD_INPUT
+from actdec.frontend.readers.times.beside import with_date_beside
 from actdec.frontend.readers.times.counted import counted_recording
 from actdec.frontend.readers.times.time_column import fit_timing
 from actdec.frontend.readers.times.timed_rows import timed_blocks
-from actdec.frontend.recording import Block, Recording
+from actdec.frontend.recording import Block, Counts, Recording, StatedUnit
 from actdec.frontend.signal.channels import with_columns
 from actdec.frontend.timing.fuse import FusedBlocks, fuse
 
@@ -50,7 +51,7 @@ def open_signal(
         recording = _chosen_channels(sheet, fuse(sensors, "", on_one_clock=True), options)
     else:
         recording = _recording(sheet, choose_columns(sheet, options), options, usual_rate_hz)
-    blocks = SourceBlocks((Source(path, options),), _scaled(recording, options.scale))
+    blocks = SourceBlocks((Source(path, options),), _scaled(recording, options.scale, options.offset))
     recording = replace(recording, name=recording_name(path), blocks=blocks, paths=(path,), zone=options.zone)
     return replace(recording, units=units_as_read(recording, options))
 
@@ -58,18 +59,22 @@ def open_signal(
 def _recording(sheet: Sheet, columns: Columns, options: ReadOptions, usual_rate_hz: float | None) -> Recording:
     if columns.time_column is not None:
         timing = fit_timing(sheet, columns.time_column, columns.time_name, options)
+        first_stamp_s = None if timing.start_time else timing.kind.first_s + timing.lead_s
+        if not timing.start_time and not options.as_in_format_3:
+            timing = with_date_beside(sheet, columns, timing, options)
         blocks = partial(timed_blocks, sheet, tuple(columns.channels), timing)
         names = tuple(columns.channels.values())
         recording = Recording(
             "", names, timing.grid.rate_hz, blocks, None, timing.start_time, (sheet.path,), timing.assumptions
         )
-        recording = replace(recording, is_interpolated=not timing.grid.regular)
-        if not timing.start_time:
-            recording = replace(recording, first_stamp_s=timing.kind.first_s + timing.lead_s)
+        recording = replace(recording, is_interpolated=not timing.grid.regular, first_stamp_s=first_stamp_s)
     else:
         recording = counted_recording(sheet, columns.channels, options, usual_rate_hz)
     assumptions = sheet.assumptions + columns.assumptions + recording.assumptions
-    return replace(recording, assumptions=assumptions, units=units_of_columns(sheet, list(columns.channels)))
+    recording = replace(recording, assumptions=assumptions, units=units_of_columns(sheet, list(columns.channels)))
+    if columns.channels.keys() <= sheet.counts.keys() and not (options.scale or options.offset):
+        return _in_g(recording, sheet.counts[min(columns.channels)])
+    return recording
 
 
 def _sensors_in_rows(sheet: Sheet, options: ReadOptions) -> list[Sheet]:
@@ -122,14 +127,34 @@ def sources_of(recording: Recording) -> tuple[Source, ...]:
     raise ActdecError(f"{recording.name}: its samples are not those of a file. Save them, and use open_signal.")
 
 
-def _scaled(recording: Recording, scale: tuple[float, ...] | None) -> Callable[[], Iterator[Block]]:
-    if scale and len(scale) not in (1, len(recording.channels)):
-        raise ActdecError(
-            f"{recording.origin}: has {len(recording.channels)} channels, but --scale gives {len(scale)} factors. "
-            "Give one, or one for each channel."
-        )
-    return partial(_scaled_blocks, recording.blocks, np.array(scale, np.float32)) if scale else recording.blocks
+def _scaled(
+    recording: Recording, scale: tuple[float, ...] | None, offset: tuple[float, ...] | None
+) -> Callable[[], Iterator[Block]]:
+    blocks = recording.blocks
+    for flag, what, numbers, apply in (
+        ("--scale", "factors", scale, np.multiply),
+        ("--offset", "values", offset, np.add),
+    ):
+        if numbers and len(numbers) not in (1, len(recording.channels)):
+            raise ActdecError(
+                f"{recording.origin}: has {len(recording.channels)} channels, but {flag} gives {len(numbers)} {what}. "
+                "Give one, or one for each channel."
+            )
+        blocks = partial(_changed_blocks, blocks, apply, np.array(numbers, np.float32)) if numbers else blocks
+    return blocks
 
 
-def _scaled_blocks(blocks: Callable[[], Iterator[Block]], factors: np.ndarray) -> Iterator[Block]:
-    return (replace(block, samples=block.samples * factors) for block in blocks())
+def _changed_blocks(blocks: Callable[[], Iterator[Block]], apply: np.ufunc, numbers: np.ndarray) -> Iterator[Block]:
+    return (replace(block, samples=apply(block.samples, numbers)) for block in blocks())
+
+
+def _in_g(recording: Recording, counts: Counts) -> Recording:
+    scale, offset = 1 / counts.per_g, -counts.zero / counts.per_g
+    assumption = f"Its values are counts, and g = count / {counts.per_g} - {-offset:g}. --scale 1 keeps the counts."
+    return replace(
+        recording,
+        blocks=_scaled(recording, (scale,), (offset,)),
+        assumptions=(*recording.assumptions, assumption),
+        units=(StatedUnit("g"),) * len(recording.channels),
+        counts=counts,
+    )

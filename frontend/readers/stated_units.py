@@ -1,6 +1,7 @@
 """The units that a file, and the flags with which it is read, state for its channels."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from actdec.base.errors import ActdecError
@@ -9,21 +10,34 @@ from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import Sheet
 from actdec.frontend.recording import Recording, StatedUnit
 from actdec.frontend.signal.sensors import find_triads, stated_units, units_in_names
-from actdec.frontend.signal.units import UNITS, UNKNOWN, unit_spelled
+from actdec.frontend.signal.units import AS_MAGNETIC, MAGNETIC_FIELD, UNITS, UNKNOWN, unit_spelled
 
 _SCALE_TOLERANCE = 0.03  # people write 9.8, 9.81 or 10
+_MAGNETOMETER = re.compile(r"(?i)(?<![a-z])magn?(?![a-z])|magnet|compass")  # in a file's name
+_BARE_AXIS = re.compile(r"(?i)x(\W?axis)?\W+m?g\W*$")
 
 
 def units_of_columns(sheet: Sheet, columns: Sequence[int]) -> tuple[StatedUnit, ...]:
-    """By the file's own names, which --names may hide, or else by its row of units or its format."""
+    """By the file's own names, which --names may hide, or else by its row of units or its format.
+
+    A magnetometer's G is gauss.
+    """
     in_names, in_row = units_in_names(sheet.header), dict(enumerate(map(unit_spelled, sheet.units)))
-    return tuple(StatedUnit(in_names[column] or in_row.get(column, "")) for column in columns)
+    units = [name or in_row.get(column, "") for column, name in enumerate(in_names)]
+    triads = find_triads(sheet.header)
+    is_magnetometers_file = len(triads) == 1 and _MAGNETOMETER.search(sheet.path.stem)
+    for triad in triads:
+        x_name = sheet.header[triad.columns[0]]
+        is_declared = UNITS.get(in_row.get(triad.columns[0], ""), UNITS["g"]).quantity == MAGNETIC_FIELD
+        if triad.quantity == MAGNETIC_FIELD or is_declared or (is_magnetometers_file and _BARE_AXIS.match(x_name)):
+            units = [AS_MAGNETIC.get(unit, unit) if c in triad.columns else unit for c, unit in enumerate(units)]
+    return tuple(StatedUnit(units[column]) for column in columns)
 
 
 def units_as_read(recording: Recording, options: ReadOptions) -> tuple[StatedUnit, ...]:
     """The recording's own units, after --names, --scale and --sensor-units."""
     own = zip(units_in_names(recording.channels), stated_units(recording), strict=True)
-    names = [in_name or unit.name for in_name, unit in own]
+    names = [unit.name if unit.name == AS_MAGNETIC.get(name) else name or unit.name for name, unit in own]
     if scale := options.scale:
         names = [_after_scaling(name, scale[column % len(scale)]) for column, name in enumerate(names)]
     given = _given(recording, names, options.sensor_units) if options.sensor_units else {}

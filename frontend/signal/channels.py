@@ -8,10 +8,13 @@ from typing import NamedTuple
 from actdec.base.errors import ActdecError
 from actdec.base.names import are_default, folded
 from actdec.frontend.recording import Block, Recording
-from actdec.frontend.signal.sensors import ACCELERATION, UNKNOWN, Triad, find_triads, stated_units
+from actdec.frontend.signal.sensors import ACCELERATION, LINEAR, UNKNOWN, Triad, find_triads, stated_units
+from actdec.frontend.timing.fuse import names_by_place
 from actdec.frontend.timing.resample import resample
 
 _SAME_SIGNAL = ("", "low noise", "wide range")  # these variants differ only in their precision
+
+Triads = Sequence[tuple[int, ...]]  # the places of each one's x, y and z
 
 
 class Match(NamedTuple):
@@ -19,22 +22,27 @@ class Match(NamedTuple):
     note: str = ""  # what was assumed
 
 
-def match_channels(source: Recording, wanted: Sequence[str], units: Sequence[str] | None = None) -> list[int]:
+def match_channels(
+    source: Recording, wanted: Sequence[str], units: Sequence[str] | None = None, with_gravity: Triads = ()
+) -> list[int]:
     """As `find_channels`, and tells the user what was assumed."""
-    indices, note = find_channels(source, wanted, units)
+    indices, note = find_channels(source, wanted, units, with_gravity)
     if note:
         source.say_once(note)
     return indices
 
 
-def find_channels(source: Recording, wanted: Sequence[str], units: Sequence[str] | None = None) -> Match:
+def find_channels(
+    source: Recording, wanted: Sequence[str], units: Sequence[str] | None = None, with_gravity: Triads = ()
+) -> Match:
     """By name, then by what the names mean, and without names by position.
 
     `units` are the wanted channels', as far as they are known. With None, the caller will convert nothing, so names
-    that state different units do not match.
+    that state different units do not match. For the wanted triads `with_gravity`, the caller will look at the values,
+    so a name need not promise gravity.
     """
     found = source.channels
-    index_of = {folded(name): index for index, name in enumerate(found)}
+    index_of = {folded(name): index for names in (names_by_place(source), found) for index, name in enumerate(names)}
     indices = {place: index_of[folded(name)] for place, name in enumerate(wanted) if folded(name) in index_of}
     # A default name is only a position, and says nothing once the number of columns differs.
     unnamed = are_default(found) or are_default(wanted)
@@ -42,7 +50,7 @@ def find_channels(source: Recording, wanted: Sequence[str], units: Sequence[str]
         order = ", ".join(found if are_default(wanted) else wanted)
         note = f"channels without names are matched by position: {order}. If that is wrong, use --names."
         return Match(list(range(len(found))), note)
-    by_meaning = _by_meaning(source, wanted, units, indices) if len(indices) < len(wanted) else {}
+    by_meaning = _by_meaning(source, wanted, units, indices, with_gravity) if len(indices) < len(wanted) else {}
     indices |= by_meaning
     missing = [name for place, name in enumerate(wanted) if place not in indices]
     if missing or (unnamed and len(found) != len(wanted)):
@@ -57,7 +65,7 @@ def find_channels(source: Recording, wanted: Sequence[str], units: Sequence[str]
 
 
 def _by_meaning(
-    source: Recording, wanted: Sequence[str], units: Sequence[str] | None, taken: dict[int, int]
+    source: Recording, wanted: Sequence[str], units: Sequence[str] | None, taken: dict[int, int], with_gravity: Triads
 ) -> dict[int, int]:
     """Wanted triads that the source spells otherwise: for each of their channels, the source's."""
     own = find_triads(source.channels, [unit.name for unit in stated_units(source)])
@@ -65,19 +73,25 @@ def _by_meaning(
     triads, matched = find_triads(wanted, units or ()), dict[int, int]()
     for triad in (each for each in triads if not set(each.columns) & set(taken)):
         is_sole = sum(_kind(other) == _kind(triad) for other in triads) == 1
+        goes_by_values = triad.columns in with_gravity and _kind(triad) == (ACCELERATION, "")
         fitting = [
             other
             for other in free
-            if _kind(other) == _kind(triad)
+            if (_kind(other) == _kind(triad) or (goes_by_values and _kind(other) == (ACCELERATION, LINEAR)))
             and (other.sensor == triad.sensor or (is_sole and _may_sit_alike(triad, other)))
             and (units is not None or "" in (triad.unit, other.unit) or triad.unit == other.unit)
         ]
         ranks = [
-            (other.quantity == UNKNOWN, other.sensor != triad.sensor, other.variant != triad.variant)
+            (
+                _kind(other) != _kind(triad),
+                other.quantity == UNKNOWN,
+                other.sensor != triad.sensor,
+                other.variant != triad.variant,
+            )
             for other in fitting
         ]
         best = [other for other, rank in zip(fitting, ranks, strict=True) if rank == min(ranks)]
-        if len(best) > 1:
+        if len(best) > 1 and not (goes_by_values and len({(each.sensor, each.variant) for each in best}) == 1):
             choices = " or ".join(repr(",".join(source.channels[c] for c in other.columns)) for other in best)
             raise ActdecError(
                 f"{source.origin}: several of its sensors could be {_listed(wanted, triad.columns)}. Give --channels "

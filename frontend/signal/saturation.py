@@ -34,22 +34,22 @@ class Clipper:
         columns: Sequence[int],
         range_g: float,
         unit: str,
-        on_clipped: Callable[[str, float], None] | None,
+        on_clipped: Callable[[str, float, float], None] | None,
     ) -> None:
-        """`on_clipped` hears what is changed, and up to which second that was needed so far."""
-        self._source, self._columns, self._on_clipped = source, list(columns), on_clipped
+        """`on_clipped` hears what is changed, from the start up to the second at which that was last needed."""
+        self._source, self.columns, self._on_clipped = source, tuple(columns), on_clipped
         self._limit = np.float32(_TOLERANCE * range_g / UNITS[unit].size)
         names = ", ".join(inputs[column] for column in columns)
         self._change = f"{names} to the training device's range of {range_g:.3g} g"
 
     def push(self, block: Block) -> list[Block]:
-        is_beyond = np.abs(block.samples)[:, self._columns] > self._limit
+        is_beyond = np.abs(block.samples)[:, self.columns] > self._limit
         if not is_beyond.any():
             return [block]
         self._source.say_once(f"converted {self._change}.")
         if self._on_clipped:
             last = block.start_sample + int(np.flatnonzero(is_beyond.any(axis=1))[-1])
-            self._on_clipped(self._change, (last + 1) / self._source.rate_hz)
+            self._on_clipped(self._change, 0.0, (last + 1) / self._source.rate_hz)
         samples = block.samples.copy()
-        samples[:, self._columns] = samples[:, self._columns].clip(-self._limit, self._limit)
+        samples[:, self.columns] = samples[:, self.columns].clip(-self._limit, self._limit)
         return [replace(block, samples=samples)]

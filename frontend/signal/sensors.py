@@ -1,16 +1,27 @@
 """What channels' names say: which three are the axes of one vector, what it measures, and where its sensor sits."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from actdec.base.names import folded
 from actdec.frontend.recording import Recording, StatedUnit
-from actdec.frontend.signal.units import ACCELERATION, ANGULAR_VELOCITY, MAGNETIC_FIELD, UNITS, UNKNOWN, unit_spelled
+from actdec.frontend.signal.units import (
+    ACCELERATION,
+    ANGULAR_VELOCITY,
+    AS_MAGNETIC,
+    MAGNETIC_FIELD,
+    UNITS,
+    UNKNOWN,
+    unit_spelled,
+)
 
 __all__ = [
     "ACCELERATION",
     "ANGULAR_VELOCITY",
+    "GRAVITY",
+    "LINEAR",
     "MAGNETIC_FIELD",
     "UNKNOWN",
     "Triad",
@@ -20,16 +31,24 @@ __all__ = [
     "units_in_names",
 ]
 
+LINEAR, GRAVITY = "linear", "gravity"  # the variants of acceleration without gravity, and of gravity alone
+
 # These match a name's words, in lower case and with spaces between them. The first that fits decides.
 _QUANTITY_WORDS = {
     ANGULAR_VELOCITY: r"gyr(o(scope|skop|meter)?s?)?|\bang(ular)? ?(vel(ocity)?|rate|speed)|\brot(ation)? ?rate|omega",
     ACCELERATION: r"(?<!angular )(?<!ang )acc(?!ur|ess|um)(el[a-z]*|[el]\b)?|\bacel[a-z]*|beschleunigung"
-    r"|\bg f(orce)?\b|(?=\bgrav(ity)?\b)",
+    r"|\bg f(orce)?\b|(?=\bgravity\b)",
     MAGNETIC_FIELD: r"\bmag(n(et[a-z]*)?)?( field)?\b|\bcompass\b",
 }
 _QUANTITY_LETTERS = {"a": ACCELERATION, "g": ANGULAR_VELOCITY, "w": ANGULAR_VELOCITY, "m": MAGNETIC_FIELD}
-_VARIANT_WORDS = {"gravity": "gravity", "grav": "gravity", "ln": "low noise", "wr": "wide range", "uncal": "raw"}
-_VARIANT_WORDS |= dict.fromkeys(("linear", "lin", "free", "user", "body"), "linear")
+_GRAVITY = r"grav(ity|ite|ita|edad|idade|itation)?|schwerkraft|zwaartekracht"
+_SYNONYMS = {
+    rf"\b(with|incl(uding)?|mit|avec|con) (g|{_GRAVITY})\b": "total",
+    rf"\b(without|excl(uding)?|no|ohne|sans|sin|senza) (g|{_GRAVITY})\b|\blinea(re?|ire|l)\b": "linear",
+    rf"\b({_GRAVITY})\b": "gravity",
+}
+_VARIANT_WORDS = {"gravity": GRAVITY, "ln": "low noise", "wr": "wide range", "uncal": "raw", "uncalibrated": "raw"}
+_VARIANT_WORDS |= dict.fromkeys(("linear", "lin", "free", "user", "body"), LINEAR)
 _EMPTY_WORDS = {"axis", "channel", "cal", "calibrated", "total", "value", "values"}
 _OTHER_UNIT = re.compile(
     r"[µμunmc]?[tvm]|n|gauss|a\.?u\.?|counts?|lsb|bits|raw|adc|deg(rees)?|rad|°|local.*|.*/.*", re.I
@@ -49,7 +68,7 @@ class Triad:
 def find_triads(channels: Sequence[str], units: Sequence[str] = ()) -> list[Triad]:
     """The channels whose names differ only in an x, y or z, in the order of their x.
 
-    The channels' `units`, if any are known, tell the quantity where a name does not.
+    The channels' `units`, if any are known, tell the quantity where a name does not, or has G for gauss.
     """
     names = [_NUMBERED_AXIS.sub(lambda number: "xyz"[int(number[0])], name) for name in channels]
     free = {folded(name): column for column, name in enumerate(names)}
@@ -63,12 +82,13 @@ def find_triads(channels: Sequence[str], units: Sequence[str] = ()) -> list[Tria
                 accelerometers = {triad.sensor for triad in triads if triad.quantity == ACCELERATION}
                 triads.append(_described((x, y, z), before, after, accelerometers))
                 break
-    return [
-        replace(triad, quantity=UNITS[units[triad.columns[0]]].quantity)
-        if triad.quantity == UNKNOWN and units and units[triad.columns[0]]
-        else triad
-        for triad in triads
-    ]
+    return [_with_unit(triad, units[triad.columns[0]]) if units else triad for triad in triads]
+
+
+def _with_unit(triad: Triad, unit: str) -> Triad:
+    if unit and unit == AS_MAGNETIC.get(triad.unit):
+        return replace(triad, quantity=MAGNETIC_FIELD, unit=unit)
+    return replace(triad, quantity=UNITS[unit].quantity) if unit and triad.quantity == UNKNOWN else triad
 
 
 def triads_by_sensor(triads: Sequence[Triad]) -> dict[str, list[Triad]]:
@@ -100,6 +120,7 @@ def _described(columns: tuple[int, int, int], before: str, after: str, accelerom
             quantity, words = _QUANTITY_LETTERS[letter], rest
     if unit and not named and quantity != MAGNETIC_FIELD:
         quantity = UNITS[unit].quantity
+    unit = AS_MAGNETIC.get(unit, unit) if quantity == MAGNETIC_FIELD else unit
     variant = " ".join(_VARIANT_WORDS[word] for word in words if word in _VARIANT_WORDS)
     return Triad(columns, quantity, _sensor(words), variant, unit if unit and UNITS[unit].quantity == quantity else "")
 
@@ -128,4 +149,8 @@ def _without_unit(ending: str) -> tuple[str, str]:
 
 def _words(text: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)
-    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
+    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", spaced.lower()))
+    words = " ".join(re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", unaccented)))
+    for spellings, word in _SYNONYMS.items():
+        words = re.sub(spellings, word, words)
+    return words.split()

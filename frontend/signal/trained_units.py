@@ -1,7 +1,7 @@
 """The units in which a model is trained, found from its training recordings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -12,11 +12,14 @@ from actdec.frontend.recording import Recording
 from actdec.frontend.signal.channels import find_channels
 from actdec.frontend.signal.gravity import shown_throughout
 from actdec.frontend.signal.saturation import saturated_range_g
-from actdec.frontend.signal.sensors import find_triads, stated_units
-from actdec.frontend.signal.units import ACCELERATION, UNITS, UNKNOWN
+from actdec.frontend.signal.sensors import Triad, find_triads, stated_units
+from actdec.frontend.signal.units import ACCELERATION, ANGULAR_VELOCITY, UNITS, UNKNOWN
 
 _MOST_BLOCKS = 8  # of each of three recordings, in which gravity is looked for
 _NO_ACCELEROMETER = re.compile(r"euler|quat|angle|orient|attitude|rot|pos")
+# The spread of an exercising limb's angular velocity, alone and for each g of its acceleration's. The two units differ
+# 57-fold, which is more than either range spans.
+_SPEEDS_DEG_S, _SPEEDS_PER_G = (12.0, 450.0), (20.0, 700.0)
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,24 @@ class TrainedUnits:
                 ranges_g.append(saturated_range_g(np.concatenate(vectors_g)))
                 names = [units[0] if column in triad else name for column, name in enumerate(names)]
         return cls(tuple(names), tuple(with_gravity), tuple(ranges_g))
+
+    def likely(self, inputs: Sequence[str], spreads: Mapping[int, float]) -> tuple[str, ...]:
+        """`names`, and a gyroscope's unit if its spread in training, beside its accelerometer's, leaves no doubt."""
+
+        def spread(triad: Triad) -> float:
+            return float(np.linalg.norm([spreads.get(column, np.nan) for column in triad.columns]))
+
+        names, triads = list(self.names), find_triads(inputs, self.names)
+        accelerometers = {each.sensor: each for each in triads if each.columns in self.with_gravity}
+        for gyroscope in (each for each in triads if each.quantity == ANGULAR_VELOCITY and not names[each.columns[0]]):
+            if own := accelerometers.get(gyroscope.sensor):
+                spread_g = spread(own) * UNITS[names[own.columns[0]]].size
+                for unit in ("deg/s", "rad/s"):
+                    speed = spread(gyroscope) * UNITS[unit].size
+                    lowest, highest = np.transpose([_SPEEDS_DEG_S, np.multiply(_SPEEDS_PER_G, spread_g)])
+                    if lowest.max() < speed < highest.min():
+                        names = [unit if column in gyroscope.columns else name for column, name in enumerate(names)]
+        return tuple(names)
 
     def fits(self, width: int) -> bool:
         return (

@@ -18,6 +18,8 @@ logger = logging.getLogger(__name__)
 _LONGEST_DELAY_S = 86400.0  # sensors that start a day apart have a wrong clock, or are not one recording
 _LONGEST_UNDATED_DELAY_S = 300.0  # further apart, they are more likely the uptimes of different devices
 _SENSOR_KIND = re.compile(r"acc|gyr|mag|emg|gravity|orientation|euler|quat|baro|gonio")
+_SENSOR_VARIANT = re.compile(r"total|linear|user(?=[\W_]?acc)|uncal")
+_MOST_ARRIVAL_DELAY_S = 5.0
 
 
 def fuse(recordings: Sequence[Recording], name: str, *, on_one_clock: bool = False) -> Recording:
@@ -146,7 +148,15 @@ def _common_start(recordings: Sequence[Recording], stamps_s: list[float]) -> tup
             f"{', '.join(recording.origin for recording in recordings)}: only some of these clocks have a time zone, "
             "so they cannot be aligned. Export all with one, or all without."
         )
-    return min(starts), [(start - min(starts)).total_seconds() for start in starts]
+    delays_s = [(start - min(starts)).total_seconds() for start in starts]
+    # A device's own running clock is finer than the dates at which a phone got its samples.
+    if (
+        stamps_s
+        and min(stamps_s) > _LONGEST_UNDATED_DELAY_S
+        and np.ptp(np.subtract(stamps_s, delays_s)) < _MOST_ARRIVAL_DELAY_S
+    ):
+        return starts[int(np.argmin(stamps_s))], [stamp_s - min(stamps_s) for stamp_s in stamps_s]
+    return min(starts), delays_s
 
 
 def _shared_stamps_s(recordings: Sequence[Recording], longest_delay_s: float) -> list[float]:
@@ -161,10 +171,31 @@ def _fused_names(recordings: Sequence[Recording]) -> tuple[str, ...]:
     if are_default(names):
         return default_names(len(names))
     clashing = set(repeated(names))
-    kinds = [found[-1] if (found := _SENSOR_KIND.findall(recording.name.lower())) else "" for recording in recordings]
-    prefixes = kinds if all(kinds) and not repeated(kinds) else [f"s{number + 1}" for number in range(len(kinds))]
+    for is_exact in (False, True):
+        kinds = [_kind_in(recording.name, is_exact=is_exact) for recording in recordings]
+        needed = [kind for kind, each in zip(kinds, recordings, strict=True) if clashing & set(each.channels)]
+        if all(needed) and not repeated(needed):
+            return _prefixed(recordings, kinds)
+    return _prefixed(recordings)
+
+
+def names_by_place(recording: Recording) -> tuple[str, ...]:
+    """Of fused files: what a model calls their channels if the names of its training files told no kinds."""
+    parts = recording.blocks.parts if isinstance(recording.blocks, FusedBlocks) else ()
+    return _prefixed(parts) if parts else ()
+
+
+def _kind_in(file_name: str, *, is_exact: bool) -> str:
+    """A phone has several accelerometers, such as TotalAcceleration and AccelerometerUncalibrated."""
+    if not (kinds := _SENSOR_KIND.findall(file_name.lower())):
+        return ""
+    return "_".join([*(_SENSOR_VARIANT.findall(file_name.lower()) if is_exact else ()), kinds[-1]])
+
+
+def _prefixed(recordings: Sequence[Recording], prefixes: Sequence[str] = ()) -> tuple[str, ...]:
+    clashing = set(repeated([name for recording in recordings for name in recording.channels]))
     return tuple(
-        f"{prefix}.{name}" if name in clashing else name
-        for prefix, recording in zip(prefixes, recordings, strict=True)
+        f"{prefixes[number] if prefixes else f's{number + 1}'}.{name}" if name in clashing else name
+        for number, recording in enumerate(recordings)
         for name in recording.channels
     )

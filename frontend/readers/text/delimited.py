@@ -47,7 +47,10 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     date_order = options.date_order or stated_date_order(layout.preamble)
     is_ragged = dialect.name == "Delsys" or bool(layout.column_rates)
     parser = _Parser(
-        lines, replace(layout, preamble="", is_ragged=is_ragged, has_sections=dialect.has_sections), date_order
+        lines,
+        replace(layout, preamble="", is_ragged=is_ragged, has_sections=dialect.has_sections),
+        date_order,
+        not options.as_in_format_3,
     )
     sheet = Sheet(
         path,
@@ -106,6 +109,7 @@ class _Parser:
     lines: TableLines
     layout: Layout
     date_order: str | None
+    may_respell_times: bool
     as_words: bool = False
     columns: Sequence[int] = ()
     time_column: int | None = None
@@ -221,5 +225,7 @@ class _Parser:
             return Rows(samples, lines)
         if times.dtype != pl.String:
             return Rows(samples, lines, times.to_numpy())
-        self.written = self.written or WrittenTimes(self.layout.examples[self.time_column], self.date_order)
+        self.written = self.written or WrittenTimes(
+            self.layout.examples[self.time_column], self.date_order, may_respell=self.may_respell_times
+        )
         return Rows(samples, lines, *self.written.parse(times, lambda index: f"{self.path}, line {lines[index]}"))

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -11,15 +12,25 @@ import numpy as np
 
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
+from actdec.frontend.readers.columns import is_time_name
 from actdec.frontend.readers.read_options import ReadOptions
 from actdec.frontend.readers.sheet import EMPTY, Sheet
 from actdec.frontend.readers.text.preamble import Dialect, search_preamble, to_float, with_units
 from actdec.frontend.readers.times.dates import parse_date
 from actdec.frontend.readers.times.units import is_unix_time
+from actdec.frontend.recording import Counts
 
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _RATE_IN_NAME = r"\((\d{2,}[.,]\d+|\d{3,})\)"  # EMG (1925.926); a smaller number is a channel's, or a range
 _ACTIVPAL_EVENTS = r"^\W*time\b.*(interval \(s\)|data ?count).*(activity ?code|event ?type)"
+_ACTIVPAL_COUNTS = (Counts(zero=128, per_g=64), Counts(zero=512, per_g=128))  # 8 bits for 2 g, and 10 bits for 4 g
+_ABOUT_1_G = (0.7, 1.8)
+_RATE_SETTING = (
+    r"^\W*(?:sf|fs|rate|frequency|abtastrate)(?: ?[(\[]hz[)\]])?\W{1,4}"
+    r"(?!\d\d?\.\d{3}\b(?<!\d\d\.000))(\d+(?:\.\d+)?) ?(?:hz)?[^\w\n]*$"  # 1.000 may be a thousand
+)
+_START_SETTING = r"^\W*start(?:ed)?(?:[ _]?(?:at|date|time))*\W{1,4}(\d[\d/.-]+[T ]\d[\w:.+ -]*\w)"
+_LEAST_STAMP_CORRELATION = 0.95  # with the row's number
 _TRIGNO_FRAME_S = 0.0135
 _LEAST_DOT_STEP = 4000  # of SampleTimeFine: a DOT's is 8333 us or more, and an MT's is far fewer of its 100 us
 _XSENS_ACC, _XSENS_GYR = (r"(free)?acc[xyzenu]", "m/s2"), r"gyr[xyz]"
@@ -129,6 +140,43 @@ def _open_bci(sheet: Sheet, preamble: str) -> Sheet:
     elif stamps is not None and (np.diff(stamps) >= 0).all() and (np.ptp(stamps) or is_unix_time(float(stamps[0]))):
         not_signals[last] = "it is a clock"
     return replace(sheet, header=tuple(header), not_signals=not_signals)
+
+
+def _open_bci_with_any_stamp(sheet: Sheet, preamble: str) -> Sheet:
+    """The stamp may also stand before a written time, be rounded, or jitter."""
+    sheet = _open_bci(sheet, preamble)
+    last = max(column for column in range(len(sheet.header)) if not column or column not in sheet.unusable)
+    if sheet.header[last] or (stamps := next(sheet.read((), last)).stamps) is None or (stamps != stamps.round()).any():
+        return sheet
+    rises = np.ptp(stamps) and np.corrcoef(stamps, np.arange(len(stamps)))[0, 1] > _LEAST_STAMP_CORRELATION
+    is_stamp = rises or is_unix_time(float(np.median(stamps)))
+    return replace(sheet, not_signals={**sheet.not_signals, last: "it is a clock"}) if is_stamp else sheet
+
+
+def _activpal(sheet: Sheet, preamble: str) -> Sheet:
+    """The file does not say which model wrote its counts, but gravity does."""
+    axes = [column for column, name in enumerate(sheet.header) if folded(name) in ("x", "y", "z")]
+    if len(axes) != 3 or set(axes) & set(sheet.unusable):
+        return sheet
+    values = next(sheet.read(axes, None)).samples
+    for counts in _ACTIVPAL_COUNTS if (values == np.abs(values).round()).all() else ():
+        lengths_g = np.linalg.norm(values - counts.zero, axis=1) / counts.per_g
+        if values.max() < 2 * counts.zero and _ABOUT_1_G[0] < np.median(lengths_g) < _ABOUT_1_G[1]:
+            return replace(sheet, counts=dict.fromkeys(axes, counts))
+    return sheet
+
+
+def _with_settings(sheet: Sheet, preamble: str) -> Sheet:
+    """A table with no clock may have its rate and its start above it, as in SF=50 and START=20240301T154517."""
+    if not all(sheet.header) or any(map(is_time_name, sheet.header)):
+        return sheet
+    if not sheet.rate_hz and (rate := search_preamble(_RATE_SETTING, preamble)) and (rate_hz := to_float(rate[1])):
+        assumption = f"The rate is {rate_hz:g} Hz, as the lines above the samples say."
+        sheet = replace(sheet, rate_hz=rate_hz, assumptions=(*sheet.assumptions, assumption))
+    if start := search_preamble(_START_SETTING, preamble):
+        with suppress(ValueError):
+            sheet = replace(sheet, start_time=parse_date(start[1]) or datetime.fromisoformat(start[1]))
+    return sheet
 
 
 def _sensor_logger(sheet: Sheet, preamble: str) -> Sheet:
@@ -265,7 +313,7 @@ _LATER_DIALECTS = (
     ),
     _OPEN_BCI,
 )
-# Format 2 did not know these. They come before all others.
+# Format 2 did not know these. They come before those.
 _LATEST_DIALECTS = (
     replace(_OPEN_BCI, refine=_open_bci),
     Dialect(
@@ -284,6 +332,12 @@ _LATEST_DIALECTS = (
         ),
     ),
 )
+# Format 3 did not know these. They come before all others.
+_FORMAT_4_DIALECTS = (
+    replace(_OPEN_BCI, mark=r"\A%o(pen)?bci", refine=_open_bci_with_any_stamp),
+    Dialect("activPAL", r"^\W*time\W+(uncompressed )?sample index\W+x\W+y\W+z\W*$", refine=_activpal),
+    Dialect("Polar Sensor Logger", r"phone timestamp.*\Wx \[(?-i:G)\]", units=((r"[xyz]\[g\]", "gauss"),)),
+)
 PLAIN = Dialect(
     "",
     "",
@@ -294,4 +348,6 @@ PLAIN = Dialect(
 def find_dialect(preamble: str, options: ReadOptions) -> Dialect:
     known = DIALECTS if options.as_in_format_1 else _LATER_DIALECTS + DIALECTS
     known = known if options.as_in_format_2 else _LATEST_DIALECTS + known
-    return next((dialect for dialect in known if search_preamble(dialect.mark, preamble)), PLAIN)
+    known = known if options.as_in_format_3 else _FORMAT_4_DIALECTS + known
+    plain = PLAIN if options.as_in_format_3 else replace(PLAIN, refine=_with_settings)
+    return next((dialect for dialect in known if search_preamble(dialect.mark, preamble)), plain)

@@ -29,6 +29,7 @@ from actdec.frontend.readers.times.dates import is_time
 _LINES_JUDGED = (400, 10_000)  # the second, if the first seem not to reach past the preamble
 _BODY_ROWS = 100  # judged from the later half, which lies below any preamble
 _NEVER_A_SIGNAL = re.compile(r"time|date|year|month|day|second|utc|comment|note", re.IGNORECASE)
+_NAMES_A_DEVICE = re.compile(r"name|address", re.IGNORECASE)  # format 3 did not know these
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def find_layout(table: TableLines, options: ReadOptions) -> Layout:
         header=header,
         first_line=first_line,
         examples=examples,
-        unusable=_unusable_columns(header, examples, textual, remarks),
+        unusable=_unusable_columns(header, examples, textual, remarks, options),
         assumptions=tuple(assumptions),
         preamble=preamble if options.as_in_format_2 else _as_first_written(preamble),
         units=titles.units,
@@ -122,16 +123,15 @@ def _width_and_text_columns(path: Path, body: Sequence[Sequence[str]]) -> tuple[
 
 
 def _unusable_columns(
-    header: Sequence[str], examples: Sequence[str], textual: set[int], remarks: dict[int, str]
+    header: Sequence[str], examples: Sequence[str], textual: set[int], remarks: dict[int, str], options: ReadOptions
 ) -> dict[int, str]:
     """A column that is blank so far may yet be a sensor's, unless it has no name, or one that no signal has."""
     unusable = {
         column: f"it holds text, such as {remarks.get(column, examples[column])!r}" for column in sorted(textual)
     }
     blank = [column for column, example in enumerate(examples) if not example and column not in remarks]
-    return unusable | {
-        column: EMPTY for column in blank if not header[column] or _NEVER_A_SIGNAL.search(header[column])
-    }
+    patterns = [_NEVER_A_SIGNAL] if options.as_in_format_3 else [_NEVER_A_SIGNAL, _NAMES_A_DEVICE]
+    return unusable | {c: EMPTY for c in blank if not header[c] or any(each.search(header[c]) for each in patterns)}
 
 
 def _as_first_written(preamble: str) -> str:

@@ -154,7 +154,7 @@ def _start(
     if stamps.are_dates:
         start_time = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=first_s)
         return start_time.astimezone(head.zone) if head.zone else start_time.replace(tzinfo=None), []
-    if stamps.are_times_of_day and (day := _first_day(sheet, options)):
+    if stamps.are_times_of_day and (day := first_day(sheet, options)):
         return day + timedelta(seconds=first_s), []
     if (epoch := dated(stamps.first, unit)) and not (sheet.clock and sheet.start_time):
         return epoch[0], [f"Its values are so large that they are taken as {epoch[1]}."]
@@ -242,7 +242,7 @@ def _of_lost_rows(sheet: Sheet, times_s: np.ndarray, rate_hz: float) -> list[str
     return [f"Its {told}."]
 
 
-def _first_day(sheet: Sheet, options: ReadOptions) -> datetime | None:
+def first_day(sheet: Sheet, options: ReadOptions) -> datetime | None:
     try:
         return parse_date(f"{sheet.first_day} 0:00", options.date_order)
     except AmbiguousDate:

@@ -13,6 +13,12 @@ from actdec.frontend.readers.read_options import NO_TIME_COLUMN
 from actdec.frontend.readers.times.dates import FRACTION_MARK, MINUTES_ONLY, AmbiguousDate, find_date_order, spelling_of
 
 _COLON_FRACTION = r":\d\d:\d\d:(\d+)"
+_RESPELLINGS = {
+    r"^['=\"]+|\"$": "",  # these keep a spreadsheet from reformatting it
+    r"^(\d{4})(\d\d)(\d\d)[T _](\d\d):?(\d\d):?(\d\d)": "${1}-${2}-${3}T${4}:${5}:${6}",
+    r"(^|[ T])(\d\d?):(\d):": "${1}${2}:0${3}:",
+    r"(^|[ T])(\d\d?:\d\d):(\d)\b": "${1}${2}:0${3}",
+}
 
 
 @dataclass
@@ -22,10 +28,19 @@ class WrittenTimes:
     example: str
     date_order: str | None
     counts_ms: bool | None = None  # 10:00:00:5 is 5 ms, where the number of digits varies
+    may_respell: bool = True
 
     def parse(self, written: pl.Series, place: Callable[[int], str]) -> tuple[np.ndarray, tzinfo | None]:
         written = written.str.strip_chars().fill_null("")
-        times, example, dates = written, self.example, None
+        try:
+            return self._parse(written, self.example, place)
+        except ActdecError:  # respelling is slow, and seldom needed
+            if not self.may_respell:
+                raise
+        return self._parse(_respelled(written), _respelled(pl.Series([self.example.strip()]))[0], place)
+
+    def _parse(self, written: pl.Series, example: str, place: Callable[[int], str]) -> tuple[np.ndarray, tzinfo | None]:
+        times, dates = written, None
         if re.fullmatch(MINUTES_ONLY, example):
             times, example = "0:" + times.str.replace(r"^(\d):", "0${1}:"), "0:00:00,0"
         if re.search(_COLON_FRACTION, example):
@@ -55,3 +70,9 @@ class WrittenTimes:
         for _ in range(2 * self.counts_ms):
             times = times.str.replace(r"(:\d\d:\d\d:)(\d\d?)\b", "${1}0${2}")
         return times
+
+
+def _respelled(times: pl.Series) -> pl.Series:
+    for pattern, replacement in _RESPELLINGS.items():
+        times = times.str.replace_all(pattern, replacement)
+    return times

@@ -113,6 +113,31 @@ def test_arrays_and_streams_are_converted_alike_and_say_so_once(axivity_model, c
     assert len(caplog.messages) == 4
 
 
+def test_a_stream_of_data_frames_gets_its_gravity_from_other_columns(axivity_model):
+    gravity = np.broadcast_to([0.1, -0.2, 0.95], session(7).shape)
+    names = [f"{kind}.{axis}" for kind in ("gravity", "userAcceleration") for axis in "xyz"]
+    frame, stream = (
+        pd.DataFrame(np.hstack([gravity, session(7) - gravity]), columns=names),
+        actdec.load(axivity_model).stream(),
+    )
+    live = [each for start in range(0, len(frame), 500) for each in stream.push(frame[start : start + 500])]
+    assert are_the_sets([(each.onset_s, each.label) for each in live + stream.finish()])
+
+
+def test_a_gyroscope_in_mdps_reaches_a_model_that_was_told_no_unit(run, decode):
+    def with_gyroscope(seed):
+        return np.hstack([session(seed), 3 * (session(seed + 10) - [0.1, -0.2, 0.95])])
+
+    for seed in range(3):
+        write_csv(f"p{seed}.csv", with_gyroscope(seed), "ax,ay,az,wx,wy,wz")
+    import_study(Path(), [f"p{seed}.csv" for seed in range(3)])
+    run("train", "data", "model", *FLAGS)
+    names = ",".join(f"{kind}_{axis} [{unit}]" for kind, unit in (("A", "g"), ("G", "mdps")) for axis in "xyz")
+    write_csv("day.csv", with_gyroscope(7) * np.repeat([1, 180_000 / np.pi], 3), names)
+    is_right, incidents, _ = decode("day.csv", model="model")
+    assert (is_right, [each[-1] for each in incidents]) == (True, ["wx, wy, wz from mdeg/s to rad/s"])
+
+
 def test_a_mixed_corpus_is_trained_in_one_unit(run, axivity_model):
     write_device(Path("p0.cwa"), session(0))
     write_csv("p1.csv", session(1) * G, "ax,ay,az")
