@@ -57,8 +57,12 @@ class People:
     def mean_of_day(self, column: int) -> float | None:
         return _mean_adherence(row.days.get(column) for row in self.rows)
 
+    def weeks_numbered(self, number: int) -> list[Week]:
+        """One for each person who has it. Whenever it begins, it holds the Sunday of that week of the calendar."""
+        return [row.weeks[7 * number - 1] for row in self.rows if 7 * number - 1 in row.weeks]
+
     def mean_of_week(self, number: int) -> float | None:
-        return _mean_adherence(next((w for w in row.weeks.values() if w.number == number), None) for row in self.rows)
+        return _mean_adherence(self.weeks_numbered(number))
 
 
 def people_by_days(diary: Diary) -> People:

@@ -68,7 +68,8 @@ class DayBuilder:
         # A recording with no date is a session, of which nobody expects a day's wear.
         least_wear_s = 3600 * self.options.min_wear_h if day else 0.0
         status = _status(recorded_s, worn_s, least_wear_s, has_exercise=any(part.sets for part in parts))
-        if status is Status.NOT_RECORDED and day in self.person.undecoded_dates:
+        lacks_a_file = day in self.person.undecoded_dates
+        if status is Status.NOT_RECORDED and lacks_a_file:
             status = Status.NOT_DECODED
         elif parts and all(part.is_copy for part in parts):
             status = Status.COPY
@@ -86,7 +87,7 @@ class DayBuilder:
             recorded_s=None if status is Status.NOT_DECODED else recorded_s,
             worn_s=worn_s if status.is_seen else None,
             knows_asked=asked is not None,
-            is_judged=is_judged and self.prescription is not None,
+            is_judged=is_judged and self.prescription is not None and not lacks_a_file,
         )
 
     def _asked(self, name: str, parts: Sequence[Part], day: date | None) -> list[Asked] | None:

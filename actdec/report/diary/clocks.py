@@ -8,7 +8,7 @@ from actdec.decoder.corpus.records import Entry, Segment
 from actdec.report.diary.notes import Notes
 
 LONGEST_BREAK = timedelta(days=366)  # within one programme
-_LONGEST_STUDY = timedelta(days=3653)
+_LONGEST_STUDY = 5 * LONGEST_BREAK
 _LAST_YEAR_OF_EPOCHS = 2000  # clocks count from 1900, 1970, 1980 or 2000, when hardly a sensor was worn
 _CLOCK_SLACK = timedelta(minutes=1)
 
@@ -16,16 +16,16 @@ _CLOCK_SLACK = timedelta(minutes=1)
 def stray_dates(dates: Collection[date], programme_start: date | None) -> set[date]:
     """Those of a person's dates that lie far from the others, because a clock was never set.
 
-    A follow-up after more than a year lies far too, but it is within ten years, and does not begin at New Year.
+    A follow-up after more than a year lies far too, but it is within five years, and does not begin at New Year.
     """
     stretches = unbroken({*dates, *filter(None, [programme_start])})
     if len(stretches) < 2:
         return set()
-    main = max(stretches, key=lambda own: (programme_start in own, not _is_epoch(own[0]), len(own), own[0]))
+    main = max(stretches, key=lambda own: (programme_start in own, not _is_suspect(own[0]), len(own), own[0]))
     return {
         day
         for own in stretches
-        if own is not main and (_is_epoch(own[0]) or abs(own[0] - main[0]) > _LONGEST_STUDY)
+        if own is not main and (_is_suspect(own[0]) or abs(own[0] - main[0]) > _LONGEST_STUDY)
         for day in own
     }
 
@@ -66,9 +66,9 @@ def unbroken(dates: Iterable[date]) -> list[list[date]]:
     return stretches
 
 
-def _is_epoch(day: date) -> bool:
-    """West of Greenwich, a clock that starts at New Year shows the day before."""
-    return is_too_early(day) or (day.month, day.day) in ((1, 1), (12, 31))
+def _is_suspect(day: date) -> bool:
+    """A clock starts at some New Year, which is the day before in the west, and may have run for days since."""
+    return is_too_early(day) or day.year > date.today().year or (day + timedelta(days=1)).timetuple().tm_yday <= 8
 
 
 def _agrees(clock: LocalClock | None, time_s: float, shown: datetime) -> bool:

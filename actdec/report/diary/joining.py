@@ -8,7 +8,8 @@ from actdec.decoder.corpus.sets import LONGEST_PAUSE_S
 from actdec.report.diary.coverage import Span
 from actdec.report.diary.done import DoneSet
 
-_EDGE_S = 1.0  # by which two decodings, or two marks, may differ on where a set ends
+_ROUNDING_S = 0.01
+_SEAM_S = 2.0  # by which the halves of a set may lie apart, since a set is found badly at a file's very end
 
 
 def counted_once(sets: Iterable[DoneSet], recorded: Mapping[str, Sequence[Span]]) -> list[DoneSet]:
@@ -50,12 +51,12 @@ def _one_account(accounts: list[list[DoneSet]], recorded: Mapping[str, Sequence[
     """That of a recording which holds the whole bout, or else one that is spliced."""
     if len(accounts) == 1:
         return accounts[0]
-    from_s, to_s = accounts[0][0].onset_s + _EDGE_S, max(own[-1].end_s for own in accounts) - _EDGE_S
+    from_s, to_s = accounts[0][0].onset_s + _ROUNDING_S, max(own[-1].end_s for own in accounts) - _ROUNDING_S
     if whole := [own for own in accounts if any(a <= from_s and to_s <= b for a, b in recorded[own[0].recording])]:
         return max(whole, key=lambda own: (_is_marked(own), sum(each.duration_s for each in own)))
     told = accounts[0]
     for later in accounts[1:]:
-        if not told or later[-1].end_s > told[-1].end_s:
+        if not told or later[-1].end_s > told[-1].end_s or _is_marked(later) > _is_marked(told):
             cut_s = _cut_s(told, later) if told else -math.inf
             parts = [each.within(-math.inf, cut_s) for each in told] + [each.within(cut_s, math.inf) for each in later]
             told = list(filter(None, parts))
@@ -79,4 +80,4 @@ def _is_marked(sets: Iterable[DoneSet]) -> bool:
 def _goes_on(earlier: DoneSet, later: DoneSet) -> bool:
     """Whether they would be one set if they lay in one file."""
     may_pause = later.repetitions and later.group is None and not _is_marked([earlier, later])
-    return earlier.is_like(later) and later.onset_s - earlier.end_s <= (LONGEST_PAUSE_S if may_pause else 2 * _EDGE_S)
+    return earlier.is_like(later) and later.onset_s - earlier.end_s <= (LONGEST_PAUSE_S if may_pause else _SEAM_S)

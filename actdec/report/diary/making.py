@@ -12,6 +12,7 @@ from actdec.decoder.corpus.records import Entry
 from actdec.decoder.corpus.results import Decoding
 from actdec.decoder.scoring.folds import natural_order
 from actdec.report.diary.building import DayBuilder
+from actdec.report.diary.clocks import unbroken
 from actdec.report.diary.corrections import read_corrections
 from actdec.report.diary.coverage import Coverage, coverage_of
 from actdec.report.diary.days import Day, Diary, Period, Status, other_name
@@ -130,6 +131,11 @@ def _note_unjudged(people: Sequence[Person], prescription: Prescription, known: 
                 raise prescription.undated_error(subject)
             finding = "has no date, so what was asked is unknown. Give its `start_time` in the manifest."
             notes.warn(subject, part.entry.name, finding)
+        if not prescription.start_of(subject) and len(stretches := unbroken(person.dates)) > 1:
+            finding = (
+                f"week 1 begins on {stretches[0][0]}, and over a year with no recording follows. Check the clocks."
+            )
+            notes.warn(subject, "", finding, "long break")
         if not prescription.labels_of(subject):  # resolving the prescription has warned of this, and of the next
             notes.append(Note(subject, "", "is asked for nothing by the prescription, and has no adherence."))
     asked = {label for person in people for label in prescription.labels_of(person.subject)}

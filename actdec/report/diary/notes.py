@@ -15,5 +15,6 @@ class Note(NamedTuple):
 class Notes(list[Note]):
     def warn(self, subject: str, recording: str, finding: str, topic: str = "") -> None:
         """The terminal counts the findings of one topic, and prints only the first."""
-        logger.warning("%s: %s", recording, finding, extra={"topic": topic or finding, "recording": recording})
+        place = recording or subject
+        logger.warning("%s: %s", place, finding, extra={"topic": topic or finding, "recording": place})
         self.append(Note(subject, recording, finding))

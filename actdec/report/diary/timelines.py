@@ -145,7 +145,7 @@ def _near(told: Mapping[str, list[Span]], name: str, spans: Sequence[Span]) -> I
 def _warn_of_overlaps(track: Track, spans: Sequence[Span], told: Mapping[str, list[Span]], notes: Notes) -> None:
     for other, own in _near(told, track.name, spans):
         if (shared_s := total_s(spans) - total_s(without(spans, own))) > SLIVER_S:
-            length = f"{shared_s:.0f} s" if shared_s < 600 else f"{shared_s / 3600:.1f} h"
+            length = f"{shared_s:.0f} s" if shared_s < 120 else f"{shared_s / 60:,.0f} min"
             finding = f"overlaps {track.name!r} of the same subject by {length}. That time and its sets count once."
             notes.warn(track.entry.subject, other, finding, "overlap")
 

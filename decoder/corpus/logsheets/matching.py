@@ -21,7 +21,11 @@ _NAME_PART = re.compile(
 def plain_text(text: str) -> str:
     """In lower case, without accents, and with one kind of blank, dash and times sign."""
     letters = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-    return " ".join(re.sub(r"[\u2010-\u2015\u2212]", "-", letters).replace("\u00d7", "x").casefold().split())
+    return _plain_signs(letters.casefold())
+
+
+def _plain_signs(text: str) -> str:
+    return " ".join(re.sub(r"[\u2010-\u2015\u2212]", "-", text).replace("\u00d7", "x").split())
 
 
 def words_of(text: str) -> list[str]:
@@ -45,10 +49,10 @@ def exercise_key(name: str) -> str:
 
     All else tells two apart, as in `ER+` and `ER-`, or `SLR 1.5` and `SLR 15`.
     """
-    text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"^\d+[.)] ", "", name)))
-    text = re.sub(r"(?<=[a-z\u03b1-\u03c9])[\u0300-\u036f]+", "", text.casefold())  # elsewhere, a mark makes a letter
-    text = " ".join(re.sub(r"[\u2010-\u2015\u2212]", "-", text).replace("\u00d7", "x").replace("_", " ").split())
-    return "".join(_stem(part).replace(",", ".") for part in _NAME_PART.findall(text)) or name
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", re.sub(r"^\d+[.)] |(?<=\w)['\u2019](?=\w)", "", name))
+    # In other scripts than Latin and Greek, an accent makes another letter.
+    text = re.sub(r"(?<=[a-z\u03b1-\u03c9])[\u0300-\u036f]+", "", unicodedata.normalize("NFKD", text).casefold())
+    return "".join(_stem(part).replace(",", ".") for part in _NAME_PART.findall(_plain_signs(text))) or name
 
 
 def _stem(word: str) -> str:

@@ -1,6 +1,7 @@
 """A simulated study, from its devices' files and the therapist's sheet to the diary."""
 
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import reduce
@@ -17,6 +18,14 @@ import pytest
 BERLIN, WINTER_TIME = ZoneInfo("Europe/Berlin"), timezone(timedelta(hours=1))
 CHANGE_OF_CLOCKS = date(2024, 3, 31)
 FIRST_DAYS = {"p01": date(2024, 3, 18), "p02": date(2024, 3, 20), "p03": date(2024, 3, 25)}
+FIRST_DAYS |= {"p04": date(2024, 3, 19), "p05": date(2024, 3, 21), "p06": date(2024, 3, 22)}
+ABSENT = ["not recorded"]
+STATUSES = {
+    "p04": ["worn"] * 4 + ABSENT * 17,  # drops out of a programme that has no end
+    "p05": ABSENT * 8 + ["worn"] * 5 + ABSENT,  # begins late
+    "p06": ABSENT * 14,  # never begins
+}
+HOLD_S = 5  # is asked of each of p04's heel raises, who does them no slower than the others
 MINUTES = {"worn": 7, "little wear": 3, "not worn": 50}  # with a limit of 6, so that the days are short
 REPETITION_S = 2.0
 # The swing of each axis, in g, by a wave of one half, two halves and three halves in a repetition
@@ -36,6 +45,10 @@ SHEET = [
     [None, "Squats", 2, 10, None, None, date(2024, 4, 3)],
     ["P3", "Heel raises", 2, 8, "Tue, Thu, Sun"],
     [None, "Arm curls", 1, 10, "daily"],
+    ["P4", "Heel raises", 2, f"8 x {HOLD_S} s"],
+    ["P5", "Squats", 2, 10, "daily", "1-2", FIRST_DAYS["p05"]],
+    [None, "Arm curls", 2, 10, "daily", "1-2", FIRST_DAYS["p05"]],
+    ["p06", "Squats", 1, 10, "Mon-Fri", "1-2", FIRST_DAYS["p06"]],
 ]
 
 
@@ -50,6 +63,12 @@ def programme(subject, day):
         asked = {"arm curl": (2, 6)} if day < date(2024, 4, 3) else {"squat": (2, 10)}
     if subject == "p03":
         asked = {"arm curl": (1, 10)} | ({"heel raise": (2, 8)} if weekday in "240" else {})
+    if subject == "p04":
+        asked = {"heel raise": (2, 8)}
+    if subject == "p05":
+        asked = {"squat": (2, 10), "arm curl": (2, 10)}
+    if subject == "p06" and weekday in "12345":
+        asked = {"squat": (1, 10)}
     return asked
 
 
@@ -60,26 +79,32 @@ class Day:
     status: str
     start: datetime
     sets: list  # label and count
+    repetitions: Sequence = ()  # start, end and label, once they have been simulated
 
     def counts(self, label):
         return [count for own, count in self.sets if own == label]
 
+    def share(self, label, count_asked):
+        share = min(1, sum(self.counts(label)) / count_asked)
+        time_s = sum(end_s - start_s for start_s, end_s, own in self.repetitions if own == label)
+        return min(share, time_s / (HOLD_S * count_asked)) if self.subject == "p04" else share
+
     def shares(self):
         """For each set that is asked for, the share of its exercise that was done."""
         return [
-            (label, min(1, sum(self.counts(label)) / (sets * count)))
+            (label, self.share(label, sets * count))
             for label, (sets, count) in programme(self.subject, self.date).items()
             for _ in range(sets if self.status == "worn" else 0)
         ]
 
 
 def live(subject, random):
-    """Three weeks, in which sets are skipped, cut short and added."""
+    """Up to three weeks, in which sets are skipped, cut short and added."""
     unusual = ["not worn", "not recorded", "little wear"]
     statuses = ["worn", *random.permutation(unusual + ["worn"] * 16), "worn"]
     if subject == "p02":  # who gives up
         statuses[16:] = ["not worn", "not recorded", "not recorded", "not recorded", "not worn"]
-    for number, status in enumerate(statuses):
+    for number, status in enumerate(STATUSES.get(subject, statuses)):
         day = FIRST_DAYS[subject] + timedelta(days=number)
         # By winter time or by UTC, exercise just after midnight would fall on the day before.
         start = time(1, 57) if day == CHANGE_OF_CLOCKS else time(0, 10) if number % 2 else time(18, 30)
@@ -108,7 +133,9 @@ def acceleration(sets, minutes, rate_hz, random, *, is_worn=True):
 
 
 def samples_of(day, rate_hz, random):
-    return acceleration(day.sets, MINUTES[day.status], rate_hz, random, is_worn=day.status != "not worn")[0]
+    is_worn = day.status != "not worn"
+    samples, day.repetitions = acceleration(day.sets, MINUTES[day.status], rate_hz, random, is_worn=is_worn)
+    return samples
 
 
 def write_actigraph(path, days, random):
@@ -139,6 +166,18 @@ def table_writer(rate_hz, spell):
 write_phone = table_writer(20, lambda moment: round(1000 * moment.timestamp()))
 write_local = table_writer(10, lambda moment: moment.astimezone(BERLIN).isoformat(" ", "milliseconds")[:-6])
 DEVICES = {"p01": (write_actigraph, ".gt3x", 1), "p02": (write_phone, ".csv", 7), "p03": (write_local, ".csv", 21)}
+DEVICES |= {"p04": (write_local, ".csv", 7), "p05": (write_local, ".csv", 1), "p06": (write_local, ".csv", 1)}
+
+
+def split_within_sets(path, day):
+    """Into three files. The first two share 10 s of one set, and the last two share all of another."""
+    header, *rows = Path(path).read_text().splitlines(keepends=True)
+    early, late = (round(10 * day.repetitions[number][0]) for number in (3, -3))
+    parts = rows[: early + 50], rows[early - 50 : late + 300], rows[late - 300 :]
+    names = [f"{Path(path).stem}{letter}.csv" for letter in "abc"]
+    for name, own in zip(names, parts, strict=True):
+        Path(name).write_text(header + "".join(own))
+    return names
 
 
 def write_study(random):
@@ -147,8 +186,9 @@ def write_study(random):
         days += (own := list(live(subject, random)))
         for first in range(0, len(own), days_a_file):
             if recorded := [day for day in own[first : first + days_a_file] if day.status != "not recorded"]:
-                write(f"{subject}_{first}{suffix}", recorded, random)
-                manifest += f"{subject}_{first},{subject},{subject}_{first}{suffix},Europe/Berlin\n"
+                write(path := f"{subject}_{first}{suffix}", recorded, random)
+                for file in split_within_sets(path, *recorded) if subject == "p05" else [path]:
+                    manifest += f"{Path(file).stem},{subject},{file},Europe/Berlin\n"
     Path("study.csv").write_text(manifest)
     workbook = openpyxl.Workbook()
     for row in SHEET:
@@ -184,13 +224,29 @@ def true_row(day, label):
         "duration_s": pytest.approx(REPETITION_S * sum(counts), rel=0.2) if is_recorded else None,
         "sets_asked": sets_asked,
         "repetitions_asked": sets_asked * count_asked,
-        "adherence": mean_of(share for own, share in shares if own == label),
-        "day_adherence": mean_of(share for _, share in shares),
+        "adherence": mean_of(day.subject, [share for own, share in shares if own == label]),
+        "day_adherence": mean_of(day.subject, [share for _, share in shares]),
     }
 
 
-def mean_of(shares):
-    return pytest.approx(fmean(shares), abs=0.001) if (shares := list(shares)) else None
+def true_week(days):
+    subject, asked = days[0].subject, [day for day in days if programme(day.subject, day.date)]
+    known, recorded = [day for day in asked if day.shares()], [day for day in days if day.status != "not recorded"]
+    shares = [share for day in known for _, share in day.shares()]
+    return {
+        "subject": subject,
+        "first_day": str(days[0].date),
+        "days": len(days),
+        "sets": sum(len(day.sets) for day in recorded) if recorded else None,
+        "days_asked": len(asked),
+        "days_known": len(known),
+        "adherence": mean_of(subject, shares) if len(known) >= len(asked) / 2 else None,
+    }
+
+
+def mean_of(subject, shares):
+    """Counts are exact, but a time rests on where the decoder ends each set."""
+    return pytest.approx(fmean(shares), abs=0.04 if subject == "p04" else 0.001) if shares else None
 
 
 def value_of(cell):
@@ -205,10 +261,12 @@ def test_the_diary_equals_the_truth(run, table):
     run("train", "data", "model.actdec", "--emissions", "gmm", "--gaussians", 2)
     run("decode", "model.actdec", "study.csv", "--out", "out")
     printed = run("report", "study.csv", "out", "--prescription", "programme.xlsx", "--min-wear-h", 0.1)
-    assert "warning: programme" not in printed.err
+    about_the_sheet = [line for line in printed.err.splitlines() if "warning: programme" in line]
+    assert len(about_the_sheet) == 1 and "no recording of 'p06'" in about_the_sheet[0]
 
-    truth = [true_row(day, label) for day in days for label in sorted(MOVEMENTS)]
-    assert [{column: value_of(row[column]) for column in truth[0]} for row in table("out/diary.tsv")] == truth
-    weeks = [mean_of(share for day in days[n : n + 7] for _, share in day.shares()) for n in range(0, len(days), 7)]
-    weeks[5] = None  # the last of the one who gave up
-    assert [value_of(row["adherence"]) for row in table("out/weeks.tsv")] == weeks
+    rows = [true_row(day, label) for day in days for label in sorted(MOVEMENTS)]
+    weeks = [true_week(days[first : first + 7]) for first in range(0, len(days), 7)]
+    for file, truth in (("out/diary.tsv", rows), ("out/weeks.tsv", weeks)):
+        assert [{column: value_of(row[column]) for column in truth[0]} for row in table(file)] == truth
+    unknown = [week["subject"] for week in weeks if week["adherence"] is None]
+    assert unknown == ["p02", "p04", "p04", "p05", "p06", "p06"]

@@ -4,46 +4,14 @@ import json
 import os
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import actdec
 from actdec.decoder.corpus.records import Segment
-from actdec.decoder.corpus.results import DecodingFacts, write_results
 
 HOUR_S = 3600
 LABELS = "start,end,label,repetitions\n"
-
-
-@pytest.fixture
-def decoded(run):
-    """Takes each recording's subject, start, hours, segments and incidents. A sample is a minute."""
-
-    def write(labels=("plank", "squat"), **recordings):
-        manifest = "recording,subject,signal,rate,start_time,timezone\n"
-        incidents = "recording\tonset\tduration\tkind\tdetail\n"
-        for name, (subject, start, hours, _, *own) in recordings.items():
-            np.save(f"{name}.npy", np.random.default_rng(0).normal(size=(round(60 * hours), 2)))
-            manifest += f"{name},{subject},{name}.npy,{1 / 60},{start},{start and 'Europe/Berlin'}\n"
-            incidents += "".join(f"{name}\t{HOUR_S * a}\t{HOUR_S * (b - a)}\t{kind}\t\n" for kind, a, b in own)
-        Path("manifest.csv").write_text(manifest)
-        write_results("out", {name: own[3] for name, own in recordings.items()}, facts=DecodingFacts(labels))
-        Path("out/incidents.tsv").write_text(incidents)
-
-    return write
-
-
-@pytest.fixture
-def cells(run, table):
-    """Runs `report`, and gives some columns of one exercise's rows."""
-
-    def report(columns, *flags, label="squat", file="diary.tsv"):
-        run("report", "manifest.csv", "out", *flags)
-        rows = (row for row in table(f"out/{file}") if row.get("label", label) == label)
-        return [" | ".join(row[column] for column in columns.split()) for row in rows]
-
-    return report
 
 
 def squats(*onsets_h, count=10):
