@@ -105,7 +105,7 @@ def report_page(
         diary=diary,
         **(diary_sections(entries, decoding, diary) if diary else {}),
         **(_finding_sections(entries, decoding, diary, span_s) if diary else {"mended": []}),
-        **_score_sections(entries if diary else (), decoding),
+        **_score_sections(entries if diary and not means else (), decoding),
     )
 
 
@@ -163,7 +163,10 @@ def _finding_sections(
 
 
 def _score_sections(entries: Sequence[Entry], decoding: Decoding) -> dict[str, Any]:
-    """Of the decoding as it was made: corrections say nothing of how good the model is."""
+    """Of the decoding as it was made: corrections say nothing of how good the model is.
+
+    Discovered groups are not scored, since they have no names to be right or wrong.
+    """
     by_subject = evaluate([entry for entry in entries if entry.segments or entry.holds_no_exercise], decoding.segments)
     subjects, total = sorted(by_subject.items(), key=lambda pair: natural_order(pair[0])), pooled(by_subject)
     return {

@@ -40,7 +40,8 @@ def timeline_data(
     identity = decoding.facts.identities.get(name) or _identity(entry, drawing)
     corrected = diary.corrections.get(name) if diary else None
     clock = diary.coverage[name].clock if diary else local_clock(entry.recording)
-    hits, is_scored = match_events(true, found), bool(true) or entry.holds_no_exercise
+    hits = match_events(true, found)
+    is_scored = (bool(true) or entry.holds_no_exercise) and not decoding.facts.mean_repetitions
 
     def listed(segments: Sequence[Segment], right: set[int] | None = None) -> list[list[object]]:
         return [

@@ -3,7 +3,7 @@
 const NO_EXERCISE = "no exercise", PICTURE = { width: 200, height: 72, margin: 5 };
 const cardPeople = [...new Set(groups.flatMap(({ subjects }) => [...subjects]))].sort(byNumbersAndLetters);
 let cards = [], cardsSubject = null;
-let offer = null; // after an entry, the other sets that meant what this group did: { group, from, to }
+let offer = null; // after an entry, the other sets that meant what this group did: { group, from, to, step }
 
 const median = (values) => values.sort((a, b) => a - b)[(values.length - 1) >> 1];
 const textOf = (meaning) => (!meaning ? NO_EXERCISE : meaning.label || (meaning.group ? groupName(meaning.group) : other.name));
@@ -31,7 +31,7 @@ function listSets(list, sets) {
       lines.set(heading, document.createElement("dd"));
       list.append(Object.assign(document.createElement("dt"), { textContent: heading, title: heading }), lines.get(heading));
     }
-    button.append(spell(found.from, 60, recording), Object.assign(document.createElement("small"), { textContent: found.count ? ` ×${found.count}` : "" }));
+    button.append(spell(found.from, 60, recording), document.createElement("small"));
     button.onclick = () => showSegment(recording, labelsOn(set)[0] ?? found);
     lines.get(heading).append(button);
     return { set, button };
@@ -71,10 +71,11 @@ function enter({ group }, meaning) {
 // Returns whether the text could be taken.
 function takeEntry(card) {
   const { group, field, shownText } = card, typed = field.value.trim();
+  card.fault = "";
   if (typed === shownText) return true;
   const isDismissed = [NO_EXERCISE, background].map(folded).includes(folded(typed)), isOwn = ["", groupName(group.number)].includes(folded(typed));
   const meaning = isDismissed ? null : isOwn ? ownMeaning(group) : meaningOfText(typed, shownText, cardsSubject);
-  if (meaning === undefined) card.part("note").textContent = `There is no ${typed}.`;
+  if (meaning === undefined) card.part("note").textContent = card.fault = `There is no ${typed}.`;
   else (field.value = shownText), enter(card, meaning);
   return meaning !== undefined;
 }
@@ -106,12 +107,12 @@ function updateCard(card) {
   part("swatch").style.background = isColoured ? tileImages[styleOf(text || groupName(group.number), group.number)] : "";
   part("swatch").classList.toggle("other", !isColoured);
   part("amount").textContent = counted(sets.length, "set") + (repetitions ? `, ${counted(repetitions, "repetition")}` : "");
-  part("dismiss").hidden = !meaning;
+  part("dismiss").hidden = !isOwn;
   part("reset").hidden = isOwn;
   part("offer").textContent = part("offer").title = offerText(group);
   part("offer").hidden = !part("offer").textContent;
   part("note").hidden = !part("offer").hidden;
-  part("note").textContent = partners.length ? `Merged with ${partners.map((each) => groupName(each.group.number)).join(", ")}` : "";
+  part("note").textContent = card.fault || (partners.length ? `Merged with ${partners.map((each) => groupName(each.group.number)).join(", ")}` : "");
   for (const { set, button } of buttons) {
     const [label] = labelsOn(set), isApart = meaning && !means(label, meaning);
     button.title = isApart ? `Corrected to ${textOf(label)}` : "Show it on the timeline";
@@ -133,8 +134,8 @@ function updateCards() {
   for (const card of cards) card.meaning = meaningOfGroup(card.group);
   cards.forEach(updateCard);
   [...byId("card-people").children].forEach((button, index) => {
-    const own = groupsOf(cardPeople[index]), done = own.filter((group) => !means(meaningOfGroup(group), ownMeaning(group)));
-    button.lastChild.textContent = ` ${done.length}/${own.length}`;
+    const own = groupsOf(cardPeople[index]);
+    button.lastChild.textContent = ` ${own.filter(isDone).length}/${own.length}`;
     button.setAttribute("aria-pressed", cardPeople[index] === cardsSubject);
   });
 }

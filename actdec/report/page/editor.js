@@ -63,6 +63,15 @@ function edgeAt(x) {
   return right - left > EDGE_PIXELS && Math.abs(xOf(segment[side]) - x) <= EDGE_PIXELS ? { segment, side } : null;
 }
 
+const newSetAt = (anchor, room = roomAround(view.recording, anchor)) => ({ segment: { label: lastName, count: null }, anchor, limits: room, isNew: true });
+
+// A drag that begins within a label marks a new set from where it leaves that one, if there is room.
+function leaveLabel(time) {
+  const { from, to } = drag.within, [first, last] = roomAround(view.recording, from, drag.within);
+  if (time > to && last - to >= SHORTEST_S) Object.assign(drag, newSetAt(to, [to, last]));
+  if (time < from && from - first >= SHORTEST_S) Object.assign(drag, newSetAt(from, [first, from]));
+}
+
 function startDrag(event) {
   const track = trackAt(event.offsetY), x = event.clientX - canvas.getBoundingClientRect().left, anchor = inMilliseconds(timeAt(x));
   if (!view.isEditing || event.button || x < MARGIN || !track) return;
@@ -72,8 +81,8 @@ function startDrag(event) {
     const { segment, side } = edge, room = roomAround(view.recording, segment.from, segment);
     const limits = side === "from" ? [room[0], segment.to - SHORTEST_S] : [segment.from + SHORTEST_S, room[1]];
     drag = { ...common, segment, anchor: side === "from" ? segment.to : segment.from, limits };
-  } else if (track === "labels" && !holding(own, anchor)) {
-    drag = { ...common, segment: { label: lastName, count: null }, anchor, limits: roomAround(view.recording, anchor), isNew: true };
+  } else if (track === "labels") {
+    drag = { ...common, within: holding(own, anchor), ...(holding(own, anchor) ? {} : newSetAt(anchor)) };
   }
   // In a row that cannot be changed, a set stands for the label that was made of it.
   const isOwnRow = track === "labels" || track === "rejected";
@@ -89,10 +98,12 @@ function continueDrag(event) {
     return;
   }
   if (!drag.hasMoved && Math.abs(x - drag.x) < LEAST_DRAG_PIXELS) return;
+  drag.hasMoved = true;
+  if (!drag.segment) leaveLabel(timeAt(x));
+  if (!drag.segment) return;
   const { segment, anchor, limits } = drag, time = inMilliseconds(Math.min(Math.max(timeAt(x), limits[0]), limits[1]));
   Object.assign(segment, { from: Math.min(anchor, time), to: Math.max(anchor, time), confidence: null });
-  if (drag.isNew && !drag.hasMoved) view.recording.labels.push(segment);
-  drag.hasMoved = true;
+  if (drag.isNew && view.recording.labels.at(-1) !== segment) view.recording.labels.push(segment);
   choose(segment, `${spell(segment.from, 0.01)} to ${spell(segment.to, 0.01)}`);
   draw();
 }

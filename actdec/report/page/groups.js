@@ -33,10 +33,12 @@ function meaningOfGroup(group) {
   return own.length ? meaningOf(own.map((label) => [share(label), label]).sort((a, b) => b[0] - a[0])[0][1]) : null;
 }
 
+const isDone = (group) => !means(meaningOfGroup(group), ownMeaning(group));
+
 // The sets that a group's entry changes: its own, but for those corrected singly, and those that were merged into it.
 function membersOf(group) {
   const meaning = meaningOfGroup(group);
-  if (!means(meaning, ownMeaning(group))) {
+  if (isDone(group)) {
     return group.sets.flatMap((set) => labelsOn(set).filter((label) => means(label, meaning)).map((label) => ({ recording: set.recording, label })));
   }
   return recordings.filter(({ subject }) => isDiscovered || group.subjects.has(subject))
@@ -64,7 +66,7 @@ function setMeaningOfGroup(group, meaning) {
 
 // What a typed text means. Another group's number stands for whatever that group now is; undefined if there is no such group.
 function meaningOfText(typed, present, subject) {
-  const number = groups.length && Number(folded(typed).match(/^group(\d+)$/)?.[1] ?? NaN);
+  const number = Number(folded(typed).match(/^group(\d+)$/)?.[1] ?? NaN);
   if (other && folded(typed) === folded(other.name)) return { label: "", group: 0 };
   if (!groups.length || Number.isNaN(number)) return { label: spelledAsUsual(typed, present) };
   const alike = groups.filter((group) => group.number === number), own = alike.find((group) => isDiscovered || group.subjects.has(subject));

@@ -55,13 +55,20 @@ function followOtherTab(key) {
   return true;
 }
 
-// What was never saved from another page of these recordings, as from this one before it was rebuilt.
+// What was done on another page of these recordings, as on this one before it was rebuilt, and has not arrived here.
+// Either it was never saved, or the corrections were those of an earlier save. What has arrived is forgotten.
 function strandedWork() {
-  const keys = storage.keys();
-  return recordings.flatMap((recording) => keys
-    .filter((key) => key.startsWith(storagePrefix(recording)) && key !== storageKey(recording))
-    .map((key) => ({ recording, key, work: storage.get(key) }))
-    .filter(({ work }) => work && !work.isSaved && asText(work.labels) !== asText(recording.labels)));
+  const keys = storage.keys(), stranded = [];
+  const gist = (segments) => String(segments.map(({ from, to, label, count }) => [from, to, folded(label), count]));
+  for (const recording of recordings) {
+    for (const key of keys.filter((each) => each.startsWith(storagePrefix(recording)) && each !== storageKey(recording))) {
+      const work = storage.get(key);
+      if (!work || (work.isSaved && !recording.corrected)) continue;
+      if (work.isSaved && gist(work.labels) === gist(recording.corrected)) storage.remove(key);
+      else if (asText(work.labels) !== asText(recording.labels)) stranded.push({ recording, key, work });
+    }
+  }
+  return stranded;
 }
 
 // The time around a moment that no label but `own` takes, since labels may not overlap.

@@ -68,9 +68,10 @@ function save() {
 }
 
 function savingStatus() {
-  const { labels: own, isSaved, isStored } = view.recording, others = unsaved().length - !isSaved;
-  const state = isSaved ? "" : isStored ? ", not saved yet" : ", not saved, and this browser will not keep them";
-  return `${counted(own.length, "label")}${state}${others ? `; ${counted(others, "other recording")} not saved yet` : ""}`;
+  const stateOf = (some) => (some.every((each) => each.isSaved) ? "" : some.every((each) => each.isStored) ? ", not saved yet" : ", not saved, and this browser will not keep them");
+  if (isDiscovered) return `${groups.filter(isDone).length} of ${counted(groups.length, "group")} done${stateOf(recordings)}`;
+  const others = unsaved().filter((each) => each !== view.recording).length;
+  return `${counted(view.recording.labels.length, "label")}${stateOf([view.recording])}${others ? `; ${counted(others, "other recording")} not saved yet` : ""}`;
 }
 
 function offerStrandedWork() {
@@ -89,6 +90,7 @@ function offerStrandedWork() {
   };
 }
 
+byId("close").onclick = () => (byId("downloaded").hidden = true);
 for (const button of document.querySelectorAll(".copy")) {
   button.onclick = () => {
     getSelection().selectAllChildren(button.previousElementSibling);

@@ -98,7 +98,7 @@ function drawOther({ from, to, group }, top) {
 // The longest first.
 function captionsOf(segment) {
   const { count, group } = segment, times = count && count !== 1 ? ` ×${count}` : "", name = nameOf(segment) || "no name";
-  if (!isOther(segment)) return [name + times, name];
+  if (!isOther(segment)) return [name + times, name, times.trim()];
   return group ? [`other${times}, ${groupName(group)}`, groupName(group), `${group}`] : [`other${times}`];
 }
 

@@ -130,7 +130,7 @@ def test_naming_merging_and_dismissing_can_each_be_undone(page, user, name, entr
         user.click("#undo")
     assert history == [["lunge", "no exercise", "lunge"], ["lunge"] * 3, ["lunge", "lunge", ""], ["", "group1", ""]]
     name(1, "group9")
-    assert (user.reads("#group1 .note"), user.status) == ("There is no group9.", "4 labels")
+    assert (user.reads("#group1 .note"), user.status) == ("There is no group9.", "0 of 4 groups done")
 
 
 def test_a_misspelt_name_is_mended_for_the_whole_group_but_a_corrected_set_stays(page, user, name, done):
@@ -203,6 +203,15 @@ def test_a_candidate_that_is_taken_back_has_no_name_and_is_no_longer_unsure(page
     ]
     page("--corrections", "study.labels.csv")
     assert done()[OTHER_EXERCISE] == 3
+
+
+def test_groups_are_not_scored_against_labels(page, user):
+    Path("true.csv").write_text("start,end,label\n5,15,squat\n")
+    Path("my study.csv").write_text(
+        "recording,subject,signal,labels\n" + "".join(f"{n},a,{n}.csv,true.csv\n" for n in DAYS)
+    )
+    page()
+    assert "F1" not in user.reads("body")
 
 
 def test_a_page_without_signals_still_saves_what_is_unsure(page, user, name, monkeypatch):

@@ -89,6 +89,15 @@ def test_a_drag_from_just_beside_a_set_marks_a_new_one(decoded_page, user, pixel
     assert (names_in(rows), rows[::2]) == (["lunge", "hop", "squat", "skip", "squat"], ROWS)
 
 
+def test_a_drag_from_within_a_set_marks_a_new_one_from_its_edge(decoded_page, user):
+    decoded_page()
+    user.drag(18, 45)
+    user.type("hop")
+    user.drag(72, 78)
+    user.type("dip")
+    assert user.saved_rows("mon") == [ROWS[0], "20.000,40.000,hop,,", ROWS[1], "70.000,80.000,dip,7,"]
+
+
 def test_the_keys_work_after_the_list_of_recordings_was_used(decoded_page, browser, user):
     decoded_page(names=("mon", "day2"))
     recordings = browser.find_element("id", "recording")
@@ -109,15 +118,20 @@ def test_d_passes_over_certain_sets_and_says_when_it_is_done(decoded_page, user)
     assert said == [first, "Kept, with confidence 0.8; 0 more to see", done, first]
 
 
-def test_unsaved_changes_are_offered_on_a_page_that_was_rebuilt(decoded_page, browser, user):
+@pytest.mark.parametrize("is_download_lost", [False, True])
+def test_changes_that_a_rebuilt_page_lacks_are_offered(decoded_page, browser, user, is_download_lost):
     decoded_page()
     user.drag(15)
     user.type(Keys.DELETE)
     user.save("mon")
     user.drag(45)
     user.type("n", "hop", Keys.ENTER)
+    if is_download_lost:
+        earlier = Path("mon.labels.csv").read_text()
+        user.save("mon")
+        Path("mon.labels.csv").write_text(earlier)
     decoded_page("--corrections", "mon.labels.csv")
-    assert "changes to mon that were made on an earlier page, and never saved" in user.reads("#stranded")
+    assert "changes to mon that were made on an earlier page, and that this one lacks" in user.reads("#stranded")
     user.click("#bring-back")
     assert names_in(user.saved_rows("mon")) == ["hop", "squat"]
     decoded_page("--corrections", "mon.labels.csv")
