@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -175,17 +176,19 @@ def random_sets(random):
     return [
         (DAY_S * day + 200 * number, int(random.integers(10, 90)), random.choice([*MODEL_LABELS, "bridge"]), count)
         for day in range(7)
-        for number in range(1, random.integers(1, 8))
+        for number in range(1, random.integers(1, 12))
         for count in [None if random.random() < 0.3 else int(random.integers(1, 20))]
     ]
 
 
 def less_of(sets, random):
-    """Some are left out, and some are cut short in time, in count, or in both."""
-    for onset_s, length_s, label, count in sets:
+    """One set of each day is left out, or cut short in time, in count, or in both. Big steps would hide a rise."""
+    for _, of_day in groupby(sets, key=lambda each: each[0] // DAY_S):
+        onset_s, length_s, label, count = (own := list(of_day)).pop(index := random.integers(len(own)))
         shorter_s, fewer = int(random.integers(1, length_s + 1)), count and int(random.integers(1, count + 1))
-        if random.random() < 0.7:
-            yield onset_s, random.choice([length_s, shorter_s]), label, random.choice([count, fewer])
+        if random.random() < 0.4:
+            own.insert(index, (onset_s, random.choice([length_s, shorter_s]), label, random.choice([count, fewer])))
+        yield from own
 
 
 def adherences(sets, prescription):
@@ -199,7 +202,7 @@ def adherences(sets, prescription):
     return np.array([*shares, *(day.adherence for day in diary.days[:7]), diary.weeks[0].adherence])
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_doing_less_never_raises_adherence(seed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     random = np.random.default_rng(seed)
@@ -208,8 +211,7 @@ def test_doing_less_never_raises_adherence(seed, tmp_path, monkeypatch):
     Path("asked.csv").write_text("Exercise,Sets,Reps\n" + "".join(rows))
     prescription, sets = read_prescription(Path("asked.csv")), random_sets(random)
     steps = [adherences(sets, prescription)]
-    for _ in range(3):
+    while sets:
         steps.append(adherences(sets := list(less_of(sets, random)), prescription))
-    steps.append(adherences([], prescription))
     assert (np.diff(steps, axis=0) <= 1e-9).all()
     assert steps[0][-1] > 0 and not steps[-1].any()
