@@ -86,7 +86,7 @@ def settled(columns: Sequence[Column], cells: Sequence[Sequence[str]], place: st
         vague = [c for c in columns if folded(c.title) in ("text", "name", "type", "description")]
         if len(found := vague[:1] or texts) == 1:
             columns[found[0].index] = replace(found[0], role="exercise")
-    for column in _sessions_lengths(columns):
+    for column in _sessions_lengths(columns, cells):
         columns[column.index] = replace(column, role=IGNORED)
     rivals = defaultdict(list)
     for column in columns:
@@ -98,12 +98,17 @@ def settled(columns: Sequence[Column], cells: Sequence[Sequence[str]], place: st
     return columns
 
 
-def _sessions_lengths(columns: Sequence[Column]) -> list[Column]:
-    """With a duration on either side of the exercise, the one before it is that of the whole session."""
+def _sessions_lengths(columns: Sequence[Column], cells: Sequence[Sequence[str]]) -> list[Column]:
+    """Of two durations, the whole session's is given in every row. If both are, it stands before the exercise."""
     durations = [column for column in having(columns, "duration") if not column.is_named and not column.days]
     exercise = min(having(columns, "exercise"), key=lambda column: column.rank, default=None)
-    before = [column for column in durations if exercise and column.index < exercise.index]
-    return before if before != durations else []
+    if len(durations) < 2 or not exercise:
+        return []
+    full = [
+        c for c in durations if sum(bool(cell.strip("0.,")) for cell in cells[c.index]) >= len(cells[exercise.index])
+    ]
+    own = [column for column in full if column.index < exercise.index] if full == durations else full
+    return own if own != durations else []
 
 
 def _decided(rivals: Sequence[Column], place: str) -> list[Column]:

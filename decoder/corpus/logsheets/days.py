@@ -41,7 +41,7 @@ _TIME = rf"(?:(?:{_BEFORE_TIME}){_HOURS_AND_MINUTES}(?::\d\d(?:\.\d+)?)?(?: ?[ap
 _DATE = re.compile(
     rf"(?<!\d)(?:\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{{4}}|\d\d)"
     rf"|\d\d?(?:st|nd|rd|th|\.)?[- /]?{_MONTH}[-,. /]+(?:\d{{4}}|\d\d)|{_MONTH}\.? \d\d?(?:st|nd|rd|th)?,? \d{{4}}"
-    rf"|20\d{{6}}|[45]\d{{4}}(?:\.0+)?)(?![\d:]){_TIME}"
+    rf"|20\d{{6}}|[45]\d{{4}}(?:\.\d+)?)(?![\d:]){_TIME}"
 )
 _EXCEL_EPOCH = date(1899, 12, 30)
 _FROM, _UNTIL = r"from|since|starting|ab|vom|von", r"-|to|until|till|through|thru|bis"

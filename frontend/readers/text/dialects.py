@@ -159,7 +159,8 @@ def _activpal(sheet: Sheet, preamble: str) -> Sheet:
     if len(axes) != 3 or set(axes) & set(sheet.unusable):
         return sheet
     values = next(sheet.read(axes, None)).samples
-    for counts in _ACTIVPAL_COUNTS if (values == np.abs(values).round()).all() else ():
+    values = values[np.isfinite(values).all(axis=1)]
+    for counts in _ACTIVPAL_COUNTS if len(values) and (values == np.abs(values).round()).all() else ():
         lengths_g = np.linalg.norm(values - counts.zero, axis=1) / counts.per_g
         if values.max() < 2 * counts.zero and _ABOUT_1_G[0] < np.median(lengths_g) < _ABOUT_1_G[1]:
             return replace(sheet, counts=dict.fromkeys(axes, counts))
@@ -168,7 +169,7 @@ def _activpal(sheet: Sheet, preamble: str) -> Sheet:
 
 def _with_settings(sheet: Sheet, preamble: str) -> Sheet:
     """A table with no clock may have its rate and its start above it, as in SF=50 and START=20240301T154517."""
-    if not all(sheet.header) or any(map(is_time_name, sheet.header)):
+    if not sheet.header[0] or any(map(is_time_name, sheet.header)):
         return sheet
     if not sheet.rate_hz and (rate := search_preamble(_RATE_SETTING, preamble)) and (rate_hz := to_float(rate[1])):
         assumption = f"The rate is {rate_hz:g} Hz, as the lines above the samples say."
@@ -313,7 +314,7 @@ _LATER_DIALECTS = (
     ),
     _OPEN_BCI,
 )
-# Format 2 did not know these. They come before those.
+# Format 2 did not know these. They come before the ones above.
 _LATEST_DIALECTS = (
     replace(_OPEN_BCI, refine=_open_bci),
     Dialect(
@@ -335,7 +336,7 @@ _LATEST_DIALECTS = (
 # Format 3 did not know these. They come before all others.
 _FORMAT_4_DIALECTS = (
     replace(_OPEN_BCI, mark=r"\A%o(pen)?bci", refine=_open_bci_with_any_stamp),
-    Dialect("activPAL", r"^\W*time\W+(uncompressed )?sample index\W+x\W+y\W+z\W*$", refine=_activpal),
+    Dialect("activPAL", r"^(?=.*\btime\b)(?=.*\bx\b).*\bsample index\b", refine=_activpal),
     Dialect("Polar Sensor Logger", r"phone timestamp.*\Wx \[(?-i:G)\]", units=((r"[xyz]\[g\]", "gauss"),)),
 )
 PLAIN = Dialect(

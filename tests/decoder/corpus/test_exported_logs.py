@@ -66,6 +66,15 @@ def test_an_apps_rests_and_notes_are_no_sets(sets_of, header, length, rest, note
     assert sets_of("a.csv") == [("Row", 6), ("Row", 11), ("Plank", 20), ("Plank", 40)]
 
 
+@pytest.mark.parametrize(
+    "table",
+    ["Seconds,Reps,Exercise,Duration (sec)\n,8,row,900\n30,,plank,900", "Duration (sec),Exercise,Reps,Seconds\n900,plank,,30"],
+)  # fmt: skip
+def test_a_sessions_length_is_no_hold(sets_of, table):
+    Path("a.csv").write_text(table)
+    assert sets_of("a.csv")[-1] == ("plank", 30)
+
+
 def test_a_rest_between_sets_keeps_the_exercise_above_it(sets_of):
     Path("a.csv").write_text("Exercise,Set no,Reps,Seconds\nrow,1,10,\n,rest,,60\n,2,8,\nRest Timer,,0,90\n")
     assert sets_of("a.csv") == [("row", 10), ("row", 8)]
@@ -88,7 +97,7 @@ def test_an_apps_sessions_give_their_days_in_its_language(run):
         ("3 févr. 2024, 18:00", "02-03"), ("1er juin 2024 à 18 h 05", "06-01"), ("3 juil. 2024", "07-03"), ("3 déc. 2024", "12-03"),
         ("3 ene 2024, 6:00 p. m.", "01-03"), ("3 de ago. de 2024, 18:00", "08-03"), ("3 set 2024, 18:00", "09-03"), ("3 mag 2024", "05-03"),
         ("3 de out. de 2024", "10-03"), ("3. März 2024 um 18:00", "03-03"), ("3 mrt 2024", "03-03"), ("3 paź 2024, 18:00", "10-03"),
-        ("3 мая 2024 \u0433., 18:00", "05-03"), ("2024年5月3日 18:00", "05-03"), ("2024. 05. 03. 18:00", "05-03"),
+        ("3 мая 2024 \u0433., 18:00", "05-03"), ("2024年5月3日 18:00", "05-03"), ("2024. 05. 03. 18:00", "05-03"), ("45415.75", "05-03"),
     ],
 )  # fmt: skip
 def test_a_date_in_another_language(text, day):

@@ -48,6 +48,7 @@ DATED = {
     "an apostrophe before it": ("time,x,y,z", lambda n, t, v: f"'{t:%F %T.%f},{v}", START),
     "no marks in the date": ("time,x,y,z", lambda n, t, v: f"{t:%Y%m%dT%H%M%S.%f},{v}", START),
     "ActiPASS": ("ID=7\nSF=50\nSTART=20240613T085955.000\nx,y,z", lambda n, t, v: v, START),
+    "as a spreadsheet saves it": ("SF=50,,,\nSTART=20240613T085955,,,\nx,y,z,", lambda n, t, v: f"{v},", START),
     "settings in comments": ("# fs: 50.000 Hz\n# Start time: 2024-06-13 08:59:55\nx,y,z", lambda n, t, v: v, START),
     "a full scale beside a clock": ("FS=8\ntime,x,y,z", lambda n, t, v: f"{n / 50},{v}", None),
 }  # fmt: skip
