@@ -18,9 +18,8 @@ from actdec.decoder.corpus.labelfiles.marks import Timeline
 from actdec.decoder.corpus.labelfiles.reading import LabelFile, as_segments
 from actdec.decoder.corpus.labelfiles.tables import IDENTITY
 from actdec.decoder.corpus.logsheets.matching import matches
-from actdec.decoder.corpus.records import BACKGROUND, OTHER_EXERCISE, Entry, Segment
-from actdec.decoder.corpus.table import Row
-from actdec.decoder.corpus.unnamed import group_label, group_number
+from actdec.decoder.corpus.records import BACKGROUND, Entry
+from actdec.decoder.corpus.table import Row, find_header, table_text
 from actdec.frontend.recording import Recording
 from actdec.frontend.timing.fuse import part_of
 
@@ -75,26 +74,6 @@ def check_identity(rows: Sequence[Row], recording: Recording) -> None:
             )
 
 
-def regrouped(saved: Segment, decoded: Sequence[Segment], discovered: Collection[str]) -> Segment:
-    """A saved set that has no name, as a set of the group to which it now belongs.
-
-    Its `group` is the one in which it was found, and a label such as group3 the one that the user has put it in. Both
-    hold only if the decoding still finds it in that group: in a later one, the same numbers mean other groups.
-    `discovered` are the groups that the decoding gives as labels, and not as other exercise.
-    """
-    middle_s = saved.onset_s + saved.duration_s / 2
-    found = next((each for each in decoded if each.onset_s <= middle_s < each.end_s), None)
-    number = (found.group or group_number(found.label) or 0) if found else 0
-    if number == saved.group:
-        number = group_number(saved.label) or number
-    if not discovered:
-        return replace(saved, label=OTHER_EXERCISE, group=number)
-    is_taken_out = saved.label == OTHER_EXERCISE and not saved.group  # the user does not know what it was
-    if is_taken_out or group_label(number) not in discovered:
-        return replace(saved, label=OTHER_EXERCISE, group=0)
-    return replace(saved, label=group_label(number), group=None)
-
-
 def with_other_unlabelled(entry: Entry) -> Entry:
     """A set that nobody has named may be any exercise, so it is neither a label nor background. Nor is unsure time.
 
@@ -124,7 +103,10 @@ def _files_in(path: Path) -> list[Path]:
 
 def _recordings_in(file: Path, recordings: Sequence[str]) -> tuple[list[str], list[str]]:
     """Those that the file corrects, and the names in it that are none of them."""
-    if listed := _saved_file(file, LabelOptions()).saved_recordings:
+    if find_header(file, table_text(file), lambda names: {IDENTITY, "recording"} <= set(names)):
+        listed = _saved_file(file, LabelOptions()).recording_names
+        if not listed:
+            raise ActdecError(f"{file}: has no rows, so it corrects no recording. Save it again.")
         meant = matches(listed, recordings, folded)
         return list(dict.fromkeys(meant.values())), [name for name in listed if name not in meant]
     if found := _SAVED_NAME.fullmatch(file.name):

@@ -8,13 +8,13 @@ from operator import attrgetter
 from pathlib import Path
 
 from actdec.base.errors import did_you_mean
-from actdec.decoder.corpus.corrections import SAVED_REMEDIES, regrouped, saved_labels
+from actdec.decoder.corpus.corrections import SAVED_REMEDIES, saved_labels
 from actdec.decoder.corpus.groups import other_and_rest
 from actdec.decoder.corpus.label_checks import checked_segments
 from actdec.decoder.corpus.logsheets.matching import exercise_key, matches
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import Decoding
-from actdec.decoder.corpus.unnamed import UNSURE
+from actdec.decoder.corpus.unnamed import UNSURE, regrouped
 from actdec.report.diary.labels import taught_labels
 
 logger = logging.getLogger(__name__)

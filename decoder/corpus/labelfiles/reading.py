@@ -15,7 +15,7 @@ from actdec.decoder.corpus.labelfiles.label_options import ALL_TIERS, LabelOptio
 from actdec.decoder.corpus.labelfiles.log import StudyLog
 from actdec.decoder.corpus.labelfiles.marks import Mark, Timeline
 from actdec.decoder.corpus.labelfiles.study import StudyIndex
-from actdec.decoder.corpus.labelfiles.tables import IDENTITY, LabelTable
+from actdec.decoder.corpus.labelfiles.tables import LabelTable
 from actdec.decoder.corpus.logsheets.columns import REMEDY, UnclearLog
 from actdec.decoder.corpus.logsheets.grid import ask_for_columns, find_grids, sheet_texts, unknown_titles
 from actdec.decoder.corpus.logsheets.reader import read_sheets
@@ -53,10 +53,10 @@ class LabelFile:
         return bool(self._grids)
 
     @property
-    def saved_recordings(self) -> list[str]:
-        """Their names, if this is a file in which the page has saved several."""
+    def recording_names(self) -> list[str]:
+        """Of a table that has a column for them."""
         rows = self._found.rows if isinstance(self._found, LabelTable) else []
-        return list(dict.fromkeys(row.name("recording") for row in rows if {IDENTITY, "recording"} <= set(row.cells)))
+        return list(dict.fromkeys(row.name("recording") for row in rows))
 
     def log_sheet(self, timeline: Timeline) -> LogSheet:
         recorded_days = None if timeline.duration_s is None else timeline.days

@@ -1,5 +1,6 @@
 """Naming the groups that were discovered: from their cards to the diary and to a data directory."""
 
+import random
 import shlex
 from pathlib import Path
 
@@ -159,6 +160,22 @@ def test_a_merge_without_a_name_holds_until_the_groups_are_numbered_anew(page, d
     discover(numbers=(4, 3, 2, 1))
     page("--corrections", "study.labels.csv")
     assert done() == {"group4": 14, "group3": 9, "hop": 10, "group1": 8}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_after_any_entries_the_diary_and_the_next_page_say_what_the_cards_did(page, user, name, entries, done, seed):
+    page()
+    chance = random.Random(seed)
+    for _ in range(6):
+        name(chance.randint(1, 3), chance.choice(["hop", "dip", "", "no exercise", "group1", "group2", "group3"]))
+    shown, expected = entries(), {"group4": 8}
+    for number, (entry, repetitions) in enumerate(zip(shown, (14, 9, 10), strict=True), start=1):
+        label = entry or f"group{number}"
+        expected[label] = expected.get(label, 0) + repetitions
+    expected.pop("no exercise", None)
+    user.save("study")
+    page("--corrections", "study.labels.csv")
+    assert (entries(), done(), user.reads("#stranded")) == (shown, expected, "")
 
 
 def test_training_learns_nothing_from_sets_with_no_name_or_from_doubtful_candidates(page, user, name, run, visit):

@@ -116,17 +116,10 @@ def test_a_saved_set_takes_its_group_from_the_decoding(study, diary, page, user)
 def test_a_card_names_one_persons_group_and_offers_that_for_everyone(study, diary, page, browser, user, run):
     diary()
     text = page()
-    assert user.reads("#group1").splitlines()[:7] == [
-        *(
-            "group1",
-            "3 sets, 24 repetitions",
-            "1.3 s each, or 48 a minute",
-            "Mon 6 May",
-            "09:00 \u00d78",
-            "09:01 \u00d78",
-            "Wed 8 May",
-        )
-    ]
+    assert " ".join(user.reads("#group1").split()) == (
+        "group1 3 sets, 24 repetitions 1.3 s each, or 48 a minute "
+        "Mon 6 May 09:00 \u00d78 09:01 \u00d78 Wed 8 May 09:00 \u00d78 No exercise"
+    )
     assert "2024-05-06 2.0 min squat 1 5 10.0 s 30.0\nother exercise 3 22 30.0 s" in text("diary")
     user.drag(35, track="other")
     user.type("a", AWKWARD, Keys.ENTER)

@@ -91,6 +91,13 @@ def test_one_file_corrects_the_recordings_that_it_names(imported, run):
     assert "'c' is none of" in run("import", "manifest.csv", "data", "--corrections", "any.csv", status=1).err
 
 
+def test_a_file_of_another_study_in_the_folder_is_not_read(imported):
+    Path("a.labels.csv").write_text("start,end,label\n1,2,squat\n")
+    Path("c.labels.csv").touch()
+    labels, warnings = imported("--corrections", ".")
+    assert (labels["a"], "'c' is none of the recordings" in warnings) == (["squat"], True)
+
+
 def test_only_a_number_under_group_makes_a_label_stand_for_no_name(imported):
     Path("a.labels.csv").write_text("start,end,label,group\n0,2,unsure,\n2,4,group1,\n4,7,Unsure,0\n7,10,group2,2\n")
     assert imported("--corrections", ".")[0]["a"] == ["unsure", "group1"]
