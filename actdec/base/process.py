@@ -22,6 +22,7 @@ from actdec.base.parallel import suit_a_process_of_our_own
 T = TypeVar("T")
 OnNews = Callable[[Any], None]
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+_CALLER = "ACTDEC_CALLER_PID"  # on Windows, a worker's parent may be only a launcher
 _LOOK_FOR_CALLER_EVERY_S = 0.2
 _PIPE_BYTES = 1 << 20
 _RESULT, _ERROR, _NEWS, _LOG = range(4)
@@ -49,10 +50,10 @@ class Worker:
     def __init__(self, environment: Mapping[str, str] | None = None) -> None:
         path = os.pathsep.join(map(str, filter(None, sys.path)))
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({os.getpid()})"],
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **_ONE_THREAD, **(environment or {}), "PYTHONPATH": path},
+            env={**os.environ, **_ONE_THREAD, **(environment or {}), "PYTHONPATH": path, _CALLER: str(os.getpid())},
             process_group=0,  # an interrupt is for the caller
         )
         self.pid = self._process.pid
@@ -122,7 +123,7 @@ def can_travel(value: object) -> bool:
     return True
 
 
-def serve(caller_pid: int) -> None:
+def serve() -> None:
     """The worker's side."""
     answers, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)  # whatever a library prints must not be taken for an answer
@@ -145,7 +146,7 @@ def serve(caller_pid: int) -> None:
             answer(_LOG, record)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no process groups
-    threading.Thread(target=_end_with_caller, args=(caller_pid,), daemon=True).start()
+    threading.Thread(target=_end_with_caller, args=(int(os.environ[_CALLER]),), daemon=True).start()
     suit_a_process_of_our_own()
     logger = logging.getLogger("actdec")
     logger.setLevel(logging.INFO)
