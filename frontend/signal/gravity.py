@@ -55,12 +55,9 @@ class _Cells(NamedTuple):
         if usable[-1] and self.is_at_rest[-1] and self.are_within(unit, _RESTING_G)[-1]:
             return True
         mean_g = np.linalg.norm(self.means.mean(axis=0)) * UNITS[unit].size
-        agree = (
-            len(self.lengths) >= _PROVING_CELLS and np.mean(self.are_within(unit, _USUAL_G) & usable) > _PROVING_SHARE
-        )
-        if mean_g > _LEAST_MEAN_G and (
-            agree or (are_all and np.mean(self.show(unit, _USUAL_G) & usable) >= _LEAST_SHARE)
-        ):
+        usual, steady = (np.mean(each(unit, _USUAL_G) & usable) for each in (self.are_within, self.show))
+        agree = len(self.lengths) >= _PROVING_CELLS and usual > _PROVING_SHARE
+        if mean_g > _LEAST_MEAN_G and (agree or (are_all and steady >= _LEAST_SHARE)):
             return True
         only_moved = are_all and (is_presumed or not self.is_at_rest.any())  # as when the wearer ran or jumped
         return bool(only_moved and mean_g > _LEAST_MEAN_G / 2 and (self.are_within(unit, _POSSIBLE_G) & usable).all())
