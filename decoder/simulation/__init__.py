@@ -1,0 +1,1 @@
+"""A simulated limb and its accelerometer, from which the built-in finder learns."""
