@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Protocol
 from actdec.base.process import Caller
 from actdec.base.stages import Sharing, Stage
 from actdec.decoder.model.model import Model, Scores
-from actdec.frontend.features.context import ContextStream, InContext
+from actdec.frontend.features.context import ContextStream, InContext, Reach
 from actdec.frontend.features.frames import Frames, chunking
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.features.normalization import Scaler
@@ -27,10 +27,13 @@ _OPENING_PARTS = 4  # searches are compared after each part, so a chunk's first 
 class Search(Protocol):
     """It can be pickled."""
 
-    def push(self, frames: Frames, scores: Scores) -> Sequence[Any]: ...
+    def push(self, frames: Frames, scores: Any) -> Sequence[Any]: ...
 
     def undecided(self) -> object:
         """Two searches for which this is equal after the same frame find the same from then on."""
+
+
+Scorer = Callable[[InContext], tuple[Frames, Any]]  # it can be pickled too
 
 
 class _ColdSearch(NamedTuple):
@@ -53,10 +56,13 @@ def parting_stage(model: Model) -> Stage:
 
 
 def gathering_stages(model: Model) -> list[Stage]:
-    """Parts in, chunks out."""
+    return chunks_of_parts(model.reach, _part_frames(model))
+
+
+def chunks_of_parts(reach: Reach, part_frames: int) -> list[Stage]:
     return [
         chunking(InContext.own_values),
-        Stage(lambda chunk: [[*chunk[0].split(model.reach, _part_frames(model) // _OPENING_PARTS), *chunk[1:]]]),
+        Stage(lambda chunk: [[*chunk[0].split(reach, part_frames // _OPENING_PARTS), *chunk[1:]]]),
     ]
 
 
@@ -67,14 +73,18 @@ def scored(model: Model, moments: Moments | None, part: InContext) -> tuple[Fram
 
 
 def searching_stage(model: Model, moments: Moments | None, start: Callable[[Model, int], Search]) -> Stage:
-    """Chunks in, and the search's findings out. `start` makes a search that begins at some frame of its stretch."""
     frontend = replace(model.frontend, placement_classifiers=(), reference=None)  # these need not travel
     model = replace(model, frontend=frontend)
-    search = start(model, 0)
+    return shared_search(partial(scored, model, moments), partial(start, model))
+
+
+def shared_search(score: Scorer, start: Callable[[int], Search]) -> Stage:
+    """Chunks in, and the search's findings out. `start` makes a search that begins at some frame of its stretch."""
+    search = start(0)
 
     def push(chunk: Chunk) -> Iterator[Any]:
         for part in chunk:
-            yield from search.push(*scored(model, moments, part))
+            yield from search.push(*score(part))
 
     def join(chunk: Chunk, cold: _ColdSearch) -> Iterator[Any]:
         nonlocal search
@@ -85,15 +95,13 @@ def searching_stage(model: Model, moments: Moments | None, start: Callable[[Mode
                 yield from (finding for found in cold.found[number + 1 :] for finding in found)
                 return
 
-    return Stage(push, sharing=Sharing(lambda chunk: partial(_search_cold, model, moments, start, chunk), join))
+    return Stage(push, sharing=Sharing(lambda chunk: partial(_search_cold, score, start, chunk), join))
 
 
-def _search_cold(
-    model: Model, moments: Moments | None, start: Callable[[Model, int], Search], chunk: Chunk, caller: Caller
-) -> _ColdSearch:
-    cold = _ColdSearch(start(model, chunk[0].first_frame), [], [])
+def _search_cold(score: Scorer, start: Callable[[int], Search], chunk: Chunk, caller: Caller) -> _ColdSearch:
+    cold = _ColdSearch(start(chunk[0].first_frame), [], [])
     for part in chunk:
-        cold.found.append(cold.search.push(*scored(model, moments, part)))
+        cold.found.append(cold.search.push(*score(part)))
         cold.undecided.append(cold.search.undecided())
     return cold
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from actdec import ActdecError, Segments
-from actdec.decoder.corpus import groups
+from actdec.base import linkage
 from actdec.decoder.corpus.groups import grouped
 from actdec.decoder.corpus.records import OTHER_EXERCISE, Segment
 from actdec.decoder.corpus.results import read_other, read_rejected, read_results, write_results
@@ -34,7 +34,7 @@ def test_like_sets_share_a_group_over_recordings_and_the_largest_is_first():
 @pytest.mark.parametrize("most_linked", [2000, 25])
 @pytest.mark.parametrize("seed", range(3))
 def test_groups_are_the_exercises_in_any_order_of_recordings(seed, most_linked, monkeypatch):
-    monkeypatch.setattr(groups, "_MOST_LINKED", most_linked)
+    monkeypatch.setattr(linkage, "_MOST_LINKED", most_linked)
     rng = np.random.default_rng(seed)
     run = {f"day{day}": sets_of(np.minimum(rng.geometric(0.2, 20), 31), day) for day in range(15)}
     result = grouped(run)
