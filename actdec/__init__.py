@@ -1,7 +1,7 @@
 """Turn long, unsegmented multi-sensor recordings into labelled exercises.
 
-Start with `help(actdec.Recognizer)`. The public API is the names in `__all__`, `actdec.selection`, `actdec.examples`,
-and `actdec.toolkit` for recipes. All else is private.
+Start with `help(actdec.discover)`, which needs no labels, or `help(actdec.Recognizer)`. The public API is the names in
+`__all__`, `actdec.selection`, `actdec.examples`, and `actdec.toolkit` for recipes. All else is private.
 """
 
 import importlib
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from actdec._api import Recognizer, cross_validate, load
     from actdec._classifier import TrialClassifier
     from actdec._diary import Diary, diary
+    from actdec._discovery import discover
     from actdec._scores import Scores, score
     from actdec._segments import Segments
     from actdec._stream import Stream
@@ -32,11 +33,18 @@ __all__ = [
     "TrialClassifier",
     "cross_validate",
     "diary",
+    "discover",
     "load",
     "score",
 ]
 # Where each name is defined. The others can be had from _api.
-_MODULES = {"TrialClassifier": "_classifier", "Diary": "_diary", "diary": "_diary", "score": "_scores"}
+_MODULES = {
+    "TrialClassifier": "_classifier",
+    "Diary": "_diary",
+    "diary": "_diary",
+    "discover": "_discovery",
+    "score": "_scores",
+}
 
 _released.keep_importable()
 if not Path(__path__[0], "frontend").is_dir():  # a checkout without links, as on Windows

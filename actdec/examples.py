@@ -16,8 +16,10 @@ import numpy as np
 from actdec._api import Recognizer
 from actdec.decoder.corpus.results import write_results
 from actdec.decoder.corpus.simulation import Simulator
+from actdec.decoder.simulation.sensor import readings_g
+from actdec.decoder.simulation.workouts import CURL, SQUAT, workout
 
-__all__ = ["files", "recognizer", "study", "trials"]
+__all__ = ["files", "recognizer", "study", "trials", "wrist"]
 
 _RATE_HZ = 50
 _EXERCISES = {"cyclic1": "lunge", "cyclic2": "squat"}
@@ -49,6 +51,24 @@ def study() -> tuple[list[np.ndarray], list[list[tuple[float, float, str]]]]:
     signals = [entry.recording.read_samples() for entry in entries]
     labels = [[(s.onset_s, round(s.end_s, 2), _EXERCISES[s.label]) for s in entry.segments] for entry in entries]
     return signals, labels
+
+
+def wrist() -> np.ndarray:
+    """Three sets of two exercises, with rests between them, as an accelerometer on the wrist reads them at 32 Hz.
+
+    Returns
+    -------
+    array of shape (samples, 3)
+        In g. The sets have 10, 8 and 12 repetitions.
+
+    Examples
+    --------
+    >>> from actdec import examples
+    >>> examples.wrist().shape[1]
+    3
+    """
+    random = np.random.default_rng(0)
+    return readings_g(workout([(CURL, 10), (SQUAT, 8), (CURL, 12)], random), random)
 
 
 def trials() -> tuple[list[np.ndarray], list[str], list[int]]:

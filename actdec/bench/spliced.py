@@ -35,6 +35,10 @@ class Contest(NamedTuple):
         flags = [*_afresh(scratch), "--jobs", jobs or usable_cores()]
         return measure_command("decode", model, *words, *flags, release=release, on_one_core=jobs == 1)
 
+    def discover(self, scratch: Path, *words: object, jobs: int | None = None) -> Measured:
+        flags = [*_afresh(scratch), "--jobs", jobs or usable_cores()]
+        return measure_command("discover", *words, *flags, on_one_core=jobs == 1)
+
     def serial_share(self, scratch: Path, *words: object) -> float:
         """Of a long recording. Its command works beside the workers, so its processor time would not tell."""
         command = ["decode", self.model, *words, *_afresh(scratch)]
@@ -47,7 +51,7 @@ class Contest(NamedTuple):
     def row(self, title: str, scratch: Path, *words: object, jobs: int | None = None) -> tuple[list[str], Measured]:
         """Under `heading`."""
         own = self.decode(scratch, *words, jobs=jobs)
-        cells = [title, f"{own.time_s:.2f}", f"{own.peak_mb / (jobs or usable_cores()):.0f}"]
+        cells = [title, *cells_of(own, jobs)]
         if self.release:
             earlier = self.decode(scratch, *words, jobs=jobs, earlier=True)
             cells += [f"{earlier.time_s:.2f}", f"{own.time_s / earlier.time_s:.2f}"]
@@ -66,6 +70,11 @@ class Scaling(NamedTuple):
     def of_dealt(cls, alone: Measured, shared: Measured) -> "Scaling":
         """Of a command that deals all its work out."""
         return cls(alone, shared, min(shared.own_cpu_s / alone.time_s, 1.0))
+
+
+def cells_of(measured: Measured, jobs: int | None = None) -> list[str]:
+    """Its seconds, and its MB a core."""
+    return [f"{measured.time_s:.2f}", f"{measured.peak_mb / (jobs or usable_cores()):.0f}"]
 
 
 def _afresh(scratch: Path) -> list[object]:

@@ -1,4 +1,4 @@
-"""Decoding a week of real wrist signal from a .cwa, with the search for the placement and without it."""
+"""Decoding a week of real wrist signal from a .cwa, with a model and with the built-in finder."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, cycle
@@ -9,7 +9,7 @@ import numpy as np
 from actdec.base.errors import ActdecError
 from actdec.base.parallel import usable_cores
 from actdec.bench import device_files
-from actdec.bench.spliced import Contest, Scaling, Table, scaling_table
+from actdec.bench.spliced import Contest, Scaling, Table, cells_of, scaling_table
 from actdec.decoder.corpus.records import Entry
 from actdec.frontend.placements import WAYS_OF_WEARING
 from actdec.frontend.signal.channels import conform
@@ -22,12 +22,19 @@ def bench_week(scratch: Path, contest: Contest, entries: Sequence[Entry], day_h:
     path = scratch / "week.cwa"
     write_week(path, entries, min(day_h, 1.0))
     contest.compile(scratch, path)
+    contest.discover(scratch, path)
     write_week(path, entries, day_h)
     row, shared = contest.row("--placement auto", scratch, path)
     row_alone, alone = contest.row("--placement auto, on one core", scratch, path, jobs=1)
     heading = contest.heading(f"{contest.model.name}, 7 days of {day_h:g} h, spliced, {usable_cores()} cores")
     without, _ = contest._replace(release=None).row("--placement as-trained", scratch, path, "--placement=as-trained")
-    times = [heading, row, row_alone, without + [""] * (len(heading) - len(without))]
+    others = [
+        without,
+        ["discover, with its page", *cells_of(contest.discover(scratch, path))],
+        ["discover --no-page", *cells_of(contest.discover(scratch, path, "--no-page"))],
+        ["discover --no-page, on one core", *cells_of(contest.discover(scratch, path, "--no-page", jobs=1), 1)],
+    ]
+    times = [heading, row, row_alone, *(each + [""] * (len(heading) - len(each)) for each in others)]
     return [times, scaling_table({"The week": Scaling(alone, shared, contest.serial_share(scratch, path))})]
 
 

@@ -22,6 +22,7 @@ from actdec.cli.console import error_text, show_messages
 # By what the user is doing: each command, with its module and its summary
 _GROUPS = {
     "From files to a diary": {
+        "discover": ("discover", "find, count and group the sets of any exercise, with no labels and no training"),
         "import": ("import_", "turn the files of a manifest into a data directory"),
         "train": ("train", "train a model on a data directory"),
         "decode": ("decode", "find the exercises in recordings"),

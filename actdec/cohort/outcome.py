@@ -21,12 +21,18 @@ class Cohort:
     facts: DecodingFacts | None = None
 
     @classmethod
-    def of(cls, labels: Sequence[str], found: Mapping[str, RecordingResult]) -> "Cohort":
+    def of(
+        cls,
+        labels: Sequence[str],
+        found: Mapping[str, RecordingResult],
+        mean_repetitions: Mapping[str, Sequence[Sequence[float]]] | None = None,
+    ) -> "Cohort":
+        durations_s = {name: own.duration_s for name, own in found.items()}
         return cls(
             segments={name: own.segments for name, own in found.items()},
             incidents={name: own.incidents for name, own in found.items()},
             rejected={name: own.rejected for name, own in found.items()},
-            facts=DecodingFacts(labels, {name: own.duration_s for name, own in found.items()}),
+            facts=DecodingFacts(labels, durations_s, mean_repetitions or {}),
         )
 
     def texts(self) -> dict[str, str]:

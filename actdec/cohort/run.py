@@ -21,11 +21,13 @@ from actdec.cohort.outcome import Cohort
 from actdec.decoder.adaptation.sampling import Sample
 from actdec.decoder.corpus.journal import Journal
 from actdec.decoder.corpus.records import Entry, Segment
+from actdec.decoder.finder.model import Finder, finder_bytes
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
 from actdec.decoder.tasks.dealing import Job, run_jobs
 from actdec.decoder.tasks.decoding import ADAPTATION, SEGMENTS, TOTALS, Step, decode_group, dependent_groups, warned_of
+from actdec.decoder.tasks.discovery import find_sets, with_groups
 from actdec.decoder.tasks.passes import RecordingResult
 from actdec.frontend.intake import Incident
 
@@ -48,24 +50,67 @@ class _Outcome(NamedTuple):
     failures: dict[str, str]
 
 
+# Takes a recording's name, the kind and name of its step, a digest of the step's further inputs, and its work.
+_Attempt = Callable[[str, str, str, str, Callable[[], Any]], Any]
+_Work = Callable[[list[Entry], Workers | None, _Attempt], dict[str, RecordingResult]]
+
+
 def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, workers: Workers | None) -> Cohort:
-    journal = Journal(directory, hashlib.sha256(_JOURNAL_FORM + __version__.encode() + model_bytes(model)).hexdigest())
-    keys, steps = {entry.name: journal.key(entry.recording, None) for entry in entries}, list(_step_names(model))
+    journal, groups = _journal(directory, model_bytes(model)), dependent_groups(model, entries)
+    found, failures = _run(partial(_decode, model), groups, list(_step_names(model)), journal, workers)
+    return replace(Cohort.of(model.labels, warned_of(entries, found)), failures=failures)
+
+
+def discover_cohort(finder: Finder, entries: Sequence[Entry], directory: Path, workers: Workers | None) -> Cohort:
+    journal, groups = _journal(directory, finder_bytes(finder)), [[entry] for entry in entries]
+    found, failures = _run(partial(_discover, finder), groups, [SEGMENTS], journal, workers)
+    found, mean_repetitions = with_groups(entries, warned_of(entries, found))
+    return replace(Cohort.of(list(mean_repetitions), found, mean_repetitions), failures=failures)
+
+
+def _decode(
+    model: Model, entries: list[Entry], workers: Workers | None, attempt: _Attempt
+) -> dict[str, RecordingResult]:
+    def attempt_step(step: Step, work: Callable[[], Any]) -> Any:
+        habits = step.model.frontend.habits
+        inputs = hashlib.sha256(repr([np.ravel(a).tolist() for a in (*astuple(step.moments), *habits)]).encode())
+        step_name = _step_name(step.kind, step.number, bool(habits))
+        return attempt(step.recording, step.kind, step_name, inputs.hexdigest(), work)
+
+    return decode_group(model, entries, workers, attempt_step)
+
+
+def _discover(
+    finder: Finder, entries: list[Entry], workers: Workers | None, attempt: _Attempt
+) -> dict[str, RecordingResult]:
+    (entry,) = entries
+    result = attempt(entry.name, SEGMENTS, SEGMENTS, "", partial(find_sets, finder, entry.recording, workers))
+    return {entry.name: result} if result else {}
+
+
+def _journal(directory: Path, model_content: bytes) -> Journal:
+    return Journal(directory, hashlib.sha256(_JOURNAL_FORM + __version__.encode() + model_content).hexdigest())
+
+
+def _run(
+    work: _Work, groups: list[list[Entry]], steps: list[str], journal: Journal, workers: Workers | None
+) -> _Outcome:
+    """Each group is one job. `steps` are the names of those that the journal may hold."""
+    keys = {entry.name: journal.key(entry.recording, None) for group in groups for entry in group}
 
     def job_of(group: list[Entry]) -> Job[_Outcome]:
         recalled = (journal.recall(entry.name, step, keys[entry.name]) for entry in group for step in steps)
         notes = {(note.recording, note.step): note for note in map(_Note._make, filter(None, recalled))}
         left = [entry.recording for entry in group if (entry.name, SEGMENTS) not in notes]
-        return Job(left, partial(_decode, model, group, notes))
+        return Job(left, partial(_run_group, work, group, notes))
 
     def keep(note: _Note) -> None:
         journal.keep(note.recording, note.step, keys[note.recording], note)
         advance(note.step == SEGMENTS)
 
-    groups, found, failures = dependent_groups(model, entries), dict[str, RecordingResult](), dict[str, str]()
-    jobs = list(map(job_of, groups))
-    if (left := sum(len(job.recordings) for job in jobs)) < len(entries):
-        log.info("%d of %d recording(s) are already decoded", len(entries) - left, len(entries))
+    jobs, found, failures = list(map(job_of, groups)), dict[str, RecordingResult](), dict[str, str]()
+    if (left := sum(len(job.recordings) for job in jobs)) < len(keys):
+        log.info("%d of %d recording(s) are already decoded", len(keys) - left, len(keys))
     # A single recording shows its own progress.
     with progress.task("Recordings", left) if left > 1 else nullcontext(lambda count: None) as advance:
         for number, outcome in run_jobs(jobs, workers, keep):
@@ -73,22 +118,20 @@ def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, worke
                 outcome = _Outcome({}, {entry.name: f"{entry.name}: {outcome}" for entry in groups[number]})
             found |= outcome.found
             failures |= outcome.failures
-    return replace(Cohort.of(model.labels, warned_of(entries, found)), failures=dict(sorted(failures.items())))
+    return _Outcome(found, dict(sorted(failures.items())))
 
 
-def _decode(
-    model: Model, entries: list[Entry], notes: dict[tuple[str, str], _Note], workers: Workers | None, caller: Caller
+def _run_group(
+    work: _Work, entries: list[Entry], notes: dict[tuple[str, str], _Note], workers: Workers | None, caller: Caller
 ) -> _Outcome:
     origins, failures = {entry.name: entry.recording.origin for entry in entries}, {}
 
-    def attempt(step: Step, work: Callable[[], Any]) -> Any:
-        name, habits = step.recording, step.model.frontend.habits
-        step_name, (as_plain, from_plain) = _step_name(step.kind, step.number, bool(habits)), _PLAIN_FORMS[step.kind]
-        inputs = hashlib.sha256(repr([np.ravel(a).tolist() for a in (*astuple(step.moments), *habits)]).encode())
-        if (note := notes.get((name, step_name))) and note.inputs == inputs.hexdigest():
+    def attempt(name: str, kind: str, step_name: str, inputs: str, do_step: Callable[[], Any]) -> Any:
+        as_plain, from_plain = _PLAIN_FORMS[kind]
+        if (note := notes.get((name, step_name))) and note.inputs == inputs:
             return from_plain(note.result)
         try:
-            result = work()
+            result = do_step()
         except WorkersFailed:
             raise
         except TaskLost as error:
@@ -98,11 +141,11 @@ def _decode(
                 str(error) if isinstance(error, ActdecError) else f"{origins[name]}: failed with {error!r}."
             )
         else:
-            caller.tell(_Note(name, step_name, inputs.hexdigest(), as_plain(result)))
+            caller.tell(_Note(name, step_name, inputs, as_plain(result)))
             return result
         return None
 
-    return _Outcome(decode_group(model, entries, workers, attempt), failures)
+    return _Outcome(work(entries, workers, attempt), failures)
 
 
 def _step_name(kind: str, number: int, is_habitual: bool) -> str:

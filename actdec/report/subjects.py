@@ -13,10 +13,7 @@ from actdec.frontend.readers.signals import recording_name
 
 def with_subjects(entries: Iterable[Entry], subject: str | None = None) -> list[Entry]:
     """Such a file's subject is its path, which does not belong on a page. It becomes `subject`, or the file's name."""
-    return [
-        replace(entry, subject=subject or entry.name) if entry.subject == str(entry.recording.paths[0]) else entry
-        for entry in entries
-    ]
+    return [entry if entry.has_subject else replace(entry, subject=subject or entry.name) for entry in entries]
 
 
 def subjects_of_failed(inputs: Iterable[Path], failed: Collection[str], subject: str | None = None) -> dict[str, str]:

@@ -1,12 +1,15 @@
 """Trained models, and what a rival system needs in order to be tested as they are."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
+from actdec.base.atomic import atomic_write
 from actdec.base.options import parse_values
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.experiments.crossval import Fold, fold_of_subjects, fold_scores_text
+from actdec.decoder.finder.model import finder_bytes
 from actdec.decoder.model.file import load_model
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import SearchSettings
@@ -15,6 +18,7 @@ from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.tasks.decoding import decode_entries
+from actdec.decoder.training.finder import SCENES, train_finder
 from actdec.decoder.training.personal.adapting import personal_model
 from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import train_model
@@ -32,12 +36,20 @@ __all__ = [
     "smoothed_classes",
     "trained_model",
     "with_search_flags",
+    "write_finder",
 ]
 
 
 def trained_model(entries: Sequence[Entry], jobs: int = 1, **flags: object) -> Model:
     """The keywords are the flags of `actdec train`, with underscores."""
     return train_model(entries, make_request([], flags), jobs)
+
+
+def write_finder(path: Path, scenes: int | None = None, seed: int = 0) -> None:
+    """Train a finder for `actdec discover` on so many simulated scenes: by default, as many as the built-in one."""
+    content = finder_bytes(train_finder(scenes or SCENES, seed))
+    with atomic_write(path, binary=True) as file:
+        file.write(content)
 
 
 def with_search_flags(model: Model, **flags: object) -> Model:

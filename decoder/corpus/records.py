@@ -87,6 +87,11 @@ class Entry:
         return self.recording.name
 
     @property
+    def has_subject(self) -> bool:
+        """A signal file that was given by itself has only its path for one."""
+        return self.subject not in map(str, self.recording.paths[:1])
+
+    @property
     def labels(self) -> list[str]:
         """Of each segment, or each set of the log."""
         return [segment.label for segment in self.segments] + [each.label for each in self.log]

@@ -39,7 +39,7 @@ class DecodingFacts:
 
     labels: Sequence[str] = ()  # of the model, so that an exercise never done is told from one never taught
     durations_s: Mapping[str, float] = field(default_factory=dict)  # by recording; they spare a second reading
-    # By label, if the labels are groups that `discover` made: the x, y and z in g at equal steps of a repetition.
+    # By label, if the labels are groups that `discover` made: x, y and z, in about g, at equal steps of a repetition.
     mean_repetitions: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)
     identities: Mapping[str, str] = field(default_factory=dict)  # by recording, from `identity_of`
 

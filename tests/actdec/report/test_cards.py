@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from selenium.webdriver import Keys
 
+from actdec import examples
 from actdec.decoder.corpus.datadir import read_data_dir
 from actdec.decoder.corpus.records import BACKGROUND, OTHER_EXERCISE, Segment
 from actdec.decoder.corpus.results import DecodingFacts, write_results
@@ -77,6 +78,30 @@ def done(table):
         return sums
 
     return totals
+
+
+def test_a_phones_file_becomes_a_named_diary_and_labels(run, visit, user, name, done):
+    signal = 9.81 * examples.wrist()
+    rows = np.column_stack([np.arange(len(signal)) / 32, signal])
+    np.savetxt("phone.csv", rows, "%.5f", ",", header="Time (s),Acc x,Acc y,Acc z", comments="")
+    run("discover", "phone.csv", "--out", "found")
+    visit(Path("found/report.html").read_text("utf-8"))
+    assert "2 sets, 22 repetitions" in user.reads("#group1")
+    name(1, "curl")
+    name(2, "squat")
+    user.save("phone")
+    command = user.reads("#how .command code")
+    assert command == "actdec report phone.csv found --corrections phone.labels.csv"
+    run(*shlex.split(command)[1:])
+    assert done() == {"curl": 22, "squat": 8}
+    Path("manifest.csv").write_text("recording,subject,signal,labels\nphone,1,phone.csv,phone.labels.csv\n")
+    run("import", "manifest.csv", "data")
+    (entry,) = read_data_dir(Path("data"))
+    assert [(s.label, s.repetitions) for s in entry.segments if s.repetitions] == [
+        ("curl", 10),
+        ("squat", 8),
+        ("curl", 12),
+    ]
 
 
 def test_a_card_shows_its_group_and_leads_to_each_set(page, browser, user):

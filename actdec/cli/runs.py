@@ -1,0 +1,128 @@
+"""What `decode` and `discover` share: their flags, and a run over files or over a live stream."""
+
+import argparse
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from actdec.base.errors import ActdecError
+from actdec.base.options import choice, flag_of, listed, number
+from actdec.cli.console import LIVE_RECORDING
+from actdec.cli.flags import add_jobs, checked, given_options
+from actdec.decoder.corpus.labelfiles.label_options import OUTPUT_FORMATS
+from actdec.frontend.readers.read_options import ReadOptions
+
+if TYPE_CHECKING:
+    from actdec.base.workers import Workers
+    from actdec.cohort.outcome import Cohort
+    from actdec.decoder.corpus.records import Entry, Segment
+    from actdec.decoder.corpus.results import DecodingFacts
+    from actdec.frontend.intake import Listener
+    from actdec.frontend.recording import Recording
+
+    # It gives the segments, and tells the listener of incidents and the function of rejected candidates.
+    LiveSearch = Callable[[Recording, Listener, Callable[[Segment], None] | None], Iterable[Segment]]
+
+
+def add_run_flags(parser: argparse.ArgumentParser, sharing: str) -> None:
+    """`sharing` is what one person's files have in common."""
+    parser.add_argument("--out", type=Path, metavar="DIR", help="where segments.tsv goes")
+    parser.add_argument("--subject", metavar="NAME", help=f"the signal files are all one person's, and share {sharing}")
+    parser.add_argument(
+        "--format", type=checked(listed(choice(*OUTPUT_FORMATS))), action="extend", default=[], metavar="A,B",
+        help=f"also write each recording's segments for another tool: {', '.join(OUTPUT_FORMATS)}",
+    )  # fmt: skip
+    add_jobs(parser)
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="decode on this Dask cluster: tcp://HOST:PORT or FILE.json"
+    )
+    parser.add_argument(
+        "--wait-for-workers-s", type=checked(number(0)), default=60.0, metavar="S",
+        help="how long the cluster may have no worker, as while jobs are queued (default: 60)",
+    )  # fmt: skip
+
+
+def is_live(arguments: argparse.Namespace) -> bool:
+    """Also checks that the flags suit the input."""
+    if Path("-") not in arguments.inputs:
+        if not arguments.out:
+            raise ActdecError("say where the segments go, with --out DIR.")
+        return False
+    unfit = [name for name in ("trials", "format", "scheduler") if name in arguments]
+    if len(arguments.inputs) > 1 or any(getattr(arguments, name) for name in unfit):
+        *some, last = map(flag_of, unfit)
+        raise ActdecError(f"standard input is decoded by itself. Give it no other input, {', '.join(some)} or {last}.")
+    return True
+
+
+def run_files(arguments: argparse.Namespace, work: "Callable[[list[Entry], Workers | None], Cohort]") -> "Cohort":
+    """Writes the results, and returns them."""
+    from actdec.base.workers import open_workers
+    from actdec.cohort.cluster import open_cluster
+    from actdec.cohort.folder import write_cohort
+    from actdec.decoder.corpus.inputs import open_inputs
+
+    scheduler, wait_s = arguments.scheduler, arguments.wait_for_workers_s
+    inputs = [path.absolute() for path in arguments.inputs] if scheduler else arguments.inputs  # for other folders
+    entries, failures = open_inputs(inputs, _reading(arguments), arguments.subject, fuse=arguments.fuse)
+    with open_cluster(scheduler, wait_s) if scheduler else open_workers(arguments.jobs) as workers:
+        cohort = work(entries, workers)
+    cohort.failures |= failures
+    write_cohort(arguments.out, cohort, entries, arguments.format)
+    return cohort
+
+
+def run_live(
+    arguments: argparse.Namespace, search: "LiveSearch", facts: "Callable[[], DecodingFacts]", rate_hz: float | None
+) -> None:
+    """`rate_hz` is that of a stream with no clock, unless --rate says otherwise."""
+    from actdec.cohort.folder import replace_results
+    from actdec.cohort.outcome import Cohort
+    from actdec.decoder.corpus.results import json_line
+    from actdec.frontend.intake import IncidentLog
+    from actdec.frontend.readers.signals import open_signal
+
+    name, out = LIVE_RECORDING, arguments.out
+    recording = replace(open_signal("-", _reading(arguments), rate_hz), name=name)
+    kept: list[Segment] = []  # these two grow only with --out
+    rejected: list[Segment] = []
+    incidents, has_ended = IncidentLog(name), False
+    try:
+        with _stoppable():
+            for segment in search(recording, incidents, rejected.append if out else None):
+                print(json_line(name, segment), flush=True)
+                if out:
+                    kept.append(segment)
+        has_ended = True
+    finally:  # a live stream usually ends by an interrupt
+        if out and (has_ended or kept or rejected):
+            result = Cohort({name: kept}, {name: incidents.incidents}, rejected={name: rejected}, facts=facts())
+            replace_results(out, result)
+
+
+def _reading(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(**given_options(arguments, ReadOptions))
+
+
+@contextmanager
+def _stoppable() -> Iterator[None]:
+    """polars takes over SIGINT and resumes a waiting read, and turns an interrupt within it into other errors."""
+    received = []
+
+    def stop(signal_number: int, frame: object) -> None:
+        received.append(signal_number)
+        raise KeyboardInterrupt
+
+    earlier = {each: signal.signal(each, stop) for each in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    except Exception:
+        if received:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        for each, handler in earlier.items():
+            signal.signal(each, handler)

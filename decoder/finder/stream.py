@@ -1,0 +1,93 @@
+"""The finder's whole way, from a recording to its sets. A whole file is a stream that ends."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from actdec.base.errors import ActdecError
+from actdec.base.stages import Stage, push
+from actdec.decoder.finder.model import DROPOUT_S, Finder
+from actdec.decoder.finder.search import SetSearch
+from actdec.decoder.search.chunks import chunks_of_parts, shared_search
+from actdec.frontend.features.context import ContextStream
+from actdec.frontend.features.frames import Frames
+from actdec.frontend.features.recurrence import FRAMING, MEASURES
+from actdec.frontend.intake import Intake, Listener
+from actdec.frontend.quality.own_samples import OwnStillness
+from actdec.frontend.quality.wear import NonWearDetector
+from actdec.frontend.recording import Block, Recording
+from actdec.frontend.signal.accelerometers import find_accelerometers
+from actdec.frontend.signal.channels import picked
+from actdec.frontend.timing.resample import Resampler, same_rate
+
+_LEAST_RATE_HZ = 10
+_RATE_TOLERANCE = 0.9  # devices run slower than they are set to
+_OPENING_S = 60.0  # from which the accelerometers are told. No set is final sooner
+_SPREAD_G = 0.4  # of a worn sensor's axis, beside which its stillness is judged
+_PART_FRAMES, _LIVE_PART_FRAMES = 1 << 15, 32
+
+
+def finding_stages(
+    finder: Finder, source: Recording, listener: Listener | None = None, *, is_live: bool = False
+) -> list[Stage]:
+    """Blocks in, and a `Finding` out for each candidate."""
+    return [
+        *frame_stages(source, listener),  # samples -> the frames of each accelerometer
+        *_chunking_stages(finder, is_live),  # -> chunks of frames, with their context
+        shared_search(finder.score, partial(SetSearch, source.zone)),  # -> scores -> the best path -> counted sets
+    ]
+
+
+def frame_stages(source: Recording, listener: Listener | None) -> list[Stage]:
+    if source.rate_hz < _RATE_TOLERANCE * _LEAST_RATE_HZ:
+        raise ActdecError(
+            f"{source.origin}: has {source.rate_hz:g} samples a second, and the built-in finder needs "
+            f"{_LEAST_RATE_HZ}. Export the raw signal, and not counts for each epoch; or correct the rate with --rate."
+        )
+    reader = _FrameReader(source, listener)
+    return [Stage(reader.push, reader.finish)]
+
+
+def _chunking_stages(finder: Finder, is_live: bool) -> list[Stage]:
+    parts = Stage(ContextStream(finder.reach, _LIVE_PART_FRAMES if is_live else _PART_FRAMES, _PART_FRAMES).push)
+    return [parts, Stage(lambda part: [[part]])] if is_live else [parts, *chunks_of_parts(finder.reach, _PART_FRAMES)]
+
+
+class _FrameReader:
+    """The first blocks wait, until they have shown which channels to read."""
+
+    def __init__(self, source: Recording, listener: Listener | None) -> None:
+        self._source, self._listener, self._opening_rows = source, listener, round(_OPENING_S * source.rate_hz)
+        self._held: list[Block] = []
+        self._stages: list[Stage] = []
+
+    def push(self, block: Block) -> Iterator[Frames]:
+        if self._stages:
+            yield from push(self._stages, [block])
+            return
+        self._held.append(replace(block, samples=block.samples.copy()))  # a live source may reuse its buffer
+        if sum(len(each.samples) for each in self._held) >= self._opening_rows:
+            yield from self._begin()
+
+    def finish(self) -> list[Frames]:
+        return [*(self._begin() if self._held else ()), *push(self._stages, [], ends=True)]
+
+    def _begin(self) -> list[Frames]:
+        source, held, self._held = self._source, self._held, []
+        sensors = find_accelerometers(source, np.concatenate([each.samples for each in held])[: self._opening_rows])
+        columns = [column for sensor in sensors for column in sensor.columns]
+        zeros = np.array([sensor.zero for sensor in sensors], np.float32).repeat(3)
+        spreads = dict(enumerate(_SPREAD_G * np.repeat([sensor.gravity for sensor in sensors], 3)))
+        stillness = OwnStillness(source, spreads, NonWearDetector(source.rate_hz), self._listener)
+        self._stages = [Stage(lambda block: [picked(columns, block)]), Stage(stillness.push, stillness.finish)]
+        if zeros.any():
+            self._stages.append(Stage(lambda block: [replace(block, samples=block.samples - zeros)]))
+        if not same_rate(source.rate_hz, FRAMING.rate_hz):
+            resampler = Resampler(source.rate_hz, FRAMING.rate_hz)
+            self._stages.append(Stage(resampler.push, resampler.finish))
+        names = tuple(source.channels[column] for column in columns)
+        intake = Intake(FRAMING, MEASURES, names, self._listener, dropout_s=DROPOUT_S)
+        self._stages.append(Stage(intake.push, intake.finish))
+        return push(self._stages, held)
