@@ -27,7 +27,7 @@ EOF
 
 read_options() {
   local flag value
-  corpus='' unknown='' life='' watch_life='' bouts='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
+  corpus='' unknown='' life='' watch_life='' bouts='' physio='' knee_pad='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
   best_config=$recipe/conf/best.toml
   best_flags=()
   shown_command=("recipes/$(basename "$recipe")/run.sh") # for RESULTS.md, so without this machine's paths
@@ -62,12 +62,14 @@ take_option() {
   case $1 in
     --corpus) corpus=$(absolute "$2") ;;
     --unknown) unknown=$(absolute "$2") && shown_command+=("$1" DIR) ;;
-    --life | --watch-life | --bouts)
+    --life | --watch-life | --bouts | --physio | --knee-pad)
       grep -q -e "^#.*$1 DIR" "$0" || fail "this recipe takes no $1. See --help."
       case $1 in
         --life) life=$(absolute "$2") ;;
         --watch-life) watch_life=$(absolute "$2") ;;
         --bouts) bouts=$(absolute "$2") ;;
+        --physio) physio=$(absolute "$2") ;;
+        --knee-pad) knee_pad=$(absolute "$2") ;;
       esac
       shown_command+=("$1" DIR)
       ;;

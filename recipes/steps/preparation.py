@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
 from actdec.toolkit.corpus import Segment
 from actdec.toolkit.script import ActdecError, atomic_write
 
@@ -32,6 +34,24 @@ def segment_of_rows(label: str, first_row: int, end_row: int, rate_hz: float) ->
 def write_labels(path: Path, segments: Iterable[Segment]) -> None:
     rows = [(f"{segment.onset_s:.6f}", f"{segment.end_s:.6f}", segment.label) for segment in segments]
     write_csv(path, [("start", "end", "label"), *rows])
+
+
+def write_counted_sets(
+    folder: Path,
+    name: str,
+    subject: str,
+    accelerations: np.ndarray,
+    rate_hz: float,
+    sensors: Sequence[str],
+    sets: Iterable[tuple[int, int, str, int]],
+) -> dict[str, object]:
+    """Each set is its first row, its end row, its label and its count. Gives the recording's row of the manifest."""
+    rows = [(f"{first / rate_hz:.4f}", f"{end / rate_hz:.4f}", label, count) for first, end, label, count in sets]
+    write_csv(folder / f"{name}.csv", [("start", "end", "label", "repetitions"), *rows])
+    np.save(folder / f"{name}.npy", accelerations.astype(np.float32))
+    names = tuple(f"{sensor}_acc_{axis}" for sensor in sensors for axis in "xyz")
+    files = {"signal": f"{name}.npy", "labels": f"{name}.csv"}
+    return {"recording": name, "subject": subject, **files, "rate": rate_hz, "names": names}
 
 
 def write_manifest(folder: Path, rows: Sequence[Mapping[str, object]]) -> None:

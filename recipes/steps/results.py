@@ -23,10 +23,13 @@ from actdec.toolkit.scores import (
     false_set_table,
     markdown_table,
     natural_order,
+    percent,
     pooled,
     read_decoded,
     score_tables,
+    summary_cells,
     summary_table,
+    table_of,
 )
 from actdec.toolkit.script import atomic_write, plain_messages
 from actdec.toolkit.systems import Model, load_model
@@ -113,6 +116,25 @@ def write_section(make: Callable[..., str], words: Sequence[str]) -> None:
         text = make(*paths)
         with atomic_write(out) as file:
             file.write(text.strip() + "\n")
+
+
+def write_page(out: Path, about: Path, command: Sequence[str], findings: Sequence[str]) -> None:
+    """RESULTS.md, for a recipe whose results have a form of their own."""
+    written = f"Written by actdec {__version__}:\n\n    {shlex.join(command)}"
+    with atomic_write(out) as file:
+        file.write("\n\n".join([about.read_text("utf-8").strip(), "## Results", written, *findings]) + "\n")
+    print("", *findings, f"Wrote {out}", sep="\n\n")
+
+
+def training_table(systems: Sequence[System]) -> str:
+    """Of systems that differ only in their labels."""
+    totals = {system.title: pooled(system.by_subject) for system in systems}
+    return table_of(
+        [
+            {"Trained on": title, **summary_cells(total), "Counted exactly": percent(total.counts.share_within(0))}
+            for title, total in totals.items()
+        ]
+    )
 
 
 def comparison(systems: Sequence[System], trials: bool) -> str:

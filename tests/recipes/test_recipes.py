@@ -17,6 +17,9 @@ from scipy import stats
 from actdec.cli.main import main
 from actdec.decoder.corpus.datadir import read_data_dir, write_data_dir
 from actdec.decoder.model.file import load_model
+from actdec.decoder.simulation import workouts
+from actdec.decoder.simulation.exercises import perform
+from actdec.decoder.simulation.sensor import readings_g
 
 NAMES = sorted(script.parent.name for script in Path(__file__).parents[2].glob("recipes/*/run.sh"))
 SUBJECTS = (2, 4, 11)
@@ -42,7 +45,7 @@ def spans_of(entry):
     return [(s.label, *(round(t * entry.recording.rate_hz) for t in (s.onset_s, s.end_s))) for s in entry.segments]
 
 
-@pytest.mark.parametrize("name", sorted(set(NAMES) - {"shoulder"}))
+@pytest.mark.parametrize("name", sorted(set(NAMES) - {"finder", "shoulder"}))
 @pytest.mark.parametrize("words", [[], ["--corpus", "absent"], ["--corpus", "."]])
 def test_without_its_corpus_a_recipe_says_what_it_expects(run, recipes, home, name, words):
     assert (recipes / name / "local/corpus.txt").read_text() in run(recipes / name / "run.sh", *words, ok=False)
@@ -252,6 +255,52 @@ def write_shifts(home, rng):
         (folder := home / f"shifts/{nurse}/{nurse}_1").mkdir(parents=True)
         rows = np.vstack([[1.6e9] * 3, [32] * 3, rng.normal([-45, 0, 0], 2, (32 * 72, 3))])
         np.savetxt(folder / "ACC.csv", rows, "%d", ",")
+
+
+def test_finder_learns_from_simulation_and_is_measured_on_each_corpus(run, recipes, home):
+    random, exercises = np.random.default_rng(0), {"CURL": workouts.CURL, "RAISE": workouts.RAISE}
+
+    def performed(name, count):
+        return readings_g(perform(exercises[name], random, count, may_pause=False), np.random.default_rng(0))
+
+    def rest(after, seconds):
+        return after[-1] + random.normal(0, 0.01, (32 * seconds, 3))
+
+    for subject in SUBJECTS:
+        (folder := home / f"corpus/Subject{subject}").mkdir(parents=True)
+        first_row = 0
+        for number, name in enumerate([*exercises] * 3):
+            signal = performed(name, 10)
+            (folder / f"S{subject}_segment{number:02}_01.info").write_text(f"1,{name},10\n")
+            for kind, part in (("rest", rest(signal[:1], 12)), ("01", signal)):
+                stamps_ms = (first_row + np.arange(len(part))) * 1000 / 32
+                rows = np.column_stack([0 * stamps_ms, stamps_ms, 9.81 * part])
+                np.savetxt(folder / f"S{subject}_segment{number:02}_{kind}.csv", rows, "%.3f", ",")
+                first_row += len(part)
+    sets = [performed("RAISE", 10) for _ in range(3)]
+    signal = np.concatenate([sets[0], rest(sets[0], 20), sets[1], rest(sets[1], 20), sets[2]])
+    for unit in range(1, 6):
+        (folder := home / f"physio/s1/e1/u{unit}").mkdir(parents=True)
+        np.savetxt(folder / "test.txt", np.column_stack([range(len(signal)), signal]), "%.4f", ";", header="titles")
+    for trial, part in enumerate(np.array_split(performed("CURL", 6).repeat(5, axis=0), 6)):
+        (folder := home / f"pad/Subject_1/3/Trial_{trial}").mkdir(parents=True)
+        np.save(folder / "imu.npy", np.tile(part.T, (16, 1)))
+    write_shifts(home, random)
+    write_watch_life(home / "watch")
+    script = recipes / "finder/run.sh"
+    assert (recipes / "finder/local/corpus.txt").read_text() in run(script, "--knee-pad", "physio", ok=False)
+    others = ["--life", "shifts", "--watch-life", "watch", "--physio", "physio", "--knee-pad", "pad"]
+    run(script, "--corpus", "corpus", *others, "--test-subjects", "2", "--jobs", "1", *QUICK, "--examples", "1000")
+
+    results = re.sub(" +", " ", (home / "work/finder/RESULTS.md").read_text())
+    for corpus, count in (("gym, as a wristband", 18), ("physio, 5 sensors", 3), ("knee-pad, spliced, 4 sensors", 1)):
+        for system in ("actdec discover", "Autocorrelation"):
+            assert f"| {corpus} | {system} | {count} | " in results
+    assert float(re.search(r"wristband \| actdec discover \| 18 \| ([\d.]+)%", results)[1]) > 70
+    assert float(re.search(r"shoulder, spliced \| actdec discover \| 140 \| ([\d.]+)%", results)[1]) > 25
+    assert float(re.search(r"\| The named groups \| ([\d.]+)", results)[1]) > 0.5
+    for title in ("Nurses' shifts", "watch-life", "gym, each session turned (simulated)"):
+        assert f"| {title} |" in results
 
 
 def test_one_visit_leaves_each_exercise_out_once_and_learns_it_from_the_first_session(run, recipes, home):

@@ -2,12 +2,12 @@
 
 import argparse
 import json
-import shlex
 from pathlib import Path
 
-from actdec import __version__
+from steps.results import write_page
+
 from actdec.toolkit.scores import decimal, markdown_table
-from actdec.toolkit.script import atomic_write, plain_messages
+from actdec.toolkit.script import plain_messages
 
 Figures = dict[str, dict[str, float]]  # by system, and then by measure
 
@@ -31,9 +31,5 @@ if __name__ == "__main__":
     parser.add_argument("--command", nargs=argparse.REMAINDER, required=True)
     arguments = parser.parse_args()
     with plain_messages():
-        about = Path(__file__).with_name("about.md").read_text("utf-8").strip()
         table = table_of({path.stem: json.loads(path.read_bytes()) for path in arguments.figures})
-        written = f"Written by actdec {__version__}:\n\n    {shlex.join(arguments.command)}"
-        with atomic_write(arguments.out) as file:
-            file.write("\n\n".join([about, "## Results", written, table]) + "\n")
-        print("", table, f"Wrote {arguments.out}", sep="\n\n")
+        write_page(arguments.out, Path(__file__).with_name("about.md"), arguments.command, [table])

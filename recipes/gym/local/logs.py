@@ -3,10 +3,9 @@
 import sys
 from pathlib import Path
 
-from steps.results import System, write_section
+from steps.results import System, training_table, write_section
 
 from actdec.toolkit.corpus import read_data_dir
-from actdec.toolkit.scores import percent, pooled, summary_cells, table_of
 
 TITLES = ("Labels with times", "Logs alone", "Logs with one entry in ten wrong")
 NOTE = """\
@@ -18,12 +17,7 @@ Each system is scored against the labels with times, and gets no log of the subj
 def section(data: Path, *folders: Path) -> str:
     entries = read_data_dir(data)
     systems = [System.read(folder, title, entries) for folder, title in zip(folders, TITLES, strict=True)]
-    totals = {system.title: pooled(system.by_subject) for system in systems}
-    rows = [
-        {"Trained on": title, **summary_cells(total), "Counted exactly": percent(total.counts.share_within(0))}
-        for title, total in totals.items()
-    ]
-    return f"### Training from logs\n\n{NOTE} {systems[0].describe_test()}\n\n{table_of(rows)}"
+    return f"### Training from logs\n\n{NOTE} {systems[0].describe_test()}\n\n{training_table(systems)}"
 
 
 if __name__ == "__main__":

@@ -3,10 +3,11 @@
 import sys
 from pathlib import Path
 
-from actdec import __version__
+from steps.results import write_page
+
 from actdec.toolkit.corpus import read_results
 from actdec.toolkit.scores import markdown_table, percent
-from actdec.toolkit.script import atomic_write, plain_messages
+from actdec.toolkit.script import plain_messages
 
 TRUE_COUNT = 30
 
@@ -36,8 +37,4 @@ if __name__ == "__main__":
     out, decoded, *sections = map(Path, sys.argv[1:separator])
     with plain_messages():
         findings = [counts_section(decoded), *(path.read_text("utf-8").strip() for path in sections)]
-        about = Path(__file__).with_name("about.md").read_text("utf-8").strip()
-        provenance = f"Written by actdec {__version__}:\n\n    {' '.join(sys.argv[separator + 1 :])}"
-        with atomic_write(out) as file:
-            file.write("\n\n".join([about, "## Results", provenance, *findings]) + "\n")
-        print("", *findings, f"Wrote {out}", sep="\n\n")
+        write_page(out, Path(__file__).with_name("about.md"), sys.argv[separator + 1 :], findings)
