@@ -30,9 +30,8 @@ def bench_week(scratch: Path, contest: Contest, entries: Sequence[Entry], day_h:
     without, _ = contest._replace(release=None).row("--placement as-trained", scratch, path, "--placement=as-trained")
     others = [
         without,
-        ["discover, with its page", *cells_of(contest.discover(scratch, path))],
-        ["discover --no-page", *cells_of(contest.discover(scratch, path, "--no-page"))],
-        ["discover --no-page, on one core", *cells_of(contest.discover(scratch, path, "--no-page", jobs=1), 1)],
+        ["actdec discover", *cells_of(contest.discover(scratch, path))],
+        ["actdec discover, on one core", *cells_of(contest.discover(scratch, path, jobs=1), 1)],
     ]
     times = [heading, row, row_alone, *(each + [""] * (len(heading) - len(each)) for each in others)]
     return [times, scaling_table({"The week": Scaling(alone, shared, contest.serial_share(scratch, path))})]

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 EXAMPLE = "actdec discover monday.csv tuesday.csv --subject 10 --out week"
+_MOST_DRAWN_S = 3 * 86400  # drawing reads every file again, and more days than this would be too coarse to show a set
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     cohort = run_files(arguments, lambda entries, workers: discover_cohort(finder, entries, arguments.out, workers))
     if cohort.segments and not arguments.no_page:
-        _write_page(arguments)
+        _write_page(arguments, sum(cohort.facts.durations_s.values()) if cohort.facts else 0.0)
     return 1 if cohort.failures else 0
 
 
@@ -70,7 +71,7 @@ def _discover_live(finder: "Finder", arguments: argparse.Namespace) -> None:
     run_live(arguments, search, lambda: DecodingFacts(list(groups.mean_repetitions), {}, groups.mean_repetitions), None)
 
 
-def _write_page(arguments: argparse.Namespace) -> None:
+def _write_page(arguments: argparse.Namespace, duration_s: float) -> None:
     """By the very command that the page then gives, to be run again with the names."""
     words = [*map(str, arguments.inputs), str(arguments.out), *["--fuse"] * arguments.fuse]
     for name in ("subject", *declared(ReadOptions)):
@@ -78,4 +79,5 @@ def _write_page(arguments: argparse.Namespace) -> None:
         words += [f"{flag_of(name)}={each}" for each in (values if isinstance(values, list) else [values]) if each]
     parser = argparse.ArgumentParser()
     report.add_arguments(parser)
-    report.run(parser.parse_intermixed_args(words, argparse.Namespace(command_words=["report", *words])))
+    own = parser.parse_intermixed_args(words, argparse.Namespace(command_words=["report", *words]))
+    report.run(own, may_draw=duration_s <= _MOST_DRAWN_S)

@@ -71,7 +71,7 @@ def chosen_recordings(entries: list["Entry"], name: str | None) -> list["Entry"]
     return [entry for entry in entries if name in (None, entry.name)]
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace, *, may_draw: bool = True) -> None:
     from actdec.base.atomic import write_together
     from actdec.decoder.corpus.clock import local_clock
     from actdec.report.diary.tables import table_texts
@@ -107,7 +107,9 @@ def run(arguments: argparse.Namespace) -> None:
     span = span_s(clock, arguments.span) if arguments.span else None
     is_whole = not span and len(entries) == len(every)  # a look at one part must not replace the study's tables
     command = arguments.command_words if is_whole else ()
-    page = report_page(title, entries, decoding, diary, shown=arguments.show, span_s=span, command=command)
+    page = report_page(
+        title, entries, decoding, diary, shown=arguments.show, span_s=span, command=command, may_draw=may_draw
+    )
     tables = table_texts(diary, decoding, out) if diary and decoding and is_whole else {}
     write_together({out: page} | tables)
     print(out)

@@ -50,6 +50,7 @@ def report_page(
     shown: Sequence[str] = (),
     span_s: tuple[float, float] | None = None,
     command: Sequence[str] = (),
+    may_draw: bool = True,
 ) -> str:
     """Without a decoding and its diary, the page is for labelling.
 
@@ -57,7 +58,7 @@ def report_page(
     `command` holds the words after `actdec` that write this page, which then says how to write it with corrections.
     """
     names, decoding = [entry.name for entry in entries], decoding or Decoding({})
-    has_signals = not diary or _can_draw([total_s(diary.coverage[name].recorded) for name in names])
+    has_signals = not diary or (may_draw and _can_draw([total_s(diary.coverage[name].recorded) for name in names]))
     means = decoding.facts.mean_repetitions
     rejected = _candidates(decoding) if has_signals or means else {}
     decoding = replace(decoding, read_rejected=lambda: rejected)

@@ -52,12 +52,15 @@ class Movements:
         shapes = left * (singular / np.sqrt(singular**2 + _LEAST_VARIANCE_SHARE * PHASES))[:, None] @ right
         return shapes / (np.linalg.norm(shapes, axis=(1, 2), keepdims=True) + 1e-9)
 
+    @cached_property
+    def shifted_shapes(self) -> np.ndarray:
+        return _from_each_phase(self.shapes)
+
 
 def distances(some: Movements, others: Movements) -> np.ndarray:
     """(some, others). A repetition may begin at any phase."""
-    flat, cosines = others.shapes.reshape(len(others), -1).T, np.full((len(some), len(others)), -1.0)
-    for shift in range(PHASES):
-        np.maximum(cosines, np.roll(some.shapes, shift, axis=1).reshape(len(some), -1) @ flat, out=cosines)
+    flat = others.shapes.reshape(len(others), -1).T
+    cosines = np.array([(own.reshape(PHASES, -1) @ flat).max(axis=0) for own in some.shifted_shapes])
     squares = (some.postures**2).sum(axis=1)[:, None] + (others.postures**2).sum(axis=1)
     postures = np.sqrt((squares - 2 * some.postures @ others.postures.T).clip(0) * 3 / some.postures.shape[1])
     return (
@@ -70,5 +73,10 @@ def distances(some: Movements, others: Movements) -> np.ndarray:
 
 def in_phase(means: np.ndarray, like: np.ndarray) -> np.ndarray:
     """Each mean repetition, begun at the phase at which it is nearest to its own in `like`."""
-    shifted = np.stack([np.roll(means, shift, axis=1) for shift in range(PHASES)])
-    return shifted[((shifted - like) ** 2).sum(axis=(2, 3)).argmin(axis=0), np.arange(len(means))]
+    shifted = _from_each_phase(means)
+    return shifted[np.arange(len(means)), ((shifted - like[..., None, :, :]) ** 2).sum(axis=(2, 3)).argmin(axis=1)]
+
+
+def _from_each_phase(cycles: np.ndarray) -> np.ndarray:
+    """(sets, PHASES, axes) -> (sets, PHASES, PHASES, axes)"""
+    return cycles[:, (np.arange(PHASES) + np.arange(PHASES)[:, None]) % PHASES]

@@ -48,7 +48,8 @@ class Finder:
         """The odds of several sensors are averaged, so the one that sees a set outweighs all that do not."""
         axis_count = part.around.shape[1] // len(recurrence.MEASURES)
         own = slice(part.own.start // STEP_FRAMES, -(-part.own.stop // STEP_FRAMES))
-        means = part.around[:, :axis_count].take(range(own.start * STEP_FRAMES, own.stop * STEP_FRAMES), 0, mode="clip")
+        means = part.own_values()[:, :axis_count]
+        means = np.concatenate([means, *[means[-1:]] * (-len(means) % STEP_FRAMES)])
         means = means.reshape(-1, STEP_FRAMES, axis_count)
         if not len(means):
             return part.frames, StepScores(np.empty((0, STATE_COUNT), np.float32), np.empty(0, np.float32), means)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from actdec.decoder.finder.likeness import SAME_EXERCISE, Movements, distances, in_phase
-from actdec.decoder.finder.repetitions import PHASES
 
 _MOST_COMPARED, _MOST_TRIED = 200, 12  # sets of the earlier sessions, and of the one that is turned
 _GUESSES = 3  # for each set that is tried
@@ -55,7 +54,7 @@ def _best_turn(session: Movements, known: Movements) -> np.ndarray:
 
 def _guesses(session: Movements, known: Movements) -> np.ndarray:
     """For each set, the turns onto the known sets that it can be brought nearest to."""
-    shifted = np.stack([np.roll(known.shapes, shift, axis=1) for shift in range(PHASES)], axis=1)
+    shifted = known.shifted_shapes[:, ::2]  # a guess need not be exact
     guesses = []
     for shape, posture, size in zip(session.shapes, session.postures, session.sizes, strict=True):
         postures = _POSTURE_SHARE * posture[:, None] * known.postures[:, None, None, :]

@@ -34,7 +34,7 @@ class Viterbi:
         self._step = min(_LONGEST_STEP_FRAMES, max(1, max_delay_frames // 4))
         self._most_pending = max(1, max_delay_frames - self._step)
         self._best = graph.arcs.initial.copy()
-        self._back = np.empty((self._step, len(self._best)), np.int32)
+        self._back = np.zeros((self._step, len(self._best)), np.int32)  # no arc may lead to a junction's column
         self._frame_count, self._pending = first_frame, 0
         self.forced_decisions = 0
 
@@ -70,7 +70,7 @@ class Viterbi:
 
     def _forward(self, scores: np.ndarray) -> None:
         if self._pending + len(scores) > len(self._back):
-            self._back = np.concatenate([self._back, np.empty_like(self._back)])
+            self._back = np.concatenate([self._back, np.zeros_like(self._back)])
         kernels.forward(self._arcs, scores, self._scale, self._best, self._back[self._pending :])
         self._pending += len(scores)
         self._frame_count += len(scores)

@@ -9,6 +9,7 @@ import pytest
 
 import actdec
 from actdec import examples
+from actdec.cli import discover
 from actdec.decoder.corpus.results import RESULT_FILES, read_facts
 
 EXPECTED = [("group1", "10"), ("group2", "8"), ("group1", "12")]
@@ -62,6 +63,15 @@ def test_the_people_of_a_manifest_have_their_own_groups_and_one_file_may_fail(ru
     assert [row["label"][-1] for row in table("o/segments.tsv")] == list("121343")
     assert [row["recording"] for row in table("o/failed.tsv")] == ["c"]
     assert {row["label"] for row in table("o/diary.tsv") if row["subject"] == "2"} == {"group3", "group4"}
+
+
+def test_the_page_of_very_long_recordings_gets_its_signals_only_from_report(run, monkeypatch):
+    monkeypatch.setattr(discover, "_MOST_DRAWN_S", 60)
+    write("phone.csv", examples.wrist())
+    run("discover", "phone.csv", "--out", "o")
+    assert "holds no signals" in Path("o/report.html").read_text("utf-8")
+    run("report", "phone.csv", "o")
+    assert "holds no signals" not in Path("o/report.html").read_text("utf-8")
 
 
 def test_the_page_is_read_with_the_same_flags(run, table):

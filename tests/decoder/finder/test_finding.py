@@ -9,7 +9,7 @@ import pytest
 from scipy.signal import resample_poly
 
 import actdec
-from actdec.base.stages import pull, push
+from actdec.base.stages import Stage, pull, push
 from actdec.base.workers import open_workers
 from actdec.decoder.finder import model, search, stream
 from actdec.decoder.finder.model import BUILT_IN, load_finder
@@ -21,6 +21,7 @@ from actdec.decoder.simulation.scenes import between
 from actdec.decoder.simulation.sensor import readings_g
 from actdec.decoder.simulation.workouts import CURL, HELD_RAISE, RAISE, SQUAT
 from actdec.frontend.features import frames
+from actdec.frontend.features.context import ContextStream
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.recording import Block
 
@@ -140,6 +141,19 @@ def test_chunks_that_workers_search_give_the_same_sets(session, monkeypatch):
     with open_workers(2) as workers:
         assert findings(signal, workers) == whole
     assert sum(each.is_kept for each in whole) == 24
+
+
+def test_a_search_from_a_cold_start_soon_agrees_with_one_that_has_run_all_along(session):
+    recording = array_recording(np.concatenate([session(seed)[1] for seed in range(4)]), RATE_HZ, NAMES, "signal")
+    finder = load_finder()
+    stages = [*stream.frame_stages(recording, None), Stage(ContextStream(finder.reach, 1024, 1024).push)]
+    parts = [finder.score(part) for part in pull(stages, recording.blocks())][:-1]
+    warm, cold = search.SetSearch(None), search.SetSearch(None, parts[3][0].first_frame)
+    for number, part in enumerate(parts):
+        warm.push(*part)
+        if number >= 3:
+            cold.push(*part)
+    assert warm.undecided() == cold.undecided()
 
 
 def test_movement_that_never_rests_is_cut_and_no_repetition_is_lost(monkeypatch):
