@@ -290,7 +290,7 @@ def _given(options_class: Any, row: Row) -> dict[str, Any]:
         cell = row.text(name)
         if name == "rate" and re.fullmatch(r"[1-9][.,]\d{3}", cell):
             raise ActdecError(f"{row.place}: `rate` {cell} could hold a thousands separator. Write it without one.")
-        if name in ("rate", "scale", "offset") and is_number(cell):
+        if name in ("rate", "scale", "value_offset") and is_number(cell):
             values[name] = row.number(name)
         elif cell:  # in a list, semicolons spare the quotes in a CSV file
             values[name] = cell.replace(";", ",") if "," in option.metavar else cell

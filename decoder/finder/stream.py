@@ -19,7 +19,7 @@ from actdec.frontend.quality.own_samples import OwnStillness
 from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.signal.accelerometers import find_accelerometers
-from actdec.frontend.signal.channels import picked
+from actdec.frontend.signal.inputs import InputPicker
 from actdec.frontend.timing.resample import Resampler, same_rate
 
 _LEAST_RATE_HZ = 10
@@ -81,7 +81,9 @@ class _FrameReader:
         zeros = np.array([sensor.zero for sensor in sensors], np.float32).repeat(3)
         spreads = dict(enumerate(_SPREAD_G * np.repeat([sensor.gravity for sensor in sensors], 3)))
         stillness = OwnStillness(source, spreads, NonWearDetector(source.rate_hz), self._listener)
-        self._stages = [Stage(lambda block: [picked(columns, block)]), Stage(stillness.push, stillness.finish)]
+        in_doubt = tuple((3 * n, 3 * n + 1, 3 * n + 2) for n, sensor in enumerate(sensors) if sensor.has_others)
+        picker = InputPicker(source, columns, in_doubt)
+        self._stages = [Stage(picker.push, picker.finish), Stage(stillness.push, stillness.finish)]
         if zeros.any():
             self._stages.append(Stage(lambda block: [replace(block, samples=block.samples - zeros)]))
         if not same_rate(source.rate_hz, FRAMING.rate_hz):

@@ -83,7 +83,7 @@ class ReadOptions:
         "A,B",
         "of acceleration (g, mg or m/s2) and of angular velocity (deg/s, mdeg/s or rad/s)",
     )
-    offset: tuple[float, ...] | None = option(
+    value_offset: tuple[float, ...] | None = option(
         None, listed(number()), "X,...", "add this to the channels after --scale, or to each its own: for raw counts"
     )
     as_in_format_3: bool = False  # what is read as in format 2 has this too

@@ -51,7 +51,7 @@ def open_signal(
         recording = _chosen_channels(sheet, fuse(sensors, "", on_one_clock=True), options)
     else:
         recording = _recording(sheet, choose_columns(sheet, options), options, usual_rate_hz)
-    blocks = SourceBlocks((Source(path, options),), _scaled(recording, options.scale, options.offset))
+    blocks = SourceBlocks((Source(path, options),), _scaled(recording, options.scale, options.value_offset))
     recording = replace(recording, name=recording_name(path), blocks=blocks, paths=(path,), zone=options.zone)
     return replace(recording, units=units_as_read(recording, options))
 
@@ -72,7 +72,7 @@ def _recording(sheet: Sheet, columns: Columns, options: ReadOptions, usual_rate_
         recording = counted_recording(sheet, columns.channels, options, usual_rate_hz)
     assumptions = sheet.assumptions + columns.assumptions + recording.assumptions
     recording = replace(recording, assumptions=assumptions, units=units_of_columns(sheet, list(columns.channels)))
-    if columns.channels.keys() <= sheet.counts.keys() and not (options.scale or options.offset):
+    if columns.channels.keys() <= sheet.counts.keys() and not (options.scale or options.value_offset):
         return _in_g(recording, sheet.counts[min(columns.channels)])
     return recording
 
@@ -133,7 +133,7 @@ def _scaled(
     blocks = recording.blocks
     for flag, what, numbers, apply in (
         ("--scale", "factors", scale, np.multiply),
-        ("--offset", "values", offset, np.add),
+        ("--value-offset", "values", offset, np.add),
     ):
         if numbers and len(numbers) not in (1, len(recording.channels)):
             raise ActdecError(

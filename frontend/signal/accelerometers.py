@@ -29,6 +29,7 @@ class Accelerometer(NamedTuple):
     columns: tuple[int, int, int]
     zero: float  # what it reads for no acceleration
     gravity: float  # roughly what it reads for 1 g
+    has_others: bool = False  # its sensor gives further accelerations, which may hold the gravity that it lacks
 
 
 def find_accelerometers(recording: Recording, opening: np.ndarray) -> list[Accelerometer]:
@@ -45,7 +46,10 @@ def find_accelerometers(recording: Recording, opening: np.ndarray) -> list[Accel
             "mark some sets with `actdec report` and use `actdec train`, which takes any sensor, or list the active "
             "stretches with `actdec detect`."
         )
-    return [_measured(recording, columns, opening[:, columns], units[columns[0]]) for columns in chosen]
+    by_sensor = triads_by_sensor([each for each in triads if each.quantity == ACCELERATION]).values()
+    with_others = {each.columns for own in by_sensor if len(own) > 1 for each in own}
+    found = (_measured(recording, columns, opening[:, columns], units[columns[0]]) for columns in chosen)
+    return [each._replace(has_others=each.columns in with_others) for each in found]
 
 
 def _unnamed(recording: Recording, opening: np.ndarray, triads: list[Triad]) -> list[tuple[int, int, int]]:

@@ -146,7 +146,8 @@ class Converter:
             elif not shown:
                 self._source.say_once(
                     f"{names} do not show gravity in g, mg or m/s2, as they did in training, and are taken to be in "
-                    f"{own}. Convert raw counts with --scale and --offset. If gravity is missing, export them with it."
+                    f"{own}. Convert raw counts with --scale and --value-offset. If gravity is missing, export them "
+                    "with it."
                 )
             elif stated.name not in ("", shown):
                 self._source.say_once(

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import resample_poly
 
 import actdec
@@ -69,6 +70,15 @@ def test_any_device_will_do(session, device):
 @pytest.mark.parametrize("unit", [1.0, 9.81])
 def test_gravity_may_be_missing(session, unit):
     assert counts(unit * session(0, [(SQUAT, 8), (SQUAT, 12)], has_gravity=False)[1], channels=NAMES) == about(8, 12)
+
+
+def test_gravity_is_added_where_a_watch_gives_it_apart(session):
+    motion, signal = session(0)
+    gravity_g = gaussian_filter1d(signal, 3, axis=0)  # it takes nearly all of a slow movement
+    names = [f"{kind}{axis}" for kind in ("userAcceleration", "gravity") for axis in "XYZ"]
+    apart = actdec.discover(np.hstack([signal - gravity_g, gravity_g]), rate_hz=RATE_HZ, channels=names)
+    assert [each.onset_s for each in apart] == pytest.approx([s.onset_s for s in actdec.discover(signal, rate_hz=32)])
+    assert len(apart) == len(motion.sets)
 
 
 def test_several_sensors_find_a_set_once_though_one_lies_still_and_one_is_lost(session):

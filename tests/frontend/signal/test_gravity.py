@@ -173,10 +173,12 @@ def test_activpals_counts_become_g_except_for_a_model_of_counts(tmp_path, zero, 
 
 def test_an_offset_is_added_after_the_scale_and_is_kept_by_a_data_directory(run):
     np.save("a.npy", TOTAL * 100 + [500, 500, 600])
-    Path("m.csv").write_text("recording,subject,signal,offset\nr,s,a.npy,-5;-5;-6\n")
+    Path("m.csv").write_text("recording,subject,signal,value_offset\nr,s,a.npy,-5;-5;-6\n")
     run("import", "m.csv", "data", "--rate", RATE_HZ, "--scale", 0.01)
     np.testing.assert_allclose(read_data_dir("data")[0].recording.read_samples(), TOTAL, atol=1e-5)
-    assert "--offset gives 2 values" in run("info", "a.npy", "--rate", 50, "--offset", "-5,-5", status=1).err
+    assert (
+        "--value-offset gives 2 values" in run("info", "a.npy", "--rate", 50, "--value-offset", "-5,-5", status=1).err
+    )
 
 
 def joined(first, second):
