@@ -29,6 +29,9 @@ Facts = tuple[dict[str, Any], list[tuple[str, str]]]  # for JSON, and as titled 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a signal, label or model file")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--methods", action="store_true", help="of a model: print a paragraph for a paper's methods, with references"
+    )
     add_options(parser, ReadOptions, "reading signals")
     add_options(parser, LabelOptions, "reading labels")
 
@@ -45,13 +48,30 @@ def run(arguments: argparse.Namespace) -> None:
         raise ActdecError(f"{path}: is a folder. Name a file; `actdec validate` describes a data directory.")
     if is_manifest(path):
         raise ActdecError(f"{path}: is a manifest. `actdec import {path} DATA` reads and checks its files.")
-    if path.suffix == ".actdec" or (path.is_file() and archive_kind(path)):
+    is_model = path.suffix == ".actdec" or (path.is_file() and archive_kind(path))
+    if arguments.methods:
+        if not is_model:
+            raise ActdecError(f"--methods: {path} is no model. Give a file that `actdec train` or `adapt` wrote.")
+        _print_methods(path, as_json=arguments.json)
+        return
+    if is_model:
         facts, lines = _model_facts(path)
     elif holds_only_labels(path, labelling, reading):
         facts, lines = _label_facts(path, reading, labelling)
     else:
         facts, lines = _signal_facts(path, reading)
     print(json.dumps(facts) if arguments.json else "\n".join(f"{title:10}{printable(text)}" for title, text in lines))
+
+
+def _print_methods(path: Path, *, as_json: bool) -> None:
+    from actdec import __version__
+    from actdec.decoder.model.file import load_model
+    from actdec.decoder.model.methods import methods_of
+    from actdec.decoder.scoring.markdown import printable
+
+    methods = methods_of(load_model(path), __version__)
+    lines = [printable(methods.paragraph), "", "References", *methods.references]
+    print(json.dumps(methods._asdict()) if as_json else "\n".join(lines))
 
 
 def _signal_facts(path: Path, options: ReadOptions) -> Facts:

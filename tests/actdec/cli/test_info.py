@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -17,3 +18,25 @@ def test_a_models_format_is_that_in_which_it_was_stored(run, version):
     path = FIXTURES / f"format{version}/auto.actdec"
     assert run("info", path).out.startswith(f"format    {version}\n")
     assert json.loads(run("info", path, "--json").out)["format_version"] == version
+
+
+@pytest.mark.parametrize(
+    ("name", "used", "unused"),
+    [
+        ("format1/paper", ["windows of 40 ms", "root mean square", "discriminant", "Gaussians"], ["network", "second"]),
+        ("format1/auto", ["perceptron"], ["convolutional", "second classifier"]),
+        ("format3/auto", ["convolutional", "second classifier"], ["discriminant", "Gaussian", "personalised"]),
+        ("format3/personal", ["personalised"], ["perceptron"]),
+    ],
+)
+def test_the_methods_paragraph_tells_what_this_model_uses(run, name, used, unused):
+    path = FIXTURES / f"{name}.actdec"
+    paragraph, references = json.loads(run("info", path, "--methods", "--json").out).values()
+    assert [words for words in used + unused if words in paragraph] == used
+    cited = set(re.findall(r"\((\w+)[^()]*, (\d{4})\)", paragraph))
+    assert cited == {re.match(r"(\w+) .*?\((\d{4})\)", reference).groups() for reference in references}
+    assert run("info", path, "--methods").out.splitlines() == [paragraph, "", "References", *references]
+
+
+def test_only_a_model_has_methods(run):
+    assert "is no model" in run("info", FIXTURES / "format1/signal.npy", "--methods", status=1).err
