@@ -4,6 +4,7 @@ import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ from actdec.decoder.corpus.results import (
 from actdec.decoder.scoring.measures import Confusion, CountErrors, Tally, tally
 
 logger = logging.getLogger(__name__)
+
+_ANY_EXERCISE = "exercise"
 
 
 def read_decoded(entries: Sequence[Entry], directory: Path) -> tuple[list[Entry], dict[str, list[Segment]]]:
@@ -76,6 +79,20 @@ def read_decoding(
     )
 
 
+def without_names(
+    entries: Iterable[Entry], decoded: Mapping[str, Sequence[Segment]]
+) -> tuple[list[Entry], dict[str, tuple[Segment, ...]]]:
+    """Both sides with one label for every exercise."""
+
+    def nameless(segments: Sequence[Segment]) -> tuple[Segment, ...]:
+        return tuple(each if each.label == BACKGROUND else replace(each, label=_ANY_EXERCISE) for each in segments)
+
+    return (
+        [replace(entry, segments=nameless(entry.segments)) for entry in entries],
+        {name: nameless(segments) for name, segments in decoded.items()},
+    )
+
+
 def evaluate(entries: Iterable[Entry], decoded: Mapping[str, Sequence[Segment]]) -> dict[str, Tally]:
     """A tally for each subject. In a recording that `decoded` lacks, nothing was found."""
     by_subject: dict[str, Tally] = defaultdict(Tally)
@@ -95,7 +112,7 @@ def plain_scores(by_subject: Mapping[str, Tally]) -> dict[str, Any]:
     return {
         **_measures(total),
         "activities": {label: _activity_measures(total, label) for label in total.activities},
-        "background_frame_f1": _number(total.time_of(BACKGROUND).f1),
+        "background_frame_f1": plain_number(total.time_of(BACKGROUND).f1),
         "subjects": {subject: _measures(each) for subject, each in by_subject.items()},
         "event_confusion": _nested(total.event_confusion),
         "time_confusion_s": _nested(total.time_confusion_s),
@@ -106,15 +123,15 @@ def _measures(scores: Tally) -> dict[str, float | None]:
     rates = ("event_f1", "frame_f1", "accuracy", "boundary_error_s")
     counts = ("hits", "substitutions", "deletions", "insertions")
     false_sets = ("false_sets", "no_exercise_s", "false_sets_per_hour", "event_f1_with_exercise")
-    return {name: _number(getattr(scores, name)) for name in rates + counts + false_sets} | _counts(scores.counts)
+    return {name: plain_number(getattr(scores, name)) for name in rates + counts + false_sets} | _counts(scores.counts)
 
 
 def _counts(errors: CountErrors) -> dict[str, float | None]:
     return {
         "counted_hits": errors.sets,
-        "count_exact": _number(errors.share_within(0)),
-        "count_within_one": _number(errors.share_within(1)),
-        "count_mean_error": _number(errors.mean),
+        "count_exact": plain_number(errors.share_within(0)),
+        "count_within_one": plain_number(errors.share_within(1)),
+        "count_mean_error": plain_number(errors.mean),
     }
 
 
@@ -124,8 +141,8 @@ def _activity_measures(scores: Tally, label: str) -> dict[str, float | None]:
         "reference": events.reference,
         "decoded": events.decoded,
         "hits": events.correct,
-        "event_f1": _number(events.f1),
-        "frame_f1": _number(scores.time_of(label).f1),
+        "event_f1": plain_number(events.f1),
+        "frame_f1": plain_number(scores.time_of(label).f1),
         **_counts(scores.counts_of(label)),
     }
 
@@ -137,5 +154,5 @@ def _nested(confusion: Confusion) -> dict[str, dict[str, float]]:
     return rows
 
 
-def _number(value: float) -> float | None:
+def plain_number(value: float) -> float | None:
     return None if math.isnan(value) else value

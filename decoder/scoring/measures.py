@@ -191,7 +191,7 @@ def tally(
     With `unlabelled`, time that the reference does not cover is left out: of the frame measures, of a decoded
     segment's length, and a segment that lies mostly there is no insertion.
     """
-    pieces = [each for each in _cut(reference, decoded, duration_s) if not (unlabelled and each.reference is None)]
+    pieces = _scored_pieces(reference, decoded, duration_s, unlabelled)
     time_s: dict[tuple[str, str], float] = defaultdict(float)
     scored_s = [0.0] * len(decoded)
     for i, j, piece_s in pieces:
@@ -228,8 +228,21 @@ def tally(
 def match_events(reference: Sequence[Segment], decoded: Sequence[Segment]) -> list[tuple[int, int]]:
     """The hits, as (index in `reference`, index in `decoded`)."""
     end_s = max((segment.end_s for segment in (*reference, *decoded)), default=0.0)
-    pairs = _pair(reference, decoded, list(_cut(reference, decoded, end_s)))
+    pairs = same_events(reference, decoded, end_s)
     return sorted((i, j) for i, j in pairs.items() if reference[i].label == decoded[j].label)
+
+
+def same_events(
+    reference: Sequence[Segment], decoded: Sequence[Segment], duration_s: float, unlabelled: bool = False
+) -> dict[int, int]:
+    """The hits and substitutions of `tally`, as index in `reference` -> index in `decoded`."""
+    return _pair(reference, decoded, _scored_pieces(reference, decoded, duration_s, unlabelled))
+
+
+def _scored_pieces(
+    reference: Sequence[Segment], decoded: Sequence[Segment], duration_s: float, unlabelled: bool
+) -> list[_Piece]:
+    return [each for each in _cut(reference, decoded, duration_s) if not (unlabelled and each.reference is None)]
 
 
 def _cut(reference: Sequence[Segment], decoded: Sequence[Segment], duration_s: float) -> Iterator[_Piece]:

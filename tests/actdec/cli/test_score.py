@@ -1,11 +1,12 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from actdec.cli.main import main
 from actdec.decoder.corpus.records import Segment
-from actdec.decoder.corpus.results import write_results
+from actdec.decoder.corpus.results import DecodingFacts, write_results
 
 FOUND = {"day1": [Segment(1.5, 1.5, "jump")], "day2": []}
 
@@ -65,3 +66,53 @@ def test_false_sets_and_counts(score, tmp_path, capsys):
 
     write_results(tmp_path / "out", {"shift": []})
     assert "|All|0.00|0|0.000|" in score("--timeline").out.replace(" ", "")
+
+
+@pytest.fixture
+def counted(score, tmp_path):
+    """Each subject does 5 jumps and 8 squats. One set is missed, and one is misnamed."""
+    (tmp_path / "labels.csv").write_text("start,end,label,repetitions\n1,3,jump,5\n5,9,squat,8\n")
+    main(["import", str(tmp_path / "manifest.csv"), str(tmp_path / "data")])
+    return {
+        "day1": [Segment(1, 2, "jump", 5), Segment(5, 4, "squat", 7)],
+        "day2": [Segment(1, 2, "jump", 4), Segment(5, 4, "jump", 9)],
+        "day3": [Segment(5, 4, "squat", 8)],
+    }
+
+
+def test_agreement_is_given_with_the_sets_that_it_leaves_out(score, counted, tmp_path, table):
+    write_results(tmp_path / "out", counted)
+    scores = json.loads(score("--json").out)
+    agreement = scores["agreement"]
+    assert [agreement[name] for name in ("sets", "missed", "misnamed", "pairs", "subjects")] == [6, 1, 1, 4, 3]
+    assert agreement["pairs"] == scores["counted_hits"]
+    assert agreement["bias"] == {"value": -0.5, "low": -1, "high": 0}
+
+    printed = score("--pairs", str(tmp_path / "pairs.tsv"), "--bland-altman", str(tmp_path / "plot.svg")).out
+    assert "|All|6|1|1|4|3|-0.50(-1.00to+0.00)|" in printed.partition("### Summary")[2].replace(" ", "")
+    rows = [list(row.values())[-3:] for row in table(tmp_path / "pairs.tsv")]
+    assert rows[2:5] == [["hit", "5", "4"], ["misnamed", "8", "9"], ["missed", "5", "n/a"]]
+    assert "4 sets of 3 subjects. Not shown: 1 missed, 1 misnamed." in (tmp_path / "plot.svg").read_text()
+
+    write_results(tmp_path / "out", {"day1": counted["day1"]})
+    assert "A single subject gives no interval." in score("--bland-altman", str(tmp_path / "plot.png")).out
+
+
+def test_the_names_of_discovered_sets_are_ignored(score, counted, tmp_path):
+    found = {name: [replace(each, label="group1") for each in own] for name, own in counted.items()}
+    write_results(tmp_path / "out", found, facts=DecodingFacts(["group1"], {}, {"group1": [[0, 0, 1], [0, 1, 0]]}))
+    printed = score("--json")
+    scores = json.loads(printed.out)
+    assert "names of the exercises are ignored" in printed.err
+    assert (scores["hits"], scores["substitutions"], scores["deletions"]) == (5, 0, 1)
+    assert {label: own["pairs"] for label, own in scores["agreement"]["activities"].items()} == {"jump": 2, "squat": 3}
+
+
+def test_outputs_that_cannot_be_written_are_refused(score, tmp_path):
+    write_results(tmp_path / "out", FOUND)
+    before = (segments := tmp_path / "out/segments.tsv").read_text()
+    assert "no table of paired counts" in score("--pairs", str(segments), status=1).err
+    assert segments.read_text() == before
+    assert "end it in .png" in score("--bland-altman", "plot.doc", status=1).err
+    assert "a column `repetitions`" in score("--bland-altman", str(tmp_path / "plot.png"), status=1).err
+    assert "Agreement" not in score().out
