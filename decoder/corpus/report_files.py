@@ -37,4 +37,4 @@ def set_report_aside(directory: Path) -> None:
     except OSError as error:
         logger.warning(f"{finding}, and cannot be moved away: {error.strerror}. Run `actdec report` again.")
     else:
-        logger.warning(f"{finding}, and was moved to {aside}. Run `actdec report` again.")
+        logger.warning(f"{finding}, and was moved to {aside}. `actdec report` writes it anew, with any corrections.")

@@ -16,6 +16,7 @@ class Setting(NamedTuple):
     window_s: float
     least_peak: float
     least_repetitions: int
+    margin_s: float  # taken off each end, since a window sees a set before its middle is in it
 
 
 class Peaks(NamedTuple):
@@ -26,7 +27,7 @@ class Peaks(NamedTuple):
 
 
 WINDOWS_S = (6.0, 8.0, 12.0)
-SETTINGS = [Setting(*each) for each in product(WINDOWS_S, (0.3, 0.4, 0.5, 0.6, 0.7, 0.8), (3, 5, 7))]
+SETTINGS = [Setting(*each) for each in product(WINDOWS_S, (0.15, 0.22, 0.3, 0.4, 0.55), (3, 5, 7, 9), (0, 0.75, 1.5))]
 
 
 def accelerations_g(entry: Entry) -> np.ndarray:
@@ -54,8 +55,11 @@ def peaks_of(samples_g: np.ndarray, window_s: float) -> Peaks:
 def sets_in(peaks: Peaks, setting: Setting, duration_s: float) -> list[Segment]:
     sets = []
     for (own,) in find_objects(label(peaks.heights > setting.least_peak)[0]):
-        onset_s, period_s = own.start * HOP_S, max(float(np.median(peaks.periods_s[own])), LEAST_PERIOD_S)
-        length_s = min(own.stop * HOP_S, duration_s) - onset_s
+        onset_s, period_s = (
+            own.start * HOP_S + setting.margin_s,
+            max(float(np.median(peaks.periods_s[own])), LEAST_PERIOD_S),
+        )
+        length_s = min(own.stop * HOP_S - setting.margin_s, duration_s) - onset_s
         if (count := round(length_s / period_s)) >= setting.least_repetitions:
             sets.append(Segment(onset_s, length_s, "set", count))
     return sets

@@ -46,7 +46,7 @@ def write_counted_sets(
     sets: Iterable[tuple[int, int, str, int]],
 ) -> dict[str, object]:
     """Each set is its first row, its end row, its label and its count. Gives the recording's row of the manifest."""
-    rows = [(f"{first / rate_hz:.4f}", f"{end / rate_hz:.4f}", label, count) for first, end, label, count in sets]
+    rows = [(f"{first / rate_hz:.6f}", f"{end / rate_hz:.6f}", label, count) for first, end, label, count in sets]
     write_csv(folder / f"{name}.csv", [("start", "end", "label", "repetitions"), *rows])
     np.save(folder / f"{name}.npy", accelerations.astype(np.float32))
     names = tuple(f"{sensor}_acc_{axis}" for sensor in sensors for axis in "xyz")

@@ -29,6 +29,7 @@ ACTIVITIES = {
     **{"O": "catch a ball", "P": "dribble a ball", "Q": "write", "R": "clap", "S": "fold clothes"},
 }
 SHOULDER_COUNT = 20  # as its subjects were told
+COUNT_WEIGHT = 0.2  # beside event F1, in choosing the baseline's setting
 OURS, BASELINE = "actdec discover", "Autocorrelation"
 
 
@@ -44,9 +45,9 @@ def section(*folders: Path) -> str:
     for name in corpora.keys() & {*WITH_SETS, *WITHOUT_SETS}:
         corpora[name].found[BASELINE] = baseline(corpora[name].entries, [setting])[0]
     note = (
-        f"Of {len(autocorrelation.SETTINGS)} settings, the baseline has the one with the best event F1 on {tuned_on}: "
-        f"windows of {setting.window_s:g} s, a peak over {setting.least_peak:g}, and at least "
-        f"{setting.least_repetitions} repetitions."
+        f"Of {len(autocorrelation.SETTINGS)} settings, the baseline has the one that finds and counts best on "
+        f"{tuned_on}: windows of {setting.window_s:g} s, a peak over {setting.least_peak:g}, at least "
+        f"{setting.least_repetitions} repetitions, and {setting.margin_s:g} s taken off each end."
     )
     parts = ["### Sets", note, table_of(set_rows(corpora))]
     if rows := false_set_rows(corpora):
@@ -67,7 +68,8 @@ def baseline(entries: Sequence[Entry], settings: Sequence[autocorrelation.Settin
 
 
 def best_setting(entries: Sequence[Entry]) -> autocorrelation.Setting:
-    scores = [outcome(entries, found).f1 for found in baseline(entries, autocorrelation.SETTINGS)]
+    outcomes = (outcome(entries, found, SHOULDER_COUNT) for found in baseline(entries, autocorrelation.SETTINGS))
+    scores = [each.f1 + COUNT_WEIGHT * each.share_within(1) for each in outcomes]
     return autocorrelation.SETTINGS[scores.index(max(scores))]
 
 
