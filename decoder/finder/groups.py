@@ -16,6 +16,8 @@ from actdec.decoder.finder.repetitions import PHASES
 from actdec.decoder.finder.wearing import worn_alike
 
 _LONGEST_BREAK_S = 1800.0  # within a session. After a longer one, the sensor may have been put on another way
+_CLOSE, _LOOSE, _SCALING_POWER = 0.3, 0.6, 0.4  # of the distance to a set's two nearest neighbours
+_MOST_NEIGHBOURS = 100  # among which those are sought, or a year's sets would all have close ones
 _MOST_REMEMBERED = 20  # sets of each group, in a live stream
 
 
@@ -86,8 +88,22 @@ def _sets_in(found: Mapping[str, Sequence[Segment]]) -> Iterable[_Set]:
 def _groups_among(sets: Sequence[_Set]) -> Iterable[tuple[list[_Set], Movements]]:
     sessions = [_movements([each.segment for each in own]) for _, own in groupby(sets, lambda each: each.session)]
     movements = Movements.joined(worn_alike(sessions))
-    for rows in sorted(clusters(len(sets), lambda a, b: distances(movements[a], movements[b]), SAME_EXERCISE), key=min):
+    scales = _local_scales(movements)
+
+    def scaled_distances(some: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return distances(movements[some], movements[others]) / np.outer(scales[some], scales[others])
+
+    for rows in sorted(clusters(len(sets), scaled_distances, SAME_EXERCISE), key=min):
         yield [sets[row] for row in rows], movements[np.array(rows)]
+
+
+def _local_scales(movements: Movements) -> np.ndarray:
+    """Under 1 for a set with very close neighbours. Two exercises that are each done so evenly differ by little."""
+    sample = np.arange(len(movements))[:: -(-len(movements) // _MOST_NEIGHBOURS)]
+    apart = np.pad(distances(movements, movements[sample]), ((0, 0), (0, 2)), constant_values=np.inf)
+    apart[sample, np.arange(len(sample))] = np.inf
+    nearest = np.sort(apart, axis=1)[:, :2].mean(axis=1)
+    return (nearest.clip(_CLOSE, _LOOSE) / _LOOSE) ** _SCALING_POWER
 
 
 def _movements(segments: Sequence[Segment]) -> Movements:

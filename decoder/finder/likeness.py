@@ -8,7 +8,7 @@ import numpy as np
 
 from actdec.decoder.finder.repetitions import PHASES
 
-SAME_EXERCISE = 0.77  # the greatest distance
+SAME_EXERCISE = 0.84  # the greatest distance
 _POSTURE_WEIGHT, _SIZE_WEIGHT, _TEMPO_WEIGHT = 0.7, 0.35, 0.15  # beside the shape's 1
 _LEAST_VARIANCE_SHARE = 0.1  # a direction in which the sensor hardly moves is not magnified beyond this
 

@@ -59,6 +59,15 @@ def test_the_sensor_may_be_put_on_another_way_within_one_long_recording():
     assert numbers(group_sets({"week": week}, [["week"]]).segments["week"]) == [1, 2, 3, 3, 2, 1]
 
 
+def test_two_like_exercises_are_parted_once_each_has_been_done_evenly_several_times():
+    random = np.random.default_rng(0)
+    (mean,) = exercises(random, 1)
+    pair = np.array([mean, mean + np.array([0.85, 0, 0])])
+    for times, expected in ((1, [1, 1]), (4, [1, 2] * 4)):
+        found = {"day": sets_of(np.tile(pair, (times, 1, 1)), random)}
+        assert numbers(group_sets(found, [["day"]]).segments["day"]) == expected
+
+
 def test_people_and_kinds_of_device_share_no_group():
     random = np.random.default_rng(0)
     means = exercises(random, 2)
