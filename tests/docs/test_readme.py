@@ -10,6 +10,7 @@ README = " ".join((ROOT / "README.md").read_text("utf-8").split())
 ABLATION, BOUTS, GYM, HAPT, ONE_VISIT, THIGH_LIFE = (
     f"recipes/{name}/RESULTS.md" for name in ("ablation", "bouts", "gym", "hapt", "one_visit", "thigh_life")
 )
+FINDER = "recipes/finder/RESULTS.md"
 SYSTEMS = {  # the README's columns, and their rows in the ablation
     "The paper's system": "The paper's system",
     "Random forest": "Random forest",
@@ -28,6 +29,9 @@ def cells(page, title):
 @pytest.mark.parametrize(
     ("page", "title", "sentence"),
     [
+        (FINDER, "gym, as a wristband", "finds {2} of the sets in gym sessions from the wrist"),
+        (FINDER, "gym, as a wristband", "counts {4} of those exactly and {5} within one"),
+        (FINDER, "Nurses' shifts", "real shifts it finds {3} false sets an hour"),
         (ONE_VISIT, "All shown", "F1 of {0} in their later sessions. It finds {1} of the sets"),
         (GYM, "A session alone", "event F1 is {2}, as against {1} as recorded, and {3} without the search"),
         (GYM, "All", "names {1} rightly, and {2} without that search"),
