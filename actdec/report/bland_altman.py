@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -15,7 +16,7 @@ from actdec.decoder.scoring.paired_sets import MISNAMED, MISSED, PairedSet
 from actdec.report.figures import STYLE
 
 _AREA_OF_ONE_SET, _LARGEST_AREA = 14, 500  # in square points
-_DOTS = {"color": "#0072b2", "alpha": 0.6, "lw": 0}
+_DOTS: dict[str, Any] = {"color": "#0072b2", "alpha": 0.6, "lw": 0}
 
 
 @mpl.rc_context(STYLE)
@@ -23,12 +24,13 @@ def bland_altman(sets: Sequence[PairedSet]) -> Figure:
     """Counts are whole numbers, so many sets fall on one spot. A dot's area grows with their number."""
     pairs, agreement = [each for each in sets if each.is_counted], count_agreement(sets)
     reference, decoded = np.array([(each.reference_repetitions, each.decoded_repetitions) for each in pairs]).T
-    spots, sizes = np.unique([(reference + decoded) / 2, decoded - reference], axis=1, return_counts=True)
+    spots = [(reference + decoded) / 2, decoded - reference]
+    (means, differences), sizes = np.unique(spots, axis=1, return_counts=True)
 
     figure = Figure((6.5, 4.4), layout="constrained")
     axes = figure.subplots()
     growth = min(1.0, math.log(_LARGEST_AREA / _AREA_OF_ONE_SET, max(sizes.max(), 2)))
-    axes.scatter(*spots, s=_AREA_OF_ONE_SET * sizes**growth, zorder=3, **_DOTS)
+    axes.scatter(means, differences, s=_AREA_OF_ONE_SET * sizes**growth, zorder=3, **_DOTS)
     for name, estimate, dashes in (
         ("Upper limit", agreement.upper_limit, "--"),
         ("Bias", agreement.bias, "-"),
