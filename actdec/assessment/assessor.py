@@ -12,7 +12,7 @@ from actdec.assessment.assessor_options import AssessorOptions
 from actdec.assessment.extraction import Extractor
 from actdec.assessment.feature_table import GRADE, feature_columns, matrix, normalized, restore_extractor
 from actdec.assessment.plain_arrays import PlainClassifier
-from actdec.assessment.protocols import fit_pipeline
+from actdec.assessment.protocols import fit_pipeline, rows_by_label
 from actdec.base.atomic import atomic_write
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.archive import archive_bytes, read_archive
@@ -102,7 +102,4 @@ def load_assessor(path: Path) -> Assessor:
 
 
 def _parts(table: pl.DataFrame, per_label: bool) -> dict[str, np.ndarray]:
-    if per_label and "label" not in table.columns:
-        raise ActdecError("--per-label: the table has no column `label`. Write it with a row for each segment.")
-    labels = table["label"].to_numpy() if per_label else np.full(len(table), _EVERY_LABEL, object)
-    return {label: labels == label for label in dict.fromkeys(labels)}
+    return rows_by_label(table) if per_label else {_EVERY_LABEL: np.ones(len(table), bool)}

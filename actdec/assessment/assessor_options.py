@@ -23,6 +23,7 @@ FEATURE_SETS = {
     "elbow": ("mav", "mean", "entropy", "harmonic-mean", "magnitude-frequency"),
     "thermal": ("mean", "std", "time-above", "energy", "peak-power", "peak-frequency", "mean-density"),
     "movement": ("length", "excursion"),
+    "course": ("fifth-1", "fifth-2", "fifth-3", "fifth-4", "fifth-5"),
 }
 FEATURE_NAMES = tuple(dict.fromkeys(name for names in FEATURE_SETS.values() for name in names))
 SELECTORS = ("none", "fescom", "wrapper", "wcvfs", "mrmr", "ilfs", "pair")
@@ -37,9 +38,10 @@ def _feature_list(value: Any) -> tuple[str, ...]:
 def _normalize_option() -> Any:
     return option(
         "none",
-        choice("none", "subject"),
+        choice("none", "subject", "exercise"),
         "HOW",
-        "subject scales each feature by that subject's own mean and deviation (default: none)",
+        "subject scales each feature by that subject's own mean and deviation, and exercise by those of their rows "
+        "with the same label (default: none)",
     )
 
 

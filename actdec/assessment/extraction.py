@@ -11,7 +11,7 @@ import polars as pl
 
 from actdec.assessment.assessor_options import FeatureOptions
 from actdec.assessment.features import Trial, feature_names, feature_values, with_log_amplitudes
-from actdec.assessment.subject_scaling import scaled_by_subject
+from actdec.assessment.subject_scaling import scaled
 from actdec.base import progress
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
@@ -83,7 +83,7 @@ class Extractor:
         ]
         table = pl.DataFrame(facts, ["recording", "subject", "onset", "duration", "label"], orient="row")
         table = table.hstack(pl.DataFrame(np.array([values for *_, values in rows]), self.names, orient="row"))
-        return scaled_by_subject(table, self.names) if self.options.normalize == "subject" else table
+        return scaled(table, self.names, self.options.normalize)
 
     def _rows(self, entry: Entry) -> list[tuple[Entry, Segment, np.ndarray]]:
         rows, faults, channels = [], Counter[str](), self.plan.channels

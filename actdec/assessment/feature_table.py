@@ -12,7 +12,7 @@ import polars as pl
 from actdec.assessment.assessor_options import FeatureOptions
 from actdec.assessment.extraction import Extractor
 from actdec.assessment.features import with_log_amplitudes
-from actdec.assessment.subject_scaling import scaled_by_subject
+from actdec.assessment.subject_scaling import scaled
 from actdec.base.atomic import atomic_write
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.options import parse_values
@@ -33,7 +33,7 @@ def matrix(table: pl.DataFrame, columns: list[str] | None = None) -> np.ndarray:
 
 def normalized(table: pl.DataFrame, how: str) -> pl.DataFrame:
     """As `--normalize` asks. Scaling a table that is already scaled changes nothing."""
-    return scaled_by_subject(table, feature_columns(table)) if how == "subject" else table
+    return scaled(table, feature_columns(table), how)
 
 
 def by_subject(table: pl.DataFrame, amplitudes: str = "plain") -> pl.DataFrame:

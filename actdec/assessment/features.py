@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -34,6 +34,11 @@ class Trial:
         density[1 : (len(self.x) + 1) // 2] *= 2
         return density
 
+    @cached_property
+    def fifths(self) -> np.ndarray:
+        """(5, channels): the means over equal parts of the time."""
+        return self.x.repeat(5, axis=0).reshape(5, *self.x.shape).mean(axis=1)
+
     def moment(self, order: int) -> np.ndarray:
         return _ratio((self.centred**order).mean(axis=0), self.x.std(axis=0) ** order)
 
@@ -58,6 +63,10 @@ def _time_above(trial: Trial) -> np.ndarray:
     """The longest run above the 20th percentile, in seconds."""
     rows, is_above = np.arange(1, len(trial.x) + 1)[:, None], trial.x > np.percentile(trial.x, 20, axis=0)
     return (rows - np.maximum.accumulate(np.where(is_above, 0, rows))).max(axis=0) / trial.rate_hz
+
+
+def _fifth(index: int, trial: Trial) -> np.ndarray:
+    return trial.fifths[index]
 
 
 def _entropy(trial: Trial) -> np.ndarray:
@@ -93,6 +102,7 @@ _OF_EACH_CHANNEL: dict[str, Callable[[Trial], np.ndarray]] = {
     "peak-power": lambda t: t.density.max(axis=0),
     "peak-frequency": lambda t: t.frequencies_hz[t.density.argmax(axis=0)],
     "mean-density": lambda t: t.density.mean(axis=0),
+    **{f"fifth-{index + 1}": partial(_fifth, index) for index in range(5)},
 }
 _OF_ALL_CHANNELS: dict[str, Callable[[Trial], float]] = {
     "length": lambda t: len(t.x) / t.rate_hz,

@@ -27,6 +27,8 @@ class Evaluation:
     pipelines: list[Pipeline]  # one for each split
     fit_s: float  # processor time, for one split
     predict_s: float  # for one row
+    rows: np.ndarray  # those of the table that were tested
+    predicted: np.ndarray
 
     @property
     def accuracy(self) -> float:
@@ -74,6 +76,19 @@ def personalised(table: pl.DataFrame, target: str, folds: int, seed: int = 0) ->
     return splits
 
 
+def per_label(table: pl.DataFrame, splits: Sequence[Split]) -> list[Split]:
+    """Each split once for each exercise, which thus gets a classifier of its own."""
+    parts = rows_by_label(table).values()
+    return [(train[own[train]], test[own[test]]) for train, test in splits for own in parts if own[test].any()]
+
+
+def rows_by_label(table: pl.DataFrame) -> dict[str, np.ndarray]:
+    if "label" not in table.columns:
+        raise ActdecError("--per-label: the table has no column `label`. Write it with a row for each segment.")
+    labels = table["label"].to_numpy()
+    return {label: labels == label for label in dict.fromkeys(labels)}
+
+
 def fit_pipeline(options: AssessorOptions, columns: Sequence[str], values: np.ndarray, targets: np.ndarray) -> Pipeline:
     try:
         with single_threaded_blas(), warnings.catch_warnings():
@@ -108,7 +123,8 @@ def evaluate(
     predicted = np.concatenate([each.predict(values[test]) for each, (_, test) in zip(pipelines, splits, strict=True)])
     tested, predict_s = np.concatenate([test for _, test in splits]), time.thread_time() - fitted
     subjects, is_right = table["subject"].to_numpy()[tested], predicted == targets[tested]
-    return Evaluation(subjects, is_right, pipelines, (fitted - started) / len(splits), predict_s / len(tested))
+    times_s = (fitted - started) / len(splits), predict_s / len(tested)
+    return Evaluation(subjects, is_right, pipelines, *times_s, tested, predicted)
 
 
 def accuracies_in_noise(

@@ -14,20 +14,26 @@ _FEWEST_ROWS = 4  # two rows always become -1 and 1, whatever they were
 
 def standardized(values: np.ndarray, subjects: np.ndarray) -> np.ndarray:
     """Of values (rows, features). Missing ones stay missing, and a feature that does not vary becomes 0."""
-    scaled = np.empty(values.shape)
+    result = np.empty(values.shape)
     for subject in set(subjects):
         own = np.ma.masked_invalid(values[subjects == subject])
         deviations = np.where(own.max(axis=0) > own.min(axis=0), own.std(axis=0), np.inf)
-        scaled[subjects == subject] = ((own - own.mean(axis=0)) / deviations).filled(np.nan)
-    return scaled
+        result[subjects == subject] = ((own - own.mean(axis=0)) / deviations).filled(np.nan)
+    return result
 
 
-def scaled_by_subject(table: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
-    subjects = table["subject"].to_numpy()
-    names, counts = np.unique(subjects, return_counts=True)
+def scaled(table: pl.DataFrame, columns: list[str], how: str) -> pl.DataFrame:
+    """As `--normalize` asks: within each subject, within each of their exercises, or not at all."""
+    if how == "none":
+        return table
+    if how == "exercise" and "label" not in table.columns:
+        raise ActdecError("--normalize exercise: the table has no column `label`. Write it with a row a segment.")
+    keys = table.select(["subject", "label"] if how == "exercise" else ["subject"]).cast(pl.String).fill_null("")
+    names, groups, counts = np.unique(keys.to_numpy().astype(str), axis=0, return_inverse=True, return_counts=True)
     if counts.max() < 2:
-        raise ActdecError("--normalize subject: each subject has only one row, so nothing would be left. Leave it out.")
+        raise ActdecError(f"--normalize {how}: each {how} has only one row, so nothing would be left. Leave it out.")
     if counts.min() < _FEWEST_ROWS:
-        log.warning("subject %s has only %d row(s), too few to be scaled by", names[counts.argmin()], counts.min())
-    scaled = standardized(table[columns].cast(pl.Float64).to_numpy(), subjects)
-    return table.with_columns(pl.DataFrame(scaled, columns, orient="row"))
+        name = " in ".join(names[counts.argmin()])
+        log.warning("subject %s has only %d row(s), too few to be scaled by", name, counts.min())
+    values = standardized(table[columns].cast(pl.Float64).to_numpy(), groups.ravel())
+    return table.with_columns(pl.DataFrame(values, columns, orient="row"))

@@ -17,7 +17,7 @@ EXAMPLE = "actdec assess features.csv --selector fescom --classifier knn --out f
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="ASSESSOR", help="the file to store it in")
-    parser.add_argument("--per-label", action="store_true", help="with --out: a classifier for each exercise")
+    parser.add_argument("--per-label", action="store_true", help="a classifier for each exercise")
     parser.add_argument(
         "--folds", type=checked(integer(0)), default=5, metavar="N", help="0 leaves one out (default: 5)"
     )
@@ -27,15 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     options = AssessorOptions(**given_options(arguments, AssessorOptions))
-    if arguments.per_label and not arguments.out:
-        raise ActdecError("--per-label is for a stored assessor. Give --out, or leave it out.")
     from actdec.assessment.assessor import Assessor
     from actdec.assessment.feature_table import graded, read_extractor, read_feature_table
-    from actdec.assessment.protocols import evaluate, generalised, personalised
+    from actdec.assessment.protocols import evaluate, generalised, per_label, personalised
     from actdec.decoder.corpus.archive import check_replaceable
     from actdec.decoder.scoring.markdown import markdown_table, percent
 
     table, target = graded(read_feature_table(arguments.table), arguments.target)
+    if target == "label" and options.normalize == "exercise":
+        raise ActdecError("--normalize exercise removes what tells the labels apart. Give grades, or leave it out.")
     if arguments.out:
         check_replaceable(arguments.out, "assessor")
         extractor = read_extractor(arguments.table)
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
         splits = personalised(table, target, arguments.folds, options.seed)
     else:
         splits = generalised(table, arguments.folds, options.seed, target)
-    result = evaluate(table, target, options, splits)
+    result = evaluate(table, target, options, per_label(table, splits) if arguments.per_label else splits)
     rows = [[subject, percent(share)] for subject, share in result.by_subject().items()]
     print(markdown_table(["Subject", "Accuracy"], [*rows, [f"all {len(table)} rows", percent(result.accuracy)]]))
     print(

@@ -37,8 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     options = FeatureOptions(**given_options(arguments, FeatureOptions))
-    if options.rows == options.normalize == "subject":
-        raise ActdecError("--normalize subject removes what --rows subject compares. Give one of them.")
+    if options.rows == "subject" and options.normalize != "none":
+        raise ActdecError(f"--normalize {options.normalize} removes what --rows subject compares. Give one of them.")
     if arguments.corrections and not arguments.segments:
         raise ActdecError("--corrections: there is no decoding to correct. Give its folder as --segments.")
     from actdec.assessment.extraction import Extractor

@@ -2,8 +2,8 @@
 
 from actdec.assessment.assessor_options import FEATURE_SETS, AssessorOptions, FeatureOptions
 from actdec.assessment.extraction import Extractor
-from actdec.assessment.feature_table import feature_columns, read_feature_table
-from actdec.assessment.protocols import accuracies_in_noise, at_random, evaluate, generalised, personalised
+from actdec.assessment.feature_table import feature_columns, normalized, read_feature_table
+from actdec.assessment.protocols import accuracies_in_noise, at_random, evaluate, generalised, per_label, personalised
 from actdec.decoder.experiments.ablation import ablation_table
 
 __all__ = [
@@ -17,6 +17,8 @@ __all__ = [
     "evaluate",
     "feature_columns",
     "generalised",
+    "normalized",
+    "per_label",
     "personalised",
     "read_feature_table",
 ]

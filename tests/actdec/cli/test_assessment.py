@@ -99,3 +99,21 @@ def test_features_as_logarithms_scaled_by_subject(run, data_dir):
     plain, logs = (pl.read_csv(name)["cyclic1/emg1:rms"].to_numpy() for name in ("plain.csv", "logs.csv"))
     np.testing.assert_allclose(logs, np.log(plain))
     assert "Give one" in run(*words, "t.csv", "--normalize", "subject", "--rows", "subject", status=1).err
+
+
+def test_a_grade_that_means_something_else_for_each_person_and_exercise(run):
+    random = np.random.default_rng(0)
+    rows = [
+        (f"p{subject}", label, grade, usual + sign * (grade == "good") + random.normal(0, 0.05))
+        for subject in range(6)
+        for label, sign, usual in (("squat", 1, random.normal(0, 9)), ("raise", -1, random.normal(0, 9)))
+        for grade in ["good", "poor"] * 3
+    ]
+    pl.DataFrame(rows, ["subject", "label", "grade", "knee:max"], orient="row").write_csv("t.csv")
+    assert run("assess", "t.csv", "--normalize", "exercise", "--per-label").out.count("100.0%") == 7
+    for flags in (["--normalize", "exercise"], ["--normalize", "subject", "--per-label"]):
+        assert run("assess", "t.csv", *flags).out.count("100.0%") < 4
+    run("assess", "t.csv", "--normalize", "exercise", "--per-label", "--out", "assessor")
+    run("grade", "assessor", "t.csv", "--from-table", "--out", "g.csv")
+    assert pl.read_csv("g.csv")["grade"].to_list() == [row[2] for row in rows]
+    assert "tells the labels" in run("assess", "t.csv", "--normalize", "exercise", "--target", "label", status=1).err
