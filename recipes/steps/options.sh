@@ -27,7 +27,7 @@ EOF
 
 read_options() {
   local flag value
-  corpus='' unknown='' life='' watch_life='' bouts='' physio='' knee_pad='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
+  corpus='' unknown='' life='' watch_life='' bouts='' physio='' knee_pad='' leg_angles='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
   best_config=$recipe/conf/best.toml
   best_flags=()
   shown_command=("recipes/$(basename "$recipe")/run.sh") # for RESULTS.md, so without this machine's paths
@@ -49,6 +49,7 @@ read_options() {
     fail "--stage $redo_from comes after --stop-stage $stop_stage. Leave one of them out."
   fi
   [ -z "$folds" ] || [ -z "$test_subjects" ] || fail "--test-subjects makes a single fold. Leave out --folds."
+  has_training_flags=${best_flags[*]+yes}
   [ -z "$best_config" ] || best_flags=(--config "$best_config" ${best_flags[@]+"${best_flags[@]}"})
   work=$(absolute "$work")
 }
@@ -62,7 +63,7 @@ take_option() {
   case $1 in
     --corpus) corpus=$(absolute "$2") ;;
     --unknown) unknown=$(absolute "$2") && shown_command+=("$1" DIR) ;;
-    --life | --watch-life | --bouts | --physio | --knee-pad)
+    --life | --watch-life | --bouts | --physio | --knee-pad | --leg-angles)
       grep -q -e "^#.*$1 DIR" "$0" || fail "this recipe takes no $1. See --help."
       case $1 in
         --life) life=$(absolute "$2") ;;
@@ -70,6 +71,7 @@ take_option() {
         --bouts) bouts=$(absolute "$2") ;;
         --physio) physio=$(absolute "$2") ;;
         --knee-pad) knee_pad=$(absolute "$2") ;;
+        --leg-angles) leg_angles=$(absolute "$2") ;;
       esac
       shown_command+=("$1" DIR)
       ;;
