@@ -15,6 +15,7 @@ from actdec.base.errors import ActdecError
 
 T = TypeVar("T")
 _MOST_UNPACKED_BYTES = 1 << 28
+_MAKERS = {"model": "`actdec train`", "assessor": "`actdec assess`", "finder": "The recipe finder"}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, AttributeError, TokenError)
 
 
@@ -52,9 +53,7 @@ def read_archive(path: Path, header_name: str, newest_version: int, assemble: Ca
     """Whatever goes wrong in `assemble` counts as damage."""
     kind = header_name.removesuffix(".json")
     if not path.is_file():
-        raise ActdecError(
-            f"{path}: there is no such {kind} file. `actdec {'train' if kind == 'model' else 'assess'}` makes one."
-        )
+        raise ActdecError(f"{path}: there is no such {kind} file. {_MAKERS[kind]} makes one.")
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED_BYTES:

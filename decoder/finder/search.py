@@ -1,5 +1,6 @@
 """The finder's search on a stream: scored steps in, and final segments out."""
 
+import math
 from datetime import timedelta, tzinfo
 from typing import NamedTuple
 
@@ -40,8 +41,12 @@ class SetSearch:
         findings = []
         while stop := self._next_spell(ends):
             spell = self._held.part(0, stop)
-            findings += [self._finding(each, frames) for each in candidates_in(spell)]
-            self._drop(stop - PAUSE_STEPS if (spell.states[-PAUSE_STEPS:] == REST).sum() == PAUSE_STEPS else stop)
+            candidates = candidates_in(spell)
+            findings += [self._finding(each, frames) for each in candidates]
+            # The next spell's first set may reach back into this one's rest, as far as no set has taken it.
+            last_moving = np.flatnonzero(spell.states != REST).max(initial=0)
+            taken = [math.ceil(each.repetitions.spans[-1, 1] / STEP_FRAMES) for each in candidates]
+            self._drop(max([int(last_moving) + 1, *taken]))
         if ends:
             self._begin(0)
         return findings

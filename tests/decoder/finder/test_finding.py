@@ -108,6 +108,16 @@ def test_a_set_goes_on_through_a_short_pause_and_ends_at_a_long_one(session, pau
     assert counts(np.insert(signal, [row] * (pause_s * RATE_HZ), signal[row - 4 : row + 4].mean(axis=0), 0)) == expected
 
 
+@pytest.mark.parametrize("rest_s", [8, 12, 16, 20, 24, 28])
+def test_two_slow_sets_never_share_the_rest_between_them(rest_s):
+    slow = replace(HELD_RAISE, holds_s=np.array([3.0, 5.0]))
+    one = readings_g(perform(slow, np.random.default_rng(0), 6, may_pause=False), np.random.default_rng(0))
+    found = findings(np.concatenate([one, one[-RATE_HZ:].repeat(rest_s, axis=0), one]))
+    edges_s = np.ravel([span for each in found for span in each.segment.repetition_spans_s])
+    assert len(edges_s) / 2 == pytest.approx(12, abs=1)
+    assert (np.diff(edges_s) >= 0).all()
+
+
 def test_a_set_is_counted_through_a_dropout(session):
     motion, signal = session(0, [(SQUAT, 12)])
     row = round(motion.sets[0][5, 0] * RATE_HZ)
