@@ -48,6 +48,16 @@ class Asked:
         """Of all repetitions of those sets that have a time. None if there is no such set."""
         return sum(each.hold_s * (each.repetitions or 1) for each in self.sets if each.hold_s) or None
 
+    @property
+    def repetition_hold_s(self) -> float:
+        """The part of that which is held within repetitions. The time of a set with no count is only its length."""
+        return sum(each.hold_s * each.repetitions for each in self.sets if each.hold_s and each.repetitions)
+
+    @property
+    def range_deg(self) -> float | None:
+        """The widest that any set asks for."""
+        return max((each.range_deg for each in self.sets if each.range_deg), default=None)
+
 
 class Programme(NamedTuple):
     """The days of which a prescription speaks."""

@@ -10,7 +10,7 @@ from actdec.base.options import choice, listed, option
 ALL_TIERS = "all"
 OUTPUT_FORMATS = ("audacity", "elan", "textgrid", "bids", "ctm", "rttm", "jsonl")
 LOG_ROLES = (
-    *("exercise", "sets", "repetitions", "hold", "duration", "set", "most", "total", "frequency", "done"),
+    *("exercise", "sets", "repetitions", "hold", "duration", "range", "set", "most", "total", "frequency", "done"),
     *("subject", "recording", "date", "day", "week", "from", "until", "rest", "ignore"),
 )
 _OTHER_NAMES = {"label": "exercise", "reps": "repetitions", "patient": "subject", "weekday": "day"}

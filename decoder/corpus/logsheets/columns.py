@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
 from actdec.decoder.corpus.logsheets.days import DAY, WEEK, tentative_schedule
-from actdec.decoder.corpus.logsheets.doses import MINUTES, REPETITIONS, SECONDS
+from actdec.decoder.corpus.logsheets.doses import DEGREES, MINUTES, REPETITIONS, SECONDS
 from actdec.decoder.corpus.logsheets.matching import has_word, words_of
 from actdec.frontend.readers.text.cells import UNCALCULATED, is_number
 
@@ -18,6 +18,7 @@ UNKNOWN, IGNORED = "", "ignore"
 WHO = ("subject", "recording")
 WHEN = ("date", "day", "week", "from", "until", "rest")
 AMOUNTS = ("sets", "repetitions", "most", "total", "hold", "duration")
+RANGE_OF_MOTION = r"a?rom|range (?:of )?(?:motion|movement)|bewegungsumfang|bewegungsausmass"
 NAMED = -1  # the rank of a column whose role the user gave
 REMEDY = "--log-columns exercise=COLUMN,sets=COLUMN,repetitions=COLUMN"
 
@@ -137,6 +138,9 @@ def _by_cells(column: Column, cells: Sequence[str]) -> Column:
     elif role == "duration" and not column.unit_s:  # it may as well be a whole session's
         has_units = any(re.search(rf"\d ?({SECONDS}|{MINUTES})\b|\d:\d\d", cell.lower()) for cell in cells)
         role = role if has_units else IGNORED if all_fit(r"\d+ ?[hm]( ?\d+ ?m)?") else UNKNOWN
+    elif role == "range":  # with no unit, a bare "Range" may be that of the repetitions
+        has_unit = any("°" in text or has_word(DEGREES, text) for text in (column.title, *cells))
+        role = role if has_unit or has_word(RANGE_OF_MOTION, column.title) else UNKNOWN
     elif role == "done" and any(is_number(cell) and cell not in ("0", "1") for cell in cells):
         role = UNKNOWN
     elif role == "sets" and all_fit(r"(set|satz|#) ?\d+"):

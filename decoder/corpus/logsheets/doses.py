@@ -16,6 +16,7 @@ REPETITIONS = (
     r"|repetitioner"
 )
 SECONDS, MINUTES = r"s|secs?|seconde?s?|seconden|secondi|segundos|sek|sekunden", r"mins?|minutes?|minuten"
+DEGREES = r"°|deg|degs|degrees?|grad|grados|degres|gradi|graden"
 _PER_SIDE = re.compile(
     r"(?:\b(?:on |for )?(?:each|per|both|ea|je|pro)\b|/) ?(?:sides?|legs?|arms?|seite)\b|\b(?:each|ea|e/s)$"
 )
@@ -35,10 +36,12 @@ class Dose:
     repetitions: int | None = None  # of a range, the fewest
     most_repetitions: int | None = None  # only of a range
     hold_s: float | None = None  # of each repetition; of a range, the shortest
+    range_deg: float | None = None  # of motion, in each repetition
 
     def __str__(self) -> str:
         count = " to ".join(str(each) for each in (self.repetitions, self.most_repetitions) if each is not None)
-        return " x ".join(filter(None, [count, f"{self.hold_s:g} s" if self.hold_s else ""])) or "no count"
+        amount = " x ".join(filter(None, [count, f"{self.hold_s:g} s" if self.hold_s else ""])) or "no count"
+        return f"{amount} through {self.range_deg:g} degrees" if self.range_deg else amount
 
 
 def check_limits(sets: float | None, repetitions: float | None = None) -> None:
@@ -101,6 +104,15 @@ def read_seconds(cell: str, unit_s: float | None = None) -> float | None:
         return None
     minutes, seconds = (float((part or "0").replace(",", ".")) for part in found.groups())
     return 60 * minutes + seconds
+
+
+@lru_cache(4096)
+def read_degrees(cell: str) -> float | None:
+    """Of such as 90, at least 90° or 0-90. None of all else: 30-60 may be an arc or a choice, and <90 is a limit."""
+    text = re.sub(rf" ?(?:{DEGREES})(?![a-z])\.?", "", _without_remarks(cell.replace("\u00ba", "°")))
+    found = re.fullmatch(rf"(?:0 ?(?:-|to) ?|(?:>=?|≥|~|at least|min\.?) ?)?({_DECIMAL})(?:\+| ?(?:-|to) ?0)?", text)
+    range_deg = float(found[1].replace(",", ".")) if found else 0.0
+    return range_deg if 0 < range_deg <= 360 else None
 
 
 @lru_cache(4096)

@@ -19,10 +19,10 @@ from actdec.decoder.corpus.logsheets.amounts import Cells, sets_in, times_a_day
 from actdec.decoder.corpus.logsheets.columns import AMOUNTS, UNKNOWN, WHEN, Column, having
 from actdec.decoder.corpus.logsheets.context import Context
 from actdec.decoder.corpus.logsheets.days import DayReader, tentative_schedule
-from actdec.decoder.corpus.logsheets.doses import NOT_DONE, TICK, assumed_of, check_limits
+from actdec.decoder.corpus.logsheets.doses import NOT_DONE, TICK, assumed_of, check_limits, read_degrees
 from actdec.decoder.corpus.logsheets.doubts import check_calculated, check_columns, note_unused_columns, with_totals
 from actdec.decoder.corpus.logsheets.grid import Grid
-from actdec.decoder.corpus.logsheets.matching import plain_text
+from actdec.decoder.corpus.logsheets.matching import LONGEST_VALUE, plain_text
 from actdec.decoder.corpus.logsheets.outline import Kind, Line, headings_above, outline
 from actdec.decoder.corpus.logsheets.rows import REST, LogRow, LogSheet, Notes
 
@@ -96,11 +96,13 @@ def _rows(
             if assumption := assumed_of(cells[column], column.role):
                 notes.add(cells.place, assumption, label)
         times = _times(cells, grid, row, ticked)
+        range_deg = _range_deg(cells, grid, notes)
         for days, own in by_days.items() if by_days else [("", [])]:
             if not days or any(cells[column] for column in own):
                 sets = sets_in(cells, [*(() if any(each.is_one_set for each in own) else shared), *own])
                 with cells.reading(exercise):
                     check_limits(len(sets) * times)
+                sets = tuple(replace(dose, range_deg=range_deg) for dose in sets) if range_deg else sets
                 yield replace(context.on_days(row, days), sets=sets * times)
 
 
@@ -128,6 +130,21 @@ def _times(cells: Cells, grid: Grid, row: LogRow, ticked: Sequence[Column]) -> i
         with cells.reading(column) as cell:
             return times_a_day(cell, column.title, has_weekdays=bool(names_days or cells.filled(grid.columns, "date")))
     return 1
+
+
+def _range_deg(cells: Cells, grid: Grid, notes: Notes) -> float | None:
+    """A cell that gives none stops nothing, since such a column often holds advice for the patient."""
+    for column in cells.filled(grid.columns, "range"):
+        if range_deg := read_degrees(cell := cells[column][:LONGEST_VALUE]):
+            return range_deg
+        if re.search(r"[1-9]", cell):
+            notes.doubts.append(
+                f"{cells.place}: `{column.title}` is {cell[:60]}, so no range is judged. "
+                "Write the degrees through which a repetition should move at least, such as 90."
+            )
+        else:
+            notes.add(cells.place, "These ask for no range in degrees", cell)
+    return None
 
 
 def _with_rest_days(rows: list[LogRow]) -> list[LogRow]:

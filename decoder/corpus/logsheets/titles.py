@@ -6,9 +6,18 @@ from dataclasses import replace
 from functools import lru_cache
 
 from actdec.base.names import folded
-from actdec.decoder.corpus.logsheets.columns import AMOUNTS, IGNORED, NAMED, UNKNOWN, WHEN, Column, having
+from actdec.decoder.corpus.logsheets.columns import (
+    AMOUNTS,
+    IGNORED,
+    NAMED,
+    RANGE_OF_MOTION,
+    UNKNOWN,
+    WHEN,
+    Column,
+    having,
+)
 from actdec.decoder.corpus.logsheets.days import DAY, WEEK, tentative_schedule
-from actdec.decoder.corpus.logsheets.doses import MINUTES, REPETITIONS, SECONDS, SETS
+from actdec.decoder.corpus.logsheets.doses import DEGREES, MINUTES, REPETITIONS, SECONDS, SETS
 from actdec.decoder.corpus.logsheets.matching import has_word, words_of
 
 PERSON = (
@@ -47,6 +56,7 @@ _TITLES = [
         rf"(?:duration|time|dauer|zeit){_UNIT}|secs?|seconde?s|seconden|secondi|segundos|sekunden|mins|minutes|minuten",
     ),
     ("duration", r"duration|time|dauer|zeit|duree|duracion|duracao|durata|duur"),
+    ("range", rf"(?:min(?:imum)? )?(?:(?:{RANGE_OF_MOTION}|range)(?: in)?(?: (?:{DEGREES}))?|degrees)"),
     ("frequency", r"frequency|freq|how often|haufigkeit"),
     ("frequency", r"(?:times|sessions|x|frequency|days) (?:per |a )?(?:day|daily|week)"),
     (

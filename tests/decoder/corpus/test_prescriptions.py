@@ -148,3 +148,25 @@ def test_the_reported_prescriptions(name, raises):
     found = read_prescription(FAULTS / f"{name}.csv").resolved(["s5"], [*LABELS, "arm curl"])
     assert asked(found) == [("squat", 2, 20), *[("heel raise", 2, 18)] * raises]
     assert squat_sets(found, 7) == ("2020200" if name == "days" else "2222222")
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "range_deg", "warning"),
+    [
+        ("ROM", "90", 90, ""),
+        ("Target range of motion", "at least 62.5 degrees", 62.5, ""),
+        ("Range (°)", "0-90", 90, ""),
+        ("range_deg", "90 to 0", 90, ""),
+        ("Range", "0°\u201345°", 45, ""),
+        ("ROM", "full", None, ""),
+        ("ROM", "30-60°", None, "no range is judged"),
+        ("ROM", "<90", None, "no range is judged"),
+        ("ROM", "900", None, "no range is judged"),
+        ("Range", "8-12", None, "is not used"),
+    ],
+)
+def test_a_range_of_motion_is_read_only_where_it_is_clear(prescribe, caplog, title, cell, range_deg, warning):
+    found = prescribe(f"Exercise,Sets,Reps,{title}\nsquat,2,10,{cell}\nheel raise,1,10,\n")
+    assert [(each.repetitions, each.range_deg) for each in found.asked("s5", None)] == [(20, range_deg), (10, None)]
+    warnings = [record.message for record in caplog.records if record.levelno == logging.WARNING]
+    assert [warning in each for each in warnings] == [True] * bool(warning)
