@@ -12,6 +12,7 @@ from actdec.base.options import declared, parse_values
 from actdec.decoder.corpus.corrections import correction_files
 from actdec.decoder.corpus.inputs import open_inputs
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
+from actdec.decoder.corpus.movements import read_movements
 from actdec.decoder.corpus.prescriptions import read_prescription
 from actdec.decoder.corpus.results import read_failed
 from actdec.decoder.scoring.evaluation import read_decoding
@@ -43,13 +44,13 @@ class Diary:
     def __repr__(self) -> str:
         return f"<Diary of {len(self._made.days)} days of {len({day.subject for day in self._made.days})} subjects>"
 
-    def to_dict(self, by: Literal["day", "week"] = "day") -> dict[str, list[Any]]:
+    def to_dict(self, by: Literal["day", "week", "progress"] = "day") -> dict[str, list[Any]]:
         """The diary as plain columns.
 
         Parameters
         ----------
-        by : "day" or "week", default "day"
-            Whether to give the rows of diary.tsv or those of weeks.tsv.
+        by : "day", "week" or "progress", default "day"
+            Whether to give the rows of diary.tsv, of weeks.tsv, or of progress.tsv, which has each exercise by week.
 
         Returns
         -------
@@ -65,13 +66,13 @@ class Diary:
         """
         return self._table(by).by_column()
 
-    def to_pandas(self, by: Literal["day", "week"] = "day") -> Any:
+    def to_pandas(self, by: Literal["day", "week", "progress"] = "day") -> Any:
         """The diary as a table of pandas, which must be installed.
 
         Parameters
         ----------
-        by : "day" or "week", default "day"
-            Whether to give the rows of diary.tsv or those of weeks.tsv.
+        by : "day", "week" or "progress", default "day"
+            Whether to give the rows of diary.tsv, of weeks.tsv, or of progress.tsv, which has each exercise by week.
 
         Returns
         -------
@@ -91,13 +92,13 @@ class Diary:
         types = {name: "Int64" if kind is int else kind for name, kind in table.columns.items() if kind is not str}
         return optional_module("pandas", "pandas").DataFrame(table.by_column()).astype(types)
 
-    def to_polars(self, by: Literal["day", "week"] = "day") -> Any:
+    def to_polars(self, by: Literal["day", "week", "progress"] = "day") -> Any:
         """The diary as a table of polars.
 
         Parameters
         ----------
-        by : "day" or "week", default "day"
-            Whether to give the rows of diary.tsv or those of weeks.tsv.
+        by : "day", "week" or "progress", default "day"
+            Whether to give the rows of diary.tsv, of weeks.tsv, or of progress.tsv, which has each exercise by week.
 
         Returns
         -------
@@ -117,9 +118,10 @@ class Diary:
         return pl.DataFrame(table.by_column(), schema=dict(table.columns), strict=False)
 
     def _table(self, by: str) -> tables.Table:
-        if by not in ("day", "week"):
-            raise ActdecError(f"by: got {by!r}; give 'day' or 'week'.")
-        return tables.day_table(self._made) if by == "day" else tables.week_table(self._made)
+        makers = {"day": tables.day_table, "week": tables.week_table, "progress": tables.progress_table}
+        if by not in makers:
+            raise ActdecError(f"by: got {by!r}; give 'day', 'week' or 'progress'.")
+        return makers[by](self._made)
 
 
 def diary(
@@ -139,7 +141,7 @@ def diary(
     inputs : path or list of paths
         The signal files, manifests or data directories that `actdec decode` was given.
     decoded : path
-        The folder that it wrote, its --out.
+        The folder that it wrote, its --out. What `actdec measure` has written there is used too.
     prescription : path, optional
         A table of the sets and repetitions that were asked for, by which adherence is judged.
     corrections : path or list of paths, optional
@@ -172,7 +174,8 @@ def diary(
     entries, decoding = read_decoding(with_subjects(entries, subject), folder)
     asked = read_prescription(Path(prescription), labelling, reading.date_order) if prescription else None
     files = correction_files(_paths(corrections), [entry.name for entry in (*entries, *decoding.left_out)])
-    return Diary(make_diary(entries, decoding, asked, files, own, subjects_of_failed(paths, failed, subject)))
+    unopened = subjects_of_failed(paths, failed, subject)
+    return Diary(make_diary(entries, decoding, asked, files, own, unopened, read_movements(folder)))
 
 
 def _sorted_options(options: dict[str, Any]) -> tuple[DiaryOptions, ReadOptions, LabelOptions]:

@@ -2,16 +2,20 @@
 
 timeline INPUT DIR    a recording's signals under its decoded segments, other exercise and any labels
 confusion DATA DIR    the confusion matrix of the segments
+progress INPUT DIR    one person's dose and range of each exercise, by week
+overlay INPUT DIR     the repetitions of one recording's sets over those of the visit, after `actdec measure`
 sweep DIR             the scores of each value of a flag, from `actdec tune`
 lda MODEL             each activity's states in the LDA space
 """
 
 import argparse
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from actdec.base.errors import ActdecError, did_you_mean, optional_module
 from actdec.base.options import integer, listed, number
+from actdec.cli.diary_flags import add_diary_flags, add_visit, given_diary
 from actdec.cli.flags import add_options, checked
 from actdec.cli.report import chosen_recordings, read_decoded_inputs
 from actdec.frontend.readers.read_options import ReadOptions
@@ -29,7 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", choices=list(_FIGURES), metavar="FIGURE", help=", ".join(_FIGURES))
     parser.add_argument("paths", type=Path, nargs="+", metavar="PATH", help="as listed above")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="a .png, .svg or .pdf file")
-    parser.add_argument("--recording", metavar="NAME", help="timeline: which one (default: the first)")
+    parser.add_argument("--recording", metavar="NAME", help="timeline, overlay: which one (default: the first)")
+    parser.add_argument("--subject", metavar="NAME", help="progress: whose (default: the first person's)")
+    parser.add_argument(
+        "--exercise", type=checked(listed()), metavar="A,B*", help="progress, overlay: which ones (default: all)"
+    )
+    add_visit(parser)
     parser.add_argument(
         "--span", type=checked(listed(number(0))), metavar="FROM,TO", help="timeline: in seconds (default: all)"
     )
@@ -43,13 +52,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dimensions", type=checked(listed(integer(1))), default=(1, 2), metavar="X,Y", help="lda (default: 1,2)"
     )
+    add_diary_flags(parser)
     add_options(parser, ReadOptions, "reading signal files")
 
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.out.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ActdecError(f"--out: got {arguments.out}; end it in .png, .svg or .pdf.")
-    if (len(arguments.paths) > 1) != (arguments.kind in ("timeline", "confusion")):
+    if (len(arguments.paths) > 1) != (arguments.kind in ("timeline", "confusion", "progress", "overlay")):
         raise ActdecError(
             f"{arguments.kind}: got {len(arguments.paths)} path(s). `actdec plot --help` lists what it takes."
         )
@@ -62,7 +72,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _decoded_inputs(arguments: argparse.Namespace) -> tuple[list["Entry"], "Decoding"]:
     *arguments.inputs, arguments.decoded = arguments.paths
-    return read_decoded_inputs(arguments, arguments.out)
+    return read_decoded_inputs(arguments, arguments.out, arguments.subject)
 
 
 def _timeline(arguments: argparse.Namespace) -> "Figure":
@@ -86,6 +96,43 @@ def _confusion(arguments: argparse.Namespace) -> "Figure":
     if not any(entry.segments for entry in entries):
         raise ActdecError(f"{arguments.inputs[0]}: has no labels to compare with. Give a data directory.")
     return figures.confusion(pooled(evaluate(entries, decoding.segments)))
+
+
+def _progress(arguments: argparse.Namespace) -> "Figure":
+    from actdec.report.progress import figures
+    from actdec.report.progress.weeks import histories
+
+    people = histories(given_diary(arguments, *_decoded_inputs(arguments)))
+    if (subject := arguments.subject or next(iter(people))) not in people:
+        raise ActdecError(f"--subject: there is no {subject!r}. {did_you_mean(subject, list(people))}")
+    if not people[subject]:
+        raise ActdecError(
+            f"{subject}: has no exercise on a day with a date. "
+            "Give `start_time` in the manifest, or name another --subject."
+        )
+    return figures.progress({label: people[subject][label] for label in _chosen_labels(arguments, people[subject])})
+
+
+def _overlay(arguments: argparse.Namespace) -> "Figure":
+    from actdec.report.progress import figures
+    from actdec.report.progress.visits import comparisons
+
+    entries, decoding = _decoded_inputs(arguments)
+    entry, *_ = chosen_recordings(entries, arguments.recording)
+    own = comparisons(given_diary(arguments, entries, decoding), arguments.visit).get(entry.subject, {})
+    own = {label: each.of_recordings([entry.name]) for label, each in own.items()}
+    if not (measured := [label for label, each in own.items() if each.sets]):
+        raise ActdecError(
+            f"{entry.name}: has no measured repetition. "
+            f"Run `actdec measure` with --segments {arguments.decoded}, or name another --recording."
+        )
+    return figures.overlay({label: own[label] for label in _chosen_labels(arguments, measured)})
+
+
+def _chosen_labels(arguments: argparse.Namespace, labels: Iterable[str]) -> list[str]:
+    from actdec.base.names import matching
+
+    return matching(arguments.exercise or ["*"], list(labels), "--exercise", "exercise")
 
 
 def _sweep(arguments: argparse.Namespace) -> "Figure":
@@ -114,4 +161,11 @@ def _lda(arguments: argparse.Namespace) -> "Figure":
     return figures.lda_space(model, tuple(number - 1 for number in arguments.dimensions))
 
 
-_FIGURES = {"timeline": _timeline, "confusion": _confusion, "sweep": _sweep, "lda": _lda}
+_FIGURES = {
+    "timeline": _timeline,
+    "confusion": _confusion,
+    "progress": _progress,
+    "overlay": _overlay,
+    "sweep": _sweep,
+    "lda": _lda,
+}

@@ -3,7 +3,8 @@
     actdec report INPUT... DIR    with the --out of `actdec decode` or `actdec crossval`: a diary, to be corrected
     actdec report INPUT...        with no decoding: the signals, to be labelled
 
-The diary is also written beside the page, as diary.tsv and weeks.tsv; beside NAME.html, as NAME.diary.tsv and so on.
+The diary is also written beside the page, as diary.tsv, weeks.tsv and progress.tsv; beside NAME.html, as
+NAME.diary.tsv and so on. If `actdec measure` has written into DIR, the diary has the ranges and holds too.
 The labels of a data directory or a manifest are drawn too, and a decoding is scored against them.
 """
 
@@ -14,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.options import listed
-from actdec.cli.diary_flags import add_diary_flags, given_diary
+from actdec.cli.diary_flags import add_diary_flags, add_visit, given_diary
 from actdec.cli.flags import add_inputs, checked, read_inputs
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--span", metavar="FROM,TO", help="only this part, in full detail: seconds, or the page's times"
     )
     parser.add_argument("--subject", metavar="NAME", help="whose the signal files are (default: each file's name)")
+    add_visit(parser)
     add_diary_flags(parser)
 
 
@@ -108,7 +110,15 @@ def run(arguments: argparse.Namespace, *, may_draw: bool = True) -> None:
     is_whole = not span and len(entries) == len(every)  # a look at one part must not replace the study's tables
     command = arguments.command_words if is_whole else ()
     page = report_page(
-        title, entries, decoding, diary, shown=arguments.show, span_s=span, command=command, may_draw=may_draw
+        title,
+        entries,
+        decoding,
+        diary,
+        shown=arguments.show,
+        span_s=span,
+        command=command,
+        may_draw=may_draw,
+        visits=arguments.visit,
     )
     tables = table_texts(diary, decoding, out) if diary and decoding and is_whole else {}
     write_together({out: page} | tables)

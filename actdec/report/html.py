@@ -28,16 +28,17 @@ from actdec.report.diary.coverage import total_s
 from actdec.report.diary.days import Diary, other_name
 from actdec.report.diary.sections import diary_sections
 from actdec.report.palette import PALETTE
+from actdec.report.progress.page import progress_data
 from actdec.report.timeline import Drawing, incident_text, timeline_data
 
 _SIGNAL_BYTES = 6_000_000  # of all recordings together, before packing; as text they take at most a third more
 # Beyond either, signals would be too coarse to be worth the time that it takes to read them.
 _MOST_DRAWN_S, _MOST_DRAWN_RECORDINGS = 21 * 86400, 1000
 _MOST_DOUBTFUL = 25
-_STYLES = ("report.css", "people.css", "cards.css")
+_STYLES = ("report.css", "people.css", "progress.css", "cards.css")
 _SCRIPTS = (
     *("storage.js", "timeline.js", "people.js", "labels.js", "groups.js"),
-    *("colours.js", "cards.js", "saving.js", "editor.js"),
+    *("colours.js", "progress.js", "cards.js", "saving.js", "editor.js"),
 )
 
 
@@ -50,12 +51,14 @@ def report_page(
     shown: Sequence[str] = (),
     span_s: tuple[float, float] | None = None,
     command: Sequence[str] = (),
+    visits: Sequence[str] = (),
     may_draw: bool = True,
 ) -> str:
     """Without a decoding and its diary, the page is for labelling.
 
     `shown` are patterns of the channels to draw. With `span_s`, only that part of the signal is drawn.
     `command` holds the words after `actdec` that write this page, which then says how to write it with corrections.
+    `visits` name the recordings with which other sets are compared, in place of each person's earliest.
     """
     names, decoding = [entry.name for entry in entries], decoding or Decoding({})
     has_signals = not diary or (may_draw and _can_draw([total_s(diary.coverage[name].recorded) for name in names]))
@@ -104,6 +107,7 @@ def report_page(
         command=rebuilding_command(command, saved_name(names)) if command else None,
         rejected_count=sum(len(each["rejected"]) for each in recordings),
         diary=diary,
+        progress=progress_data(diary, names, visits) if diary else None,
         **(diary_sections(entries, decoding, diary) if diary else {}),
         **(_finding_sections(entries, decoding, diary, span_s) if diary else {"mended": []}),
         **_score_sections(entries if diary and not means else (), decoding),

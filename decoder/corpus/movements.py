@@ -17,6 +17,7 @@ MOVEMENT_SETS_FILE = "movement_sets.tsv"
 MEASURING_FILE = "measuring.json"  # what was measured, each set's main sensor, and the courses of the angles
 COURSE_STEPS = 25
 GYROSCOPE, TILT, GONIOMETER = "gyroscope", "tilt", "goniometer"  # the methods
+HARDLY_TURNS = "hardly turns"  # the note of a repetition that is too small to be measured
 MEASURES = ("range_deg", "peak_speed_deg_s", "out_s", "hold_s", "back_s", "smoothness")
 _WHICH = {"recording": str, "onset": float, "duration": float, "label": str, "set": int}
 _FIGURES = dict.fromkeys(MEASURES, float)

@@ -6,13 +6,14 @@ from pathlib import Path
 logger = logging.getLogger(__name__)
 
 PAGE_FILE = "report.html"
-DIARY_FILE, WEEKS_FILE = "diary.tsv", "weeks.tsv"
+DIARY_FILE, WEEKS_FILE, PROGRESS_FILE = "diary.tsv", "weeks.tsv", "progress.tsv"
 CORRECTED_SETS_FILE, CORRECTED_REPETITIONS_FILE = "corrected_sets.tsv", "corrected_repetitions.tsv"
 OUTDATED_FOLDER = "outdated"
 _BEGINNINGS = {
     PAGE_FILE: b'<!doctype html>\n<html lang="en">',
     DIARY_FILE: b"subject\tday\tweek\tstatus",
     WEEKS_FILE: b"subject\tweek\tfirst_day\tdays",
+    PROGRESS_FILE: b"subject\tweek\tfirst_day\tlabel\tdays",
     CORRECTED_SETS_FILE: b"recording\tonset\tduration\tlabel\tset",
     CORRECTED_REPETITIONS_FILE: b"recording\tonset\tduration\tlabel\tset",
 }

@@ -139,6 +139,7 @@ def _exercise(label: str, asked: Asked | None, sets: Sequence[DoneSet]) -> Exerc
         duration_s=sum((each.duration_s for each in sets), 0.0),
         uncounted_s=tuple(each.duration_s for each in sets if not each.repetitions),
         tempo_per_min=median(each.tempo_per_min for each in counted) if counted else None,
+        done=sets,
     )
 
 

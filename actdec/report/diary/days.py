@@ -1,7 +1,7 @@
 """A diary's records, and how adherence follows from them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
@@ -13,7 +13,9 @@ from actdec.decoder.corpus.records import OTHER_EXERCISE, Segment
 from actdec.decoder.scoring.folds import natural_order
 from actdec.report.diary.coverage import Coverage, Span
 from actdec.report.diary.diary_options import DiaryOptions
+from actdec.report.diary.done import DoneSet
 from actdec.report.diary.notes import Note
+from actdec.report.diary.quality import shares_done_well, unmeasured_sets
 
 
 class Status(StrEnum):
@@ -42,6 +44,7 @@ class Exercise:
     duration_s: float = 0.0
     uncounted_s: tuple[float, ...] = ()  # the length of each set that has no count
     tempo_per_min: float | None = None  # the median of the sets'
+    done: Sequence[DoneSet] = ()
 
     @property
     def is_counted(self) -> bool:
@@ -56,14 +59,19 @@ class Exercise:
         return self.asked.repetitions if self.asked else 0
 
     @property
+    def unmeasured_sets(self) -> int | None:
+        """Those whose range or hold was asked for, and had to be taken on trust."""
+        return None if self.sets is None else unmeasured_sets(self.done, self.asked)
+
+    @cached_property
     def share_done(self) -> float | None:
-        """The least share of what was asked: of the repetitions, of the time held, and of sets that name neither.
+        """The least share of what was asked: of the repetitions, time, hold and range, and of sets that name none.
 
         No share can fall when a set is added, or grows, so doing less never raises the result.
         """
         if not (asked := self.asked) or self.sets is None:
             return None
-        shares = [1.0]
+        shares = [1.0, *shares_done_well(self.done, asked)]
         if asked.hold_s:
             shares.append(self.duration_s / asked.hold_s)
         if asked.least_repetitions:  # a set with no count stands for its time, or else for one set
@@ -130,6 +138,9 @@ class Day(Period):
     def adherence(self) -> float | None:
         return _adherence(self.exercises) if self.is_judged else None
 
+    def only(self, label: str) -> "Day":
+        return replace(self, exercises=[each for each in self.exercises if each.label == label], other=None)
+
 
 @dataclass(frozen=True)
 class Week:
@@ -151,6 +162,20 @@ class Week:
         if 2 * len(self.days_known) < len(self.days_asked):
             return None
         return _adherence(each for day in self.days_known for each in day.exercises)
+
+    @cached_property
+    def by_exercise(self) -> dict[str, "Week"]:
+        """For each label, the week as if there were no other exercise."""
+        labels = sorted({each.label for day in self.days for each in day.exercises}, key=natural_order)
+        return {label: replace(self, days=[day.only(label) for day in self.days]) for label in labels}
+
+    @property
+    def exercises(self) -> list[Exercise]:
+        return [each for day in self.days for each in day.exercises]
+
+    @property
+    def done(self) -> list[DoneSet]:
+        return [own for each in self.exercises for own in each.done]
 
 
 @dataclass(frozen=True)

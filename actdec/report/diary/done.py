@@ -1,9 +1,11 @@
 """A set that was done, in a form that can be moved in time, cut and joined."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 from actdec.decoder.corpus.groups import other_and_rest
+from actdec.decoder.corpus.movements import Movement
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.corpus.sets import sets_of, spread_repetitions, tempo_per_min
 from actdec.report.diary.coverage import Span, total_s
@@ -18,6 +20,9 @@ class DoneSet:
     repetitions: tuple[Span, ...]  # none if it has no count, as a posture that is held
     is_marked: bool  # by a person, and not as it was decoded
     shift_s: float = 0.0  # by which its times are ahead of the recording's
+    movements: tuple[Movement, ...] = field(default=(), compare=False)  # one for each repetition, if it was measured
+    sensor: str = field(default="", compare=False)  # or the joint, that those are of
+    should_turn: bool = field(default=False, compare=False)  # whether this person's exercise is known to turn it
 
     @property
     def onset_s(self) -> float:
@@ -47,12 +52,21 @@ class DoneSet:
     def within(self, from_s: float, to_s: float) -> "DoneSet | None":
         """A repetition goes where its middle is."""
         spans_s = tuple((max(a, from_s), min(b, to_s)) for a, b in self.spans_s if a < to_s and from_s < b)
-        repetitions = tuple((a, b) for a, b in self.repetitions if from_s <= (a + b) / 2 < to_s)
+        are_within = [from_s <= (a + b) / 2 < to_s for a, b in self.repetitions]
+        repetitions, movements = (
+            tuple(compress(self.repetitions, are_within)),
+            tuple(compress(self.movements, are_within)),
+        )
         is_left = spans_s and (repetitions or not self.repetitions)
-        return replace(self, spans_s=spans_s, repetitions=repetitions) if is_left else None
+        return replace(self, spans_s=spans_s, repetitions=repetitions, movements=movements) if is_left else None
 
     def followed_by(self, rest: "DoneSet") -> "DoneSet":
-        return replace(self, spans_s=self.spans_s + rest.spans_s, repetitions=self.repetitions + rest.repetitions)
+        joined = replace(self, spans_s=self.spans_s + rest.spans_s, repetitions=self.repetitions + rest.repetitions)
+        if not (self.movements or rest.movements):
+            return joined
+        first, last = (own.movements or (Movement(),) * len(own.repetitions) for own in (self, rest))
+        should_turn = self.should_turn or rest.should_turn
+        return replace(joined, movements=first + last, sensor=self.sensor or rest.sensor, should_turn=should_turn)
 
 
 def done_sets(recording: str, segments: Sequence[Segment], marked: Container[Segment] = ()) -> list[DoneSet]:

@@ -2,14 +2,16 @@
 
 import logging
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from actdec.base import progress
+from actdec.decoder.corpus.movements import MOVEMENTS_FILE, Measurements
 from actdec.decoder.corpus.prescriptions import Prescription, resolve_exercises
 from actdec.decoder.corpus.records import Entry
 from actdec.decoder.corpus.results import Decoding
+from actdec.decoder.corpus.summary import counted
 from actdec.decoder.scoring.folds import natural_order
 from actdec.report.diary.building import DayBuilder
 from actdec.report.diary.clocks import unbroken
@@ -19,6 +21,7 @@ from actdec.report.diary.days import Day, Diary, Period, Status, other_name
 from actdec.report.diary.diary_options import DiaryOptions
 from actdec.report.diary.extent import extents_of
 from actdec.report.diary.labels import labels_of, taught_labels
+from actdec.report.diary.movements import with_movements
 from actdec.report.diary.notes import Note, Notes
 from actdec.report.diary.parts import Person, person_of
 from actdec.report.diary.timelines import Track
@@ -36,6 +39,7 @@ def make_diary(
     correction_files: Mapping[str, Path] | None = None,
     options: DiaryOptions = _DEFAULT_OPTIONS,
     unopened: Mapping[str, str] | None = None,
+    measurements: Measurements | None = None,
 ) -> Diary:
     """Without a prescription, what was asked is taken from the recordings' logs.
 
@@ -58,7 +62,8 @@ def make_diary(
         asked_labels = list(origin_of_logged)
     _note_unusable(unusable, decoding.failures, notes)
     _note_shared_files(entries, decoding.facts.identities, notes)
-    people = _people(sorted(subjects, key=natural_order), tracks, decoding.left_out, prescription, options, notes)
+    in_order = sorted(subjects, key=natural_order)
+    people = _people(in_order, tracks, decoding.left_out, measurements, prescription, options, notes)
     if prescription:
         _note_unjudged(people, prescription, labels.known, notes)
 
@@ -72,6 +77,7 @@ def make_diary(
     days = [day for builder in builders for day in builder.days()]
     if prescription:
         _warn_of_short_wear(days, options)
+        _note_unmeasured(days, notes, is_measured=measurements is not None)
         asked_and_done: list[Period] = [day for day in days if day.knows_asked]
     else:
         asked_and_done = [period for builder in builders for period in builder.logged_periods()]
@@ -88,6 +94,7 @@ def _people(
     subjects: Sequence[str],
     tracks: Iterable[Track],
     left_out: Sequence[Entry],
+    measurements: Measurements | None,
     prescription: Prescription | None,
     options: DiaryOptions,
     notes: Notes,
@@ -98,7 +105,8 @@ def _people(
     for subject in subjects:
         start = prescription.start_of(subject) if prescription else None
         undecoded = [entry for entry in left_out if entry.subject == subject]
-        people.append(person_of(subject, by_subject[subject], undecoded, start, options, notes))
+        own = with_movements(by_subject[subject], measurements, notes)
+        people.append(person_of(subject, own, undecoded, start, options, notes))
         if not by_subject[subject]:  # their recordings, or their rows of the prescription, have had a warning
             notes.append(Note(subject, "", "has no usable recording, so what they did is unknown."))
     return people
@@ -141,6 +149,21 @@ def _note_unjudged(people: Sequence[Person], prescription: Prescription, known: 
     asked = {label for person in people for label in prescription.labels_of(person.subject)}
     for label in sorted(asked - known, key=natural_order):
         notes.append(Note("", "", f"{label!r} is prescribed, but cannot be recognised. The adherence leaves it out."))
+
+
+def _note_unmeasured(days: Sequence[Day], notes: Notes, *, is_measured: bool) -> None:
+    counts = Counter[str]()
+    for each in (each for day in days if day.is_judged for each in day.exercises):
+        counts[each.label] += each.unmeasured_sets or 0
+    remedy = f"The column `note` of {MOVEMENTS_FILE} says why." if is_measured else "Run `actdec measure` first."
+    for label in sorted(+counts, key=natural_order):
+        finding = (
+            f"{label!r} is prescribed with a range or a hold, which is unknown for repetitions of "
+            f"{counted(counts[label], 'set')}. They are taken as full, and as held for as long as they lasted, "
+            f"so adherence may be too high. {remedy}"
+        )
+        logger.warning(finding)
+        notes.append(Note("", "", finding))
 
 
 def _warn_of_short_wear(days: Sequence[Day], options: DiaryOptions) -> None:

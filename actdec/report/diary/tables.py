@@ -1,7 +1,7 @@
 """A diary as rows of plain values, for files, data frames and `score`. None stands for what is unknown."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from actdec.decoder.corpus.report_files import (
     CORRECTED_REPETITIONS_FILE,
     CORRECTED_SETS_FILE,
     DIARY_FILE,
+    PROGRESS_FILE,
     WEEKS_FILE,
     is_from_report,
 )
@@ -17,6 +18,7 @@ from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
 from actdec.decoder.corpus.table import UNKNOWN, format_table, guarded
 from actdec.decoder.scoring.folds import natural_order
 from actdec.report.diary.days import Day, Diary, Exercise, Status, Week
+from actdec.report.diary.quality import quality_of
 
 logger = logging.getLogger(__name__)
 
@@ -31,15 +33,26 @@ class Table(NamedTuple):
         return {column: [row[column] for row in self.rows] for column in self.columns}
 
 
+_QUALITY_COLUMNS = {
+    **{"sensor": str, "range_deg": float, "hold_s": float, "tension_s": float},
+    **{"range_fade_pct": float, "speed_fade_pct": float, "range_asked_deg": float, "unmeasured_sets": int},
+}
 _DAY_COLUMNS = {
     **{"subject": str, "day": str, "week": int, "status": str, "recorded_h": float, "worn_h": float, "label": str},
     **{"sets": int, "repetitions": int, "duration_s": float, "tempo_per_min": float},
     **{"sets_asked": int, "repetitions_asked": int, "duration_asked_s": float},
     **{"adherence": float, "day_adherence": float, "corrected": bool},
+    **_QUALITY_COLUMNS,
 }
 _WEEK_COLUMNS = {
     **{"subject": str, "week": int, "first_day": str, "days": int, "days_worn": int, "worn_h": float, "sets": int},
     **{"days_asked": int, "days_known": int, "adherence": float, "corrected": bool},
+}
+_PROGRESS_COLUMNS = {
+    **{"subject": str, "week": int, "first_day": str, "label": str, "days": int, "days_recorded": int},
+    **{"days_done": int, "sets": int, "repetitions": int, "duration_s": float},
+    **{"sets_asked": int, "repetitions_asked": int, "adherence": float, "corrected": bool},
+    **_QUALITY_COLUMNS,
 }
 
 
@@ -58,11 +71,40 @@ def week_table(diary: Diary) -> Table:
     return Table(columns, [{column: row[column] for column in columns} for row in map(_week_row, diary.weeks)])
 
 
+def progress_table(diary: Diary) -> Table:
+    """A row for each subject, week and exercise."""
+    return Table(_PROGRESS_COLUMNS, [progress_row(*each) for week in diary.weeks for each in week.by_exercise.items()])
+
+
+def progress_row(label: str, week: Week) -> dict[str, Any]:
+    """`week` holds only that exercise."""
+    seen = [each for each in week.exercises if each.sets is not None]
+    knows_asked = any(day.knows_asked for day in week.days)
+    return {
+        "subject": week.subject,
+        "week": week.number,
+        "first_day": week.days[0].name or None,
+        "label": label,
+        "days": len(week.days),
+        "days_recorded": sum(day.status.is_seen for day in week.days),
+        "days_done": sum(bool(each.sets) for each in seen) if seen else None,
+        "sets": _total(each.sets for each in seen),
+        "repetitions": _total(each.repetitions if each.is_counted else None for each in seen),
+        "duration_s": round(sum(each.duration_s for each in seen), 2) if seen else None,
+        "sets_asked": _total(each.sets_asked for each in week.exercises) if knows_asked else None,
+        "repetitions_asked": _total(each.repetitions_asked for each in week.exercises) if knows_asked else None,
+        "adherence": _rounded(week.adherence, 3),
+        "corrected": any(day.is_corrected for day in week.days),
+        **_quality_cells(week.exercises),
+    }
+
+
 def table_texts(diary: Diary, decoding: Decoding, page: Path) -> dict[Path, str]:
     """The files that go beside a page. One of the user's own that has such a name is left alone."""
+    tables = {DIARY_FILE: day_table(diary), WEEKS_FILE: week_table(diary), PROGRESS_FILE: progress_table(diary)}
     texts = {
         name: format_table(list(table.columns), ([_cell(value) for value in row.values()] for row in table.rows))
-        for name, table in ((DIARY_FILE, day_table(diary)), (WEEKS_FILE, week_table(diary)))
+        for name, table in tables.items()
     }
     prefix = "" if page.stem == "report" else f"{page.stem}."
     if diary.corrections or page.with_name(prefix + CORRECTED_SETS_FILE).is_file():  # or that would be out of date
@@ -135,6 +177,23 @@ def _day_row(day: Day, exercise: Exercise) -> dict[str, Any]:
         "adherence": _rounded(exercise.share_done, 3) if day.is_judged else None,
         "day_adherence": _rounded(day.adherence, 3),
         "corrected": day.is_corrected,
+        **_quality_cells([] if exercise is day.other else [exercise]),
+    }
+
+
+def _quality_cells(exercises: Sequence[Exercise]) -> dict[str, Any]:
+    """Of one exercise on one or more days."""
+    quality = quality_of([own for each in exercises for own in each.done])
+    ranges_asked_deg = [each.asked.range_deg for each in exercises if each.asked and each.asked.range_deg]
+    return {
+        "sensor": quality.sensor,
+        "range_deg": _rounded(quality.range_deg, 1),
+        "hold_s": _rounded(quality.hold_s, 2),
+        "tension_s": _rounded(quality.tension_s, 2),
+        "range_fade_pct": _rounded(quality.range_fade_pct, 1),
+        "speed_fade_pct": _rounded(quality.speed_fade_pct, 1),
+        "range_asked_deg": max(ranges_asked_deg, default=None),
+        "unmeasured_sets": _total(count for each in exercises if (count := each.unmeasured_sets) is not None),
     }
 
 
@@ -158,12 +217,18 @@ def _week_row(week: Week) -> dict[str, Any]:
     }
 
 
+def _total(counts: Iterable[int | None]) -> int | None:
+    """Unknown if one of them is, or if there are none."""
+    counts = list(counts)
+    return sum(filter(None, counts)) if counts and None not in counts else None
+
+
 def _hours(time_s: float | None) -> float | None:
     return None if time_s is None else round(time_s / 3600, 3)
 
 
 def _rounded(value: float | None, decimals: int) -> float | None:
-    return None if value is None else round(value, decimals)
+    return None if value is None else round(value, decimals) + 0.0  # and not -0.0
 
 
 def _cell(value: object) -> str:

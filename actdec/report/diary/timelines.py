@@ -32,6 +32,7 @@ class Track:
     coverage: Coverage
     decoded: Sequence[Segment]
     corrected: Sequence[Segment] | None
+    measured_sets: Sequence[DoneSet] = ()  # all of its sets, once they have been given their movements
 
     @property
     def name(self) -> str:
@@ -42,6 +43,8 @@ class Track:
         return self.decoded if self.corrected is None else self.corrected
 
     def sets(self) -> list[DoneSet]:
+        if self.measured_sets:
+            return list(self.measured_sets)
         marked = () if self.corrected is None else {*self.corrected} - {*self.decoded}
         return done_sets(self.name, self.segments, marked)
 

@@ -4,6 +4,7 @@ let openDay = null; // its button, and a strip for each of its recordings
 let shownPerson = null;
 
 function showTablesOf(subject, day) {
+  showProgressOf(subject);
   for (const rows of document.querySelectorAll("[data-only]")) rows.hidden = rows.dataset.only !== subject;
   for (const row of document.querySelectorAll("[data-subject]")) row.classList.toggle("shown", row.dataset.subject === subject);
   for (const whose of document.querySelectorAll(".whose")) whose.textContent = subject;

@@ -26,7 +26,7 @@ def test_a_report_that_is_out_of_date_is_moved_away(decode, run):
     diary = Path("out/diary.tsv").read_text()
     assert "out of date" not in decode("mon.csv") and Path("out/report.html").exists()
     Path("out/weeks.tsv").write_text("my own notes")
-    assert "(report.html, diary.tsv) is now out of date" in decode("mon.csv", "tue.csv")
+    assert "(report.html, diary.tsv, progress.tsv) is now out of date" in decode("mon.csv", "tue.csv")
     assert [Path("out", name).exists() for name in ("report.html", "diary.tsv", "weeks.tsv")] == [False, False, True]
     assert Path("out/outdated/diary.tsv").read_text() == diary
 

@@ -5,7 +5,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from actdec.decoder.corpus.results import DecodingFacts, write_results
+from actdec.decoder.corpus.movements import (
+    COURSE_STEPS,
+    MeasuredSet,
+    Measurements,
+    Movement,
+    digest_of,
+    write_movements,
+)
+from actdec.decoder.corpus.results import DecodingFacts, read_results, write_results
+from actdec.decoder.corpus.sets import spread_repetitions
 
 HOUR_S = 3600
 
@@ -34,6 +43,34 @@ def decoded(run):
         Path("out/incidents.tsv").write_text(incidents)
 
     return write
+
+
+@pytest.fixture
+def measured():
+    """Takes, for each recording of the decoding, a list of movements for each of its sets, or such lists by sensor."""
+
+    def write(**recordings):
+        decoded, sets = read_results("out"), {}
+        for name, own in recordings.items():
+            by_sensor = [each if isinstance(each, dict) else {"shank": each} for each in own]
+            sets[name] = [
+                MeasuredSet(segment.label, number, spread_repetitions(segment), movements, next(iter(movements)))
+                for number, (segment, movements) in enumerate(zip(decoded[name], by_sensor, strict=True), 1)
+            ]
+        write_movements(Path("out"), Measurements(sets, {name: digest_of(decoded[name]) for name in sets}))
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def moved():
+    """Smooth repetitions with these ranges, which take a second each way."""
+
+    def movements(*ranges_deg, hold_s=1.0):
+        course = np.sin(np.linspace(0, np.pi, COURSE_STEPS)) ** 2
+        return [Movement(each, 100, 1, hold_s, 1, -1.5, "gyroscope", "", tuple(each * course)) for each in ranges_deg]
+
+    return movements
 
 
 @pytest.fixture

@@ -200,8 +200,9 @@ def test_python_gives_the_same_tables(decoded, run):
     Path("b.labels.csv").write_text(LABELS + "10,20,plank,\n")
     run("report", "manifest.csv", "out", "--prescription=asked.csv", "--corrections=b.labels.csv", "--day-start=04:00")
     diary = actdec.diary("manifest.csv", "out", prescription="asked.csv", corrections="b.labels.csv", day_start="4:00")
-    for by, file in (("day", "out/diary.tsv"), ("week", "out/weeks.tsv")):
+    for by, file in (("day", "out/diary.tsv"), ("week", "out/weeks.tsv"), ("progress", "out/progress.tsv")):
         written, frame = pd.read_csv(file, sep="\t", true_values=["yes"], false_values=["no"]), diary.to_pandas(by)
+        frame = frame.mask(frame.isna())  # in a column with no text at all, pandas keeps None apart from NaN
         pd.testing.assert_frame_equal(frame, written.astype(frame.dtypes))
         assert diary.to_polars(by).to_dict(as_series=False) == diary.to_dict(by)
     with pytest.raises(actdec.ActdecError, match="Did you mean 'day_start'"):

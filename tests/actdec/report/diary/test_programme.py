@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 import actdec
+from actdec.decoder.corpus.movements import HARDLY_TURNS, MeasuredSet, Measurements, Movement, digest_of
 from actdec.decoder.corpus.prescriptions import read_prescription
 from actdec.decoder.corpus.records import OTHER_EXERCISE, Entry, Segment
 from actdec.decoder.corpus.results import Decoding, DecodingFacts
+from actdec.decoder.corpus.sets import spread_repetitions
 from actdec.frontend.recording import Recording
 from actdec.report.diary.making import make_diary
 
@@ -168,50 +170,86 @@ def test_groups_and_their_names_are_rows_only_of_those_who_did_them_or_should(de
 
 
 DOSES = ("10", "8-12", "30 s", "6 x 5 s", "max", "")
+RANGES = ("", "40", "90")
 MODEL_LABELS = ("squat", "plank")
 
 
 def random_sets(random):
-    """A week's, with and without counts. The model does not know `bridge`."""
+    """A week's, with and without counts. The model does not know `bridge`.
+
+    Each repetition has its range, which is None if it cannot be measured, and the share of its time that is held.
+    """
     return [
-        (DAY_S * day + 200 * number, int(random.integers(10, 90)), random.choice([*MODEL_LABELS, "bridge"]), count)
+        (DAY_S * day + 200 * number, int(random.integers(10, 90)), random.choice([*MODEL_LABELS, "bridge"]), count, how)
         for day in range(7)
         for number in range(1, random.integers(1, 12))
         for count in [None if random.random() < 0.3 else int(random.integers(1, 20))]
+        for how in [[(random.choice([None, *random.uniform(0, 100, 5)]), random.random()) for _ in range(count or 0)]]
     ]
 
 
-def less_of(sets, random):
-    """One set of each day is left out, or cut short in time, in count, or in both. Big steps would hide a rise."""
+def less_of(sets, random, is_measured):
+    """One set of each day is left out, or cut short in time, count, range or hold. Big steps would hide a rise."""
     for _, of_day in groupby(sets, key=lambda each: each[0] // DAY_S):
-        onset_s, length_s, label, count = (own := list(of_day)).pop(index := random.integers(len(own)))
+        onset_s, length_s, label, count, how = (own := list(of_day)).pop(index := random.integers(len(own)))
         shorter_s, fewer = int(random.integers(1, length_s + 1)), count and int(random.integers(1, count + 1))
         if random.random() < 0.4:
-            own.insert(index, (onset_s, random.choice([length_s, shorter_s]), label, random.choice([count, fewer])))
+            left_s, left = random.choice([length_s, shorter_s]), random.choice([count, fewer])
+            if is_measured and count:  # fewer repetitions in the same time would each be held for longer
+                left_s = min(left_s, length_s * left // count)
+            own[index:index] = [(onset_s, left_s, label, left, how)] if left_s else []
+        elif random.random() < 0.4:
+            narrower, briefer = random.choice([1, 0.7, 0.03], 2)
+            how = [(range_deg and narrower * range_deg, briefer * held) for range_deg, held in how]
+            own.insert(index, (onset_s, length_s, label, count, how))
         yield from own
 
 
-def adherences(sets, prescription):
-    """Of each exercise, day and week. The person wore the sensor throughout, and someone else did a `bridge`."""
-    entries = [Entry(Recording(name, ("a",), 1, list, 7 * DAY_S, datetime(2024, 5, 6)), name) for name in ("a", "b")]
-    Path("a.csv").write_text(LABELS + "".join(f"{a},{a + b},{label},{n or ''}\n" for a, b, label, n in sets))
+def movement(length_s, range_deg, held):
+    if range_deg is None or range_deg < 5:
+        return Movement(note="clipped" if range_deg is None else HARDLY_TURNS)
+    return Movement(range_deg, hold_s=held * length_s)
+
+
+def measurements_of(sets):
+    segments = [Segment(onset_s, length_s, label, count) for onset_s, length_s, label, count, _ in sets]
+    measured = [
+        MeasuredSet(each.label, 1, spans_s, {"shank": [movement(b - a, *own) for (a, b), own in timed]}, "shank")
+        for each, (*_, how) in zip(segments, sets, strict=True)
+        if (spans_s := spread_repetitions(each))
+        for timed in [zip(spans_s, how, strict=False)]
+    ]
+    return Measurements({"a": measured}, {"a": digest_of(segments)})
+
+
+def adherences(sets, prescription, is_measured):
+    """Of each exercise, day and week. The person wore the sensor throughout, and someone else did a `bridge`.
+
+    A repetition on the day after the week shows that each exercise can turn the sensor.
+    """
+    labels = enumerate([*MODEL_LABELS, "bridge"])
+    sets = [*sets, *((7 * DAY_S + 200 * number, 5, label, 1, [(90, 0.5)]) for number, label in labels)]
+    entries = [Entry(Recording(name, ("a",), 1, list, 8 * DAY_S, datetime(2024, 5, 6)), name) for name in ("a", "b")]
+    Path("a.csv").write_text(LABELS + "".join(f"{a},{a + b},{label},{n or ''}\n" for a, b, label, n, _ in sets))
     Path("b.csv").write_text(LABELS + "0,30,bridge,10\n")
     decoding = Decoding({"a": [], "b": []}, {}, DecodingFacts(MODEL_LABELS))
-    diary = make_diary(entries, decoding, prescription, {"a": Path("a.csv"), "b": Path("b.csv")})
+    files, measurements = {"a": Path("a.csv"), "b": Path("b.csv")}, measurements_of(sets) if is_measured else None
+    diary = make_diary(entries, decoding, prescription, files, measurements=measurements)
     shares = [each.share_done for day in diary.days[:7] for each in day.exercises if each.asked]
     return np.array([*shares, *(day.adherence for day in diary.days[:7]), diary.weeks[0].adherence])
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_doing_less_never_raises_adherence(seed, tmp_path, monkeypatch):
+@pytest.mark.parametrize("is_measured", [False, True])
+def test_doing_less_never_raises_adherence(seed, is_measured, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     random = np.random.default_rng(seed)
     labels = [*MODEL_LABELS, "bridge", random.choice(MODEL_LABELS)]
-    rows = (f"{label},{random.integers(1, 4)},{random.choice(DOSES)}\n" for label in labels)
-    Path("asked.csv").write_text("Exercise,Sets,Reps\n" + "".join(rows))
+    rows = (f"{label},{random.integers(1, 4)},{random.choice(DOSES)},{random.choice(RANGES)}\n" for label in labels)
+    Path("asked.csv").write_text("Exercise,Sets,Reps,ROM\n" + "".join(rows))
     prescription, sets = read_prescription(Path("asked.csv")), random_sets(random)
-    steps = [adherences(sets, prescription)]
+    steps = [adherences(sets, prescription, is_measured)]
     while sets:
-        steps.append(adherences(sets := list(less_of(sets, random)), prescription))
+        steps.append(adherences(sets := list(less_of(sets, random, is_measured)), prescription, is_measured))
     assert (np.diff(steps, axis=0) <= 1e-9).all()
     assert steps[0][-1] > 0 and not steps[-1].any()

@@ -1,0 +1,71 @@
+"""What `actdec measure` found, given to the sets that the diary counts."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from actdec.decoder.corpus.movements import MeasuredSet, Measurements, Movement
+from actdec.report.diary.coverage import Span
+from actdec.report.diary.done import DoneSet
+from actdec.report.diary.notes import Notes
+from actdec.report.diary.timelines import Track
+
+_CLEAR_TURN_DEG = 20.0  # well beyond what is too small to be measured
+
+
+def with_movements(tracks: Sequence[Track], measurements: Measurements | None, notes: Notes) -> Sequence[Track]:
+    """The tracks are one person's. Measures that are out of date are left out, with a note."""
+    if measurements is None:
+        return tracks
+    current = {
+        track.name: measurements.sets.get(track.name, ()) for track in tracks if _fits(track, measurements, notes)
+    }
+    by_label = defaultdict(list)
+    for each in (each for own in current.values() for each in own):
+        by_label[each.label].append(each)
+    # The ranges of different sensors cannot be compared, so one serves for all of a person's sets of an exercise.
+    sensors = {label: Counter(each.main_sensor for each in own).most_common(1)[0][0] for label, own in by_label.items()}
+    turning = {label for label, own in by_label.items() if _turns_clearly(own, sensors[label])}
+
+    def measured(done: DoneSet) -> DoneSet:
+        near = [each for each in current.get(done.recording, ()) if each.label == done.label and _meets(each, done)]
+        if not near or not done.repetitions or done.group is not None:
+            return done
+        sensor = sensors[done.label] if sensors[done.label] in near[0].movements else near[0].main_sensor
+        timed = [pair for each in near for pair in zip(each.spans_s, each.movements.get(sensor, ()), strict=False)]
+        return replace(done, sensor=sensor, movements=_paired(done, timed), should_turn=done.label in turning)
+
+    return [replace(track, measured_sets=[measured(each) for each in track.sets()]) for track in tracks]
+
+
+def _fits(track: Track, measurements: Measurements, notes: Notes) -> bool:
+    if measurements.is_current(track.name, track.segments):
+        return True
+    if any(each.repetitions and each.group is None for each in track.sets()):
+        fault = (
+            "was measured with other sets than it has now" if track.name in measurements.digests else "was not measured"
+        )
+        finding = (
+            f"{fault}, so its ranges and holds are unknown. Run `actdec measure` again, with the same corrections."
+        )
+        notes.warn(track.entry.subject, track.name, finding)
+    return False
+
+
+def _turns_clearly(sets: Iterable[MeasuredSet], sensor: str) -> bool:
+    return any((each.range_deg or 0) >= _CLEAR_TURN_DEG for own in sets for each in own.movements.get(sensor, ()))
+
+
+def _meets(measured: MeasuredSet, done: DoneSet) -> bool:
+    return measured.onset_s < done.end_s and done.onset_s < measured.end_s
+
+
+def _paired(done: DoneSet, timed: Sequence[tuple[Span, Movement]]) -> tuple[Movement, ...]:
+    """One for each of the set's repetitions. Measuring may have moved their edges to the resting pose."""
+    own = [(span_s, each) for span_s, each in timed if done.onset_s <= sum(span_s) / 2 <= done.end_s]
+    if len(own) == len(done.repetitions):
+        return tuple(each for _, each in own)
+    return tuple(
+        next((each for span_s, each in own if from_s <= sum(span_s) / 2 < to_s), Movement())
+        for from_s, to_s in done.repetitions
+    )

@@ -1,0 +1,1 @@
+"""Each person's exercises over the weeks, on the page and in figures."""
