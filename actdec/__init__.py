@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from actdec._classifier import TrialClassifier
     from actdec._diary import Diary, diary
     from actdec._discovery import discover
+    from actdec._measures import Movements, measure
     from actdec._scores import Scores, score
     from actdec._segments import Segments
     from actdec._stream import Stream
@@ -25,6 +26,7 @@ __version__ = "0.1.0"
 __all__ = [
     "ActdecError",
     "Diary",
+    "Movements",
     "Recognizer",
     "Scores",
     "Segment",
@@ -35,6 +37,7 @@ __all__ = [
     "diary",
     "discover",
     "load",
+    "measure",
     "score",
 ]
 # Where each name is defined. The others can be had from _api.
@@ -43,6 +46,8 @@ _MODULES = {
     "Diary": "_diary",
     "diary": "_diary",
     "discover": "_discovery",
+    "Movements": "_measures",
+    "measure": "_measures",
     "score": "_scores",
 }
 

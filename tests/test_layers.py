@@ -21,7 +21,7 @@ LAYERS = [
     ["frontend.intake", "frontend.placement", "frontend.readers"],
     ["frontend.pipeline"],
     ["decoder.corpus", "decoder.simulation"],
-    ["decoder.legacy"],
+    ["decoder.kinematics", "decoder.legacy"],
     ["decoder.model"],
     ["decoder.scoring", "decoder.search"],
     ["decoder.adaptation", "decoder.finder", "decoder.training.data"],

@@ -43,6 +43,7 @@ _GROUPS = {
         "plot": ("plot", "draw a figure for a paper"),
     },
     "Grade how an exercise was done": {
+        "measure": ("measure", "give each repetition's range of motion, speed, hold and smoothness"),
         "features": ("features", "write a table of named features, a row a segment"),
         "select": ("select", "rank the features of such a table"),
         "assess": ("assess", "test, train and store an assessor that grades segments"),

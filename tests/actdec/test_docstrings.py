@@ -10,7 +10,7 @@ import actdec
 from actdec import examples, selection
 
 LONGEST_SIGNATURE = 360  # three lines
-NOT_MADE_BY_THE_USER = (actdec.ActdecError, actdec.Diary, actdec.Stream)
+NOT_MADE_BY_THE_USER = (actdec.ActdecError, actdec.Diary, actdec.Movements, actdec.Stream)
 
 
 def public_objects():
