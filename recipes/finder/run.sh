@@ -59,4 +59,4 @@ if [ -n "$corpus" ]; then
 fi
 
 stage 5 "Write the results"
-write_results_with "$recipe/local/results.py" "${sections[@]}"
+write_results_with "$steps/sections.py" "$recipe/local/about.md" "${sections[@]}"

@@ -4,24 +4,20 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from steps.knee_pad import RATE_HZ, SENSORS, read_trial, trials_by_form
 from steps.preparation import write_counted_sets, write_manifest
 
-from actdec.toolkit.scores import natural_order
 from actdec.toolkit.script import plain_messages
 
-RATE_HZ, LEAST_TRIALS = 148.148, 4
-SENSORS = {"right_thigh": 0, "right_shank": 2, "left_thigh": 4, "left_shank": 6}
-AXES = [6 * sensor + axis for sensor in SENSORS.values() for axis in range(3)]
+LEAST_TRIALS = 4
 
 
 def prepare(out: Path, corpus: Path) -> None:
     rows = []
-    for folder in sorted(corpus.glob("Subject_*/[0-5]")):  # the other labels are walking
-        trials = sorted(folder.glob("Trial_*/imu.npy"), key=lambda path: natural_order(path.parent.name))
+    for subject, label, trials in trials_by_form(corpus):
         if len(trials) >= LEAST_TRIALS:
-            samples = np.concatenate([np.load(path)[AXES].T for path in trials])
-            name, subject = f"{folder.parent.name}_{folder.name}", folder.parent.name.removeprefix("Subject_")
-            sets = [(0, len(samples), folder.name, len(trials))]
+            samples = np.concatenate([read_trial(path)[..., :3] for path in trials]).reshape(-1, 3 * len(SENSORS))
+            name, sets = f"Subject_{subject}_{label}", [(0, len(samples), label, len(trials))]
             rows.append(write_counted_sets(out, name, subject, samples, RATE_HZ, list(SENSORS), sets))
     write_manifest(out, rows)
 
