@@ -6,6 +6,14 @@ from typing import Any
 from actdec.base.options import choice, integer, listed, number, option
 from actdec.frontend.settings import Conditioning
 
+MOTION_MEASURES = {  # each feature's column in movements.tsv
+    "range": "range_deg",
+    "peak-speed": "peak_speed_deg_s",
+    "time-out": "out_s",
+    "hold": "hold_s",
+    "time-back": "back_s",
+    "smoothness": "smoothness",
+}
 FEATURE_SETS = {
     "fescom": (
         "mean",
@@ -24,6 +32,7 @@ FEATURE_SETS = {
     "thermal": ("mean", "std", "time-above", "energy", "peak-power", "peak-frequency", "mean-density"),
     "movement": ("length", "excursion"),
     "course": ("fifth-1", "fifth-2", "fifth-3", "fifth-4", "fifth-5"),
+    "motion": tuple(MOTION_MEASURES),
 }
 FEATURE_NAMES = tuple(dict.fromkeys(name for names in FEATURE_SETS.values() for name in names))
 SELECTORS = ("none", "fescom", "wrapper", "wcvfs", "mrmr", "ilfs", "pair")

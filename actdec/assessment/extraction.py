@@ -9,14 +9,16 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from actdec.assessment.assessor_options import FeatureOptions
+from actdec.assessment.assessor_options import MOTION_MEASURES, FeatureOptions
 from actdec.assessment.features import Trial, feature_names, feature_values, with_log_amplitudes
+from actdec.assessment.motion import motion_features
 from actdec.assessment.subject_scaling import scaled
 from actdec.base import progress
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.sets import repetitions_of
 from actdec.frontend.recording import Recording, to_samples
+from actdec.frontend.signal.channels import conform
 from actdec.frontend.signal.conditioning import Plan
 
 log = logging.getLogger(__name__)
@@ -43,7 +45,12 @@ class Extractor:
 
     @cached_property
     def names(self) -> list[str]:
-        return feature_names(self.plan.channels, self.options.features)
+        """Those of `values`. The features of `motion` need the whole recording, so only `table` has them."""
+        return feature_names(self.plan.channels, self._of_samples)
+
+    @cached_property
+    def _of_samples(self) -> list[str]:
+        return [name for name in self.options.features if name not in MOTION_MEASURES]
 
     def cut(self, entry: Entry) -> Iterator[tuple[Segment, np.ndarray]]:
         """Each segment with its filtered samples."""
@@ -67,7 +74,9 @@ class Extractor:
             parts = []
 
     def values(self, samples: np.ndarray) -> np.ndarray:
-        values = feature_values(Trial(samples, self.rate_hz, self.options.full_range), self.options.features)
+        if not self._of_samples:
+            return np.empty(0)
+        values = feature_values(Trial(samples, self.rate_hz, self.options.full_range), self._of_samples)
         # With a row for each subject, the logarithm is taken of the means, or the faintest segments would rule them.
         takes_logs = self.options.amplitudes == "log" and self.options.rows == "segment"
         return with_log_amplitudes(values, self.names) if takes_logs else values
@@ -82,19 +91,25 @@ class Extractor:
             for entry, segment, _ in rows
         ]
         table = pl.DataFrame(facts, ["recording", "subject", "onset", "duration", "label"], orient="row")
-        table = table.hstack(pl.DataFrame(np.array([values for *_, values in rows]), self.names, orient="row"))
-        return scaled(table, self.names, self.options.normalize)
+        names = list(dict.fromkeys(name for *_, features in rows for name in features))
+        values = np.array([[features.get(name, np.nan) for name in names] for *_, features in rows])
+        return scaled(table.hstack(pl.DataFrame(values, names, orient="row")), names, self.options.normalize)
 
-    def _rows(self, entry: Entry) -> list[tuple[Entry, Segment, np.ndarray]]:
+    def _rows(self, entry: Entry) -> list[tuple[Entry, Segment, dict[str, float]]]:
         rows, faults, channels = [], Counter[str](), self.plan.channels
         for segment, samples in self.cut(entry):
-            rows.append((entry, segment, self.values(samples)))
+            rows.append((entry, segment, dict(zip(self.names, self.values(samples), strict=True))))
             faults.update(channels[index] for index in _faulty_channels(samples))
         if faults:
             log.warning(
                 "%s: %s missing or flat in up to %d of %d segments, whose features and grades are unreliable",
                 *(entry.name, ", ".join(faults), max(faults.values()), len(rows)),
             )
+        if motion := [name for name in self.options.features if name in MOTION_MEASURES]:
+            recording = conform(entry.recording, self.plan.inputs, entry.recording.rate_hz)
+            measured = motion_features(recording, [segment for _, segment, _ in rows], motion)
+            for (*_, features), own in zip(rows, measured, strict=True):
+                features |= own
         return rows
 
     def _joined(self, entry: Entry, segment: Segment, parts: list[np.ndarray]) -> Iterator[tuple[Segment, np.ndarray]]:
@@ -131,7 +146,6 @@ def with_repetitions(
     def parts(sets: Sequence[Segment]) -> Iterator[Segment]:
         for each in sets:
             spans_s = [] if each.label in whole else repetitions_of(each)
-            for onset_s, end_s in spans_s or [(each.onset_s, each.end_s)]:
-                yield Segment(onset_s, end_s - onset_s, each.label)
+            yield from [Segment(onset_s, end_s - onset_s, each.label) for onset_s, end_s in spans_s] or [each]
 
     return [replace(entry, segments=tuple(parts(decoded[entry.name]))) for entry in known]

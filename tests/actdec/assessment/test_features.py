@@ -45,7 +45,7 @@ EXPECTED = {
 }
 
 
-@pytest.mark.parametrize("name", FEATURE_NAMES)
+@pytest.mark.parametrize("name", [name for name in FEATURE_NAMES if name not in FEATURE_SETS["motion"]])
 def test_each_feature(name):
     values = feature_values(Trial(np.column_stack([X, np.zeros(8)]), 4.0, 40.0), [name])
     assert values[0] == pytest.approx(EXPECTED[name])

@@ -117,3 +117,27 @@ def test_a_grade_that_means_something_else_for_each_person_and_exercise(run):
     run("grade", "assessor", "t.csv", "--from-table", "--out", "g.csv")
     assert pl.read_csv("g.csv")["grade"].to_list() == [row[2] for row in rows]
     assert "tells the labels" in run("assess", "t.csv", "--normalize", "exercise", "--target", "label", status=1).err
+
+
+def test_repetitions_are_graded_by_their_range(run, table):
+    ranges_deg, random = [80, 40, 85, 45, 75, 35], np.random.default_rng(0)
+    swing = np.pad(np.sin(np.linspace(0, np.pi, 150)) ** 2, 25)  # 4 s at 50 Hz
+    angle_rad = np.radians(np.outer(ranges_deg, swing)).ravel()
+    samples = random.normal(0, 0.003, (len(angle_rad), 6))
+    samples[:, 1:4] += np.column_stack([np.sin(angle_rad), np.cos(angle_rad), 50 * np.gradient(angle_rad)])
+    channels = [f"shank_{kind}_{axis}" for kind in ("acc", "gyr") for axis in "xyz"]
+    pl.DataFrame(samples, channels, orient="row").write_csv("a.csv")
+    labels = "".join(f"{4 * k},{4 * k + 4},{'full' if k % 2 == 0 else 'short'}\n" for k in range(6))
+    Path("labels.csv").write_text(f"start,end,label\n{labels}")
+    Path("manifest.csv").write_text("recording,subject,signal,labels,rate\na,1,a.csv,labels.csv,50\n")
+    run("features", "manifest.csv", "--out", "t.csv", "--features", "motion")
+    features = pl.read_csv("t.csv")
+    assert features.columns[5:7] == ["shank:range", "shank:peak-speed"]
+    np.testing.assert_allclose(features["shank:range"], ranges_deg, atol=3)
+    run("assess", "t.csv", "--classifier", "tree", "--out", "assessor")
+    run("grade", "assessor", "manifest.csv", "--out", "g.tsv")
+    assert [row["grade"] for row in table("g.tsv")] == ["full", "short"] * 3
+
+    Path("labels.csv").write_text("start,end,label,repetitions\n0,24,extension,6\n")
+    run("features", "manifest.csv", "--out", "t.csv", "--features", "length,range")
+    np.testing.assert_allclose(pl.read_csv("t.csv").row(0)[5:], [24, np.median(ranges_deg)], atol=3)
