@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", type=Path, nargs="+", metavar="PATH", help="as listed above")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="a .png, .svg or .pdf file")
     parser.add_argument("--recording", metavar="NAME", help="timeline, overlay: which one (default: the first)")
-    parser.add_argument("--subject", metavar="NAME", help="progress: whose (default: the first person's)")
+    parser.add_argument("--subject", metavar="NAME", help="progress, overlay: whose (default: the first person's)")
     parser.add_argument(
         "--exercise", type=checked(listed()), metavar="A,B*", help="progress, overlay: which ones (default: all)"
     )
@@ -63,6 +63,9 @@ def run(arguments: argparse.Namespace) -> None:
         raise ActdecError(
             f"{arguments.kind}: got {len(arguments.paths)} path(s). `actdec plot --help` lists what it takes."
         )
+    if arguments.kind not in ("progress", "overlay"):
+        for name in (name for name in ("corrections", "prescription", "visit", "exercise") if getattr(arguments, name)):
+            raise ActdecError(f"--{name}: is only for the figures progress and overlay. Leave it out.")
     optional_module("matplotlib", "plots")
     from actdec.report.figures import save_figure
 
@@ -104,7 +107,7 @@ def _progress(arguments: argparse.Namespace) -> "Figure":
 
     people = histories(given_diary(arguments, *_decoded_inputs(arguments)))
     if (subject := arguments.subject or next(iter(people))) not in people:
-        raise ActdecError(f"--subject: there is no {subject!r}. {did_you_mean(subject, list(people))}")
+        raise _no_such_subject(subject, people)
     if not people[subject]:
         raise ActdecError(
             f"{subject}: has no exercise on a day with a date. "
@@ -118,7 +121,10 @@ def _overlay(arguments: argparse.Namespace) -> "Figure":
     from actdec.report.progress.visits import comparisons
 
     entries, decoding = _decoded_inputs(arguments)
-    entry, *_ = chosen_recordings(entries, arguments.recording)
+    theirs = [entry for entry in entries if arguments.subject in (None, entry.subject)]
+    if not theirs:
+        raise _no_such_subject(arguments.subject, {entry.subject for entry in entries})
+    entry, *_ = chosen_recordings(theirs, arguments.recording)
     own = comparisons(given_diary(arguments, entries, decoding), arguments.visit).get(entry.subject, {})
     own = {label: each.of_recordings([entry.name]) for label, each in own.items()}
     if not (measured := [label for label, each in own.items() if each.sets]):
@@ -127,6 +133,10 @@ def _overlay(arguments: argparse.Namespace) -> "Figure":
             f"Run `actdec measure` with --segments {arguments.decoded}, or name another --recording."
         )
     return figures.overlay({label: own[label] for label in _chosen_labels(arguments, measured)})
+
+
+def _no_such_subject(subject: str, subjects: Iterable[str]) -> ActdecError:
+    return ActdecError(f"--subject: there is no {subject!r}. {did_you_mean(subject, sorted(subjects))}")
 
 
 def _chosen_labels(arguments: argparse.Namespace, labels: Iterable[str]) -> list[str]:

@@ -126,7 +126,8 @@ def test_plot_draws_the_same(study, run):
 
     figure = plot("progress", *ASKED)
     assert all(text in figure for text in ("Repetitions a week", "Range at shank", ">asked<"))
-    assert "$lunge$" in plot("progress", "--subject", "bob")
+    assert "$lunge$" in plot("progress", "--subject", "bob") and "$lunge$" in plot("overlay", "--subject", "bob")
+    assert "only for the figures progress and overlay" in plot("timeline", "--corrections", ".", status=1)
     assert plot("overlay", "--recording", "third").count("stroke: #d55e00") == 2 + 1  # and one in the legend
     assert "#d55e00" not in plot("overlay", "--recording", "first")
     assert "Did you mean 'ann'" in plot("progress", "--subject", "anne", status=1)
