@@ -1,7 +1,7 @@
 """Where a set's repetitions begin and end: in the resting pose, on either side of each of its excursions."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -11,6 +11,7 @@ from actdec.decoder.kinematics.tracks import LEAST_RANGE_DEG
 
 _SMOOTHING, _SLACK = 0.02, 0.25  # shares of a repetition's length
 _AT_REST = 0.04  # of the way to the far end
+_CLEARLY_FURTHER = 2.0  # a ratio of distances
 _MOST_MISCOUNTED = 0.25  # of the count
 _CLEAR_GAP = 0.5  # the next excursion is at most so large, beside the smallest that is a repetition
 
@@ -48,12 +49,13 @@ def spans_at_rest(orientations: np.ndarray, given: Sequence[Span], *, is_placed:
 
 
 def _resting_poses(poses: np.ndarray, edges: np.ndarray) -> list[np.ndarray]:
-    """The pose at the edges, which is right if the sides alternate, and the end of the movement nearest to it."""
+    """The pose at the edges, which is right if the sides alternate, and each end of the movement that may be meant."""
     at_edges = np.median(poses[edges.ravel()], axis=0)
     along = poses @ np.linalg.eigh(np.cov(poses.T))[1][:, -1]
     low, high = np.percentile(along, [5, 95])
     ends = poses[along <= low].mean(axis=0), poses[along >= high].mean(axis=0)
-    return [at_edges, min(ends, key=lambda end: float(np.linalg.norm(end - at_edges)))]
+    distances = np.linalg.norm(np.array(ends) - at_edges, axis=1)
+    return [at_edges, *compress(ends, distances <= _CLEARLY_FURTHER * distances.min())]
 
 
 def _excursions(course_deg: np.ndarray, count: int, leeway: int) -> tuple[float, np.ndarray]:

@@ -99,7 +99,7 @@ def _tilt_track(acceleration_g: np.ndarray, rate_hz: float) -> Track:
     is_missing = np.isnan(acceleration_g[:, 0])
     postures_g = _spread(np.nan_to_num(acceleration_g), _POSTURE_SMOOTHING_S * rate_hz)[~is_missing]
     if not _GRAVITY_G[0] < np.median(np.linalg.norm(postures_g, axis=1)) < _GRAVITY_G[1]:
-        return Track.unknown(len(acceleration_g), "the accelerometer shows no gravity")
+        return Track.unknown(len(acceleration_g), "the accelerometer shows no steady gravity")
     ups = unit_vectors(_smoothed(acceleration_g, _TILT_SMOOTHING_S * rate_hz))
     faults = {DROPOUT: is_missing, CLIPPED: is_clipped(acceleration_g, _LEAST_RANGE_G)}
     return Track(TILT, following(ups), faults, _TILT_ONLY, np.nan_to_num(acceleration_g))

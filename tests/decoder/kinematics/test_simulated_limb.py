@@ -173,7 +173,7 @@ def test_a_gyroscope_with_other_axes_gives_way_to_the_tilt(lifts):
 
 def test_acceleration_without_gravity_gives_no_tilt():
     found = measured(np.random.default_rng(7).normal(size=(700, 3)), EACH_LIFT, AXES[:3])
-    assert set(found["note"]) == {"the accelerometer shows no gravity"}
+    assert set(found["note"]) == {"the accelerometer shows no steady gravity"}
 
 
 def test_repetitions_that_were_cut_on_the_way_are_moved_to_the_resting_pose(lifts):
