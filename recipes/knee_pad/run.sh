@@ -2,11 +2,14 @@
 # Patients with a knee pathology: which exercise a trial is, and whether it was done rightly or in which wrong way.
 # The best system is `actdec assess`. With a training flag, such as --preset auto, the HMM decoder is tested too.
 #
-# usage: recipes/knee_pad/run.sh --corpus DIR [options]
+# usage: recipes/knee_pad/run.sh --corpus DIR [--leg-angles DIR] [options]
+#
+# --leg-angles DIR adds a test of the knee's range against a camera's.
 
 # shellcheck source=../steps/recipe.sh
 . "$(dirname "$0")/../steps/recipe.sh"
 require_corpus 'Subject_*/[0-5]/Trial_*/imu.npy'
+[ -z "$leg_angles" ] || require_files --leg-angles "$leg_angles" 'parsed_h5_csv/*/*/*.csv'
 set_up
 trials=--trials
 sections=("$work/decode/forms.md")
@@ -34,5 +37,13 @@ if [ -n "$has_training_flags" ]; then
   sections+=("$work/hmm.md")
 fi
 
-stage 5 "Results"
+stage 5 "Range of motion"
+step ranges.md run_script "$recipe/local/ranges.py" "$work/ranges.md" "$work/data"
+sections+=("$work/ranges.md")
+if [ -n "$leg_angles" ]; then
+  step angles.md run_script "$recipe/local/angles.py" "$work/angles.md" "$leg_angles"
+  sections+=("$work/angles.md")
+fi
+
+stage 6 "Results"
 write_results_with "$steps/sections.py" "$recipe/local/about.md" "${sections[@]}"
