@@ -6,7 +6,7 @@ from actdec.base.runs import runs_of
 
 _LONGEST_BRIDGED_S = 0.06
 _AT_THE_TOP, _JUST_BELOW, _LEAST_PILE, _FEWEST_CLIPPED = 0.998, 0.95, 2.0, 3
-_LEAST_FROZEN_S = 0.25
+_LEAST_FROZEN_S, _FLANK_S = 0.25, 0.03
 
 
 def bridged(samples: np.ndarray, rate_hz: float) -> np.ndarray:
@@ -29,9 +29,13 @@ def is_frozen(samples: np.ndarray, rate_hz: float, least_jump: float) -> np.ndar
     return frozen
 
 
-def is_clipped(samples: np.ndarray, least_range: float) -> np.ndarray:
-    """Where an axis stays at its furthest value, and piles up there as no peak of a movement does."""
-    clipped = np.zeros(len(samples), bool)
+def clipped_areas(samples: np.ndarray, least_range: float, rate_hz: float) -> np.ndarray:
+    """For each sample of a clipped peak, about how much was cut off that peak, in its unit times seconds. Else 0.
+
+    A clipped axis stays at its furthest value, and piles up there as no peak of a movement does. What is missing is
+    taken for a parabola that is as steep as the peak's flanks.
+    """
+    areas, flank = np.zeros(len(samples)), max(2, round(_FLANK_S * rate_hz))
     changes = np.flatnonzero(np.diff(samples, axis=0).any(axis=1))
     repeats = np.median(np.diff(changes)) if len(changes) > 1 else 1  # a slower sensor's values may be held
     for values in np.nan_to_num(np.concatenate([samples.T, -samples.T])):
@@ -39,5 +43,7 @@ def is_clipped(samples: np.ndarray, least_range: float) -> np.ndarray:
             is_at_top = values >= _AT_THE_TOP * top
             just_below = np.count_nonzero(values >= _JUST_BELOW * top) - is_at_top.sum()
             if is_at_top.sum() >= max(_FEWEST_CLIPPED * repeats, _LEAST_PILE * just_below):
-                clipped |= is_at_top
-    return clipped
+                for start, stop in runs_of(is_at_top):
+                    slope = (top - values[max(0, start - flank) : stop + flank].min()) / (flank - 1)
+                    areas[start:stop] += slope * (stop - start) ** 2 / 6 / rate_hz
+    return areas

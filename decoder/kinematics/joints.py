@@ -59,7 +59,8 @@ def joint_track(first: Track, second: Track, rate_hz: float, exercise: tuple[int
             is_undecided[start:stop] = note is None
             notes.append(note or "")
     faults["cannot tell whether the segments turn together or against each other"] = is_undecided
-    return Track(method if first.method and second.method else "", orientations, faults, joined_notes(notes))
+    method, too_fast = method if first.method and second.method else "", [*first.too_fast, *second.too_fast]
+    return Track(method, orientations, faults, joined_notes(notes), too_fast=too_fast)
 
 
 def _relative(

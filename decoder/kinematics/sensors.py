@@ -10,13 +10,14 @@ from scipy.spatial.transform import Rotation
 
 from actdec.base.runs import runs_of
 from actdec.decoder.corpus.movements import GONIOMETER, GYROSCOPE, TILT, joined_notes
-from actdec.decoder.kinematics.faults import bridged, is_clipped, is_frozen
+from actdec.decoder.kinematics.faults import bridged, clipped_areas, is_frozen
 from actdec.decoder.kinematics.gyroscope import Calibration, Calibrator
 from actdec.decoder.kinematics.rotations import between_samples, following, integrated, unit_vectors
 from actdec.decoder.kinematics.tracks import CLIPPED, DROPOUT, Track
 
 _TILT_SMOOTHING_S, _POSTURE_SMOOTHING_S, _LEVELLING_S, _GONIOMETER_SMOOTHING_S = 0.15, 0.5, 4.0, 0.02
 _LEAST_RANGE_G, _LEAST_RANGE_DEG_S = 1.4, 120.0  # no device ends below these
+_MOST_LOST_DEG = 2.0  # to one clipped peak
 _LEAST_JUMP_G = 0.3
 _GRAVITY_G = (0.4, 2.0)  # between which the smoothed acceleration mostly lies if it has gravity
 _ANGLES_DEG = (np.pi, 720.0)  # between which a goniometer's largest value lies
@@ -101,7 +102,8 @@ def _tilt_track(acceleration_g: np.ndarray, rate_hz: float) -> Track:
     if not _GRAVITY_G[0] < np.median(np.linalg.norm(postures_g, axis=1)) < _GRAVITY_G[1]:
         return Track.unknown(len(acceleration_g), "the accelerometer shows no steady gravity")
     ups = unit_vectors(_smoothed(acceleration_g, _TILT_SMOOTHING_S * rate_hz))
-    faults = {DROPOUT: is_missing, CLIPPED: is_clipped(acceleration_g, _LEAST_RANGE_G)}
+    lost_rad = clipped_areas(acceleration_g, _LEAST_RANGE_G, rate_hz) / (np.sqrt(2 * np.pi) * _TILT_SMOOTHING_S)
+    faults = {DROPOUT: is_missing, CLIPPED: np.degrees(lost_rad) > _MOST_LOST_DEG}
     return Track(TILT, following(ups), faults, _TILT_ONLY, np.nan_to_num(acceleration_g))
 
 
@@ -109,13 +111,16 @@ def _gyroscope_track(
     readings: np.ndarray, acceleration_g: np.ndarray, rate_hz: float, calibration: Calibration
 ) -> Track:
     rates_deg_s = calibration.scale * readings - calibration.bias_deg_s
-    faults = {DROPOUT: np.isnan(readings[:, 0]), CLIPPED: is_clipped(rates_deg_s, _LEAST_RANGE_DEG_S)}
+    lost_deg = clipped_areas(rates_deg_s, _LEAST_RANGE_DEG_S, rate_hz)
+    faults = {DROPOUT: np.isnan(readings[:, 0]), CLIPPED: lost_deg > _MOST_LOST_DEG}
     orientations = integrated(between_samples(np.radians(np.nan_to_num(rates_deg_s))) / rate_hz)
     for start, stop in runs_of(~(faults[DROPOUT] | faults[CLIPPED])):
         if stop - start >= _FEWEST_SAMPLES:
             orientations[start:stop] = _levelled(orientations[start:stop], acceleration_g[start:stop], rate_hz)
     note = "" if calibration.is_usual else "the gyroscope's scale is estimated"
-    return Track(GYROSCOPE, orientations, faults, note, np.nan_to_num(acceleration_g))
+    return Track(
+        GYROSCOPE, orientations, faults, note, np.nan_to_num(acceleration_g), np.flatnonzero(lost_deg).tolist()
+    )
 
 
 def _levelled(orientations: np.ndarray, acceleration_g: np.ndarray, rate_hz: float) -> np.ndarray:

@@ -1,5 +1,6 @@
 """How a segment or a joint turns over a stretch of samples, and the measures of one repetition in it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +24,7 @@ class Track:
     faults: dict[str, np.ndarray] = field(default_factory=dict)  # by reason, which samples have it
     note: str = ""
     acceleration_g: np.ndarray | None = None  # a sensor's own, along its axes
+    too_fast: Sequence[int] = ()  # the samples whose speed is clipped, however little of the angle that costs
 
     @classmethod
     def unknown(cls, length: int, reason: str) -> "Track":
@@ -48,15 +50,16 @@ def measure_repetition(track: Track, start: int, stop: int, rate_hz: float) -> M
     out, back, note = find_phases(course_deg)
     # A hold is no unevenness, so each move is judged by itself.
     moves = [speeds_deg_s[int(move.start) : int(move.stop) + 1] for move in (out, back) if move] or [speeds_deg_s]
+    is_too_fast = any(start <= row < stop for row in track.too_fast)
     steps = np.linspace(0, len(course_deg) - 1, COURSE_STEPS)
     return Movement(
         range_deg,
-        peak_speed_deg_s=float(speeds_deg_s.max()),
+        peak_speed_deg_s=None if is_too_fast else float(speeds_deg_s.max()),
         out_s=(out.stop - out.start) / rate_hz if out else None,
         hold_s=(back.start - out.stop) / rate_hz if out and back else None,
         back_s=(back.stop - back.start) / rate_hz if back else None,
         smoothness=float(np.mean([spectral_arc_length(each, rate_hz) for each in moves])),
         method=track.method,
-        note=joined_notes([note, track.note]),
+        note=joined_notes([note, "the peak speed is clipped" * is_too_fast, track.note]),
         course_deg=tuple(np.interp(steps, np.arange(len(course_deg)), course_deg).tolist()),
     )

@@ -18,8 +18,9 @@ EXERCISES = {"Squats": ("0", "1", "2"), "Extensions": (FULL, SHORT, "5")}
 METHODS = ("With the gyroscope", "Accelerometer alone")
 NOTE = """\
 Each trial is measured by itself, with no unit or placement given. The AUC is the chance that a patient's full extension
-has a wider range than one of their short ones, by the sensor that turns most, and is averaged over the patients. The
-differences are the tilt less the gyroscope's range, in degrees, for that sensor and for all that have both."""
+has a wider range than one of their short ones, by the sensor that turns most, and is averaged over the patients. A
+range that is n/a counts as 0 there. The differences are the tilt less the gyroscope's range, in degrees, for that
+sensor and for all that have both."""
 
 Ranges = np.ndarray  # (methods, sensors), NaN where it is n/a
 

@@ -150,6 +150,13 @@ def test_a_clipped_gyroscope_gives_no_range():
     assert found["note"][0] == "clipped" and found["range_deg"] == [None, pytest.approx(30, abs=2)]
 
 
+def test_a_peak_that_is_barely_clipped_costs_only_the_speed(lifts):
+    limit_deg_s = 0.93 * np.abs(lifts[:, 3:]).max()
+    faster = np.hstack([lifts[:, :3], 2 * lifts[:, 3:].clip(-limit_deg_s, limit_deg_s)])
+    found = measured(faster, [(a / 2, b / 2, label) for a, b, label in EACH_LIFT], rate_hz=2 * RATE_HZ)
+    assert found["range_deg"] == pytest.approx([90] * 3, abs=3) and found["peak_speed_deg_s"] == [None] * 3
+
+
 @pytest.mark.parametrize("unit", [1, np.pi / 180])
 def test_a_sensor_that_hardly_turns_gives_no_range(unit):
     random = np.random.default_rng(6)
