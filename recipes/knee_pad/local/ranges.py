@@ -4,6 +4,7 @@ import sys
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from sklearn.metrics import roc_auc_score
@@ -18,41 +19,58 @@ EXERCISES = {"Squats": ("0", "1", "2"), "Extensions": (FULL, SHORT, "5")}
 METHODS = ("With the gyroscope", "Accelerometer alone")
 NOTE = """\
 Each trial is measured by itself, with no unit or placement given. The AUC is the chance that a patient's full extension
-has a wider range than one of their short ones, by the sensor that turns most, and is averaged over the patients. A
-range that is n/a counts as 0 there. The differences are the tilt less the gyroscope's range, in degrees, for that
-sensor and for all that have both."""
-
-Ranges = np.ndarray  # (methods, sensors), NaN where it is n/a
+has a wider range than one of their short ones, by the sensor that turns most, and is averaged over the patients. Where
+a sensor is clipped, that range is unknown. Such trials are left out, and the last column takes the sensor for still.
+The differences are the tilt less the gyroscope's range, in degrees, for that sensor and for all that have both."""
 
 
-def ranges_deg(entry: Entry) -> Ranges:
+class Trial(NamedTuple):
+    entry: Entry
+    ranges_deg: np.ndarray  # (methods, sensors), NaN where it is n/a
+    is_clipped: list[bool]  # by method
+
+
+def measured(entry: Entry) -> Trial:
     whole = entry.recording
     alone = conform(whole, [name for name in whole.channels if "_acc_" in name], whole.rate_hz)
     sets = (measure_labels([replace(entry, recording=each)], {}).sets[entry.name][0] for each in (whole, alone))
-    return np.array([[own[0].range_deg for own in each.movements.values()] for each in sets], float)
+    movements = [[own[0] for own in each.movements.values()] for each in sets]
+    ranges_deg = np.array([[each.range_deg for each in own] for own in movements], float)
+    return Trial(entry, ranges_deg, [any(each.note == "clipped" for each in own) for own in movements])
 
 
-def auc_table(trials: list[tuple[Entry, Ranges]]) -> str:
+def aucs(trials: list[Trial], method: int) -> list[float]:
+    """Of each patient who has both forms."""
     by_subject = defaultdict(list)
-    for entry, ranges in trials:
-        if entry.labels[0] in (FULL, SHORT):
-            by_subject[entry.subject].append([entry.labels[0] == FULL, *np.nan_to_num(ranges).max(axis=1)])
-    patients = [np.array(own).T for own in by_subject.values() if len({row[0] for row in own}) == 2]
-    if not patients:
-        return "No patient has both full and short extensions."
-    aucs = np.array([[roc_auc_score(is_full, each) for each in ranges] for is_full, *ranges in patients])
-    return table_of(
-        [
-            {"Range": method, "Patients": str(len(own)), "AUC": f"{own.mean():.3f}", "Lowest": f"{own.min():.3f}"}
-            for method, own in zip(METHODS, aucs.T, strict=True)
-        ]
-    )
+    for entry, ranges_deg, _ in trials:
+        by_subject[entry.subject].append([entry.labels[0] == FULL, np.nan_to_num(ranges_deg[method]).max()])
+    return [roc_auc_score(*np.array(own).T) for own in by_subject.values() if len({row[0] for row in own}) == 2]
 
 
-def difference_table(trials: list[tuple[Entry, Ranges]]) -> str:
+def auc_table(trials: list[Trial]) -> str:
+    rows, extensions = [], [each for each in trials if each.entry.labels[0] in (FULL, SHORT)]
+    for method, name in enumerate(METHODS):
+        known = [each for each in extensions if not each.is_clipped[method]]
+        if not (own := aucs(known, method)):
+            return "No patient has both full and short extensions."
+        rows.append(
+            {
+                "Range": name,
+                "Patients": str(len(own)),
+                "Trials": str(len(known)),
+                "AUC": f"{np.mean(own):.3f}",
+                "Lowest": f"{min(own):.3f}",
+                "Clipped trials": str(len(extensions) - len(known)),
+                "AUC with those": f"{np.mean(aucs(extensions, method)):.3f}",
+            }
+        )
+    return table_of(rows)
+
+
+def difference_table(trials: list[Trial]) -> str:
     rows = []
     for name, labels in {**EXERCISES, "All": sum(EXERCISES.values(), ())}.items():
-        if own := [ranges for entry, ranges in trials if entry.labels[0] in labels]:
+        if own := [ranges for entry, ranges, _ in trials if entry.labels[0] in labels]:
             turned_deg, tilted_deg = np.stack(own, axis=1)
             differences_deg = tilted_deg - turned_deg
             main_deg = differences_deg[np.arange(len(own)), np.nan_to_num(turned_deg).argmax(axis=1)]
@@ -70,7 +88,7 @@ def difference_table(trials: list[tuple[Entry, Ranges]]) -> str:
 
 
 def section(data: Path) -> str:
-    trials = [(entry, ranges_deg(entry)) for entry in read_data_dir(data)]
+    trials = list(map(measured, read_data_dir(data)))
     return f"## Range of motion\n\n{NOTE}\n\n{auc_table(trials)}\n\n{difference_table(trials)}"
 
 
