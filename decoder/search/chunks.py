@@ -75,7 +75,15 @@ def scored(model: Model, moments: Moments | None, part: InContext) -> tuple[Fram
 def searching_stage(model: Model, moments: Moments | None, start: Callable[[Model, int], Search]) -> Stage:
     frontend = replace(model.frontend, placement_classifiers=(), reference=None)  # these need not travel
     model = replace(model, frontend=frontend)
-    return shared_search(partial(scored, model, moments), partial(start, model))
+    return shared_search(_ModelScorer(model, moments), partial(start, model))
+
+
+class _ModelScorer(NamedTuple):
+    model: Model
+    moments: Moments | None
+
+    def __call__(self, part: InContext) -> tuple[Frames, Scores]:
+        return scored(self.model, self.moments, part)
 
 
 def shared_search(score: Scorer, start: Callable[[int], Search]) -> Stage:
