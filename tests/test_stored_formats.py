@@ -1,41 +1,92 @@
 """What a released actdec stored opens, whole, in every later one. The fixtures are simulated, and never rewritten."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import actdec
 from actdec.decoder.corpus.datadir import read_data_dir
 
 FIXTURES = Path(__file__).parent / "fixtures"
 FORMAT_1 = FIXTURES / "format1"
 UPSIDE_DOWN_IN_OTHER_UNITS = [FIXTURES / "format3/upside_down.npy", "--rate", "25", "--names", "ax,ay,az"]
+INPUTS = {
+    **{name: [FORMAT_1 / "data"] for name in ("format1/auto", "format1/paper", "format1/personal", "format2/auto")},
+    "format3/auto": UPSIDE_DOWN_IN_OTHER_UNITS,
+    "format3/personal": UPSIDE_DOWN_IN_OTHER_UNITS,
+}
+
+# Made by ab012ee. The study taught exercise1 and cyclic1 to cyclic4, and the visit shows cyclic1, cyclic5 and cyclic6.
+# `later` is the visitor's: it has a set with a pause (57 s), one with a dropout (128 s), fidgeting, faint and untaught
+# sets, and sets that drift into another exercise and are joined (373 and 481 s). Noise of 3e-5 moves no boundary.
+SECOND_PASS = FIXTURES / "format3_second_pass"
+LATER = [SECOND_PASS / "later.npy", "--rate", "25", "--names", "acc_x,acc_y,acc_z"]
+# The folder of the release's tables: the model, and the flags
+SECOND_PASS_RUNS = {
+    "study": ("study", []),
+    "study_adapted": ("study", ["--adapt", "2"]),
+    "study_untaught_off": ("study", ["--untaught", "off"]),
+    "study_second_pass_off": ("study", ["--second-pass", "off"]),
+    "personal": ("personal", []),
+    "only_shown": ("only_shown", []),
+    "gmm": ("gmm", []),
+}
+# Another processor may round a near tie the other way, and move a boundary by a frame.
+TOLERANCES = {"onset": 0.05, "duration": 0.1, "confidence": 0.02}
 
 
-@pytest.mark.parametrize(
-    ("name", "inputs"),
-    [
-        *(
-            (name, [FORMAT_1 / "data"])
-            for name in ("format1/auto", "format1/paper", "format1/personal", "format2/auto")
-        ),
-        ("format3/auto", UPSIDE_DOWN_IN_OTHER_UNITS),
-        ("format3/personal", UPSIDE_DOWN_IN_OTHER_UNITS),
-    ],
-)
-def test_a_stored_model_decodes_as_it_did(run, table, name, inputs):
-    run("decode", FIXTURES / f"{name}.actdec", *inputs, "--out", "out")
-    found, expected = table("out/segments.tsv"), table(FIXTURES / f"{name}.tsv")
-    assert len(found) == len(expected) > 5
+@pytest.fixture(params=["as stored", "saved again"])
+def stored_model(request, tmp_path):
+    def path_of(stored):
+        if request.param == "as stored":
+            return stored
+        actdec.load(stored).save(tmp_path / "again.actdec")
+        return tmp_path / "again.actdec"
+
+    return path_of
+
+
+def assert_same_rows(found, expected):
+    """In the columns that were written then."""
+    assert len(found) == len(expected)
     for row, then in zip(found, expected, strict=True):
-        assert [row[c] for c in ("recording", "label", "repetitions")] == [
-            then[c] for c in ("recording", "label", "repetitions")
-        ]
-        # Another processor may round a near tie the other way, and move a boundary by a frame.
-        for column, tolerance in (("onset", 0.05), ("duration", 0.1), ("confidence", 0.02)):
+        exact = then.keys() - {*TOLERANCES, "clock"}
+        assert {c: row[c] for c in exact} == {c: then[c] for c in exact}
+        for column, tolerance in TOLERANCES.items():
             assert float(row[column]) == pytest.approx(float(then[column]), abs=tolerance)
         assert row.get("clock", "")[:18] == then.get("clock", "")[:18]
+
+
+def assert_same_tables(table, found, expected):
+    assert len(table(expected / "segments.tsv")) > 5
+    for name in ("segments.tsv", "other.tsv", "rejected.tsv"):
+        assert_same_rows(table(found / name), table(expected / name))
+
+
+@pytest.mark.parametrize("name", INPUTS)
+def test_a_stored_model_decodes_as_it_did(run, table, stored_model, name):
+    run("decode", stored_model(FIXTURES / f"{name}.actdec"), *INPUTS[name], "--out", "out")
+    expected = table(FIXTURES / f"{name}.tsv")
+    assert len(expected) > 5
+    assert_same_rows(table("out/segments.tsv"), expected)
+
+
+@pytest.mark.parametrize("name", SECOND_PASS_RUNS)
+def test_a_stored_second_pass_keeps_rejects_and_groups_as_it_did(run, table, stored_model, name):
+    model, flags = SECOND_PASS_RUNS[name]
+    run("decode", stored_model(SECOND_PASS / f"{model}.actdec"), *LATER, *flags, "--jobs", "1", "--out", "out")
+    assert_same_tables(table, Path("out"), SECOND_PASS / name)
+
+
+def test_a_stored_second_pass_decodes_a_live_stream_as_it_did(table, tmp_path):
+    rows = "".join(f"{x:.8f},{y:.8f},{z:.8f}\n" for x, y, z in np.load(SECOND_PASS / "later.npy").tolist())
+    command = ["actdec", "decode", SECOND_PASS / "study.actdec", "-", "--rate", "25", "--out", tmp_path]
+    subprocess.run([sys.executable, "-m", *command], input="acc_x,acc_y,acc_z\n" + rows, text=True, check=True)
+    assert_same_tables(table, tmp_path, SECOND_PASS / "study_live")
 
 
 def test_a_data_directory_of_format_1_opens_whole(run):
