@@ -16,7 +16,7 @@ import pytest
 from actdec.cli.main import main
 
 
-@pytest.fixture(params=["release1", "release2"])
+@pytest.fixture(params=["release1", "release2", "release3"])
 def release(request):
     return Path(__file__).parent / "fixtures" / request.param
 
@@ -35,6 +35,7 @@ def recipes(release, tmp_path):
 
 def test_every_script_imports(recipes):
     scripts = sorted(recipes.rglob("*.py"))
+    (recipes / "actimotus.py").touch()  # a baseline's library, which is none of our dependencies
     code = "import runpy, sys; [runpy.run_path(script) for script in sys.argv[1:]]"
     subprocess.run([sys.executable, "-c", code, *scripts], cwd=recipes, check=True)
     assert len(scripts) > 20
