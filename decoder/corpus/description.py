@@ -10,6 +10,7 @@ from actdec.base.errors import ActdecError
 from actdec.base.options import declared, integer, number, parse_values
 from actdec.decoder.corpus.fingerprint import Fingerprint
 from actdec.decoder.corpus.records import OTHER_EXERCISE, Entry, LoggedSet, Segment
+from actdec.frontend.readers.guesses import format_with, switches_of_format
 from actdec.frontend.readers.read_options import ReadOptions, Source
 from actdec.frontend.readers.signals import SourceBlocks, open_sources, sources_of
 from actdec.frontend.recording import Block, Recording, StatedUnit, to_samples
@@ -46,7 +47,7 @@ def describe(entry: Entry) -> dict[str, Any]:
                     for name, value in asdict(source.options).items()
                     if value is not None and name in declared(ReadOptions)
                 },
-                "reader": _reader_of(source.options),
+                "reader": format_with(source.options.switches),
                 "fingerprint": asdict(Fingerprint.of(source.path)),
             }
             for source in sources_of(recording)
@@ -102,12 +103,7 @@ def _units_of(description: dict[str, Any], sources: Sequence[Source]) -> tuple[S
 
 def _options_of(file: dict[str, Any]) -> ReadOptions:
     """A file is read by the guesses under which it was imported, so that its channels and times stay."""
-    given, reader = parse_values(ReadOptions, file["options"]), file.get("reader", 1)
-    return ReadOptions(**given, as_in_format_1=reader == 1, as_in_format_2=reader <= 2, as_in_format_3=reader <= 3)
-
-
-def _reader_of(options: ReadOptions) -> int:
-    return [options.as_in_format_1, options.as_in_format_2, options.as_in_format_3, True].index(True) + 1
+    return ReadOptions(**parse_values(ReadOptions, file["options"]), **switches_of_format(file.get("reader", 1)))
 
 
 @dataclass(frozen=True)

@@ -60,9 +60,9 @@ def choose_columns(sheet: Sheet, options: ReadOptions) -> Columns:
 
     time_column = _find_time_column(sheet, names, options)
     left_out = {column: why for column, name in enumerate(names) if (why := _why_not_signal(sheet, column, name))}
-    if sheet.is_plain and not sheet.column_rates and not options.as_in_format_1:
+    if sheet.is_plain and not sheet.column_rates and options.guesses.judges_columns_by_values:
         time_column, left_out = _judged_by_values(sheet, names, time_column, left_out, options)
-    if sheet.is_plain and not options.as_in_format_3:
+    if sheet.is_plain and options.guesses.skips_workout_columns:
         left_out = dict.fromkeys(_workouts_columns(sheet, names), "it describes the workout") | left_out
     signals = [column for column in range(len(names)) if column != time_column and column not in left_out]
     names = _with_every_name(sheet, names, signals, channel_names)

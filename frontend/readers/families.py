@@ -64,13 +64,13 @@ _NOT_READ: dict[tuple[str | bytes, ...], tuple[str, str]] = {
 }
 
 
-def reader_of(path: Path, *, as_in_format_1: bool = False) -> ModuleType:
+def reader_of(path: Path, *, refuses_known_kinds: bool = True) -> ModuleType:
     """A file that no other reader claims is read as text."""
-    family = _TEXT if path == STANDARD_INPUT else _family_of(path, as_in_format_1)
+    family = _TEXT if path == STANDARD_INPUT else _family_of(path, refuses_known_kinds)
     return importlib.import_module(f"{__package__}.{family}")
 
 
-def _family_of(path: Path, as_in_format_1: bool) -> str:
+def _family_of(path: Path, refuses_known_kinds: bool) -> str:
     with open_unpacked(path) as file:
         first_bytes, suffix = file.read(16), own_suffix(path)
     families = [family for marks, family in _BY_FIRST_BYTES.items() if first_bytes.startswith(marks)]
@@ -79,7 +79,7 @@ def _family_of(path: Path, as_in_format_1: bool) -> str:
         raise ActdecError(f"{path}: is gzipped, and a file of its kind is not read so. Unpack it, and give that file.")
     if families or is_edf(path):
         return families[0] if families else "binary.edf"
-    for signs, (what, advice) in () if as_in_format_1 else _NOT_READ.items():
+    for signs, (what, advice) in _NOT_READ.items() if refuses_known_kinds else ():
         if any(first_bytes.startswith(sign) if isinstance(sign, bytes) else sign == suffix for sign in signs):
             raise ActdecError(f"{path}: is {what}, which is not read as a signal. {advice}")
     return _TEXT

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from actdec.base.options import choice, listed, number, option
+from actdec.frontend.readers.guesses import SWITCHES, Guesses, guesses_with
 from actdec.frontend.signal.units import UNITS, unit_spelled
 
 NO_TIME_COLUMN = "none"
@@ -74,8 +75,8 @@ class ReadOptions:
         "where it was recorded, as Europe/Berlin: for local times across a change of the clocks",
     )
 
-    as_in_format_1: bool = False  # guess as the readers did when a data directory of that format was imported
-    as_in_format_2: bool = False  # likewise; what is read as in format 1 has this too
+    as_in_format_1: bool = False  # the readers ask `guesses`, never these switches
+    as_in_format_2: bool = False
     # Released programs may give the fields above by position.
     sensor_units: tuple[str, ...] | None = option(
         None,
@@ -86,14 +87,15 @@ class ReadOptions:
     value_offset: tuple[float, ...] | None = option(
         None, listed(number()), "X,...", "add this to the channels after --scale, or to each its own: for raw counts"
     )
-    as_in_format_3: bool = False  # what is read as in format 2 has this too
+    as_in_format_3: bool = False
 
     @property
-    def guesses(self) -> "ReadOptions":
-        """Without what the user has said."""
-        return ReadOptions(
-            as_in_format_1=self.as_in_format_1, as_in_format_2=self.as_in_format_2, as_in_format_3=self.as_in_format_3
-        )
+    def switches(self) -> tuple[bool, ...]:
+        return tuple(getattr(self, name) for name in SWITCHES)
+
+    @property
+    def guesses(self) -> Guesses:
+        return guesses_with(self.switches)
 
     @property
     def zone(self) -> tzinfo | None:

@@ -36,7 +36,7 @@ class SourceBlocks:
 
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
-    return reader_of(path, as_in_format_1=options.as_in_format_1).open_sheet(path, options)
+    return reader_of(path, refuses_known_kinds=options.guesses.refuses_known_kinds).open_sheet(path, options)
 
 
 def open_signal(
@@ -60,7 +60,7 @@ def _recording(sheet: Sheet, columns: Columns, options: ReadOptions, usual_rate_
     if columns.time_column is not None:
         timing = fit_timing(sheet, columns.time_column, columns.time_name, options)
         first_stamp_s = None if timing.start_time else timing.kind.first_s + timing.lead_s
-        if not timing.start_time and not options.as_in_format_3:
+        if not timing.start_time and options.guesses.finds_date_beside_clock:
             timing = with_date_beside(sheet, columns, timing, options)
         blocks = partial(timed_blocks, sheet, tuple(columns.channels), timing)
         names = tuple(columns.channels.values())
@@ -78,7 +78,7 @@ def _recording(sheet: Sheet, columns: Columns, options: ReadOptions, usual_rate_
 
 
 def _sensors_in_rows(sheet: Sheet, options: ReadOptions) -> list[Sheet]:
-    if options.as_in_format_1 or sheet.path == STANDARD_INPUT or not sheet.read_words:
+    if not options.guesses.parts_sensors_in_rows or sheet.path == STANDARD_INPUT or not sheet.read_words:
         return []
     has_any_clock = options.time_column or sheet.clock or sheet.unusable or any(sheet.header)
     names = options.names if options.names and len(options.names) == len(sheet.header) else None

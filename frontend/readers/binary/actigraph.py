@@ -56,7 +56,7 @@ class _Log:
     end_s: int = 0  # of the recording, if the file says
     stop_s: float = np.inf  # when the device was set to stop
     is_turned: bool = False  # by a fault of its firmware, a quarter turn about Z
-    as_in_format_2: bool = False  # every hole is sleep, and the recording ends with its last sample
+    follows_sleep: bool = True  # else every hole is sleep, and the recording ends with its last sample
 
     def is_timely(self, times_s: np.ndarray) -> np.ndarray:
         return (self.span_s[0] <= times_s) & (times_s <= self.span_s[1])
@@ -64,8 +64,8 @@ class _Log:
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     log = _described(path)
-    if options.as_in_format_2:
-        log = replace(log, is_turned=False, as_in_format_2=True)
+    is_turned = log.is_turned and options.guesses.turns_actigraph_back
+    log = replace(log, is_turned=is_turned, follows_sleep=options.guesses.follows_actigraph_sleep)
     if not log.rate_hz or not log.counts_per_g:
         log = _guessed(log)
     sheet = wearable.wearable_sheet(
@@ -169,14 +169,14 @@ def _packets(log: _Log) -> Iterator[Packets]:
             is_download = chunk is None and stop == len(records) and sizes[start] == 1 and seconds[start] - next_s <= 2
             if last_sample is not None and is_timely[start] and not follows_damage[start] and not is_download:
                 hole = range(next_s, int(seconds[start]))
-                if not log.as_in_format_2:
+                if log.follows_sleep:
                     yield from _asleep(sleep.sleep_in(hole, ends_at_cable=sizes[start] == 1), last_sample, within_s)
                 elif len(hole) <= LONGEST_SLEEP_S:
                     yield from _asleep(hole, last_sample, within_s)
             next_s, last_sample = int(seconds[stop - 1]) + 1, samples[stop - 1, -1] if is_whole[start] else None
             if is_whole[start]:
                 yield Packets((seconds[start:stop, None] + within_s).ravel(), samples[start:stop].reshape(-1, 3))
-    if last_sample is not None and not log.as_in_format_2:
+    if last_sample is not None and log.follows_sleep:
         yield from _asleep(sleep.last_sleep(next_s, log.end_s if is_in_step else 0), last_sample, within_s)
     wearable.warn_of_damage(log.path, damaged + (not is_in_step), "record")
     for what in (what for own_kinds, what in _NOT_READ.items() if kinds_seen.intersection(own_kinds)):

@@ -28,7 +28,7 @@ _SIZE_COMPLAINT = re.compile(r"^\s*(?:data|riff|riff size)\s*: (\d+) \(should be
 
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
-    sizes = None if options.as_in_format_1 else _true_sizes(path)
+    sizes = _true_sizes(path) if options.guesses.mends_wav_sizes else None
     if sizes:
         logger.warning(f"{path}: its recorder stopped before closing it; what is there is read.")
     with _opened(path, sizes) as file:

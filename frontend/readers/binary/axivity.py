@@ -36,9 +36,9 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         raise ActdecError(f"{path}: holds no whole block of samples. Download it from the Axivity again.")
     if (packing := int(first["packing"][0])) not in _SAMPLE_BYTES or not first["rate"][0]:
         raise ActdecError(f"{path}: is a kind of Axivity file that is not read. In OmGui, choose Export Raw CSV.")
-    pace = 1.0 if options.as_in_format_2 else _pace(first)
+    pace = _pace(first) if options.guesses.measures_pace else 1.0
     channels = _CHANNELS[: 6 if packing == _SIX_AXES else 3]
-    packets = partial(_packets, path, packing, pace, options.as_in_format_2)
+    packets = partial(_packets, path, packing, pace, options.guesses.reckons_axivity_in_whole_hz)
     return wearable.wearable_sheet(path, "Axivity", channels, packets, lambda s: datetime(1970, 1, 1) + timedelta(0, s))
 
 
@@ -58,25 +58,25 @@ def _sound_blocks(path: Path) -> Iterator[np.ndarray]:
 
 
 def _pace(blocks: np.ndarray) -> float:
-    times_s, timed, rates_hz = _stamps(blocks, as_in_format_2=False)
+    times_s, timed, rates_hz = _stamps(blocks, in_whole_hz=True)
     return wearable.measured_pace((blocks["count"][:-1] + np.diff(timed)) / rates_hz[:-1], np.diff(times_s))
 
 
-def _stamps(blocks: np.ndarray, as_in_format_2: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _stamps(blocks: np.ndarray, in_whole_hz: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each block's time, the place of the sample that was taken then, and the nominal rate."""
     rates_hz = 3200 / 2.0 ** (15 - (blocks["rate"] & 15))
     fractions_s = np.where(blocks["fraction"] >> 15, (blocks["fraction"] & 0x7FFF) / 32768, 0.0)
     # For readers that know no fractions, the device names the sample of the whole second. It reckons in whole hertz.
-    timed = blocks["timed_sample"] + np.floor(fractions_s * (rates_hz if as_in_format_2 else np.floor(rates_hz)))
+    timed = blocks["timed_sample"] + np.floor(fractions_s * (np.floor(rates_hz) if in_whole_hz else rates_hz))
     return _seconds(blocks["time"]) + fractions_s, timed, rates_hz
 
 
-def _packets(path: Path, packing: int, pace: float, as_in_format_2: bool) -> Iterator[Packets]:
+def _packets(path: Path, packing: int, pace: float, in_whole_hz: bool) -> Iterator[Packets]:
     places, odd = np.arange(DATA_BYTES // _SAMPLE_BYTES[packing]), 0
     for blocks in _sound_blocks(path):
         is_usual = (blocks["packing"] == packing) & (blocks["count"] <= len(places)) & (blocks["rate"] > 0)
         blocks, odd = blocks[is_usual], odd + int((~is_usual).sum())
-        stamps_s, timed, rates_hz = _stamps(blocks, as_in_format_2)
+        stamps_s, timed, rates_hz = _stamps(blocks, in_whole_hz)
         times_s = stamps_s[:, None] + (places - timed[:, None]) / (pace * rates_hz[:, None])
         samples, is_filled = _samples(blocks, packing), (places < blocks["count"][:, None]).ravel()
         rows = slice(None) if is_filled.all() else is_filled

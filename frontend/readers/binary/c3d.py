@@ -26,7 +26,7 @@ _WORD = 1 << 16  # the header counts frames in 16 bits
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     if options.dataset not in (None, _ANALOG, _MARKERS):
         raise ActdecError(f"{path}: --dataset: there is no {options.dataset!r}. Choose from: analog, markers.")
-    return loaded.sheet_of_columns(_Loader(options.dataset, options.as_in_format_2), path, _KIND)
+    return loaded.sheet_of_columns(_Loader(options.dataset, options.guesses.trusts_c3d_parameters), path, _KIND)
 
 
 def read_events(path: Path, options: ReadOptions) -> list[tuple[float, str]]:
@@ -36,14 +36,14 @@ def read_events(path: Path, options: ReadOptions) -> list[tuple[float, str]]:
 @dataclass(frozen=True)
 class _Loader:
     dataset: str | None = None
-    as_in_format_2: bool = False  # a name tells a marker from an analog channel, and only the header gives rates
+    trusts_parameters: bool = True  # else a name tells a marker from an analog channel, and only the header gives rates
 
     def __call__(self, path: Path) -> Contents:
         file = optional_module("ezc3d", "devices").c3d(str(path))
         parameters, (points, analogs) = file["parameters"], (file["data"][key] for key in ("points", "analogs"))
         point_hz, analog_hz = (float(file["header"][key]["frame_rate"]) for key in ("points", "analogs"))
         frame_count, (first_frame, last_frame) = points.shape[2], _stated_frames(path, parameters)
-        if not point_hz and analogs.size and not self.as_in_format_2:  # as in a file without markers
+        if not point_hz and analogs.size and self.trusts_parameters:  # as in a file without markers
             analog_hz = float(next(iter(_values(parameters, "ANALOG", "RATE")), 0.0))
             point_hz = analog_hz * frame_count / analogs.shape[2]
         if point_hz and frame_count <= last_frame - first_frame:
@@ -62,7 +62,7 @@ class _Loader:
             ]
         contents = Contents({}, events=_events(parameters, (first_frame - 1) / (point_hz or 1)))
         for kind, name, values, rate_hz, unit in columns:
-            if self.as_in_format_2:
+            if not self.trusts_parameters:
                 kind = _MARKERS if name.endswith(_AXES) else _ANALOG
             elif name in contents.arrays:
                 name = f"marker {name}"

@@ -121,7 +121,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     first_s, longest = header.first_onset_s(), max(header.lengths[column] for column in signals)
     not_signals = {column: "it holds triggers" for column in signals if header.labels[column] == "Status"}
     spare = [column for column in signals if not re.search(r"\w", header.labels[column])]
-    if len(spare) < len(signals) and not options.as_in_format_1:
+    if len(spare) < len(signals) and options.guesses.skips_unnamed_edf_signals:
         not_signals |= dict.fromkeys(spare, "it has no name, as a spare input has none")
     return Sheet(
         path,

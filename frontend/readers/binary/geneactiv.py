@@ -50,7 +50,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         for key, *limits in (("gain", 1e4, 5e4), ("offset", -2e4, 2e4))
     )
     rate_hz = value("Measurement Frequency", 1, 2000)
-    if not options.as_in_format_2:
+    if options.guesses.measures_pace:
         steps_s = np.diff([page.time_s for page in islice(_pages(path), _PAGES_AT_ONCE)])
         rate_hz *= wearable.measured_pace(np.full(len(steps_s), PAGE_SAMPLES / rate_hz), steps_s)
     packets = partial(_packets, path, rate_hz, *np.array([gains, offsets], np.float32))

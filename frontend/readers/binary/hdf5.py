@@ -39,10 +39,10 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
             raise ActdecError(
                 f"{path}: {name} is stored in other files, which are never opened. Save it within this one."
             )
-        if not options.as_in_format_1 and _is_matlab_text(name, node):
+        if options.guesses.reads_matlab_text and _is_matlab_text(name, node):
             if is_metadata(name) and node.size <= _MOST_TEXT:
                 metadata[name] = _matlab_texts(node)
-        elif not options.as_in_format_1 and node.size == 1 and (key := as_own_rate(name)):
+        elif options.guesses.finds_rates_beside_arrays and node.size == 1 and (key := as_own_rate(name)):
             metadata[key] = node[()]
         elif is_metadata(name) and node.shape is not None and node.size <= MAX_COLUMNS:
             metadata[name] = node[()]
@@ -57,7 +57,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         for name in choose_arrays(path, arrays, options.dataset):
             for place in (PurePosixPath(name), *PurePosixPath(name).parents):
                 metadata |= {str(place / key): value for key, value in _attributes(file[str(place)])}
-            if not options.as_in_format_1:
+            if options.guesses.finds_rates_beside_arrays:
                 for group in _groups_beside(file, name):
                     metadata |= {f"{group}/{key}": value for key, value in _attributes(file[group])}
     return stored_sheet(path, arrays, metadata, options)

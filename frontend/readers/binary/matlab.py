@@ -21,7 +21,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     for name, value in load(_variables, path, _KIND).arrays.items():
         if is_metadata(name):
             metadata[name] = np.char.strip(value) if value.dtype.kind == "U" else value
-        elif value.size == 1 and not options.as_in_format_1 and (key := as_own_rate(name)):
+        elif value.size == 1 and options.guesses.finds_rates_beside_arrays and (key := as_own_rate(name)):
             metadata[key] = value
         else:
             arrays[name] = StoredArray(value.shape, value.dtype, partial(_slices, path, name))

@@ -23,8 +23,10 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     unusable = {column: "it holds no numbers" for column, kind in enumerate(schema.dtypes()) if not kind.is_numeric()}
     names = tuple("index" if name == "__index_level_0__" else name for name in schema.names())
     clocks = [(column, "ns") for column, kind in enumerate(schema.dtypes()) if kind in (pl.Datetime, pl.Duration)]
-    clocks += [(c, "ns") for c, kind in enumerate(schema.dtypes()) if kind == pl.Time and not options.as_in_format_1]
-    zone_name = getattr(schema.dtypes()[clocks[0][0]], "time_zone", None) if clocks else None
+    zone_name = None
+    if options.guesses.reads_parquet_times_and_zones:
+        clocks += [(column, "ns") for column, kind in enumerate(schema.dtypes()) if kind == pl.Time]
+        zone_name = getattr(schema.dtypes()[clocks[0][0]], "time_zone", None) if clocks else None
     read, words = (partial(_read, path, count, options.date_order, kind) for kind in (pl.Float32, pl.String))
     return Sheet(
         path,
@@ -35,7 +37,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         clock=next(iter(clocks), None),
         read_words=words,
         is_plain=True,
-        zone_name=None if options.as_in_format_1 or zone_name == "UTC" else zone_name,
+        zone_name=None if zone_name == "UTC" else zone_name,
     )
 
 

@@ -46,9 +46,9 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
             assumptions=tuple(assumptions),
             units=(*stream.units, "s"),
             clock=(len(header), "s"),
-            is_even=options.as_in_format_2 or not show_many_losses(stream.stamps_s),
+            is_even=not (options.guesses.judges_xdf_stamps and show_many_losses(stream.stamps_s)),
         )
-        if sheet.is_even and not options.as_in_format_2:
+        if sheet.is_even and options.guesses.judges_xdf_stamps:
             sheet = replace(sheet, rate_hz=even_rate_hz(stream.stamps_s - stream.stamps_s[0], stream.likely_rate_hz))
         sheets.append(sheet)
     return replace(sheets[0], parts=tuple(sheets)) if len(sheets) > 1 else sheets[0]
@@ -62,7 +62,7 @@ def read_events(path: Path, options: ReadOptions) -> list[tuple[float, str]]:
 
 
 def _contents(path: Path, options: ReadOptions) -> _Streams:
-    contents = loaded.load(_Loader(options.as_in_format_2), path, "XDF")
+    contents = loaded.load(_Loader(options.guesses.judges_xdf_stamps), path, "XDF")
     assert isinstance(contents, _Streams)
     return contents
 
@@ -76,16 +76,16 @@ def _chosen(path: Path, contents: _Streams, options: ReadOptions) -> list[str]:
 
 @dataclass(frozen=True)
 class _Loader:
-    as_in_format_2: bool  # pyxdf evens the stamps, and so smears short dropouts; and nominal rates tell the signals
+    judges_stamps: bool  # else pyxdf evens them, and so smears short dropouts; and nominal rates tell the signals
 
     def __call__(self, path: Path) -> _Streams:
         loaded.quiet("pyxdf")
-        load = partial(optional_module("pyxdf", "devices").load_xdf, dejitter_timestamps=self.as_in_format_2)
+        load = partial(optional_module("pyxdf", "devices").load_xdf, dejitter_timestamps=not self.judges_stamps)
         with open_unpacked(path) as file:
             found = load(file if is_gzipped(path) and path.suffix != ".xdfz" else str(path))[0]
         names = loaded.numbered([each["info"]["name"][0] or "" for each in found])
         streams = {name: _stream(name, each) for name, each in zip(names, found, strict=True)}
-        if self.as_in_format_2:
+        if not self.judges_stamps:
             rated = (name for name, s in streams.items() if s.nominal_hz and not s.is_text and len(s.stamps_s) > 1)
             return _Streams({}, streams=streams, kinds=dict.fromkeys(rated, SIGNAL))
         return _Streams({}, streams=streams, kinds=kinds_of(streams))

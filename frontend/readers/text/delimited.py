@@ -42,15 +42,15 @@ _EMPTY_ROW_BYTES = b'\n\t ,;|"'
 
 def open_sheet(path: Path, options: ReadOptions) -> Sheet:
     lines = find_lines(path, options)
-    layout = find_layout(lines, options)
-    dialect = find_dialect(layout.preamble, options)
+    layout = find_layout(lines, options.guesses)
+    dialect = find_dialect(layout.preamble, options.guesses)
     date_order = options.date_order or stated_date_order(layout.preamble)
     is_ragged = dialect.name == "Delsys" or bool(layout.column_rates)
     parser = _Parser(
         lines,
         replace(layout, preamble="", is_ragged=is_ragged, has_sections=dialect.has_sections),
         date_order,
-        not options.as_in_format_3,
+        options.guesses.respells_times,
     )
     sheet = Sheet(
         path,
@@ -65,7 +65,7 @@ def open_sheet(path: Path, options: ReadOptions) -> Sheet:
         first_day=next((cell for cell in layout.examples if is_day(cell)), ""),
         read_words=partial(_read, replace(parser, as_words=True)),
     )
-    return apply_dialect(sheet, dialect, layout, date_order, as_in_format_2=options.as_in_format_2)
+    return apply_dialect(sheet, dialect, layout, date_order, undoes_resaving=options.guesses.undoes_resaving)
 
 
 def _read(parser: "_Parser", columns: Sequence[int], time_column: int | None) -> Iterator[Rows]:

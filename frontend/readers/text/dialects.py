@@ -13,7 +13,7 @@ import numpy as np
 from actdec.base.errors import ActdecError
 from actdec.base.names import folded
 from actdec.frontend.readers.columns import is_time_name
-from actdec.frontend.readers.read_options import ReadOptions
+from actdec.frontend.readers.guesses import Guesses
 from actdec.frontend.readers.sheet import EMPTY, Sheet
 from actdec.frontend.readers.text.preamble import Dialect, search_preamble, to_float, with_units
 from actdec.frontend.readers.times.dates import parse_date
@@ -208,7 +208,79 @@ def _is_delsys_clock(name: str) -> bool:
     return re.search(r"^x\[s\]|timeseries\(s\)$", folded(name)) is not None
 
 
+_OPEN_BCI = Dialect(
+    "OpenBCI",
+    r"\A%openbci",
+    rate=rf"sample rate = {_NUMBER}",
+    not_signals=r"other|notused|(marker|digital|analog)channel.*",
+)
+# The first that fits counts. OpenBCI's variants are reached only by guesses that lack the one above them.
 DIALECTS: tuple[Dialect, ...] = (
+    replace(_OPEN_BCI, mark=r"\A%o(pen)?bci", refine=_open_bci_with_any_stamp),
+    Dialect("activPAL", r"^(?=.*\btime\b)(?=.*\bx\b).*\bsample index\b", refine=_activpal),
+    Dialect("Polar Sensor Logger", r"phone timestamp.*\Wx \[(?-i:G)\]", units=((r"[xyz]\[g\]", "gauss"),)),
+    replace(_OPEN_BCI, refine=_open_bci, variant="OpenBCI, last stamp"),
+    Dialect(
+        "Motion Analysis",
+        r"\Afile_type:\W+analog r/c ascii",
+        rate=rf"(?:preciserate:|^#rate)\s+{_NUMBER}",
+        titles=lambda text: ["Time", *_listed_after(r"name\t")(text)],
+        clock=(("time", "s"),),
+    ),
+    Dialect(
+        "activPAL",
+        _ACTIVPAL_EVENTS,
+        refusal=(
+            _ACTIVPAL_EVENTS,
+            "its rows are activPAL's events, not a signal. Export its uncompressed acceleration as CSV.",
+        ),
+        variant="activPAL events",
+    ),
+    Dialect(
+        "Delsys",
+        r"trigno discover(?s:.*)\(\d+ ?hz\)",
+        units=_DELSYS_UNITS,
+        refine=_trigno,
+        variant="Trigno Discover 1.4",
+    ),
+    Dialect(
+        "Empatica", r"\A[123]\d{9}(\.\d+)?([,;\t] *[\d.]*)*\n[\d.,;\t ]+\Z", rate=r"\n(\d+(?:\.\d+)?)", refine=_empatica
+    ),
+    Dialect(
+        "LabChart",
+        r"\A#?interval=",
+        interval=rf"interval=\s*{_NUMBER} ?(\w+)",
+        titles=_listed_after("channeltitle="),
+        title_units=_listed_after("unitname="),
+    ),
+    Dialect(
+        "Biopac",
+        r"^[\d.,]+ m?sec/sample",
+        interval=rf"^{_NUMBER} (m?sec)/sample",
+        titles=partial(_biopac_lines, 0),
+        title_units=partial(_biopac_lines, 1),
+        clock=(("sec", "s"), ("millisec", "ms"), ("min", "min")),
+    ),
+    Dialect("BioSPPy", r"^# labels:=", rate=rf"sampling rate \(hz\):=\s*{_NUMBER}", titles=_listed_after("labels:=")),
+    Dialect("OpenSim", r"^endheader", titles=_open_sim_titles),
+    Dialect(
+        "OpenSim",
+        r"\Apathfiletype",
+        titles=lambda text: ["Frame#", "Time", *_listed_after(r"frame#\s+time", (".X", ".Y", ".Z"))(text)],
+    ),
+    Dialect(
+        "Qualisys",
+        r"\Ano_of_frames(?s:.*)^marker_names",
+        rate=rf"^frequency\s+{_NUMBER}",
+        titles=_listed_after("marker_names", (".X", ".Y", ".Z")),
+    ),
+    Dialect(
+        "Qualisys",
+        r"\A(file_version|no_of_(frames|samples))",
+        rate=rf"^frequency\s+{_NUMBER}",
+        titles=_listed_after("channel_names"),
+    ),
+    replace(_OPEN_BCI, variant="OpenBCI, no stamp"),
     Dialect("OpenSignals", r"^#\s*opensignals", not_signals=r"(device\d+\.)?(nseq|di|do|[io]\d)", refine=_open_signals),
     Dialect(
         "Shimmer", r"_timestamp\w*_(un)?cal\b|shimmer_\w+", not_signals=r".*(timestamp|eventmarker|status|packet).*"
@@ -266,79 +338,6 @@ DIALECTS: tuple[Dialect, ...] = (
     Dialect("phyphox", r"^\W*time \(s\).*absolute", not_signals=r"absolute.*"),
     Dialect("Sensor Logger", r"\Atime\Wseconds_elapsed\W", refine=_sensor_logger),
 )
-_OPEN_BCI = Dialect(
-    "OpenBCI",
-    r"\A%openbci",
-    rate=rf"sample rate = {_NUMBER}",
-    not_signals=r"other|notused|(marker|digital|analog)channel.*",
-)
-# Format 1 did not know these. They come first.
-_LATER_DIALECTS = (
-    Dialect("Delsys", r"trigno discover(?s:.*)\(\d+ ?hz\)", units=_DELSYS_UNITS, refine=_trigno),
-    Dialect(
-        "Empatica", r"\A[123]\d{9}(\.\d+)?([,;\t] *[\d.]*)*\n[\d.,;\t ]+\Z", rate=r"\n(\d+(?:\.\d+)?)", refine=_empatica
-    ),
-    Dialect(
-        "LabChart",
-        r"\A#?interval=",
-        interval=rf"interval=\s*{_NUMBER} ?(\w+)",
-        titles=_listed_after("channeltitle="),
-        title_units=_listed_after("unitname="),
-    ),
-    Dialect(
-        "Biopac",
-        r"^[\d.,]+ m?sec/sample",
-        interval=rf"^{_NUMBER} (m?sec)/sample",
-        titles=partial(_biopac_lines, 0),
-        title_units=partial(_biopac_lines, 1),
-        clock=(("sec", "s"), ("millisec", "ms"), ("min", "min")),
-    ),
-    Dialect("BioSPPy", r"^# labels:=", rate=rf"sampling rate \(hz\):=\s*{_NUMBER}", titles=_listed_after("labels:=")),
-    Dialect("OpenSim", r"^endheader", titles=_open_sim_titles),
-    Dialect(
-        "OpenSim",
-        r"\Apathfiletype",
-        titles=lambda text: ["Frame#", "Time", *_listed_after(r"frame#\s+time", (".X", ".Y", ".Z"))(text)],
-    ),
-    Dialect(
-        "Qualisys",
-        r"\Ano_of_frames(?s:.*)^marker_names",
-        rate=rf"^frequency\s+{_NUMBER}",
-        titles=_listed_after("marker_names", (".X", ".Y", ".Z")),
-    ),
-    Dialect(
-        "Qualisys",
-        r"\A(file_version|no_of_(frames|samples))",
-        rate=rf"^frequency\s+{_NUMBER}",
-        titles=_listed_after("channel_names"),
-    ),
-    _OPEN_BCI,
-)
-# Format 2 did not know these. They come before the ones above.
-_LATEST_DIALECTS = (
-    replace(_OPEN_BCI, refine=_open_bci),
-    Dialect(
-        "Motion Analysis",
-        r"\Afile_type:\W+analog r/c ascii",
-        rate=rf"(?:preciserate:|^#rate)\s+{_NUMBER}",
-        titles=lambda text: ["Time", *_listed_after(r"name\t")(text)],
-        clock=(("time", "s"),),
-    ),
-    Dialect(
-        "activPAL",
-        _ACTIVPAL_EVENTS,
-        refusal=(
-            _ACTIVPAL_EVENTS,
-            "its rows are activPAL's events, not a signal. Export its uncompressed acceleration as CSV.",
-        ),
-    ),
-)
-# Format 3 did not know these. They come before all others.
-_FORMAT_4_DIALECTS = (
-    replace(_OPEN_BCI, mark=r"\A%o(pen)?bci", refine=_open_bci_with_any_stamp),
-    Dialect("activPAL", r"^(?=.*\btime\b)(?=.*\bx\b).*\bsample index\b", refine=_activpal),
-    Dialect("Polar Sensor Logger", r"phone timestamp.*\Wx \[(?-i:G)\]", units=((r"[xyz]\[g\]", "gauss"),)),
-)
 PLAIN = Dialect(
     "",
     "",
@@ -346,9 +345,7 @@ PLAIN = Dialect(
 )
 
 
-def find_dialect(preamble: str, options: ReadOptions) -> Dialect:
-    known = DIALECTS if options.as_in_format_1 else _LATER_DIALECTS + DIALECTS
-    known = known if options.as_in_format_2 else _LATEST_DIALECTS + known
-    known = known if options.as_in_format_3 else _FORMAT_4_DIALECTS + known
-    plain = PLAIN if options.as_in_format_3 else replace(PLAIN, refine=_with_settings)
+def find_dialect(preamble: str, guesses: Guesses) -> Dialect:
+    known = (dialect for dialect in DIALECTS if dialect.key not in guesses.unknown_dialects)
+    plain = replace(PLAIN, refine=_with_settings) if guesses.finds_settings_above else PLAIN
     return next((dialect for dialect in known if search_preamble(dialect.mark, preamble)), plain)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from actdec.base.errors import ActdecError
 from actdec.frontend.readers.columns import is_counter_name
-from actdec.frontend.readers.read_options import ReadOptions
+from actdec.frontend.readers.guesses import Guesses
 from actdec.frontend.readers.sheet import EMPTY, MAX_COLUMNS
 from actdec.frontend.readers.text.cells import (
     DELIMITERS,
@@ -29,7 +29,7 @@ from actdec.frontend.readers.times.dates import is_time
 _LINES_JUDGED = (400, 10_000)  # the second, if the first seem not to reach past the preamble
 _BODY_ROWS = 100  # judged from the later half, which lies below any preamble
 _NEVER_A_SIGNAL = re.compile(r"time|date|year|month|day|second|utc|comment|note", re.IGNORECASE)
-_NAMES_A_DEVICE = re.compile(r"name|address", re.IGNORECASE)  # format 3 did not know these
+_NAMES_A_DEVICE = re.compile(r"name|address", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -49,22 +49,22 @@ class Layout:
     has_sections: bool = False
 
 
-def find_layout(table: TableLines, options: ReadOptions) -> Layout:
+def find_layout(table: TableLines, guesses: Guesses) -> Layout:
     """The rows furthest down show what samples look like. From them follow where the samples start, and the titles."""
     lines, delimiter, rows = _first_rows(table)
     body = _body(rows)
-    _check_has_samples(table.path, len(lines), body, options)
+    _check_has_samples(table.path, len(lines), body, guesses)
     width, textual = _width_and_text_columns(table.path, body)
-    remarks = {} if options.as_in_format_2 else find_remarks(table, delimiter, rows, body, width)
+    remarks = find_remarks(table, delimiter, rows, body, width) if guesses.finds_remarks else {}
     width, textual = max(width, 1 + max(remarks, default=0)), textual | set(remarks)
 
     first = _first_samples(rows, width, textual)
-    odd_count = 0 if options.as_in_format_1 else count_odd_rows([cells for _, cells in rows[first:]], body, textual)
+    odd_count = count_odd_rows([cells for _, cells in rows[first:]], body, textual) if guesses.skips_odd_rows else 0
     if not odd_count and (numbered := numbered_header(rows[first][1], body, textual)):
         titles = Titles(numbered, (), {})
         first += 1
     else:
-        titles = find_titles(table.path, rows[:first], width, delimiter, as_in_format_1=options.as_in_format_1)
+        titles = find_titles(table.path, rows[:first], width, delimiter, guesses)
         first += odd_count
     first_line, row_above = rows[first][0], rows[first - 1][1] if first else []
     if delimiter == "," and _is_split_at_decimal_commas(row_above, body, width):
@@ -91,18 +91,18 @@ def find_layout(table: TableLines, options: ReadOptions) -> Layout:
         header=header,
         first_line=first_line,
         examples=examples,
-        unusable=_unusable_columns(header, examples, textual, remarks, options),
+        unusable=_unusable_columns(header, examples, textual, remarks, guesses),
         assumptions=tuple(assumptions),
-        preamble=preamble if options.as_in_format_2 else _as_first_written(preamble),
+        preamble=_as_first_written(preamble) if guesses.undoes_resaving else preamble,
         units=titles.units,
         column_rates=titles.rates,
         has_only_whole_numbers=not any(re.search("[.,]", cell) and is_number(cell) for cell in sample_cells),
     )
 
 
-def _check_has_samples(path: Path, line_count: int, body: Sequence[Sequence[str]], options: ReadOptions) -> None:
+def _check_has_samples(path: Path, line_count: int, body: Sequence[Sequence[str]], guesses: Guesses) -> None:
     number_count = _number_count(body)
-    if line_count >= _LINES_JUDGED[-1] and number_count < len(body) / 2 and not options.as_in_format_1:
+    if line_count >= _LINES_JUDGED[-1] and number_count < len(body) / 2 and guesses.refuses_long_preambles:
         raise ActdecError(
             f"{path}: has no rows of numbers in its first {_LINES_JUDGED[-1]:,} lines, which is the limit for the "
             "lines above the samples. Remove some of those."
@@ -123,14 +123,14 @@ def _width_and_text_columns(path: Path, body: Sequence[Sequence[str]]) -> tuple[
 
 
 def _unusable_columns(
-    header: Sequence[str], examples: Sequence[str], textual: set[int], remarks: dict[int, str], options: ReadOptions
+    header: Sequence[str], examples: Sequence[str], textual: set[int], remarks: dict[int, str], guesses: Guesses
 ) -> dict[int, str]:
     """A column that is blank so far may yet be a sensor's, unless it has no name, or one that no signal has."""
     unusable = {
         column: f"it holds text, such as {remarks.get(column, examples[column])!r}" for column in sorted(textual)
     }
     blank = [column for column, example in enumerate(examples) if not example and column not in remarks]
-    patterns = [_NEVER_A_SIGNAL] if options.as_in_format_3 else [_NEVER_A_SIGNAL, _NAMES_A_DEVICE]
+    patterns = [_NEVER_A_SIGNAL, _NAMES_A_DEVICE] if guesses.skips_blank_device_columns else [_NEVER_A_SIGNAL]
     return unusable | {c: EMPTY for c in blank if not header[c] or any(each.search(header[c]) for each in patterns)}
 
 

@@ -36,6 +36,11 @@ class Dialect:
     title_units: Callable[[str], list[str]] | None = None  # as `titles`, for their units
     has_sections: bool = False  # a blank line ends the table
     refine: Callable[[Sheet, str], Sheet] | None = None
+    variant: str = ""  # tells it from others of its name
+
+    @property
+    def key(self) -> str:
+        return self.variant or self.name
 
 
 def stated_date_order(preamble: str) -> str | None:
@@ -44,11 +49,11 @@ def stated_date_order(preamble: str) -> str | None:
 
 
 def apply_dialect(
-    sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | None, *, as_in_format_2: bool
+    sheet: Sheet, dialect: Dialect, layout: Layout, date_order: str | None, *, undoes_resaving: bool
 ) -> Sheet:
     """The sheet, with all that the dialect knows of it."""
     preamble = layout.preamble
-    if dialect.titles and layout.delimiter in ",;" and "\t" not in preamble and not as_in_format_2:
+    if dialect.titles and layout.delimiter in ",;" and "\t" not in preamble and undoes_resaving:
         preamble = preamble.replace(layout.delimiter, "\t")  # as before a spreadsheet saved it
     if search_preamble(dialect.refusal[0], preamble):
         raise ActdecError(f"{sheet.path}: {dialect.refusal[1]}")
@@ -58,7 +63,7 @@ def apply_dialect(
     if dialect.titles:
         filled = max((column + 1 for column, example in enumerate(layout.examples) if example), default=0)
         units = dialect.title_units(preamble) if dialect.title_units else []
-        sheet = _with_titles(sheet, dialect.titles(preamble), units, 0 if as_in_format_2 else filled)
+        sheet = _with_titles(sheet, dialect.titles(preamble), units, filled if undoes_resaving else 0)
     if dialect.start:
         parts = (found[1] if (found := search_preamble(pattern, preamble)) else "" for pattern in dialect.start)
         sheet = replace(sheet, start_time=_start_time(" ".join(parts), date_order))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.base.names import folded
+from actdec.frontend.readers.guesses import Guesses
 from actdec.frontend.readers.read_options import DEFAULT_OPTIONS, ReadOptions
 from actdec.frontend.readers.text.cells import NO_SAVED_VALUE, UNCALCULATED
 from actdec.frontend.readers.text.encodings import CHUNK_BYTES, STANDARD_INPUT, line_chunks
@@ -45,7 +46,7 @@ _EMPATICA = (
     rb"\A[\s,;]*([123]\d{9}(?:[.,]\d+)?)(?:[,;\t] *\1)*[,;\t ]*\n"
     rb"[\s,;]*(\d{1,3}(?:[.,]0+)?)(?:[,;\t] *\2)*[,;\t ]*\n"
 )
-_LATER_REWRITES = {  # format 2 did not know these
+_PADDING = {  # rewrites too, of what looks like samples and is none
     # Empatica, by its rows of start times and of rates: no sample is ever missing, so empty cells mean nothing
     _EMPATICA: ((rb"(?m)[,;\t ]+$", b""),),
     # Motion Analysis: each channel's rate and range, below its name
@@ -57,7 +58,7 @@ _LATER_REWRITES = {  # format 2 did not know these
 class TableLines:
     path: Path
     sheet_name: str | None = None  # of a workbook; empty for its first
-    guesses: ReadOptions = DEFAULT_OPTIONS  # by which a workbook is read
+    guesses: Guesses = DEFAULT_OPTIONS.guesses  # by which a workbook is read
     rewrites: tuple[tuple[bytes, bytes], ...] = ()
     names: tuple[str, ...] = ()  # of the columns, where each row carries them
     lines_above: int = 0  # of a file with several tables, before the chosen one
@@ -97,7 +98,7 @@ class TableLines:
 
 
 def find_lines(path: Path, options: ReadOptions) -> TableLines:
-    if options.as_in_format_1:
+    if not options.guesses.rewrites_lines:
         return TableLines(path)
     sheet_name = (options.dataset or "") if path != STANDARD_INPUT and is_workbook(path) else None
     lines = TableLines(path, sheet_name, options.guesses)
@@ -109,7 +110,7 @@ def find_lines(path: Path, options: ReadOptions) -> TableLines:
     if (above := head.partition(UNCALCULATED.encode())[0]) != head:
         line, column = above.count(b"\n") + 1, above.rpartition(b"\n")[2].count(b"\t") + 1
         raise ActdecError(f"{path}, line {line}, column {column}: {NO_SAVED_VALUE}")
-    known = _REWRITES if options.as_in_format_2 else _REWRITES | _LATER_REWRITES
+    known = _REWRITES | _PADDING if options.guesses.drops_padding else _REWRITES
     rewrites = tuple(pair for mark, pairs in known.items() if re.search(mark, head) for pair in pairs)
     lines, last_rows = replace(lines, rewrites=rewrites), head.split(b"\n")[-6:-1]
     if len(last_rows) > 2 and all(map(_ROW_OF_NAMED_VALUES.fullmatch, last_rows)):
@@ -140,6 +141,6 @@ def _one_section(lines: TableLines, wanted: str | None) -> TableLines:
 
 
 @lru_cache(1)
-def _sheet_text(path: Path, name: str, guesses: ReadOptions, modified_ns: int) -> bytes:
+def _sheet_text(path: Path, name: str, guesses: Guesses, modified_ns: int) -> bytes:
     """A workbook is slow to read, and a signal is read more than once."""
     return samples_text(path, name or None, guesses).encode()

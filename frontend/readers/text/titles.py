@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from actdec.base.names import repeated
 from actdec.frontend.readers.columns import is_time_name
+from actdec.frontend.readers.guesses import Guesses
 from actdec.frontend.readers.text.cells import COMMENT, MINUS_SIGN, NumberedRow, is_comment, is_number, is_text
 from actdec.frontend.readers.times.units import is_unix_time, unit_in
 
@@ -43,10 +44,8 @@ def numbered_header(cells: Sequence[str], body: Sequence[Sequence[str]], textual
     return ()
 
 
-def find_titles(
-    path: Path, above: Sequence[NumberedRow], width: int, delimiter: str, *, as_in_format_1: bool
-) -> Titles:
-    candidates, units, rates = _sorted_rows(above, width, delimiter, as_in_format_1)
+def find_titles(path: Path, above: Sequence[NumberedRow], width: int, delimiter: str, guesses: Guesses) -> Titles:
+    candidates, units, rates = _sorted_rows(above, width, delimiter, guesses)
     last_two = range(len(candidates))[-2:]
     full = [index for index in last_two if _names_most_columns(candidates[index])]
     if not full:
@@ -62,12 +61,12 @@ def find_titles(
 
 
 def _sorted_rows(
-    above: Sequence[NumberedRow], width: int, delimiter: str, as_in_format_1: bool
+    above: Sequence[NumberedRow], width: int, delimiter: str, guesses: Guesses
 ) -> tuple[list[list[str]], list[str], dict[int, float]]:
     """The rows that may name the columns, the row of units, and the columns' rates. Each row has `width` cells."""
     candidates: list[list[str]] = []
     units, rates = [""] * width, {}
-    fewest_rates = 2 if width > 1 or as_in_format_1 else 1
+    fewest_rates = 2 if width > 1 or not guesses.finds_lone_rate else 1
     for _, cells in above:
         names = _trimmed(cells, delimiter)
         if not (filled := [name for name in names if name]):
@@ -77,7 +76,7 @@ def _sorted_rows(
             rates = {column: float(name[:-2].replace(",", ".")) for column, name in enumerate(padded) if name}
         elif fits and candidates and _gives_units(padded, candidates[-1]):
             units = padded
-        elif fits or (_has_spare_name(names, width) and not as_in_format_1):
+        elif fits or (_has_spare_name(names, width) and guesses.allows_spare_name):
             candidates.append(padded)
     return candidates, units, rates
 

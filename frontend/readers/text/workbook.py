@@ -12,7 +12,7 @@ from typing import Any
 
 from actdec.base.errors import ActdecError, did_you_mean
 from actdec.frontend.readers.files import open_binary
-from actdec.frontend.readers.read_options import ReadOptions
+from actdec.frontend.readers.guesses import Guesses
 from actdec.frontend.readers.text.cells import DITTO, UNCALCULATED, is_number
 from actdec.frontend.readers.text.encodings import MAX_TABLE_BYTES
 from actdec.frontend.readers.text.sheet_xml import formulas_without_values, merges_by_first_row
@@ -45,14 +45,14 @@ def workbook_texts(path: Path) -> dict[str, str]:
         return {sheet.title: reader.text(reader.typed_rows(sheet)) for sheet in reader.visible_sheets}
 
 
-def samples_text(path: Path, sheet_name: str | None, options: ReadOptions) -> str:
+def samples_text(path: Path, sheet_name: str | None, guesses: Guesses) -> str:
     """As `workbook_text`, for a signal. Merged cells stay empty."""
     with _opened(path) as reader:
-        if options.as_in_format_3:
-            rows = reader.saved_rows(reader.sheet(sheet_name or reader.book.worksheets[0].title))
-        else:
+        if guesses.minds_hidden_and_uncalculated:
             rows = reader.rows(reader.sheet(sheet_name))
-        return reader.text(rows, fills_rows=not options.as_in_format_2)
+        else:
+            rows = reader.saved_rows(reader.sheet(sheet_name or reader.book.worksheets[0].title))
+        return reader.text(rows, fills_rows=guesses.fills_workbook_rows)
 
 
 @contextmanager

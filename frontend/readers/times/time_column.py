@@ -65,7 +65,7 @@ class _Stamps(NamedTuple):
 def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Timing:
     """Judge the clock by the first rows of the sheet."""
     head, given_hz = next(sheet.read((), column)), options.rate or sheet.rate_hz
-    sorts = not options.as_in_format_1 and sheet.path != STANDARD_INPUT
+    sorts = options.guesses.sorts_stamps and sheet.path != STANDARD_INPUT
     stamps = _measured(sheet, head, name, options, sorts=sorts)
     unit, ticks_per_s = _unit(sheet, column, name, stamps, options)
     start_time, assumptions = _start(sheet, head, stamps, unit, ticks_per_s, options)
@@ -74,7 +74,7 @@ def fit_timing(sheet: Sheet, column: int, name: str, options: ReadOptions) -> Ti
         assumptions.insert(0, f"Column {name!r} is the clock{in_unit}.")
     kind, shown_s = _clock_kind(stamps, ticks_per_s, start_time, options), (stamps.values - stamps.first) / ticks_per_s
 
-    is_even, lead_s = sheet.is_even or (not options.as_in_format_1 and come_in_bursts(shown_s)), 0.0
+    is_even, lead_s = sheet.is_even or (options.guesses.evens_bursts and come_in_bursts(shown_s)), 0.0
     if is_even:
         measured_hz = sheet.rate_hz if sheet.is_even else None  # by a reader that has all the stamps
         rate_hz = _agreed_rate_hz(sheet, name, measured_hz or even_rate_hz(shown_s), given_hz)
@@ -109,8 +109,8 @@ def _measured(sheet: Sheet, head: Rows, name: str, options: ReadOptions, *, sort
     assert head.stamps is not None
     tick, repeat = float(np.median(steps[rises])), bool(np.count_nonzero(steps == 0) > max(1, 0.01 * len(steps)))
     step = _step_of_bursts(steps, tick) if repeat else tick
-    are_erratic = _is_erratic(steps) and not options.as_in_format_1
-    are_erratic = are_erratic or (_mostly_pauses(steps) and not options.as_in_format_2)
+    are_erratic = _is_erratic(steps) and options.guesses.takes_erratic_steps_for_events
+    are_erratic = are_erratic or (_mostly_pauses(steps) and options.guesses.takes_pauses_for_events)
     kind = head.stamps.dtype.kind
     return _Stamps(values, tick, step, repeat, are_erratic, are_dates=kind == "M", are_times_of_day=kind == "m")
 
@@ -143,7 +143,7 @@ def _counts_days(stamps: _Stamps, given_hz: float | None, options: ReadOptions) 
     tick_s = stamps.tick * _DAY_S
     is_epoch = tick_s < _EPOCHS_S[0] or any(math.isclose(tick_s, each, rel_tol=0.002) for each in _EPOCHS_S)
     are_events = stamps.are_erratic and stamps.tick < _MOST_EVENT_DAYS
-    return are_events or (is_epoch and not given_hz and not options.as_in_format_2)
+    return are_events or (is_epoch and not given_hz and options.guesses.takes_epochs_for_days)
 
 
 def _start(
