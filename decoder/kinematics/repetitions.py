@@ -6,6 +6,7 @@ from itertools import compress, pairwise
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from actdec.base.compiled import kernel
 from actdec.base.runs import runs_of
 from actdec.decoder.kinematics.tracks import LEAST_RANGE_DEG
 
@@ -60,12 +61,11 @@ def _resting_poses(poses: np.ndarray, edges: np.ndarray) -> list[np.ndarray]:
 
 def _excursions(course_deg: np.ndarray, count: int, leeway: int) -> tuple[float, np.ndarray]:
     """How clearly about `count` peaks stand out from the others, and those peaks."""
-    from scipy.signal import find_peaks  # it takes long to import
-
     # Peaks of the very same height, as of a coarse sensor, would each be as prominent as the whole excursion.
-    peaks, found = find_peaks(course_deg + np.linspace(0, 1e-6, len(course_deg)), prominence=LEAST_RANGE_DEG / 2)
-    order = np.argsort(-found["prominences"])
-    sizes_deg = np.append(found["prominences"][order], 0)
+    prominences_deg = prominences(course_deg + np.linspace(0, 1e-6, len(course_deg)))
+    peaks = np.flatnonzero(prominences_deg >= LEAST_RANGE_DEG / 2)
+    order = np.argsort(-prominences_deg[peaks])
+    sizes_deg = np.append(prominences_deg[peaks[order]], 0)
     gaps_deg = {
         number: (sizes_deg[number - 1] - sizes_deg[number]) * (2 if number == count else 1)
         for number in range(max(1, count - leeway), min(count + leeway, len(peaks)) + 1)
@@ -73,6 +73,21 @@ def _excursions(course_deg: np.ndarray, count: int, leeway: int) -> tuple[float,
     }
     best = max(gaps_deg, key=gaps_deg.__getitem__, default=0)
     return gaps_deg.get(best, 0.0), np.sort(peaks[order[:best]])
+
+
+@kernel
+def prominences(values: np.ndarray) -> np.ndarray:
+    """Of each peak, and 0 elsewhere. scipy.signal has the same, but importing it would add half a second."""
+    found = np.zeros(len(values))
+    for peak in range(1, len(values) - 1):
+        if values[peak - 1] < values[peak] > values[peak + 1]:
+            found[peak] = np.inf
+            for step in (-1, 1):
+                row, lowest = peak, values[peak]
+                while 0 <= row < len(values) and values[row] <= values[peak]:
+                    row, lowest = row + step, min(lowest, values[row])
+                found[peak] = min(found[peak], values[peak] - lowest)
+    return found
 
 
 class _Valley:

@@ -44,9 +44,21 @@ def angles_deg(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def widest_deg(orientations: np.ndarray) -> float:
     """The widest angle between any two."""
     some = orientations[:: -(-len(orientations) // _MOST_COMPARED)]
-    end = some[np.abs(some @ some.T).min(axis=1).argmin()]
-    other_end = orientations[angles_deg(end, orientations).argmax()]
-    return float(angles_deg(other_end, orientations).max())
+    end = some[_end_of_widest(np.ascontiguousarray(some.T))]
+    other_end = orientations[np.abs(orientations @ end).argmin()]
+    return float(angles_deg(other_end, orientations[np.abs(orientations @ other_end).argmin()]))
+
+
+@kernel
+def _end_of_widest(columns: np.ndarray) -> int:
+    """Of (4, n) orientations, the earlier of the two that are furthest apart."""
+    x, y, z, w = columns[0], columns[1], columns[2], columns[3]
+    least = np.full(len(x), np.inf)  # of each one's cosines with those after it
+    for later in range(len(x)):
+        a, b, c, d = x[later], y[later], z[later], w[later]
+        for row in range(later):
+            least[row] = min(least[row], abs(a * x[row] + b * y[row] + c * z[row] + d * w[row]))
+    return int(least.argmin())
 
 
 def unit_vectors(vectors: np.ndarray) -> np.ndarray:
