@@ -48,7 +48,7 @@ class _Side(NamedTuple):
 def joint_track(first: Track, second: Track, rate_hz: float, exercise: tuple[int, int]) -> Track:
     """Only the samples of the `exercise` say how the two sensors face."""
     faults = {reason: first.faults.get(reason, False) | has_it for reason, has_it in second.faults.items()}
-    length, method = len(first.orientations), GYROSCOPE if first.method == second.method == GYROSCOPE else TILT
+    length, method = len(first.poses), GYROSCOPE if first.method == second.method == GYROSCOPE else TILT
     faults, notes = first.faults | faults, [first.note, second.note]
     orientations, is_undecided = np.tile([0.0, 0.0, 0.0, 1.0], (length, 1)), np.zeros(length, bool)
     for start, stop in runs_of(~(first.is_faulty | second.is_faulty)):

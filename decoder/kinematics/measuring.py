@@ -88,8 +88,8 @@ def _placed(segment: Segment, tracks: Sequence[Track], cut: Cut) -> list[tuple[S
     given, is_placed = list(map(cut.rows_of, spans_s)), len(repetitions_of(segment)) == len(spans_s)
     rows, found = slice(given[0][0], given[-1][1]), None
     if len(given) > 1 and rows.stop > rows.start:
-        clearest = max(tracks, key=lambda each: (-each.is_faulty[rows].sum(), widest_deg(each.orientations[rows])))
-        found = spans_at_rest(clearest.orientations, given, is_placed=is_placed)
+        clearest = max(tracks, key=lambda each: (-each.is_faulty[rows].sum(), widest_deg(each.poses[rows])))
+        found = spans_at_rest(clearest.poses, given, is_placed=is_placed)
     if not found:
         return [(span_s, "" if is_placed else "the set is cut in equal parts") for span_s in spans_s]
     note = "" if len(found) == len(given) else f"the set's count is {len(given)}"

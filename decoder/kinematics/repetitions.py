@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from actdec.base.compiled import kernel
 from actdec.base.runs import runs_of
+from actdec.decoder.kinematics.rotations import angles_deg, unit_vectors
 from actdec.decoder.kinematics.tracks import LEAST_RANGE_DEG
 
 _SMOOTHING, _SLACK = 0.02, 0.25  # shares of a repetition's length
@@ -19,18 +20,17 @@ _CLEAR_GAP = 0.5  # the next excursion is at most so large, beside the smallest 
 Span = tuple[int, int]
 
 
-def spans_at_rest(orientations: np.ndarray, given: Sequence[Span], *, is_placed: bool) -> list[Span] | None:
+def spans_at_rest(poses: np.ndarray, given: Sequence[Span], *, is_placed: bool) -> list[Span] | None:
     """None if the excursions are not clear. Unless the `given` spans are placed, they only say about how many."""
     count, length = len(given), float(np.median([stop - start for start, stop in given]))
     slack = round(_SLACK * length) if is_placed else 0
-    first, last = max(0, given[0][0] - slack), min(len(orientations), given[-1][1] + slack)
+    first, last = max(0, given[0][0] - slack), min(len(poses), given[-1][1] + slack)
     if length < 1 / _SLACK:
         return None
-    poses = gaussian_filter1d(orientations[first:last], _SMOOTHING * length, axis=0, mode="nearest")
+    poses = gaussian_filter1d(poses[first:last], _SMOOTHING * length, axis=0, mode="nearest")
     edges = (np.array(given if is_placed else [(first, last)]) - first).clip(max=len(poses) - 1)
     leeway = 0 if is_placed else max(1, int(_MOST_MISCOUNTED * count))
-    # Near enough to an angle, for telling near from far.
-    courses_deg = [np.degrees(2 * np.linalg.norm(poses - rest, axis=1)) for rest in _resting_poses(poses, edges)]
+    courses_deg = [angles_deg(unit_vectors(rest), unit_vectors(poses)) for rest in _resting_poses(poses, edges)]
     _, peaks, course_deg = max(
         ((*_excursions(each, count, leeway), each) for each in courses_deg), key=lambda found: found[0]
     )

@@ -1,4 +1,7 @@
-"""Orientations as arrays of unit quaternions (samples, 4), with the scalar last, as in SciPy."""
+"""Orientations as arrays of unit quaternions (samples, 4), with the scalar last, as in SciPy.
+
+A pose is an orientation or, where only the tilt is known, the unit vector (3) that points up.
+"""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -37,27 +40,31 @@ def following(ups: np.ndarray) -> np.ndarray:
 
 
 def angles_deg(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Of the turn from each of the first to each of the second, by broadcasting."""
-    return np.degrees(2 * np.arccos(np.abs((first * second).sum(axis=-1)).clip(max=1)))
+    """Of the turn from each of the first poses to each of the second, by broadcasting."""
+    products = (first * second).sum(axis=-1)
+    cosines = products if first.shape[-1] == 3 else 2 * products**2 - 1
+    return np.degrees(np.arccos(cosines.clip(-1, 1)))
 
 
-def widest_deg(orientations: np.ndarray) -> float:
+def widest_deg(poses: np.ndarray) -> float:
     """The widest angle between any two."""
-    some = orientations[:: -(-len(orientations) // _MOST_COMPARED)]
+    some = poses[:: -(-len(poses) // _MOST_COMPARED)]
     end = some[_end_of_widest(np.ascontiguousarray(some.T))]
-    other_end = orientations[np.abs(orientations @ end).argmin()]
-    return float(angles_deg(other_end, orientations[np.abs(orientations @ other_end).argmin()]))
+    other_end = poses[angles_deg(end, poses).argmax()]
+    return float(angles_deg(other_end, poses).max())
 
 
 @kernel
 def _end_of_widest(columns: np.ndarray) -> int:
-    """Of (4, n) orientations, the earlier of the two that are furthest apart."""
-    x, y, z, w = columns[0], columns[1], columns[2], columns[3]
-    least = np.full(len(x), np.inf)  # of each one's cosines with those after it
+    """Of (3 or 4, n) poses, the earlier of the two that are furthest apart."""
+    x, y, z, is_tilt = columns[0], columns[1], columns[2], len(columns) == 3
+    w = np.zeros(len(x)) if is_tilt else columns[3]
+    least = np.full(len(x), np.inf)  # of each one's products with those after it
     for later in range(len(x)):
         a, b, c, d = x[later], y[later], z[later], w[later]
         for row in range(later):
-            least[row] = min(least[row], abs(a * x[row] + b * y[row] + c * z[row] + d * w[row]))
+            product = a * x[row] + b * y[row] + c * z[row] + d * w[row]
+            least[row] = min(least[row], product if is_tilt else abs(product))
     return int(least.argmin())
 
 

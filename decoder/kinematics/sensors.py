@@ -104,7 +104,7 @@ def _tilt_track(acceleration_g: np.ndarray, rate_hz: float) -> Track:
     ups = unit_vectors(_smoothed(acceleration_g, _TILT_SMOOTHING_S * rate_hz))
     lost_rad = clipped_areas(acceleration_g, _LEAST_RANGE_G, rate_hz) / (np.sqrt(2 * np.pi) * _TILT_SMOOTHING_S)
     faults = {DROPOUT: is_missing, CLIPPED: np.degrees(lost_rad) > _MOST_LOST_DEG}
-    return Track(TILT, following(ups), faults, _TILT_ONLY, np.nan_to_num(acceleration_g))
+    return Track(TILT, ups, faults, _TILT_ONLY, np.nan_to_num(acceleration_g))
 
 
 def _gyroscope_track(

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from actdec.decoder.corpus.movements import COURSE_STEPS, HARDLY_TURNS, Movement, joined_notes
 from actdec.decoder.kinematics.phases import find_phases
-from actdec.decoder.kinematics.rotations import angles_deg, unit_vectors, widest_deg
+from actdec.decoder.kinematics.rotations import angles_deg, following, unit_vectors, widest_deg
 from actdec.decoder.kinematics.smoothness import spectral_arc_length
 
 DROPOUT, CLIPPED = "dropout", "clipped"
@@ -20,7 +20,7 @@ _SPEED_SMOOTHING_S = 0.02
 @dataclass(frozen=True)
 class Track:
     method: str
-    orientations: np.ndarray  # (samples, 4), of which only the differences within a run without faults mean anything
+    poses: np.ndarray  # (samples, 3 or 4), of which only the differences within a run without faults mean anything
     faults: dict[str, np.ndarray] = field(default_factory=dict)  # by reason, which samples have it
     note: str = ""
     acceleration_g: np.ndarray | None = None  # a sensor's own, along its axes
@@ -31,22 +31,27 @@ class Track:
         return cls("", np.tile([0.0, 0.0, 0.0, 1.0], (length, 1)), {reason: np.ones(length, bool)})
 
     @property
+    def orientations(self) -> np.ndarray:
+        """Those of a tilt turn about the vertical with each loop that it makes, so measure its `poses`."""
+        return following(self.poses) if self.poses.shape[1] == 3 else self.poses
+
+    @property
     def is_faulty(self) -> np.ndarray:
-        return np.any([np.zeros(len(self.orientations), bool), *self.faults.values()], axis=0)
+        return np.any([np.zeros(len(self.poses), bool), *self.faults.values()], axis=0)
 
 
 def measure_repetition(track: Track, start: int, stop: int, rate_hz: float) -> Movement:
     """It begins in the resting pose, at the sample `start`."""
-    orientations = track.orientations[start:stop]
+    poses = track.poses[start:stop]
     if reasons := [reason for reason, has_it in track.faults.items() if has_it[start:stop].any()]:
         return Movement(method=track.method, note=joined_notes(reasons))
-    if len(orientations) < _FEWEST_SAMPLES:
+    if len(poses) < _FEWEST_SAMPLES:
         return Movement(method=track.method, note="too few samples")
-    if (range_deg := widest_deg(orientations)) < LEAST_RANGE_DEG:
+    if (range_deg := widest_deg(poses)) < LEAST_RANGE_DEG:
         return Movement(method=track.method, note=joined_notes([HARDLY_TURNS, track.note]))
-    smooth = unit_vectors(gaussian_filter1d(orientations, _SPEED_SMOOTHING_S * rate_hz, axis=0, mode="nearest"))
+    smooth = unit_vectors(gaussian_filter1d(poses, _SPEED_SMOOTHING_S * rate_hz, axis=0, mode="nearest"))
     speeds_deg_s = angles_deg(smooth[1:], smooth[:-1]) * rate_hz
-    course_deg = angles_deg(orientations[0], orientations)
+    course_deg = angles_deg(poses[0], poses)
     out, back, note = find_phases(course_deg)
     # A hold is no unevenness, so each move is judged by itself.
     moves = [speeds_deg_s[int(move.start) : int(move.stop) + 1] for move in (out, back) if move] or [speeds_deg_s]

@@ -91,6 +91,13 @@ def test_tilt_of_slow_movements_in_an_upright_plane():
     assert np.abs(errors_deg).mean() <= 5
 
 
+def test_a_tilt_that_goes_round_in_a_loop_comes_back():
+    turns_rad = 2 * np.pi * glide([1, 6, 1], list(np.array([[0.0], [0], [1], [1]])))[:, 0]
+    ups = Rotation.from_rotvec(np.outer(turns_rad, X)).apply([np.cos(np.pi / 3), np.sin(np.pi / 3), 0])
+    found = measured(ups, [(0, 8, "circle")], AXES[:3], 32)
+    assert found["range_deg"] == pytest.approx([120], abs=2) and found["back_s"] == pytest.approx(found["out_s"], 0.05)
+
+
 @pytest.mark.parametrize("axis", [X, np.array([0, 0, 1.0]), np.array([0.6, 0, 0.8])])
 @pytest.mark.parametrize(("bias_deg_s", "unit"), [(0, np.pi / 180), (20, 1)])
 def test_a_movement_that_does_not_end_as_it_began(axis, bias_deg_s, unit):
