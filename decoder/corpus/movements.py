@@ -170,7 +170,8 @@ def read_movements(directory: Path | str) -> Measurements | None:
     if not (table.is_file() and path.is_file()):
         return None
     rows: dict[tuple[str, str, str], list[Row]] = {}
-    for row in read_table(table, list(REPETITION_COLUMNS)):
+    # The courses are stored in order, and a spreadsheet may have sorted the table.
+    for row in sorted(read_table(table, list(REPETITION_COLUMNS)), key=lambda row: row.number("repetition")):
         rows.setdefault((row.name("recording"), str(row.count("set")), row.name("sensor")), []).append(row)
     try:
         stored = json.loads(path.read_bytes())["recordings"]
@@ -182,6 +183,8 @@ def read_movements(directory: Path | str) -> Measurements | None:
             for name, own in stored.items()
         }
         return Measurements(sets, {name: str(own["digest"]) for name, own in stored.items()})
+    except ActdecError:  # it names the cell
+        raise
     except (ValueError, LookupError, TypeError, AttributeError):
         raise ActdecError(
             f"{path}: is damaged, or does not belong to the {MOVEMENTS_FILE} beside it. Run `actdec measure` again."
@@ -227,5 +230,5 @@ def _restored(number: int, stored: dict, rows_by_sensor: Mapping[str, Sequence[R
 
 def _movement(row: Row, course_deg: Iterable[float]) -> Movement:
     figures = {measure: row.number(measure) if row.has(measure) else None for measure in MEASURES}
-    method = row.text("method") if row.has("method") else ""
-    return Movement(**figures, method=method, note=row.text("note"), course_deg=tuple(map(float, course_deg)))
+    method, note = (row.name(column) if row.has(column) else "" for column in ("method", "note"))
+    return Movement(**figures, method=method, note=note, course_deg=tuple(map(float, course_deg)))

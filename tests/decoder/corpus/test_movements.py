@@ -61,3 +61,17 @@ def test_a_file_that_lost_its_last_line_is_refused(tmp_path, name):
     (tmp_path / name).write_text("".join((tmp_path / name).read_text().splitlines(keepends=True)[:-1]))
     with pytest.raises(ActdecError, match="Run `actdec measure` again"):
         read_movements(tmp_path)
+
+
+def test_a_table_that_a_spreadsheet_has_sorted_and_saved_reads_the_same(tmp_path):
+    write_movements(tmp_path, MEASURED)
+    header, *rows = (tmp_path / MOVEMENTS_FILE).read_text().replace("no gravity", "no\u00a0gravity").splitlines()
+    (tmp_path / MOVEMENTS_FILE).write_text("\r\n".join([header, *reversed(rows)]).replace(".", ","), "utf-8-sig")
+    assert read_movements(tmp_path) == MEASURED
+
+
+def test_a_cell_that_is_no_number_is_named(tmp_path):
+    write_movements(tmp_path, MEASURED)
+    (tmp_path / MOVEMENTS_FILE).write_text((tmp_path / MOVEMENTS_FILE).read_text().replace("\t90.0", "\tabout 90"))
+    with pytest.raises(ActdecError, match="line 5, column `range_deg`"):
+        read_movements(tmp_path)
