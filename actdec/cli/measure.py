@@ -33,12 +33,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--segments", type=Path, metavar="DIR", help="decoded or discovered sets, in place of the labels"
     )
     add_corrections(parser, "those of --segments")
-    parser.add_argument(
-        "--joint", action="append", default=[], metavar="NAME=A+B",
-        help="the angle between two sensors' segments, or NAME=CHANNEL for a goniometer's; repeatable",
-    )  # fmt: skip
+    add_joints(parser)
     add_jobs(parser)
     add_inputs(parser)
+
+
+def add_joints(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--joint", action="append", default=[], metavar="NAME=A+B",
+        help="measure the angle between two sensors' segments, or with NAME=CHANNEL a goniometer's; repeatable",
+    )  # fmt: skip
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -59,10 +63,10 @@ def run(arguments: argparse.Namespace) -> None:
         measurements = measure_labels(entries, joints, arguments.jobs)
     write_movements(out, measurements)
     print(out / MOVEMENTS_FILE)
-    _summarise(measurements)
+    summarise(measurements)
 
 
-def _summarise(measurements: "Measurements") -> None:
+def summarise(measurements: "Measurements") -> None:
     """Of each set's main sensor."""
     from actdec.decoder.corpus.summary import counted
 

@@ -12,6 +12,7 @@ from actdec.base.errors import ActdecError
 from actdec.base.options import choice, flag_of, listed, number
 from actdec.cli.console import LIVE_RECORDING
 from actdec.cli.flags import add_jobs, checked, given_options
+from actdec.cli.measure import add_joints, summarise
 from actdec.decoder.corpus.labelfiles.label_options import OUTPUT_FORMATS
 from actdec.frontend.readers.read_options import ReadOptions
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
     # It gives the segments, and tells the listener of incidents and the function of rejected candidates.
     LiveSearch = Callable[[Recording, Listener, Callable[[Segment], None] | None], Iterable[Segment]]
+    Work = Callable[[list[Entry], Workers | None], Cohort]
 
 
 def add_run_flags(parser: argparse.ArgumentParser, sharing: str) -> None:
@@ -35,6 +37,10 @@ def add_run_flags(parser: argparse.ArgumentParser, sharing: str) -> None:
         "--format", type=checked(listed(choice(*OUTPUT_FORMATS))), action="extend", default=[], metavar="A,B",
         help=f"also write each recording's segments for another tool: {', '.join(OUTPUT_FORMATS)}",
     )  # fmt: skip
+    parser.add_argument(
+        "--measure", action="store_true", help="also do what `actdec measure` does, without reading the files again"
+    )
+    add_joints(parser)
     add_jobs(parser)
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="decode on this Dask cluster: tcp://HOST:PORT or FILE.json"
@@ -51,6 +57,8 @@ def is_live(arguments: argparse.Namespace) -> bool:
         if not arguments.out:
             raise ActdecError("say where the segments go, with --out DIR.")
         return False
+    if arguments.measure or arguments.joint:
+        raise ActdecError("--measure: standard input cannot be measured. Save it, and give the file.")
     unfit = [name for name in ("trials", "format", "scheduler") if name in arguments]
     if len(arguments.inputs) > 1 or any(getattr(arguments, name) for name in unfit):
         *some, last = map(flag_of, unfit)
@@ -58,16 +66,40 @@ def is_live(arguments: argparse.Namespace) -> bool:
     return True
 
 
-def run_files(arguments: argparse.Namespace, work: "Callable[[list[Entry], Workers | None], Cohort]") -> "Cohort":
+def run_files(arguments: argparse.Namespace, work: "Work") -> "Cohort":
     """Writes the results, and returns them."""
+    from actdec.decoder.corpus.inputs import open_inputs
+
+    # A cluster's workers may run in other folders.
+    inputs = [path.absolute() for path in arguments.inputs] if arguments.scheduler else arguments.inputs
+    entries, failures = open_inputs(inputs, _reading(arguments), arguments.subject, fuse=arguments.fuse)
+    return (_run_and_measure if arguments.measure or arguments.joint else _run)(arguments, work, entries, failures)
+
+
+def _run_and_measure(
+    arguments: argparse.Namespace, work: "Work", entries: "list[Entry]", failures: dict[str, str]
+) -> "Cohort":
+    from actdec.cohort.copies import temporary_copies
+    from actdec.decoder.corpus.movements import write_movements
+    from actdec.decoder.kinematics.layout import parse_joints
+    from actdec.report.measures import measure_decoding
+
+    joints = parse_joints(arguments.joint)
+    with _stoppable(), temporary_copies(entries) as copies:
+        cohort = _run(arguments, work, copies.writing, failures)
+        if decoded := [entry for entry in copies.reading if entry.name in cohort.segments]:
+            measurements = measure_decoding(decoded, arguments.out, [], joints, arguments.jobs)
+            write_movements(arguments.out, measurements)
+            summarise(measurements)
+    return cohort
+
+
+def _run(arguments: argparse.Namespace, work: "Work", entries: "list[Entry]", failures: dict[str, str]) -> "Cohort":
     from actdec.base.workers import open_workers
     from actdec.cohort.cluster import open_cluster
     from actdec.cohort.folder import write_cohort
-    from actdec.decoder.corpus.inputs import open_inputs
 
     scheduler, wait_s = arguments.scheduler, arguments.wait_for_workers_s
-    inputs = [path.absolute() for path in arguments.inputs] if scheduler else arguments.inputs  # for other folders
-    entries, failures = open_inputs(inputs, _reading(arguments), arguments.subject, fuse=arguments.fuse)
     with open_cluster(scheduler, wait_s) if scheduler else open_workers(arguments.jobs) as workers:
         cohort = work(entries, workers)
     cohort.failures |= failures

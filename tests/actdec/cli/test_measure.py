@@ -66,6 +66,22 @@ def test_discovered_sets_are_measured_into_their_folder(run, table):
     assert read_movements("o").is_current("watch", read_results("o")["watch"])
 
 
+def test_measuring_in_the_same_run_gives_the_same_files_also_when_it_resumes(run, squats):
+    def files(folder):
+        return {path.name: path.read_bytes() for path in Path(folder).glob("m*.*")}
+
+    run("discover", "a.csv", "--out", "apart", "--no-page")
+    run("measure", "a.csv", "--segments", "apart", "--joint", KNEE)
+    assert len(files("apart")) == 3 and b"\tknee\t" in files("apart")["movements.tsv"]
+    run("discover", "a.csv", "--out", "together", "--measure", "--no-page")
+    assert b"\tleft_thigh\t" in files("together")["movements.tsv"]
+    run("discover", "a.csv", "--out", "together", "--joint", KNEE)
+    run("discover", "a.csv", "--out", "at_once", "--joint", KNEE, "--no-page")
+    assert files("together") == files("at_once") == files("apart")
+    assert '"sensor": "knee"' in Path("together/report.html").read_text("utf-8").replace('":"', '": "')
+    assert "standard input cannot be measured" in run("discover", "-", "--measure", status=1).err
+
+
 def test_corrections_take_the_place_of_the_decoding(run, table, squats):
     decoded = [actdec.Segment(2.0, 15.5, "squat", 3, 0.9), actdec.Segment(27.0, 2.0, "stand", None, 0.9)]
     write_results("o", {"a": decoded})
