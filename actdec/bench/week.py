@@ -1,6 +1,8 @@
-"""Decoding a week of real wrist signal from a .cwa, with a model and with the built-in finder."""
+"""Decoding a week of real wrist signal from a .cwa, with a model and with the built-in finder, and measuring it."""
 
+import shutil
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, cycle
 from pathlib import Path
 
@@ -9,7 +11,9 @@ import numpy as np
 from actdec.base.errors import ActdecError
 from actdec.base.parallel import usable_cores
 from actdec.bench import device_files
+from actdec.bench.measuring import measure_command
 from actdec.bench.spliced import Contest, Scaling, Table, cells_of, scaling_table
+from actdec.decoder.corpus.movements import MOVEMENTS_FILE
 from actdec.decoder.corpus.records import Entry
 from actdec.frontend.placements import WAYS_OF_WEARING
 from actdec.frontend.signal.channels import conform
@@ -35,6 +39,32 @@ def bench_week(scratch: Path, contest: Contest, entries: Sequence[Entry], day_h:
     ]
     times = [heading, row, row_alone, *(each + [""] * (len(heading) - len(each)) for each in others)]
     return [times, scaling_table({"The week": Scaling(alone, shared, contest.serial_share(scratch, path))})]
+
+
+def bench_measuring(scratch: Path, models: Sequence[Path], entries: Sequence[Entry], day_h: float) -> list[Table]:
+    """A shared machine's speed varies by more than measuring adds, so the runs take turns on one core."""
+    path, tables = scratch / "week.cwa", []
+    commands = [["discover", path, "--no-page"], *(["decode", model, path] for model in models)]
+
+    def cpu_s(words: Sequence[object], folder: str) -> float:
+        return measure_command(*words, "--out", scratch / folder, "--jobs", 1, on_one_core=True).own_cpu_s
+
+    write_week(path, entries, min(day_h, 0.1))
+    for words in commands:
+        cpu_s([*words, "--measure"], "compiled")
+    write_week(path, entries, day_h)
+    for words in commands:
+        for folder in ("alone", "together"):
+            shutil.rmtree(scratch / folder, ignore_errors=True)  # or the run would resume
+        with ThreadPoolExecutor(1) as pool:
+            together = pool.submit(cpu_s, [*words, "--measure"], "together")
+            alone_s, later_s = cpu_s(words, "alone"), cpu_s(["measure", path, "--segments", scratch / "alone"], "alone")
+        count = (scratch / "alone" / MOVEMENTS_FILE).read_bytes().count(b"\n") - 1
+        title = f"7 days of {day_h:g} h, spliced, with {count} repetitions, on one core"
+        ways = {"alone": alone_s, "with --measure": together.result(), "and then actdec measure": alone_s + later_s}
+        rows = [[f"actdec {words[0]} {way}", f"{s:.1f}", f"{s / alone_s:.2f}"] for way, s in ways.items()]
+        tables.append([[title, "Processor time, s", "Times the first"], *rows])
+    return tables
 
 
 def write_week(path: Path, entries: Sequence[Entry], day_h: float) -> None:

@@ -11,6 +11,7 @@ parts:
 parts that run only if they are named in --only, and need --data:
   day        decoding its signal, spliced to a minute, a day and a cohort, with --model and beside --release
   week       the same for a week of a wrist's signal in a .cwa, with the search for the placement
+  measure    what measuring adds to finding the sets of that week, and to decoding them with any --model
   folds      cross-validation on one core and on all
 """
 
@@ -26,7 +27,7 @@ log = logging.getLogger(__name__)
 
 EXAMPLE = "actdec bench --data work/knee/data --only search,training"
 _USUAL_PARTS = ("search", "training", "commands", "wearables", "logs", "delay")
-_PARTS = (*_USUAL_PARTS, "day", "week", "folds")
+_PARTS = (*_USUAL_PARTS, "day", "week", "measure", "folds")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", type=checked(listed(choice(*_PARTS))), metavar="A,B", help="the parts to run")
     parser.add_argument(
         "--model", type=Path, action="append", default=[], metavar="MODEL",
-        help="for the parts day and week, a model of the sensors in --data; may be given several times",
+        help="for the parts day, week and measure, a model of the sensors in --data; may be given several times",
     )  # fmt: skip
     parser.add_argument("--release", type=Path, metavar="DIR", help="a checkout of an earlier actdec, to time beside")
     parser.add_argument(
@@ -62,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
     from actdec.bench.search import bench_search
     from actdec.bench.spliced import Contest, bench_day, bench_folds
     from actdec.bench.training import bench_training, bench_whole_training
-    from actdec.bench.week import bench_week
+    from actdec.bench.week import bench_measuring, bench_week
     from actdec.bench.workload import PAPER_SENSORS, make_workload
     from actdec.decoder.corpus.datadir import read_data_dir
     from actdec.decoder.scoring.markdown import markdown_table
@@ -84,6 +85,7 @@ def run(arguments: argparse.Namespace) -> int:
             "delay": lambda: [bench_delay(entries)],
             "day": lambda: [t for each in contests for t in bench_day(Path(scratch), each, entries, arguments.hours)],
             "week": lambda: [t for each in contests for t in bench_week(Path(scratch), each, entries, arguments.hours)],
+            "measure": lambda: bench_measuring(Path(scratch), arguments.model, entries, arguments.hours),
             "folds": lambda: bench_folds(Path(scratch), arguments.data),
         }
         for name in chosen:
@@ -98,8 +100,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _check(arguments: argparse.Namespace, chosen: set[str]) -> None:
     if chosen.difference(_USUAL_PARTS) and not arguments.data:
-        raise ActdecError("the parts day, week and folds work on real recordings. Give them --data.")
-    if bool(chosen & {"day", "week"}) != bool(arguments.model):
+        raise ActdecError("the parts day, week, measure and folds work on real recordings. Give them --data.")
+    needs_model = bool(chosen & {"day", "week"})
+    if needs_model != bool(arguments.model) and (needs_model or "measure" not in chosen):
         raise ActdecError("the parts day and week decode with --model. Give it together with --only day or week.")
     if arguments.release_model and len(arguments.release_model) != len(arguments.model):
         raise ActdecError("give --release-model once for each --model, in the same order.")

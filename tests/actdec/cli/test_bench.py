@@ -5,8 +5,11 @@ from pathlib import Path
 import pytest
 
 import actdec
-from actdec.bench import measuring, spliced
+from actdec import examples
+from actdec.bench import measuring, spliced, week
 from actdec.bench.measuring import Measured, measure_python
+from actdec.decoder.corpus.records import Entry
+from actdec.toolkit.corpus import array_recording
 
 CHECKOUT = Path(actdec.__file__).parents[1]
 
@@ -32,6 +35,21 @@ def test_a_day_is_timed_beside_a_release(run, data_dir, model_file, monkeypatch)
     assert implied == pytest.approx(1 / (serial + (1 - serial) / 16), abs=0.2)
 
 
+def test_measuring_a_week_is_timed_in_the_same_run_and_after_it(run, tmp_path, monkeypatch):
+    def in_this_process(*words, on_one_core):
+        if "--measure" in words:  # it runs in another thread
+            return Measured(99.0, 11.0, 0.0)
+        run(*words)
+        return Measured(99.0, 3.0 if words[0] == "measure" else 10.0, 0.0)
+
+    monkeypatch.setattr(week, "measure_command", in_this_process)
+    recording = array_recording(examples.wrist(), 32, ["x", "y", "z"], "wrist")
+    entries = [Entry(recording, "a", (actdec.Segment(0, 9, "lift"),)), Entry(recording, "a", ())]
+    ((heading, *rows),) = week.bench_measuring(tmp_path, [], entries, 0.02)
+    assert [row[1:] for row in rows] == [["10.0", "1.00"], ["11.0", "1.10"], ["13.0", "1.30"]]
+    assert " 0 repetitions" not in heading[0]
+
+
 def test_the_memory_of_workers_counts():
     child = "import time; held = b'x' * 200_000_000; time.sleep(1)"
     assert (
@@ -48,7 +66,9 @@ def test_the_memory_of_a_command_that_is_briefer_than_the_time_between_looks_cou
     ("words", "remedy"),
     [
         ("--only folds", "Give them --data"),
+        ("--only measure", "Give them --data"),
         ("--only day --data d", "decode with --model"),
+        ("--only folds --data d --model a", "decode with --model"),
         ("--only day --data d --model a --model b --release-model c", "once for each --model"),
         ("--only day --data d --model a --release nowhere", "holds no package actdec"),
     ],
