@@ -45,7 +45,7 @@ class Movement:
     smoothness: float | None = None  # the spectral arc length, which is negative, and nearer to 0 if smoother
     method: str = ""
     note: str = ""  # why a figure is missing, or what was assumed
-    course_deg: tuple[float, ...] = ()  # the angle from the resting pose at COURSE_STEPS even times, if it has a range
+    course_deg: tuple[float, ...] = ()  # the angle from the resting pose at COURSE_STEPS even times of the movement
 
     @property
     def tension_s(self) -> float | None:

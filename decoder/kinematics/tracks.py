@@ -51,12 +51,13 @@ def measure_repetition(track: Track, start: int, stop: int, rate_hz: float) -> M
         return Movement(method=track.method, note=joined_notes([HARDLY_TURNS, track.note]))
     smooth = unit_vectors(gaussian_filter1d(poses, _SPEED_SMOOTHING_S * rate_hz, axis=0, mode="nearest"))
     speeds_deg_s = angles_deg(smooth[1:], smooth[:-1]) * rate_hz
-    course_deg = angles_deg(poses[0], poses)
-    out, back, note = find_phases(course_deg)
+    out, back, note = find_phases(angles_deg(poses[0], poses))
     # A hold is no unevenness, so each move is judged by itself.
     moves = [speeds_deg_s[int(move.start) : int(move.stop) + 1] for move in (out, back) if move] or [speeds_deg_s]
     is_too_fast = any(start <= row < stop for row in track.too_fast)
-    steps = np.linspace(0, len(course_deg) - 1, COURSE_STEPS)
+    # The rest before and after it is no part of its shape.
+    moving = poses[round(out.start) if out else 0 : round(back.stop) + 1 if back else None]
+    course_deg, steps = angles_deg(moving[0], moving), np.linspace(0, len(moving) - 1, COURSE_STEPS)
     return Movement(
         range_deg,
         peak_speed_deg_s=None if is_too_fast else float(speeds_deg_s.max()),
@@ -66,5 +67,5 @@ def measure_repetition(track: Track, start: int, stop: int, rate_hz: float) -> M
         smoothness=float(np.mean([spectral_arc_length(each, rate_hz) for each in moves])),
         method=track.method,
         note=joined_notes([note, "the peak speed is clipped" * is_too_fast, track.note]),
-        course_deg=tuple(np.interp(steps, np.arange(len(course_deg)), course_deg).tolist()),
+        course_deg=tuple(np.interp(steps, np.arange(len(moving)), course_deg).tolist()),
     )

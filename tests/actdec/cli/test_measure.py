@@ -51,6 +51,7 @@ def test_a_labelled_set_with_a_joint_and_a_goniometer(run, table, squats):
         assert column(sets, name, "knee") == pytest.approx([20], abs=2)
     course_deg = read_movements("o").sets["a"][0].main[0].course_deg
     assert len(course_deg) == COURSE_STEPS and course_deg[0] == 0 and max(course_deg) == pytest.approx(100, abs=3)
+    assert course_deg[3] == pytest.approx(50, abs=5)  # halfway out, whatever the rest before it
     in_python = actdec.measure("data", joints=KNEE).to_dict()["range_deg"][2::3]
     assert in_python == pytest.approx(column(rows, "range_deg", "knee"), abs=0.06)
 
