@@ -1,20 +1,15 @@
 """Measures the sets of a study: its labels, or a decoding with its corrections."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 from actdec.base.errors import ActdecError
-from actdec.decoder.corpus.corrections import correction_files
 from actdec.decoder.corpus.movements import Measurements
 from actdec.decoder.corpus.records import BACKGROUND, Entry
-from actdec.decoder.corpus.report_files import CORRECTED_SETS_FILE
 from actdec.decoder.kinematics.layout import Joints
 from actdec.decoder.kinematics.measuring import measure_recordings
 from actdec.decoder.scoring.evaluation import read_decoding
-from actdec.report.diary.corrections import read_corrections
-
-logger = logging.getLogger(__name__)
+from actdec.report.diary.measured import chosen_corrections, corrected_segments
 
 
 def measure_labels(entries: Sequence[Entry], joints: Joints, jobs: int = 1) -> Measurements:
@@ -33,9 +28,6 @@ def measure_decoding(
     """`corrections` are saved files, or folders of them."""
     names = [entry.name for entry in entries]
     entries, decoding = read_decoding(entries, directory, by_name_alone=True)  # it may be another sensor's file
-    if not corrections and any(directory.glob(f"*{CORRECTED_SETS_FILE}")):
-        logger.warning(f"{directory}: its report was corrected, but its sets are taken as decoded. Give --corrections.")
-    files, known_s = correction_files(corrections, names), decoding.facts.durations_s
-    durations_s = {e.name: known_s.get(e.name) or e.recording.measure_duration_s() for e in entries if e.name in files}
-    segments = {**decoding.segments, **read_corrections(files, entries, decoding, durations_s)}
+    files = chosen_corrections(directory, corrections, names)
+    segments = {**decoding.segments, **corrected_segments(files, entries, decoding)}
     return measure_recordings([entry.recording for entry in entries], segments, decoding.segments, joints, jobs)

@@ -1,7 +1,7 @@
 """A decoding's segments with their corrections, for the commands that measure each repetition."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,20 +24,27 @@ def segments_to_measure(
     decoded, facts = read_results(directory), read_facts(directory)
     if fault := mistaken_identity(entries, facts.identities, directory):
         logger.warning(fault)  # it may be another sensor's file of the same session
+    files = chosen_corrections(directory, corrections, list({*decoded, *(entry.name for entry in entries)}))
+    if not files:
+        return decoded
+    corrected = corrected_segments(files, entries, Decoding(decoded, None, facts, other=read_other(directory)))
+    return decoded | {name: _divided(files[name], own) for name, own in corrected.items()}
+
+
+def chosen_corrections(directory: Path, corrections: Sequence[Path], names: Sequence[str]) -> Mapping[str, Path]:
+    """By recording. It warns if none are given though the folder's report was corrected."""
     if not corrections:
         level = logging.WARNING if any(directory.glob(f"*{CORRECTED_SETS_FILE}")) else logging.INFO
-        logger.log(level, f"{directory}: its segments are taken as they were decoded, without any corrections.")
-        return decoded
-    files = correction_files(corrections, list({*decoded, *(entry.name for entry in entries)}))
-    durations_s = {
-        entry.name: facts.durations_s.get(entry.name) or entry.recording.measure_duration_s()
-        for entry in entries
-        if entry.name in files
-    }
-    corrected = read_corrections(
-        files, entries, Decoding(decoded, None, facts, other=read_other(directory)), durations_s
-    )
-    return decoded | {name: _divided(files[name], own) for name, own in corrected.items()}
+        logger.log(level, f"{directory}: its sets are taken as decoded, without any corrections. See --corrections.")
+    return correction_files(corrections, names)
+
+
+def corrected_segments(
+    files: Mapping[str, Path], entries: Sequence[Entry], decoding: Decoding
+) -> dict[str, list[Segment]]:
+    known_s = decoding.facts.durations_s
+    durations_s = {e.name: known_s.get(e.name) or e.recording.measure_duration_s() for e in entries if e.name in files}
+    return read_corrections(files, entries, decoding, durations_s)
 
 
 def _divided(path: Path, segments: Sequence[Segment]) -> list[Segment]:
