@@ -30,7 +30,7 @@ def plain_agreement(sets: Sequence[PairedSet]) -> dict[str, Any]:
     }
 
 
-def estimate_text(estimate: Estimate, form: str = "+.2f") -> str:
+def estimate_text(estimate: Estimate, form: str = "+z.2f") -> str:
     value, low, high = (format(number, form) for number in estimate)
     if math.isnan(estimate.value):
         return "-"
@@ -59,7 +59,7 @@ def _row(name: str, sets: Sequence[PairedSet]) -> dict[str, object]:
         "Bias": estimate_text(agreement.bias),
         "Lower limit": estimate_text(agreement.lower_limit),
         "Upper limit": estimate_text(agreement.upper_limit),
-        "ICC(2,1)": estimate_text(agreement.icc, ".3f"),
+        "ICC(2,1)": estimate_text(agreement.icc, "z.3f"),
     }
 
 
