@@ -16,7 +16,7 @@ in_thirds() {
   for name in "${names[@]}"; do
     for third in 1 2 3; do
       step "${name}_$1$third" actdec crossval "$corpus/$name/data" --out "$work/${name}_$1$third" ${jobs:+"--jobs=$jobs"} \
-        --test-subjects "$(run_script "$recipe/local/third.py" "$corpus/$name/data" "$third")" "--seed=$third" "${@:2}"
+        --test-subjects "$(run_script "$steps/share.py" "$corpus/$name/data" 3 "$third")" "--seed=$third" "${@:2}"
     done
   done
 }

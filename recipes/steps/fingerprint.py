@@ -4,10 +4,11 @@
     fingerprint.py output OUTPUT                 what the step made
 
 A file counts by its size and modification time, so a large corpus costs little, and a step that is redone makes
-every step that reads its output out of date.
+every step that reads its output out of date. If ACTDEC_STEP_SOURCES names folders of actdec, only their code counts.
 """
 
 import hashlib
+import os
 import sys
 from collections.abc import Iterator
 from importlib.util import find_spec
@@ -56,7 +57,9 @@ def files_named_by(manifest: Path) -> list[Path]:
 def source_files() -> list[Path]:
     specs = [find_spec(name) for name in ("actdec", "actdec.frontend", "actdec.decoder")]
     folders = [Path(spec.origin).parent for spec in specs if spec and spec.origin]
-    return sorted({*Path(__file__).parent.glob("*.py"), *(f for each in folders for f in each.rglob("*.py"))})
+    files = sorted({*Path(__file__).parent.glob("*.py"), *(f for each in folders for f in each.rglob("*.py"))})
+    chosen = os.environ.get("ACTDEC_STEP_SOURCES", "").split()
+    return [file for file in files if not chosen or any(f"/{name}/" in file.as_posix() for name in chosen)]
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ The three draws share out all of the exercises, and all of the subjects. The scr
 import argparse
 import json
 import sys
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,14 +14,16 @@ from typing import NamedTuple
 import numpy as np
 from steps.preparation import write_csv, write_manifest
 
-from actdec.toolkit.corpus import Entry, Segment, array_recording, read_data_dir
-from actdec.toolkit.scores import natural_order
+from actdec.toolkit.corpus import Entry, Segment, array_recording, grouped, read_data_dir
+from actdec.toolkit.scores import match_events, natural_order
 from actdec.toolkit.script import ActdecError, atomic_write, plain_messages, usable_cores
 from actdec.toolkit.systems import Model, decode_entries, load_model
 
 SEED, DRAW_COUNT = 0, 3
 MARGIN_S = 3.0  # of the rest on either side, which holds getting into position, goes with a set that is cut out
 DRAW_FILE = "draw.json"
+FEW_OF_EACH_KIND = 2  # of the exercises that a brief visit shows: those new to the model, and those that it knows
+ByName = Mapping[str, Sequence[Segment]]
 
 
 class Draw(NamedTuple):
@@ -34,6 +36,11 @@ class Person(NamedTuple):
     draw: Draw
     visit: Entry
     later: list[Entry]
+
+    def few_exercises(self, random: np.random.Generator) -> set[str]:
+        labels, left_out = set(self.visit.labels), set(self.draw.left_out)
+        kinds = (labels & left_out, labels - left_out)
+        return {str(each) for own in kinds for each in random.permutation(sorted(own))[:FEW_OF_EACH_KIND]}
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,26 @@ class Study:
         return sum(map(len, decode_entries(model, study.life, self.jobs).values())) / study.life_hours()
 
 
+def read_draw(entries: Sequence[Entry], prepared: Path, model: Path) -> Draw:
+    facts = json.loads((prepared / DRAW_FILE).read_bytes())
+    return Draw(load_model(model), facts["left_out"], [e for e in entries if e.subject in facts["test_subjects"]])
+
+
+def decoded_and_other(model: Model, entries: Sequence[Entry], jobs: int) -> tuple[ByName, ByName]:
+    rejected: dict[str, list[Segment]] = {}
+    decoded = decode_entries(model, entries, jobs, rejected)
+    return decoded, {name: [each for each in own if each.group] for name, own in grouped(rejected).items()}
+
+
+def covered(entries: Sequence[Entry], found: ByName) -> list[tuple[Segment, Segment]]:
+    """Pairs of a true set and the row that covers it."""
+    pairs = []
+    for entry in entries:
+        unnamed = ([replace(each, label="set") for each in own] for own in (entry.segments, found[entry.name]))
+        pairs += [(entry.segments[true], found[entry.name][row]) for true, row in match_events(*unnamed)]
+    return pairs
+
+
 def with_study(work: Callable[[Path, Study], None]) -> None:
     """For a script whose command line is OUT, DATA and the draws."""
     parser = argparse.ArgumentParser()
@@ -73,11 +100,8 @@ def with_study(work: Callable[[Path, Study], None]) -> None:
     parser.add_argument("--jobs", type=int, default=usable_cores())
     arguments = parser.parse_args()
     with plain_messages():
-        entries, draws = read_data_dir(arguments.data), []
-        for prepared, model in arguments.draw:
-            facts = json.loads((prepared / DRAW_FILE).read_bytes())
-            tested = [entry for entry in entries if entry.subject in facts["test_subjects"]]
-            draws.append(Draw(load_model(model), facts["left_out"], tested))
+        entries = read_data_dir(arguments.data)
+        draws = [read_draw(entries, prepared, model) for prepared, model in arguments.draw]
         life = read_data_dir(arguments.life) if arguments.life else []
         work(arguments.out, Study(arguments.title, draws, life, arguments.halves, arguments.jobs))
 
@@ -126,9 +150,9 @@ def spliced(entry: Entry, name: str, cuts_s: Sequence[tuple[float, float]], kept
     return Entry(recording, entry.subject, tuple(map(moved, kept)))
 
 
-def share_of(names: Collection[str], draw: int) -> list[str]:
+def share_of(names: Collection[str], draw: int, count: int = DRAW_COUNT) -> list[str]:
     shuffled = np.random.default_rng(SEED).permutation(sorted(names, key=natural_order)).tolist()
-    return sorted(shuffled[draw - 1 :: DRAW_COUNT], key=natural_order)
+    return sorted(shuffled[draw - 1 :: count], key=natural_order)
 
 
 def prepare(out: Path, data: Path, draw: int, test_subjects: str = "") -> None:

@@ -27,7 +27,7 @@ EOF
 
 read_options() {
   local flag value
-  corpus='' unknown='' life='' watch_life='' bouts='' physio='' knee_pad='' leg_angles='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
+  corpus='' against='' unknown='' life='' watch_life='' bouts='' physio='' knee_pad='' leg_angles='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
   best_config=$recipe/conf/best.toml
   best_flags=()
   shown_command=("recipes/$(basename "$recipe")/run.sh") # for RESULTS.md, so without this machine's paths
@@ -62,6 +62,10 @@ take_option() {
   esac
   case $1 in
     --corpus) corpus=$(absolute "$2") ;;
+    --against)
+      grep -q -e "^#.*$1 FILE" "$0" || fail "this recipe takes no $1. See --help."
+      against=$(absolute "$2")
+      ;;
     --unknown) unknown=$(absolute "$2") && shown_command+=("$1" DIR) ;;
     --life | --watch-life | --bouts | --physio | --knee-pad | --leg-angles)
       grep -q -e "^#.*$1 DIR" "$0" || fail "this recipe takes no $1. See --help."

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-from steps.left_out import SEED, Person, Study, with_only, write_study_section
+from steps.left_out import FEW_OF_EACH_KIND, SEED, Person, Study, with_only, write_study_section
 
 from actdec.toolkit.corpus import Entry, LoggedSet, Segment, array_recording
 from actdec.toolkit.scores import Tally, decimal, evaluate, markdown_table, match_events, percent, pooled
 from actdec.toolkit.systems import Model, decode_entries, decode_live, personal_model
 
-FEW_OF_EACH_KIND = 2
 FEW = 2 * FEW_OF_EACH_KIND
 NOTE = f"""\
 The visit shows all of the exercises, or {FEW} of them: {FEW_OF_EACH_KIND} that are new to the study's model and
@@ -78,11 +77,7 @@ def section(study: Study) -> str:
     rows, random, people = defaultdict[str, Row](Row), np.random.default_rng(SEED), list(study.people())
     for person in people:
         labels, left_out = set(person.visit.labels), set(person.draw.left_out)
-        few = {
-            str(each)
-            for own in (labels & left_out, labels - left_out)
-            for each in random.permutation(sorted(own))[:FEW_OF_EACH_KIND]
-        }
+        few = person.few_exercises(random)
         for case in cases_of(person, few, study.jobs):
             if case.is_live:
                 decoded = {entry.name: decode_live(case.model, entry.recording) for entry in case.later}

@@ -1,37 +1,18 @@
 """untaught.py OUT DATA DRAWS...: a section on the sets of exercises that a model was never taught."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
-from steps.left_out import Draw, Study, write_study_section
+from steps.left_out import Draw, Study, covered, decoded_and_other, write_study_section
 
-from actdec.toolkit.corpus import Entry, Segment, grouped
-from actdec.toolkit.scores import as_text, markdown_table, match_events, percent
-from actdec.toolkit.systems import Model, decode_entries, with_search_flags
+from actdec.toolkit.scores import as_text, markdown_table, percent
+from actdec.toolkit.systems import decode_entries, with_search_flags
 
-ByName = Mapping[str, Sequence[Segment]]
 MOST_PAIRS = 6
 NOTE = """\
 A set is in a table if a row covers it with an intersection over union of at least 0.5, under any name. "Off" is the
 same model with `--untaught off`. The loss is the share of the taught sets that are hits without the second question,
 less the share with it. The groups are those of all of a draw's test subjects together. Their purity is the share of
 the rows of `other.tsv` that are their group's commonest exercise."""
-
-
-def decoded_and_other(model: Model, entries: Sequence[Entry], jobs: int) -> tuple[ByName, ByName]:
-    rejected: dict[str, list[Segment]] = {}
-    decoded = decode_entries(model, entries, jobs, rejected)
-    return decoded, {name: [each for each in own if each.group] for name, own in grouped(rejected).items()}
-
-
-def covered(entries: Sequence[Entry], found: ByName) -> list[tuple[Segment, Segment]]:
-    """Pairs of a true set and the row that covers it."""
-    pairs = []
-    for entry in entries:
-        unnamed = ([replace(each, label="set") for each in own] for own in (entry.segments, found[entry.name]))
-        pairs += [(entry.segments[true], found[entry.name][row]) for true, row in match_events(*unnamed)]
-    return pairs
 
 
 def counts_of(draw: Draw, study: Study, mistaken: Counter[tuple[str, str]]) -> Counter[str]:

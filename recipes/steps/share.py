@@ -1,4 +1,4 @@
-"""third.py DATA N: prints the first, second or last third of the subjects, for --test-subjects."""
+"""share.py DATA COUNT N...: prints the subjects of these of COUNT folds, as the seed 0 deals them."""
 
 import sys
 from pathlib import Path
@@ -11,4 +11,5 @@ from actdec.toolkit.script import plain_messages
 if __name__ == "__main__":
     with plain_messages():
         subjects = {entry.subject for entry in read_data_dir(Path(sys.argv[1]))}
-        print(",".join(share_of(subjects, int(sys.argv[2]))))
+        count, *numbers = map(int, sys.argv[2:])
+        print(",".join(subject for number in numbers for subject in share_of(subjects, number, count)))
