@@ -1,5 +1,5 @@
 import csv
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +8,7 @@ from hypothesis import settings
 
 from actdec.cli.main import main
 from actdec.decoder.corpus.simulation import Simulator
+from actdec.decoder.legacy.model import ReleasedHmm, ReleasedModel
 from actdec.decoder.model.file import save_model
 from actdec.decoder.training import presets, trainer
 from actdec.decoder.training.request import make_request
@@ -77,6 +78,17 @@ def train():
 @pytest.fixture(scope="session")
 def model(corpus):
     return train_model(corpus, make_request([], {}))
+
+
+@pytest.fixture(scope="session")
+def as_released():
+    """A model, to be searched, counted and adapted as one of format 2."""
+
+    def make(model):
+        hmms = tuple(ReleasedHmm(**vars(hmm), former_format=2) for hmm in model.hmms)
+        return ReleasedModel(**{each.name: getattr(model, each.name) for each in fields(model)} | {"hmms": hmms})
+
+    return make
 
 
 @pytest.fixture(scope="session")

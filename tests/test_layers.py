@@ -21,11 +21,12 @@ LAYERS = [
     ["frontend.intake", "frontend.placement", "frontend.readers"],
     ["frontend.pipeline"],
     ["decoder.corpus", "decoder.simulation"],
-    ["decoder.kinematics", "decoder.legacy"],
+    ["decoder.kinematics"],
     ["decoder.model"],
     ["decoder.scoring", "decoder.search"],
     ["decoder.adaptation", "decoder.finder", "decoder.training.data"],
-    ["decoder.tasks"],
+    ["decoder.legacy", "decoder.tasks"],
+    ["decoder.model.file"],
     ["decoder.training"],
     ["decoder.experiments"],
     ["assessment", "cohort", "report"],
@@ -33,7 +34,6 @@ LAYERS = [
     ["cli"],
     ["toolkit"],
 ]
-USERS_OF_LEGACY = ["model/file", "model/model", "search/events", "search/grammar", "search/repetitions"]
 HEIGHTS = {name: height for height, names in enumerate(LAYERS) for name in names}
 FOLDERS = [ROOT / "frontend", ROOT / "decoder", *(f for f in ROOT.glob("actdec/*/") if not f.is_symlink())]
 
@@ -63,14 +63,14 @@ def test_a_layer_imports_only_from_below():
     assert upward == set()
 
 
-def test_nothing_new_leans_on_what_only_released_models_need():
+def test_only_the_loader_imports_what_only_released_models_need():
     users = {
         path.relative_to(ROOT).as_posix()
         for folder in FOLDERS
         for path in folder.rglob("*.py")
         if path.parent.name != "legacy" and any(name.startswith("decoder.legacy") for name in imported_by(path))
     }
-    assert users == {f"decoder/{name}.py" for name in USERS_OF_LEGACY}
+    assert users == {"decoder/model/file.py"}
 
 
 def test_recipes_import_only_what_the_toolkit_documents():

@@ -89,6 +89,17 @@ def test_a_stored_second_pass_decodes_a_live_stream_as_it_did(table, tmp_path):
     assert_same_tables(table, tmp_path, SECOND_PASS / "study_live")
 
 
+def test_a_model_of_format_3_learns_from_a_visit(run, table):
+    run("import", SECOND_PASS / "visit.manifest.csv", "visit")
+    assert "new: cyclic5, cyclic6" in run("adapt", SECOND_PASS / "study.actdec", "visit", "own.actdec").out
+    run("decode", "own.actdec", *LATER, "--out", "out")
+    found = [(row["label"], float(row["onset"])) for row in table("out/segments.tsv")]
+    then = [(row["label"], float(row["onset"])) for row in table(SECOND_PASS / "personal/segments.tsv")]
+    again = [label for label, onset_s in then if any(own == label and abs(s - onset_s) < 3 for own, s in found)]
+    assert {"cyclic5", "cyclic6"} <= set(again)
+    assert len(again) >= 0.8 * len(then)
+
+
 def test_a_data_directory_of_format_1_opens_whole(run):
     (entry,) = read_data_dir(FORMAT_1 / "data")
     recording = entry.recording

@@ -48,13 +48,13 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _decode_live(model: "Model", arguments: argparse.Namespace) -> None:
     from actdec.decoder.corpus.results import DecodingFacts
-    from actdec.decoder.search.stream import decode_recording
+    from actdec.decoder.tasks.other_exercise import decode_stream
 
     if model.settings.adapt:
         log.warning("a live stream is not adapted to its subject. `actdec adapt` does that beforehand.")
     run_live(
         arguments,
-        lambda recording, listener, on_rejected: decode_recording(model, recording, None, 1, listener, on_rejected),
+        partial(decode_stream, model),
         lambda: DecodingFacts(model.labels),
         model.frontend.framing.rate_hz,
     )

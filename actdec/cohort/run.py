@@ -26,14 +26,23 @@ from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
 from actdec.decoder.tasks.dealing import Job, run_jobs
-from actdec.decoder.tasks.decoding import ADAPTATION, SEGMENTS, TOTALS, Step, decode_group, dependent_groups, warned_of
+from actdec.decoder.tasks.decoding import (
+    ADAPTATION,
+    SEGMENTS,
+    TOTALS,
+    Step,
+    decode_group,
+    dependent_groups,
+    warned_of,
+    with_other_grouped,
+)
 from actdec.decoder.tasks.discovery import find_sets, with_groups
 from actdec.decoder.tasks.passes import RecordingResult
 from actdec.frontend.intake import Incident
 
 log = logging.getLogger(__name__)
 
-_JOURNAL_FORM = b"7"  # raised whenever the fields of a step's result change, so that older ones are not recalled
+_JOURNAL_FORM = b"8"  # raised whenever the fields of a step's result change, so that older ones are not recalled
 
 
 class _Note(NamedTuple):
@@ -58,7 +67,7 @@ _Work = Callable[[list[Entry], Workers | None, _Attempt], dict[str, RecordingRes
 def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, workers: Workers | None) -> Cohort:
     journal, groups = _journal(directory, model_bytes(model)), dependent_groups(model, entries)
     found, failures = _run(partial(_decode, model), groups, list(_step_names(model)), journal, workers)
-    return replace(Cohort.of(model.labels, warned_of(entries, found)), failures=failures)
+    return replace(Cohort.of(model.labels, with_other_grouped(entries, warned_of(entries, found))), failures=failures)
 
 
 def discover_cohort(finder: Finder, entries: Sequence[Entry], directory: Path, workers: Workers | None) -> Cohort:
@@ -164,6 +173,7 @@ def _result_as_plain(found: RecordingResult) -> dict[str, Any]:
         "incidents": [asdict(each) for each in found.incidents],
         "votes": [each.tolist() for each in found.votes],
         "duration_s": found.duration_s,
+        "other": list(map(_as_plain, found.other)),
     }
 
 
@@ -174,6 +184,7 @@ def _result_from_plain(plain: dict[str, Any]) -> RecordingResult:
         [Incident(**each) for each in plain["incidents"]],
         list(map(np.array, plain["votes"])),
         plain["duration_s"],
+        list(map(_from_plain, plain["other"])),
     )
 
 

@@ -5,6 +5,7 @@ means all of them. Later passes go over only those in which the pass before foun
 """
 
 from collections.abc import Sequence
+from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
@@ -32,9 +33,9 @@ class Sample(NamedTuple):
     parts: Sequence[int] | None = None  # the numbers of those that hold the exercise; None if all were gone through
 
 
+@singledispatch
 def may_sample(model: Model) -> bool:
-    """The models of earlier releases adapt as they did."""
-    return not any(hmm.former_format for hmm in model.hmms)
+    return True
 
 
 def sampled_sums(

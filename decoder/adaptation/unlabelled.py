@@ -2,26 +2,25 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import singledispatch
 
 import numpy as np
 
 from actdec.base.stages import pull
 from actdec.base.workers import Workers
-from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.armband import best_turn
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model, Scores
-from actdec.decoder.search.chunks import Chunk, searching_stage
+from actdec.decoder.search.chunks import Chunk, Search, searching_stage
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.graph import Graph
-from actdec.decoder.search.paths import PathStream
-from actdec.decoder.search.second_pass import is_other
 from actdec.decoder.search.segments import EventSearch
 from actdec.frontend.features.frames import Frames
 from actdec.frontend.features.moments import Moments
 
 _PRIOR_S = 15.0  # the transform leans towards no change, as if so much of the training data were the subject's
 _LEAST_SHARE_FOUND = 1 / 3  # of the model's activities
+_UNLIKE_SHIFT, _SETTLED_SHIFT = 0.075, 0.01  # as in Anchors.shift
 
 
 def exercise_sums(model: Model, chunks: Iterable[Chunk], moments: Moments, workers: Workers | None = None) -> ClassSums:
@@ -33,7 +32,12 @@ def sums_by_part(
     model: Model, chunks: Iterable[Chunk], moments: Moments, workers: Workers | None
 ) -> Iterator[ClassSums]:
     """Of the exercise that becomes final in each."""
-    return pull([searching_stage(model, moments, _EventSums if model.rescorer else _PathSums)], chunks, workers)
+    return pull([searching_stage(model, moments, sums_search)], chunks, workers)
+
+
+@singledispatch
+def sums_search(model: Model, first_frame: int) -> Search:
+    return _EventSums(model, first_frame)
 
 
 class _EventSums:
@@ -41,33 +45,15 @@ class _EventSums:
         self._model, self._search = model, EventSearch(model, first_frame)
 
     def push(self, frames: Frames, scores: Scores) -> list[ClassSums]:
-        return [event_sums(self._model, self._search.push(frames, scores), self._model.settings.min_odds)]
+        return [event_sums(self._model, self._search.push(frames, scores))]
 
     def undecided(self) -> object:
         return self._search.undecided()
 
 
-class _PathSums:
-    def __init__(self, model: Model, first_frame: int) -> None:
-        self._model, self._paths = model, PathStream(model, first_frame)
-        self._is_activity = np.array([hmm.label != BACKGROUND for hmm in model.hmms])[self._paths.graph.activities]
-        self._is_activity &= self._paths.graph.arcs.states < len(model.anchors.means)  # which a pause's is not
-
-    def push(self, frames: Frames, scores: Scores) -> list[ClassSums]:
-        sums = no_sums(self._model)
-        for path, rows in self._paths.push(frames, scores):
-            kept = self._is_activity[path.nodes] & rows.is_heard
-            sums += path_sums(self._model, self._paths.graph, path.nodes[kept], rows.frames[kept])
-        return [sums]
-
-    def undecided(self) -> object:
-        return self._paths.undecided()
-
-
-def event_sums(model: Model, events: Iterable[Event], min_odds: float | None) -> ClassSums:
-    """Only of events that the second pass keeps, or a day's false sets would pull it their way."""
-    taught = (event for event in events if not is_other(event))
-    moving = (event.moving() for event in taught if event.evidence and event.evidence.odds >= (min_odds or 0.0))
+def event_sums(model: Model, events: Iterable[Event]) -> ClassSums:
+    """Only of those that are kept, or a day's false sets would pull it their way."""
+    moving = (event.moving() for event in events if not event.reason)
     if not (heard := [(scores.frames, states) for scores, states in moving if scores.is_heard.all()]):
         return no_sums(model)
     frames, states = map(np.concatenate, zip(*heard, strict=True))
@@ -91,17 +77,28 @@ def self_adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:
     """
     found = np.count_nonzero(np.add.reduceat(sums.counts, model.first_states[:-1]))
     needed = min(len(model.labels), max(2, _LEAST_SHARE_FOUND * len(model.labels)))
-    if model.rescorer and found < needed:
+    if model.can_reject and found < needed:
         return moments
     is_first_pass = model.network and moments.transform is None
     if is_first_pass and (turn := best_turn(model.anchors, sums, model.frontend)) is not None:
         return replace(moments, transform=np.vstack([turn, np.zeros(len(turn))]))
-    return adapted(model, moments, sums)
+    is_wanted = is_worth_a_pass(model, model.anchors.shift(sums, _step(model, sums)), moments.transform is None)
+    return adapted(model, moments, sums) if is_wanted else moments
+
+
+@singledispatch
+def is_worth_a_pass(model: Model, shift: float, is_first: bool) -> bool:
+    """A person who is like those of the training stays as they are. Any other is moved until they have settled."""
+    return shift > (_UNLIKE_SHIFT if is_first else _SETTLED_SHIFT)
 
 
 def adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:
     """`sums` are of frames that `moments` had already normalised."""
-    step = model.anchors.transform(sums, model.frontend.framing.count_frames(_PRIOR_S), len(model.frontend.channels))
+    step = _step(model, sums)
     if moments.transform is not None:
         step = np.column_stack([moments.transform, np.eye(len(step))[-1]]) @ step
     return replace(moments, transform=step)
+
+
+def _step(model: Model, sums: ClassSums) -> np.ndarray:
+    return model.anchors.transform(sums, model.frontend.framing.count_frames(_PRIOR_S), len(model.frontend.channels))

@@ -37,7 +37,9 @@ class Segment:
         Only for an exercise that the model was not taught. Similar sets share a number, which is 0 until they are
         grouped.
     vector : tuple of float, optional
-        The embedding, of unit length, by which such sets are grouped.
+        The numbers by which such sets are grouped.
+    reason : str, optional
+        Only for a candidate that was rejected: why.
 
     Examples
     --------
@@ -56,6 +58,7 @@ class Segment:
     repetition_spans_s: tuple[tuple[float, float], ...] = ()
     group: int | None = None
     vector: tuple[float, ...] = field(default=(), repr=False)
+    reason: str | None = None
 
     @property
     def end_s(self) -> float:

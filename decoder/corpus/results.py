@@ -83,9 +83,11 @@ def result_texts(
     columns = _COLUMNS if has_clock else _COLUMNS[:-1]
     tables = {SEGMENTS_FILE: format_table(columns, (row_of(*each)[: len(columns)] for each in found))}
     if rejected is not None:
-        rows = [(row_of(name, segment)[: len(columns)], segment.group) for name, segment in left_out]
-        tables[REJECTED_FILE] = format_table(columns, (row for row, group in rows if not group))
-        tables[OTHER_FILE] = format_table([*columns, "group"], ([*row, str(group)] for row, group in rows if group))
+        rows = [(row_of(name, segment)[: len(columns)], segment) for name, segment in left_out]
+        doubtful = ([*row, each.reason or UNKNOWN] for row, each in rows if not each.group)
+        other = ([*row, str(each.group)] for row, each in rows if each.group)
+        tables[REJECTED_FILE] = format_table([*columns, "reason"], doubtful)
+        tables[OTHER_FILE] = format_table([*columns, "group"], other)
     return {
         **set_texts(segments_by_recording),
         **tables,
@@ -124,7 +126,8 @@ def read_rejected(directory: Path | str) -> dict[str, list[Segment]]:
     path = Path(directory, REJECTED_FILE)
     rejected: dict[str, list[Segment]] = {}
     for row in _rows_if_there(path, _COLUMNS[:4]):
-        rejected.setdefault(row.name("recording"), []).append(_segment(row))
+        reason = row.text("reason") if row.has("reason") else None
+        rejected.setdefault(row.name("recording"), []).append(replace(_segment(row), reason=reason))
     return rejected
 
 

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from actdec.base.errors import ActdecError
 from actdec.base.stages import Stage, push
 from actdec.decoder.finder.model import DROPOUT_S, Finder
 from actdec.decoder.finder.search import SetSearch
@@ -18,7 +17,7 @@ from actdec.frontend.intake import Intake, Listener
 from actdec.frontend.quality.own_samples import OwnStillness
 from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Block, Recording
-from actdec.frontend.signal.accelerometers import find_accelerometers
+from actdec.frontend.signal.accelerometers import NoAccelerometer, find_accelerometers
 from actdec.frontend.signal.inputs import InputPicker
 from actdec.frontend.timing.resample import Resampler, same_rate
 
@@ -42,7 +41,7 @@ def finding_stages(
 
 def frame_stages(source: Recording, listener: Listener | None) -> list[Stage]:
     if source.rate_hz < _RATE_TOLERANCE * _LEAST_RATE_HZ:
-        raise ActdecError(
+        raise NoAccelerometer(
             f"{source.origin}: has {source.rate_hz:g} samples a second, and the built-in finder needs "
             f"{_LEAST_RATE_HZ}. Export the raw signal, and not counts for each epoch; or correct the rate with --rate."
         )

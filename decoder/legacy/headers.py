@@ -1,4 +1,4 @@
-"""Brings the header of an older model file up to today's."""
+"""Brings the header of an older model file up to format 3."""
 
 from dataclasses import asdict
 from typing import Any

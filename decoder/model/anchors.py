@@ -24,6 +24,12 @@ class Anchors:
     def precision(self) -> np.ndarray:
         return np.linalg.inv(self.within + _RIDGE * np.eye(len(self.within)))
 
+    def shift(self, sums: ClassSums, transform: np.ndarray) -> float:
+        """How far it moves the frames: the mean square for a dimension, in deviations within a state."""
+        change, total = transform - np.eye(*transform.shape), sums.totals.sum(axis=0)
+        moments = np.block([[sums.products, total[:, None]], [total, sums.counts.sum()]]) / max(sums.counts.sum(), 1)
+        return float(np.trace(change.T @ moments @ change @ self.precision())) / len(self.within)
+
     def transform(self, sums: ClassSums, prior_frames: float, block_width: int) -> np.ndarray:
         """The affine map, (dimensions + 1, dimensions), under which the aligned frames are most likely.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_CUE_COUNTS = (4, 6)  # without a second pass, and with one
+_CUE_COUNTS = (4, 6)  # of the path alone, and with those of the whole candidate
 ANY = 1e6  # as a spread
 _FAMILIARITY_WEIGHT = 2.0  # so that only the sets near the threshold lose much
 _LIMIT = 6.0  # in deviations
@@ -14,10 +14,10 @@ _LIMIT = 6.0  # in deviations
 
 class Evidence(NamedTuple):
     frames: int
-    lead: float  # of the path's state over the best state of any other activity: its mean, squashed to -1 to 1
+    state_lead: float  # of the path's state over the best state of any other activity: its mean, squashed to -1 to 1
     likelihood: float  # the mean, under the path's states
-    margin: float = 0.0  # of its activity over the next best, by both passes
-    odds: float = 0.0  # the log odds that it is an exercise at all, by both passes
+    margin: float = 0.0  # the mean log odds of its activity against the next best
+    lead: float = 0.0  # and against the background
     familiarity: float = math.inf  # about the log odds that it is the exercise that it is named as, and no untaught one
 
 
@@ -33,9 +33,9 @@ class Calibration:
         length, likelihood = ((math.log(evidence.frames), evidence.likelihood) - self.usual[activity]) / self.spread[
             activity
         ]
-        first_pass = [1.0, 4 * evidence.lead - 2, -min(abs(length), _LIMIT), max(min(likelihood, 0), -_LIMIT)]
-        second_pass = [4 * math.tanh(evidence.margin / 8) - 2, 4 * math.tanh(evidence.odds / 8) - 2]
-        return np.array([*first_pass, *second_pass][: len(self.weights)])
+        of_path = [1.0, 4 * evidence.state_lead - 2, -min(abs(length), _LIMIT), max(min(likelihood, 0), -_LIMIT)]
+        of_whole = [4 * math.tanh(evidence.margin / 8) - 2, 4 * math.tanh(evidence.lead / 8) - 2]
+        return np.array([*of_path, *of_whole][: len(self.weights)])
 
     def confidence(self, activity: int, evidence: Evidence) -> float:
         """Held-out subjects do no untaught exercise, so the regression knows nothing of that doubt."""

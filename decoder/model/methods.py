@@ -89,12 +89,14 @@ def _states(model: Model) -> Iterator[str]:
             frames * model.frontend.framing.hop_s
             for frames in (model.network.frames_before, model.network.frames_after)
         )
+        count = model.network.group_count
+        networks = f"the mean of {count} neural networks" if count > 1 else "a neural network"
         yield (
-            f"The states were scored by a neural network ({_BOURLARD}) of {len(model.network.blocks)} dilated "
+            f"The states were scored by {networks} ({_BOURLARD}) of {len(model.network.blocks)} dilated "
             f"convolutional layers ({_PEDDINTI}), which saw {before_s:.1f} s before and {after_s:.1f} s after a window."
         )
         return
-    scorers = f"a multilayer perceptron ({_BOURLARD}) together with " * bool(model.perceptron)
+    scorers = f"a multilayer perceptron ({_BOURLARD}) together with " * (model.settings.emissions == "hybrid")
     most_gaussians = int(model.mixtures.sizes.max())
     scorers += f"mixtures of up to {most_gaussians} Gaussians" if most_gaussians > 1 else "one Gaussian each"
     if model.settings.context:
@@ -118,10 +120,10 @@ def _search(model: Model) -> Iterator[str]:
 
 def _decisions(model: Model) -> Iterator[str]:
     if model.settings.second_pass == "on":
-        yield "A second classifier judged each candidate as a whole, and kept, renamed or rejected it."
-    if model.vectors and model.tells_untaught:
+        yield model.decision_in_words
+    if model.has_vectors and model.tells_untaught:
         yield f"Sets whose embedding ({_SNYDER}) was unlike those of the taught exercises were set apart."
-    if model.is_personal:
+    if model.shown:
         yield "The model was personalised with examples of the participant's own exercises."
     if model.settings.min_confidence:
         yield f"Segments with a confidence under {model.settings.min_confidence:g} were left out."

@@ -9,23 +9,20 @@ import numpy as np
 
 from actdec.base.affine import Affine
 from actdec.base.errors import ActdecError
-from actdec.decoder.legacy.format1_scores import perceptron_scores
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.network import Network
-from actdec.decoder.model.rescorer import Rescorer
 from actdec.decoder.model.settings import Settings, settings_from
-from actdec.decoder.model.topology import UNTAUGHT, ActivityHmm, first_states
+from actdec.decoder.model.topology import ActivityHmm, first_states
 from actdec.decoder.model.triads import NO_TRIADS, Triads
-from actdec.decoder.model.vectors import VectorSpace, of_length_one
+from actdec.decoder.model.vectors import Rehearsal, VectorSpace, of_length_one
 from actdec.frontend.features.context import ContextStream, Reach
 from actdec.frontend.features.normalization import Scaler
 from actdec.frontend.pipeline import Frontend
 from actdec.frontend.placements import AUTO
 from actdec.frontend.recording import Recording
 
-_NEVER = -1000.0  # a score that no path takes
 _PROJECTED_AT_ONCE = 4096  # bounds the memory of stacked frames
 
 
@@ -62,11 +59,11 @@ class Model:
     successions: np.ndarray  # (hmms, hmms): how often, in training, the column's activity followed the row's
     triads: Triads = NO_TRIADS
     network: Network | None = None  # with one, the mixtures serve only in training
-    rescorer: Rescorer | None = None
     calibration: Calibration | None = None
-    perceptron: tuple[Affine, ...] = ()  # format 1's network: layers with ReLU between them, from features to states
     vectors: VectorSpace | None = None
-    withheld: tuple[str, ...] = ()  # activities that it still knows, but gives as other exercise
+    withheld: tuple[str, ...] = ()  # activities that it still knows, but names no set as
+    shown: tuple[str, ...] = ()  # those that the person whose model it is has shown
+    rehearsal: Rehearsal | None = None
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -76,14 +73,26 @@ class Model:
     def tells_untaught(self) -> bool:
         return self.settings.untaught == self.settings.second_pass == "on"
 
+    @property
+    def can_reject(self) -> bool:
+        return self.settings.min_odds is not None
+
+    @property
+    def has_vectors(self) -> bool:
+        return self.vectors is not None
+
+    @property
+    def decision_in_words(self) -> str:
+        least = self.settings.min_odds
+        return f"A candidate was kept if its mean log odds against the background were at least {least:g}."
+
+    def renewed(self) -> "Model":
+        """As one of today's format, to learn more exercises, if it has the parts for that."""
+        return self
+
     @cached_property
     def first_states(self) -> np.ndarray:
         return first_states(self.hmms)
-
-    @cached_property
-    def is_personal(self) -> bool:
-        """Whether it knows how one person does their exercises."""
-        return bool(self.vectors and self.vectors.is_shown.any())
 
     @cached_property
     def index_of(self) -> dict[str, int]:
@@ -98,9 +107,9 @@ class Model:
         )
         if settings.min_confidence and not self.calibration:
             raise ActdecError("--min-confidence: this model gives no confidence. Train it without --confidence none.")
-        if not self.rescorer and (settings.second_pass == "on" or settings.min_odds is not None):
+        if not self.can_reject and (settings.second_pass == "on" or settings.min_odds is not None):
             raise ActdecError("this model has no second pass. Train it again, with --second-pass on.")
-        if not self.vectors and values.get("untaught") == "on" != self.settings.untaught:
+        if not self.has_vectors and values.get("untaught") == "on" != self.settings.untaught:
             raise ActdecError("this model cannot tell untaught exercises. Train it again, with the second pass.")
         frontend = replace(self.frontend, settings=replace(self.frontend.settings, placement=settings.placement))
         if not frontend.placement_searches and values.get("placement") == (AUTO,) != self.settings.placement:
@@ -145,13 +154,9 @@ class Model:
     def _emissions(self, frames: np.ndarray, own: slice) -> tuple[np.ndarray, np.ndarray]:
         if self.network:
             states = self.network.score(self.triads.with_lengths(frames))[own]
-            if not self.tells_untaught and UNTAUGHT in self.index_of:
-                states[:, self.first_states[self.index_of[UNTAUGHT]]] = _NEVER
-            return states, states
-        features = self.frontend.stacking.features(frames, own)
-        likelihoods = self.mixtures.score(self._projected(features))
-        states = perceptron_scores(self.perceptron, features, likelihoods) if self.perceptron else likelihoods
-        return states, likelihoods
+        else:
+            states = self.mixtures.score(self._projected(self.frontend.stacking.features(frames, own)))
+        return states, states
 
     def _projected(self, features: np.ndarray) -> np.ndarray:
         return self.lda.apply(features) if self.lda else features[:, : self.mixtures.means.shape[1]]

@@ -5,8 +5,11 @@
     h[t]  = first . frames of step t
     h[t] += max(0, block . [h[t + tap] for each of the block's taps])        for each block in turn
     scores of the frames of step t = last . h[t]
+
+The units may lie in groups, each of which taps only its own. That is the mean of several networks, run as one.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,9 +26,23 @@ MOST_TAP_STEPS = 1024  # a damaged file must not ask for a huge context
 class Network:
     stride: int
     first: Affine  # (stride * frame width, width)
-    blocks: tuple[Affine, ...]  # each (taps * width, width)
+    blocks: tuple[Affine, ...]  # each (taps * width / groups, width)
     taps: np.ndarray  # (blocks, taps) in steps
     last: Affine  # (width, stride * states)
+
+    @classmethod
+    def mean_of(cls, members: Sequence["Network"]) -> "Network":
+        def side_by_side(*layers: Affine) -> Affine:
+            return Affine(np.hstack([each.matrix for each in layers]), np.hstack([each.offset for each in layers]))
+
+        first, *blocks = map(side_by_side, *((each.first, *each.blocks) for each in members))
+        matrix = np.vstack([each.last.matrix for each in members]) / np.float32(len(members))
+        last = Affine(matrix, np.mean([each.last.offset for each in members], axis=0))
+        return cls(members[0].stride, first, tuple(blocks), members[0].taps, last)
+
+    @property
+    def group_count(self) -> int:
+        return max(1, self.taps.shape[-1] * len(self.first.offset) // max(1, len(self.blocks[0].matrix)))
 
     @property
     def frames_before(self) -> int:
@@ -47,11 +64,12 @@ class Network:
 
     def fits(self, frame_width: int, state_count: int) -> bool:
         width, layers = len(self.first.offset), (self.first, *self.blocks, self.last)
-        inner = [(self.taps.shape[-1] * width, width)] * len(self.taps)
+        inner = [(self.taps.shape[-1] * (width // self.group_count), width)] * len(self.taps)
         shapes = [(self.stride * frame_width, width), *inner, (width, self.stride * state_count)]
         return (
             isinstance(self.stride, int)
             and self.taps.ndim == 2
+            and width % self.group_count == 0
             and self.taps.dtype.kind == "i"
             and [layer.matrix.shape for layer in layers] == shapes
             and all(layer.offset.shape == layer.matrix.shape[1:] for layer in layers)
@@ -72,7 +90,11 @@ class Network:
 
     @cached_property
     def _block_panels(self) -> np.ndarray:
-        return np.stack([block.panels for block in self.blocks])
+        def by_group(block: Affine) -> list[np.ndarray]:
+            parts = (np.split(each, self.group_count, axis=-1) for each in (block.matrix, block.offset))
+            return [group.panels for group in map(Affine, *parts)]
+
+        return np.array([by_group(block) for block in self.blocks])
 
 
 @kernel
@@ -90,17 +112,19 @@ def _run(
         multiply(first, inputs, products)
         for unit in range(width):
             store(hidden, unit * length + margin + t, load(products, unit * LANES))
-    tapped = np.empty((taps.shape[1] * width, LANES), np.float32)
+    size, tapped = width // blocks.shape[1], np.empty((taps.shape[1] * width, LANES), np.float32)
     for block in range(len(blocks)):
         hidden[:, margin + count :] = 0.0
-        for t in range(margin, margin + count, LANES):
-            for k in range(taps.shape[1]):
-                for unit in range(width):
-                    store(tapped, (k * width + unit) * LANES, load(hidden, unit * length + t + taps[block, k]))
-            multiply(blocks[block], tapped, products)
-            for unit in range(width):
-                at = unit * length + t
-                store(changed, at, load(hidden, at) + maximum(load(products, unit * LANES), spread(0.0)))
+        for group in range(blocks.shape[1]):
+            for t in range(margin, margin + count, LANES):
+                origin = group * size * length + t
+                for k in range(taps.shape[1]):
+                    for unit in range(size):
+                        store(tapped, (k * size + unit) * LANES, load(hidden, origin + unit * length + taps[block, k]))
+                multiply(blocks[block, group], tapped[: taps.shape[1] * size], products)
+                for unit in range(size):
+                    at = origin + unit * length
+                    store(changed, at, load(hidden, at) + maximum(load(products, unit * LANES), spread(0.0)))
         hidden, changed = changed, hidden
     outputs = np.empty((len(last) * PANEL_ROWS, LANES), np.float32)
     for t in range(0, count, LANES):

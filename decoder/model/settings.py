@@ -88,20 +88,20 @@ class SearchSettings(PlacementSettings):
         "off",
         choice("on", "off"),
         "on|off",
-        "judge each whole candidate, and keep, rename or reject it; the preset auto turns it on",
+        "reject a candidate that leads the background by too little; the preset auto turns it on",
     )
     min_odds: float | None = option(
         None,
         number(-1000, 1000),
         "X",
-        "the second pass rejects a candidate whose log odds of being an exercise are lower; tuned if not given",
+        "the least lead: a candidate's mean log odds against the background; tuned if not given",
     )
     untaught: str = option(
         "off",
         choice("on", "off"),
         "on|off",
-        "the second pass also asks whether a set is the exercise that it is named as, and lists it in other.tsv if "
-        "not; the preset auto turns it on",
+        "also reject a set that is unlike the exercise that it is named as, and list the sets that get no name in "
+        "other.tsv; the preset auto turns it on",
     )
     order: tuple[str, ...] = option(
         (ANY_ORDER,),
@@ -114,7 +114,7 @@ class SearchSettings(PlacementSettings):
         0,
         integer(0, 10),
         "N",
-        "passes that adapt the features to each subject's exercises, without labels; not live. "
+        "the most passes that adapt the features to each subject's exercises, without labels; not live. "
         "The preset auto chooses them on held-out training subjects",
     )
 
@@ -154,7 +154,7 @@ class Settings(SearchSettings, FrontendSettings):
         "KIND",
         "gmm, or hybrid: a convolutional network trained on the mixtures' alignment",
     )
-    network_width: int = option(64, integer(4, 512), "N", "units in each of the network's layers")
+    network_width: int = option(64, integer(4, 512), "N", "units in each layer of a network")
     reach_s: float = option(4.0, number(0, 120), "S", "about how far the network sees on either side of a frame")
     look_ahead_s: float | None = option(
         None, number(0, 120), "S", "the most that it sees ahead; less makes a live stream quicker (default: its reach)"

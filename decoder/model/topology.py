@@ -7,7 +7,6 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND
 
 MAX_STATES = 8192  # of all activities together
-UNTAUGHT = "<unk>"  # the label of the HMM for any set that was not taught, as Kaldi calls an unknown word
 _TRANSITION_FLOOR = 0.01  # no allowed arc becomes impossible because training never took it
 
 
@@ -17,7 +16,6 @@ class ActivityHmm:
     topology: str
     entry: np.ndarray  # (states,) probabilities
     transitions: np.ndarray  # (states, states + 1) probabilities; the last column leaves the activity
-    former_format: int | None = None  # of the released model that it comes from, as which it is searched and counted
 
     @classmethod
     def flat(cls, label: str, topology: str, state_count: int) -> "ActivityHmm":
@@ -37,7 +35,7 @@ class ActivityHmm:
 
     @property
     def is_taught(self) -> bool:
-        return self.label not in (BACKGROUND, UNTAUGHT)
+        return self.label != BACKGROUND
 
     @property
     def sustained(self) -> bool:

@@ -4,29 +4,28 @@ It is the mean, over the set, of the network's last hidden layer. Whitened by ho
 scaled to a length of 1, like sets have a high cosine.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from actdec.base.affine import Affine
 
-LOWEST_ODDS = -8.0  # a --min-odds under it only says that nothing is to be rejected
+PER_COSINE = 15.0  # about what a cosine is worth in log odds
 
 
 @dataclass(frozen=True)
 class VectorSpace:
     whitening: Affine
-    centres: np.ndarray  # (centres, dimensions) of length 1. Each taught activity has one or a few
+    centres: np.ndarray  # (centres, dimensions) of length 1. An activity has one or a few, and a posture none
     activities: np.ndarray  # (centres,) the index of each one's HMM
-    is_shown: np.ndarray  # (hmms,) whether its centres come from the sets of the person whose model this is
-    least_familiarity: float = 0.0  # under it, a candidate is not the activity that it is named as
-    shown_odds: float = 0.0  # added to the odds of a shown exercise, so that a study's mild --min-odds lets no more in
+    least_cosines: np.ndarray  # (centres,) a set that is further from all of an activity's centres is another exercise
 
-    def cosines(self, vector: np.ndarray) -> np.ndarray:
-        """For each HMM, with its nearest centre; 0 if it has none, or none nearer than that."""
-        nearest = np.zeros(len(self.is_shown))
-        np.maximum.at(nearest, self.activities, (self.centres * vector).sum(axis=1))
-        return nearest
+    def familiarity(self, vector: np.ndarray, activity: int) -> float:
+        """About the log odds that a set is that activity. One with no centre is never in doubt."""
+        own = self.activities == activity
+        beyond = (self.centres[own] * vector).sum(axis=1) - self.least_cosines[own]
+        return PER_COSINE * float(beyond.max()) if own.any() else math.inf
 
     def fits(self, hidden_width: int, hmm_count: int) -> bool:
         dimensions = len(self.whitening.offset)
@@ -36,8 +35,26 @@ class VectorSpace:
             and self.centres.shape == (*self.activities.shape, dimensions)
             and (self.activities.ndim, self.activities.dtype.kind) == (1, "i")
             and bool(((self.activities >= 0) & (self.activities < hmm_count)).all())
-            and (self.is_shown.shape, self.is_shown.dtype.kind) == ((hmm_count,), "b")
-            and isinstance(self.least_familiarity + self.shown_odds, float)
+            and self.least_cosines.shape == self.activities.shape
+        )
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    """A sample of the hidden layer in training. Outputs that are trained later must leave it to its own states."""
+
+    hidden: np.ndarray  # (steps, width)
+    states: np.ndarray  # (steps, stride)
+
+    def sample(self, count: int) -> "Rehearsal":
+        rows = np.unique(np.linspace(0, len(self.states), count, endpoint=False).astype(int))[: len(self.states)]
+        return Rehearsal(self.hidden[rows], self.states[rows])
+
+    def fits(self, hidden_width: int, stride: int, state_count: int) -> bool:
+        return (
+            (self.hidden.shape, self.states.shape) == ((len(self.states), hidden_width), (len(self.states), stride))
+            and self.states.dtype.kind == "i"
+            and bool(((self.states >= 0) & (self.states < state_count)).all())
         )
 
 

@@ -7,7 +7,7 @@ Where the two never agree, as within a posture of hours, the worker's findings a
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
@@ -74,11 +74,12 @@ def scored(model: Model, moments: Moments | None, part: InContext) -> tuple[Fram
 
 def searching_stage(model: Model, moments: Moments | None, start: Callable[[Model, int], Search]) -> Stage:
     frontend = replace(model.frontend, placement_classifiers=(), reference=None)  # these need not travel
-    model = replace(model, frontend=frontend)
+    model = replace(model, frontend=frontend, rehearsal=None)
     return shared_search(_ModelScorer(model, moments), partial(start, model))
 
 
-class _ModelScorer(NamedTuple):
+@dataclass(frozen=True)
+class _ModelScorer:
     model: Model
     moments: Moments | None
 

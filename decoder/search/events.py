@@ -2,20 +2,29 @@
 
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.legacy import format1_counts
 from actdec.decoder.model.confidence import Evidence
 from actdec.decoder.model.model import Scores
 from actdec.decoder.model.topology import ActivityHmm, first_states
 from actdec.decoder.search import kernels
 from actdec.decoder.search.graph import Graph
-from actdec.decoder.search.repetitions import PAUSED, Spans, find_repetitions
 from actdec.decoder.search.viterbi import Path
 
 MOST_KEPT_FRAMES = 10_000  # of a longer event, only the start's scores are kept in memory
+PAUSED = -1  # in place of a state
+Spans = tuple[tuple[int, int], ...]  # the first frame of each repetition, and the frame after its last
+
+
+class Course(NamedTuple):
+    """A set's way through its states, with a value for each of its frames."""
+
+    states: np.ndarray  # counted from the activity's first, or PAUSED
+    is_heard: np.ndarray
+    entered: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -29,9 +38,10 @@ class Event:
     spans: Spans = ()  # of a set's repetitions, counted from its start
     evidence: Evidence | None = None
     is_followed: bool = False  # by another activity, with no background in between
-    scores: Scores | None = field(default=None, compare=False, repr=False)  # those of its frames, where they are kept
+    scores: Scores | None = field(default=None, compare=False, repr=False)  # those of its frames
     states: np.ndarray | None = field(default=None, compare=False, repr=False)  # the path's state in each, or PAUSED
-    vector: tuple[float, ...] = field(default=(), compare=False, repr=False)  # of other exercise, to group it by
+    course: Course | None = field(default=None, compare=False, repr=False)  # of a set, to count it by
+    reason: str | None = None  # for which it is rejected
 
     def moving(self) -> tuple[Scores, np.ndarray]:
         """Its kept scores and states without the pauses and dropouts, unless that leaves nothing."""
@@ -49,16 +59,8 @@ class EventBuilder:
     rests in the set's own pause or in the background, so it does not depend on what either costs.
     """
 
-    def __init__(
-        self,
-        graph: Graph,
-        first_frame: int = 0,
-        *,
-        join_sustained: bool = True,
-        counts: bool = True,
-        keeps_scores: bool = False,
-    ) -> None:
-        self._graph, self._joins, self._counts, self._keeps_scores = graph, join_sustained, counts, keeps_scores
+    def __init__(self, graph: Graph, first_frame: int = 0, *, join_sustained: bool = True) -> None:
+        self._graph, self._joins = graph, join_sustained
         self._firsts = first_states(graph.hmms)
         self._states = np.where(graph.arcs.states < self._firsts[-1], graph.arcs.states.astype(np.int32), PAUSED)
         is_background = np.array([hmm.label == BACKGROUND for hmm in graph.hmms])[graph.activities]
@@ -93,8 +95,7 @@ class EventBuilder:
         goes_on = is_same and (not path.entered[0] or (hmm.sustained and self._joins))
         events = [] if goes_on else self._close(is_followed=not self._pause)
         if not self._open:
-            is_counted = self._counts and hmm.topology == "cyclic"
-            self._open = _OpenEvent(hmm, activity, self._firsts, self._frame_count, is_counted, self._keeps_scores)
+            self._open = _OpenEvent(hmm, activity, self._firsts, self._frame_count)
         for paused in self._pause:
             self._open.add(paused, np.full(len(paused), PAUSED, np.int32), np.zeros(len(paused), bool))
         self._pause = []
@@ -119,41 +120,30 @@ class _OpenEvent:
     activity: int
     firsts: np.ndarray  # of all activities' states
     start: int
-    is_counted: bool
-    keeps_scores: bool
     length: int = 0
-    course: list[np.ndarray] = field(default_factory=list)  # rows of states, and of whether each was heard, and entered
+    course: list[np.ndarray] = field(default_factory=list)  # rows as in Course
     kept: list[tuple[Scores, np.ndarray]] = field(default_factory=list)
     sums: np.ndarray = field(default_factory=lambda: np.zeros(3))  # of lead and likelihood, and how many frames
 
     def add(self, scores: Scores, states: np.ndarray, entered: np.ndarray) -> None:
         kernels.add_evidence(scores.states, scores.likelihoods, states, self.firsts, self.activity, self.sums)
-        if self.is_counted:
+        if self.hmm.topology == "cyclic":
             own = np.where(states == PAUSED, PAUSED, states - self.firsts[self.activity])
             self.course.append(np.array([own, scores.is_heard, entered], np.int16))
-        if (self.keeps_scores or self.is_counted) and (room := MOST_KEPT_FRAMES - self.length) > 0:
+        if (room := MOST_KEPT_FRAMES - self.length) > 0:
             self.kept.append((scores[:room], states[:room]))
         self.length += len(states)
 
     def closed(self, is_followed: bool) -> Event:
-        scores = Scores.joined([own for own, _ in self.kept]) if self.kept else None
-        states = np.concatenate([own for _, own in self.kept]) if self.kept else None
-        spans = _count(self.hmm, self.firsts[self.activity], np.hstack(self.course), scores) if self.course else ()
-        count = None if self.hmm.topology == "ergodic" else len(spans) or 1
+        scores, states = Scores.joined([own for own, _ in self.kept]), np.concatenate([own for _, own in self.kept])
+        rows = np.hstack(self.course) if self.course else None
+        course = None if rows is None else Course(rows[0], rows[1] > 0, rows[2] > 0)
+        count = None if self.hmm.topology == "ergodic" else 1
         evidence = Evidence(self.length, *(self.sums[:2] / max(self.sums[2], 1)).tolist())
         stop = self.start + self.length
-        return Event(self.hmm.label, self.start, stop, count, spans, evidence, is_followed, scores, states)
+        return Event(self.hmm.label, self.start, stop, count, (), evidence, is_followed, scores, states, course)
 
 
-def _count(hmm: ActivityHmm, first_state: int, course: np.ndarray, scores: Scores | None) -> Spans:
-    states, is_heard, entered = course
-    scores = scores if scores and len(scores) == len(states) else None
-    if hmm.former_format == 1:
-        frames = scores.frames if scores else None
-        return format1_counts.find_repetitions(hmm.state_count, hmm.cycle_frames(), states, entered > 0, frames)
-    return find_repetitions(hmm, first_state, states, is_heard > 0, scores)
-
-
-def events_of(graph: Graph, path: Path, scores: Scores, **how: bool) -> list[Event]:
-    builder = EventBuilder(graph, 0, **how)
+def events_of(graph: Graph, path: Path, scores: Scores, *, join_sustained: bool = True) -> list[Event]:
+    builder = EventBuilder(graph, 0, join_sustained=join_sustained)
     return builder.push(path, scores) + builder.finish()

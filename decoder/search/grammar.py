@@ -1,12 +1,12 @@
 """The graph that a model's search settings ask for."""
 
 from dataclasses import replace
+from functools import singledispatch
 from itertools import pairwise
 
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.legacy.format2_durations import dwell_frames, slowed
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import ANY_ORDER, LEARNED_ORDER
 from actdec.decoder.model.topology import ActivityHmm
@@ -17,28 +17,14 @@ _RESTLESS_COST = 0.3  # about what the background's changes of state cost in a f
 _UNSEEN_SHARE = 0.02  # of the likeliest succession's count: people skip exercises, and the search misses some
 
 
+@singledispatch
 def model_graph(model: Model, entry_penalty: float | None = None) -> Graph:
     penalty = model.settings.entry_penalty or 0.0 if entry_penalty is None else entry_penalty
-    order, pauses = _order_weights(model, penalty), pause_costs(model, penalty)
-    if any(hmm.former_format for hmm in model.hmms):
-        return _former_graph(model, penalty, order, pauses)
+    order, pauses = order_weights(model, penalty), pause_costs(model, penalty)
     # A pause takes the background's best state in each frame. With mixtures, that gains so much that none would end.
     graph = loop_graph(model.hmms, penalty, order, pauses if model.network else ())
-    longest = {hmm.label: frames for hmm in model.hmms if (frames := _longest_pause(model, hmm))}
+    longest = {hmm.label: frames for hmm in model.hmms if (frames := longest_pause(model, hmm))}
     return replace(graph, longest_pauses=longest)
-
-
-def _former_graph(model: Model, penalty: float, order: np.ndarray | None, pauses: list[PauseCost | None]) -> Graph:
-    """Of a released model. Its single movements are slowed, and only its cost limits a pause."""
-    hmms, dwells = [], []
-    for hmm in model.hmms:
-        dwell = 1 if hmm.sustained else dwell_frames(fewest_frames(model, hmm.label), hmm.state_count)
-        entry, transitions = slowed(hmm.entry, hmm.transitions, dwell)
-        hmms.append(replace(hmm, entry=entry, transitions=transitions))
-        dwells += [dwell] * hmm.state_count
-    graph = loop_graph(tuple(hmms), penalty, order, pauses)
-    own_states = np.arange(len(dwells) + 1, dtype=np.uint32).repeat([*dwells, 1])  # the last is the pauses'
-    return replace(graph, arcs=graph.arcs._replace(states=own_states[graph.arcs.states]), hmms=model.hmms)
 
 
 def pause_costs(model: Model, entry_penalty: float) -> list[PauseCost | None]:
@@ -46,21 +32,21 @@ def pause_costs(model: Model, entry_penalty: float) -> list[PauseCost | None]:
     penalty = max(entry_penalty, 0.0)
 
     def cost(hmm: ActivityHmm) -> PauseCost | None:
-        if not (longest := _longest_pause(model, hmm)):
+        if not (longest := longest_pause(model, hmm)):
             return None
         # Each frame costs more than in the background, or the path would never leave the pause.
         (background,) = (each for each in model.hmms if each.label == BACKGROUND)
-        staying = 0.0 if hmm.former_format else -np.log(np.diag(background.transitions)).min()
+        staying = -np.log(np.diag(background.transitions)).min()
         return PauseCost(_PAUSE_SHARE * penalty, (1 - _PAUSE_SHARE) * penalty / longest + _RESTLESS_COST + staying)
 
     return list(map(cost, model.hmms))
 
 
-def _longest_pause(model: Model, hmm: ActivityHmm) -> int:
+def longest_pause(model: Model, hmm: ActivityHmm) -> int:
     """In frames. A pause scores as the background does, so a model without one has none."""
     has_background = any(each.label == BACKGROUND for each in model.hmms)
     can_pause = has_background and hmm.topology == "cyclic" and hmm.label != BACKGROUND
-    longest_s = model.settings.max_pause_s.of(hmm.label) if can_pause and hmm.former_format != 1 else 0
+    longest_s = model.settings.max_pause_s.of(hmm.label) if can_pause else 0
     return model.frontend.framing.count_frames(longest_s) if longest_s else 0
 
 
@@ -68,7 +54,7 @@ def fewest_frames(model: Model, label: str) -> int:
     return model.frontend.framing.count_frames(model.settings.min_duration_s.of(label))
 
 
-def _order_weights(model: Model, penalty: float) -> np.ndarray | None:
+def order_weights(model: Model, penalty: float) -> np.ndarray | None:
     order, counts = model.settings.order, model.successions
     if order == (ANY_ORDER,):
         return None

@@ -1,35 +1,41 @@
 """Where each repetition of a set begins and ends, from the path's turns through the states."""
 
+from dataclasses import replace
+from functools import singledispatch
 from itertools import pairwise
 
 import numpy as np
 
-from actdec.decoder.legacy import format2_counts
-from actdec.decoder.model.model import Scores
+from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.model.topology import ActivityHmm
+from actdec.decoder.search.events import PAUSED, Event, Spans
 from actdec.frontend.features.rhythm import LEAST_RHYTHM, find_rhythm
 
-PAUSED = -1  # in place of a state
 _LEAST_RHYTHM_SHARE = 0.6  # of the path's count; a rhythm of about half takes a left and a right repetition for one
 _LEAST_SHARPNESS = 0.45  # a sharper path misses no turns, so a quicker rhythm is one within each repetition
 _STRAY_PAUSE_SHARE = 0.15  # the path often crosses a dropout in the pause state, and leaves it a little late
-Spans = tuple[tuple[int, int], ...]  # the first frame of each repetition, and the frame after its last
 
 
-def find_repetitions(
-    hmm: ActivityHmm, first_state: int, states: np.ndarray, is_heard: np.ndarray, scores: Scores | None
-) -> Spans:
-    """`states` count from the activity's first. Only a very long set comes without its `scores`."""
+@singledispatch
+def counted(model: Model, event: Event) -> Event:
+    if not event.course:
+        return event
+    index, (states, is_heard, _), scores = model.index_of[event.label], event.course, event.scores
+    spans = find_repetitions(hmm := model.hmms[index], states, is_heard)
+    if spans and scores and len(scores) == len(states) and not event.reason:
+        spans = checked_by_rhythm(spans, hmm, model.first_states[index], scores, states, len(model.frontend.channels))
+    return replace(event, repetitions=len(spans) or 1, spans=spans)
+
+
+def find_repetitions(hmm: ActivityHmm, states: np.ndarray, is_heard: np.ndarray) -> Spans:
+    """`states` count from the activity's first."""
     size, seen = hmm.state_count, np.flatnonzero(is_heard & (states != PAUSED))
     if len(seen) < 2 or size < 2:
         return ((0, len(states)),)
     # Only after a pause or a dropout can the path be anywhere, and then it has hardly gone back.
     steps = ((np.diff(states[seen]) + size // 4) % size - size // 4) / size
-    if hmm.former_format and scores:
-        is_blurred = _sharpness(hmm, first_state, scores, states, seen) < format2_counts.LEAST_SHARPNESS
-        steps = _steps_in_format_2(scores.frames[seen], steps) if is_blurred else steps
     frames_between, is_paused = np.diff(seen), is_heard & (states == PAUSED)
-    most_paused = 0 if hmm.former_format else _STRAY_PAUSE_SHARE * frames_between
+    most_paused = _STRAY_PAUSE_SHARE * frames_between
     is_dropout = (frames_between > 1) & (np.diff(np.cumsum(is_paused)[seen]) <= most_paused)
     if is_dropout.any():  # the set went on at its own tempo
         is_plain = frames_between == 1
@@ -78,10 +84,3 @@ def _sharpness(hmm: ActivityHmm, first_state: int, scores: Scores, states: np.nd
     own, chance = scores.states[rows, first_state : first_state + hmm.state_count], 1 / hmm.state_count
     odds = np.exp(own - own.max(axis=1, keepdims=True))
     return float((np.mean(odds[np.arange(len(rows)), states[rows]] / odds.sum(axis=1)) - chance) / (1 - chance))
-
-
-def _steps_in_format_2(frames: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    from actdec.decoder.search.cycles import best_cycles  # it loads scipy
-
-    cycles = best_cycles(frames, 0, format2_counts.periods_near(len(frames) / max(steps.sum(), 1), len(frames)))
-    return np.diff(cycles.turns()) if cycles else steps

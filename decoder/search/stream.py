@@ -1,9 +1,8 @@
 """The one decoder, from a recording to its segments. A whole file is a stream that ends."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import tzinfo
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +13,15 @@ from actdec.base.workers import open_workers
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.chunks import chunking_stages, scored, searching_stage
-from actdec.decoder.search.segments import OnRejected, SegmentSearch
+from actdec.decoder.search.segments import SegmentSearch
 from actdec.decoder.search.worn import WornOnly
 from actdec.frontend.features.frames import Frames
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.intake import IncidentLog, Listener
 from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Block, Recording
+
+OnRejected = Callable[[Segment], None]  # hears of each candidate that is left out, and of other exercise
 
 
 def decoding_stages(
@@ -45,15 +46,16 @@ def segment_stages(
 ) -> list[Stage]:
     worn = WornOnly(model, wear)
 
-    def keep(verdicts: _Verdicts) -> list[Segment]:
+    def keep(segment: Segment) -> list[Segment]:
+        if not segment.reason and segment.group is None:
+            return worn.push([segment])
         if on_rejected:
-            for segment in verdicts.rejected:
-                on_rejected(segment)
-        return worn.push(verdicts.kept)
+            on_rejected(segment)
+        return []
 
     return [
-        # chunks -> normalised frames -> the states' scores -> the best path -> candidates, judged by the second pass
-        searching_stage(model, moments, partial(_VerdictSearch, zone)),
+        # chunks -> normalised frames -> the states' scores -> the best path -> candidates, each kept or rejected
+        searching_stage(model, moments, partial(SegmentSearch, zone=zone)),
         Stage(keep, lambda: worn.push([])),  # -> the segments in the time that the device was worn
     ]
 
@@ -98,24 +100,3 @@ class LiveDecoder:
 
     def finish(self) -> list[Segment]:
         return push(self._stages, [], ends=True)
-
-
-class _Verdicts(NamedTuple):
-    kept: list[Segment]
-    rejected: list[Segment]
-
-
-class _VerdictSearch:
-    """Returns the rejected candidates too, since a worker cannot call its caller's listener."""
-
-    def __init__(self, zone: tzinfo | None, model: Model, first_frame: int) -> None:
-        self._rejected: list[Segment] = []
-        self._search = SegmentSearch(model, zone, self._rejected.append, first_frame)
-
-    def push(self, frames: Frames, scores: Scores) -> list[_Verdicts]:
-        verdicts = _Verdicts(self._search.push(frames, scores), self._rejected.copy())
-        self._rejected.clear()
-        return [verdicts]
-
-    def undecided(self) -> object:
-        return self._search.undecided()

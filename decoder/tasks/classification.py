@@ -14,9 +14,10 @@ from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.corpus.trials import cut_trials
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model, Scores
+from actdec.decoder.search.decision import confidence_of
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.graph import Graph, choice_graph
-from actdec.decoder.search.segments import confidence_of, recounted
+from actdec.decoder.search.repetitions import counted
 from actdec.decoder.search.viterbi import Path, best_path
 from actdec.frontend.features.normalization import Piece
 
@@ -34,7 +35,7 @@ def classify_entries(model: Model, entries: Sequence[Entry]) -> dict[str, list[S
             for (name, segment, _), frames in zip(
                 trials, _adapted(model, graph, [raw for *_, raw in trials]), strict=True
             ):
-                event = recounted(model, classify(model, graph, frames))
+                event = counted(model, classify(model, graph, frames))
                 confidence = confidence_of(model, event)
                 if confidence is None or confidence >= model.settings.min_confidence:
                     found[name].append(

@@ -1,6 +1,7 @@
 """Decoding of a corpus, subject by subject: each recording with its subject's moments and habits."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -18,7 +19,9 @@ from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
 from actdec.decoder.tasks.dealing import Job, run_jobs
+from actdec.decoder.tasks.other_exercise import OtherExercise, in_groups
 from actdec.decoder.tasks.passes import Passes, Reading, RecordingResult
+from actdec.decoder.tasks.people import recordings_by_person
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.quality.incidents import warn_of
 
@@ -46,23 +49,27 @@ def _plainly(step: Step, work: Callable[[], T]) -> T:
 def decode_entries(
     model: Model, entries: Sequence[Entry], jobs: int = 1, rejected: dict[str, list[Segment]] | None = None
 ) -> dict[str, list[Segment]]:
-    """`rejected`, if given, receives each recording's candidates that were left out."""
-    found = results_of(model, entries, jobs)
+    """`rejected`, if given, receives each recording's candidates that were left out, and its other exercise."""
+    found = results_of(model, entries, jobs, finds_other=rejected is not None)
     if rejected is not None:
         rejected |= {name: own.rejected for name, own in found.items()}
     return {name: own.segments for name, own in found.items()}
 
 
-def results_of(model: Model, entries: Sequence[Entry], jobs: int = 1) -> dict[str, RecordingResult]:
+def results_of(
+    model: Model, entries: Sequence[Entry], jobs: int = 1, *, finds_other: bool = True
+) -> dict[str, RecordingResult]:
     groups, found = dependent_groups(model, entries), dict[str, RecordingResult]()
-    work = [Job([entry.recording for entry in group], partial(_decode_job, model, group)) for group in groups]
+    work = [
+        Job([entry.recording for entry in group], partial(_decode_job, model, group, finds_other)) for group in groups
+    ]
     with open_workers(jobs) as workers, progress.task("Decoding", len(entries)) as advance:
         for number, result in run_jobs(work, workers):
             if isinstance(result, TaskLost):
                 raise TaskLost(f"{groups[number][0].name}: {result}")
             found |= result
             advance(len(result))
-    return warned_of(entries, found)
+    return with_other_grouped(entries, warned_of(entries, found))
 
 
 def search_entries(
@@ -92,12 +99,20 @@ def dependent_groups(model: Model, entries: Sequence[Entry]) -> list[list[Entry]
 
 
 def decode_group(
-    model: Model, entries: Sequence[Entry], workers: Workers | None, attempt: Attempt = _plainly
+    model: Model,
+    entries: Sequence[Entry],
+    workers: Workers | None,
+    attempt: Attempt = _plainly,
+    *,
+    finds_other: bool = True,
 ) -> dict[str, RecordingResult]:
     """One of `dependent_groups`: each recording, and then again those whose placement the person's others settle."""
     with Spool() as spool, single_threaded_blas():
         for_habits = spool if has_habits(model) and len(entries) > 1 else None
-        readings = {entry.name: Reading(model.frontend, entry.recording, for_habits, workers) for entry in entries}
+        readings = {}
+        for entry in entries:
+            other = OtherExercise(model, entry.recording) if finds_other else None
+            readings[entry.name] = Reading(model.frontend, entry.recording, for_habits, workers, other)
 
         def decode(own_model: Model, chosen: Sequence[Entry]) -> dict[str, RecordingResult]:
             found: dict[str, RecordingResult] = {}
@@ -121,10 +136,16 @@ def warned_of(entries: Sequence[Entry], found: Mapping[str, RecordingResult]) ->
     return in_order
 
 
+def with_other_grouped(entries: Sequence[Entry], found: Mapping[str, RecordingResult]) -> dict[str, RecordingResult]:
+    with single_threaded_blas():
+        other = in_groups({name: own.other for name, own in found.items()}, recordings_by_person(entries, found))
+    return {name: replace(own, rejected=own.rejected + other[name], other=[]) for name, own in found.items()}
+
+
 def _decode_job(
-    model: Model, entries: Sequence[Entry], workers: Workers | None, caller: Caller
+    model: Model, entries: Sequence[Entry], finds_other: bool, workers: Workers | None, caller: Caller
 ) -> dict[str, RecordingResult]:
-    return decode_group(model, entries, workers)
+    return decode_group(model, entries, workers, finds_other=finds_other)
 
 
 def _moments(model: Model, passes: dict[str, Passes], attempt: Attempt) -> Moments:

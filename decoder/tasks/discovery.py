@@ -1,9 +1,7 @@
 """Finding the sets of a corpus with no trained model: each recording by itself, and then each person's groups."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC
 
 from actdec.base import progress
 from actdec.base.parallel import single_threaded_blas
@@ -13,8 +11,8 @@ from actdec.decoder.corpus.records import Entry
 from actdec.decoder.finder.groups import group_sets
 from actdec.decoder.finder.model import Finder
 from actdec.decoder.finder.stream import finding_stages
-from actdec.decoder.scoring.folds import natural_order
 from actdec.decoder.tasks.passes import RecordingResult
+from actdec.decoder.tasks.people import recordings_by_person
 from actdec.frontend.quality.incidents import IncidentLog
 from actdec.frontend.recording import Block, Recording
 
@@ -43,21 +41,6 @@ def with_groups(
     entries: Sequence[Entry], found: Mapping[str, RecordingResult]
 ) -> tuple[dict[str, RecordingResult], dict[str, list[list[float]]]]:
     """The results with their groups as labels, and each group's mean repetition."""
-    people = defaultdict(list)
-    for entry in sorted(entries, key=_in_time):
-        if entry.name in found:
-            people[_person(entry)].append(entry.name)
     with single_threaded_blas():
-        groups = group_sets({name: own.segments for name, own in found.items()}, people.values())
+        groups = group_sets({name: own.segments for name, own in found.items()}, recordings_by_person(entries, found))
     return {name: replace(own, segments=groups.segments[name]) for name, own in found.items()}, groups.mean_repetitions
-
-
-def _person(entry: Entry) -> str:
-    """Files of which nobody has said whose they are share their groups."""
-    return entry.subject if entry.has_subject else ""
-
-
-def _in_time(entry: Entry) -> tuple[object, ...]:
-    """By person, and then by date. Those with no date come last, as they were given."""
-    start = entry.recording.start_time
-    return natural_order(_person(entry)), not start, start and start.replace(tzinfo=start.tzinfo or UTC)

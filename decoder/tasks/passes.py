@@ -18,6 +18,7 @@ from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.chunks import gathering_stages, parting_stage
 from actdec.decoder.search.stream import segment_stages
+from actdec.decoder.tasks.other_exercise import OtherExercise
 from actdec.frontend.features.context import InContext
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.pipeline import Frontend
@@ -37,12 +38,21 @@ class RecordingResult:
     incidents: list[Incident] = field(default_factory=list)
     votes: Votes = field(default_factory=list)
     duration_s: float = 0.0
+    other: list[Segment] = field(default_factory=list)  # until they are grouped, and put among the rejected
 
 
 class Reading:
     """A recording's raw frames, and what is learned while they are read. With a spool, they can be had again."""
 
-    def __init__(self, frontend: Frontend, recording: Recording, spool: Spool | None, workers: Workers | None) -> None:
+    def __init__(
+        self,
+        frontend: Frontend,
+        recording: Recording,
+        spool: Spool | None,
+        workers: Workers | None,
+        other: OtherExercise | None = None,
+    ) -> None:
+        self.other = other
         self.recording, self.duration_s = recording, (recording.sample_count or 0) / recording.rate_hz
         self.log, self.wear = IncidentLog(recording.name, warns=False), NonWearDetector(frontend.framing.rate_hz)
         frames = self._frames(frontend, workers)
@@ -52,8 +62,8 @@ class Reading:
         yield from pull(frontend.reading_stages(self.recording, self.log, self.wear), self._blocks(), workers)
 
     def _blocks(self) -> Iterator[Block]:
-        end_sample = 0
-        for block in self.recording.blocks():
+        end_sample, blocks = 0, self.recording.blocks()
+        for block in self.other.overhearing(blocks) if self.other else blocks:
             end_sample = block.start_sample + len(block.samples)
             yield block
         self.duration_s = end_sample / self.recording.rate_hz
@@ -93,7 +103,8 @@ class Passes:
             segments = list(pull([*gathering_stages(model), *stages], parts, self._workers))
         for incident in reading.log.incidents:
             self._log(incident)
-        return RecordingResult(segments, rejected, self._log.incidents, self._votes, reading.duration_s)
+        other = reading.other.unclaimed(segments) if reading.other else []
+        return RecordingResult(segments, rejected, self._log.incidents, self._votes, reading.duration_s, other)
 
     def _turned(self) -> Iterator[InContext]:
         stages = [*self._model.frontend.turning_stages(self._log, self._votes.extend), parting_stage(self._model)]

@@ -15,7 +15,6 @@ from actdec.base.options import declared
 from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import settings_from
-from actdec.decoder.model.topology import UNTAUGHT
 from actdec.decoder.search import log_placement
 from actdec.decoder.search.log_placement import CellMeans, PlacedLog
 from actdec.decoder.search.ordered_spans import Evidence
@@ -89,8 +88,8 @@ def with_logs_placed_by(model: Model, entries: Sequence[Entry]) -> list[Entry]:
 
         @cache
         def model_gains(label: str) -> np.ndarray:
-            own, misnamed = (label, _MISNAMED_SHARE) if label in model.index_of else (UNTAUGHT, _MISNAMED_NEW_SHARE)
-            return _MODEL_WEIGHT * shares.gains(shares.of(own) + misnamed * of_any)
+            misnamed = _MISNAMED_SHARE if label in model.index_of else _MISNAMED_NEW_SHARE
+            return _MODEL_WEIGHT * shares.gains(shares.of(label) + misnamed * of_any)
 
         return [_by_rhythm(model.frontend, entry, model_gains)]
 

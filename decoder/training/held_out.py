@@ -12,12 +12,10 @@ import numpy as np
 from actdec.decoder.adaptation.unlabelled import event_sums, no_sums, self_adapted
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.model.model import Model, Scores
-from actdec.decoder.model.topology import UNTAUGHT
 from actdec.decoder.scoring.measures import Tally, match_events, tally
+from actdec.decoder.search.decision import decided
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
-from actdec.decoder.search.second_pass import SecondPass, is_other, is_rejected
-from actdec.decoder.search.segments import of_plausible_length
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.data.excerpts import Excerpt, moments_of
 from actdec.frontend.features.moments import Moments
@@ -25,8 +23,6 @@ from actdec.frontend.features.moments import Moments
 log = logging.getLogger(__name__)
 
 _MOST_FRAMES, _MOST_OWN_FRAMES = 150_000, 30_000  # of each half, and of the check on the training data itself
-_MARGIN_OF_ONE_HIT = 8.0
-_TUNED = ("score_scale", "entry_penalty", "min_duration_s", "max_pause_s")
 
 
 def held_out_halves(excerpts: list[Excerpt], seed: int) -> list[tuple[list[Excerpt], list[Excerpt]]]:
@@ -51,10 +47,10 @@ def held_out_halves(excerpts: list[Excerpt], seed: int) -> list[tuple[list[Excer
 
 def _half_of(excerpt: Excerpt, side: int) -> Excerpt:
     """Every other example of each label. The rest of the time becomes unlabelled."""
-    spans, kept = list(excerpt.spans()), []
+    spans, own = list(excerpt.spans()), []
     for label in {span.label for span in spans}:
-        kept += [span for span in spans if span.label == label][side::2]
-    return replace(excerpt, events=tuple(sorted(kept, key=lambda span: span.start)), unlabelled=True)
+        own += [span for span in spans if span.label == label][side::2]
+    return replace(excerpt, events=tuple(sorted(own, key=lambda span: span.start)), unlabelled=True)
 
 
 @dataclass(frozen=True)
@@ -73,8 +69,8 @@ class HeldOut:
             np.random.default_rng(model.settings.seed).permutation(len(excerpts)), key=lambda i: not excerpts[i].events
         )
         frames_before = np.cumsum([0, *(len(excerpts[i].piece.raw) for i in order[:-1])])
-        kept = sorted(np.array(order)[frames_before < most_frames])
-        return cls(model, [excerpts[i] for i in kept], [moments[i] for i in kept])
+        chosen = sorted(np.array(order)[frames_before < most_frames])
+        return cls(model, [excerpts[i] for i in chosen], [moments[i] for i in chosen])
 
     @cached_property
     def scores(self) -> list[Scores]:
@@ -82,31 +78,26 @@ class HeldOut:
         return [self.model.score(self.model.frontend.normalize(each.piece.raw, own)) for each, own in pairs]
 
     def events_as(self, whole: Model) -> list[list[Event]]:
-        """The candidates in each excerpt, with the search and the passes of the model of all the data."""
-        settings = replace(self.model.settings, **{name: getattr(whole.settings, name) for name in _TUNED})
-        rescorer, vectors = whole.rescorer and self.model.rescorer, whole.vectors and self.model.vectors
-        model = replace(self.model, settings=settings, rescorer=rescorer, vectors=vectors)
-        graph, second_pass, found = model_graph(model), SecondPass(model), []
+        """The candidates in each excerpt, as the settings of the model of all the data would decide them."""
+        model = replace(self.model, settings=whole.settings, vectors=whole.vectors and self.model.vectors)
+        graph, found = model_graph(model), []
         for scores in self.scores:
-            path = best_path(graph, scores.states, settings.score_scale or 1.0)
+            path = best_path(graph, scores.states, model.settings.score_scale or 1.0)
             assert path is not None
-            events = events_of(graph, path, scores, counts=False, keeps_scores=True)
-            judged = of_plausible_length(model, second_pass.push(events))
-            found.append([event for event in judged if event.label != UNTAUGHT])
+            found.append([decided(model, event) for event in events_of(graph, path, scores)])
         return found
 
     def kept_events(self) -> list[list[Event]]:
         """Of a model that is tuned: the segments in each excerpt."""
-        found = self.events_as(self.model)
-        return [[event for event in own if not is_rejected(self.model, event) and not is_other(event)] for own in found]
+        return kept(self.events_as(self.model))
 
-    def adapted(self, events: list[list[Event]], min_odds: float | None) -> "HeldOut":
+    def adapted(self, events: list[list[Event]]) -> "HeldOut":
         """After one more pass of adaptation, to the events of each excerpt."""
         model, by = self.model, "trial" if self.model.settings.normalize == "trial" else "subject"
         keys = [(getattr(excerpt, by), excerpt.is_mirrored) for excerpt in self.excerpts]
         sums = dict.fromkeys(keys, no_sums(model))
         for key, own in zip(keys, events, strict=True):
-            sums[key] += event_sums(model, own, min_odds)
+            sums[key] += event_sums(model, own)
         moments = {
             key: self_adapted(model, own, sums[key]) for key, own in dict(zip(keys, self.moments, strict=True)).items()
         }
@@ -150,9 +141,8 @@ class HeldOut:
         return labelled / max(1, sum(len(each.piece.raw) for each in self.excerpts if each.events))
 
 
-def safety_margin(hit_count: int) -> float:
-    """In log odds. A threshold that rests on so many hits must still hold if new people's odds are this much lower."""
-    return float(_MARGIN_OF_ONE_HIT / np.sqrt(max(hit_count, 1)))
+def kept(events: list[list[Event]]) -> list[list[Event]]:
+    return [[event for event in own if not event.reason] for own in events]
 
 
 def own_recall(model: Model, excerpts: list[Excerpt]) -> float:

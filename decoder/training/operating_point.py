@@ -2,8 +2,9 @@
 
 1. An activity keeps its pauses, unless they join sets that the labels keep apart.
 2. The score scale and the entry penalty are the best on a grid.
-3. The second pass gets the strictest threshold that costs little.
-4. The least durations stay, and adaptation stays off, unless the other way is clearly better.
+3. The threshold on a candidate's lead is the strictest that costs little.
+4. The least durations stay unless they clearly do harm, and so does adaptation to each person.
+5. A set may be as unlike its exercise as nearly all of the held-out hits are.
 
 Held-out sessions are short, and hold whole, steady sets. They cannot show how a model fares in hours of ordinary life,
 or on the short and broken sets of a patient. So the choice that is safer for those may cost them a little: the price.
@@ -11,9 +12,9 @@ or on the short and broken sets of a patient. So the choice that is safer for th
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -22,13 +23,14 @@ from actdec.base.parallel import ordered_map
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import PerActivity, Settings, settings_from
 from actdec.decoder.model.topology import are_mostly_sets, share_of_sets
+from actdec.decoder.model.vectors import PER_COSINE
 from actdec.decoder.scoring.evaluation import pooled
 from actdec.decoder.scoring.measures import Tally
+from actdec.decoder.search.decision import NO_EXERCISE, decided
 from actdec.decoder.search.events import Event
-from actdec.decoder.search.second_pass import is_rejected
 from actdec.decoder.tasks.classification import classify, trial_graph
 from actdec.decoder.training.calibration import fit_calibration
-from actdec.decoder.training.held_out import HeldOut, safety_margin
+from actdec.decoder.training.held_out import HeldOut, kept
 from actdec.decoder.training.hmm.garbage import has_postures
 from actdec.decoder.training.request import Request
 
@@ -37,12 +39,13 @@ log = logging.getLogger(__name__)
 # What is tried. Scales are per second of a frame: shorter frames repeat more of what their neighbours say.
 _SCALES_PER_S = {"gmm": (1.33, 3.33, 8.33, 20.0), "hybrid": (10.0, 23.3)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
-_LEAST_ODDS = (0.0, -0.5, -1.0, -2.0, -3.0, -4.0, -6.0, -8.0, -1000.0)  # above 0, slow and short exercise is lost
-_MOST_PASSES = 4  # of adaptation
+_MOST_LEAD = {"gmm": 8.0, "hybrid": 3.25}  # that a candidate may need. Above it, slow and small exercise is lost
+_MOST_PASSES, _ADAPTATION_DOUBT = 3, 0.015  # of adaptation; and in F1, what so few people may show by chance
 
 # The price, in F1. Sets are sought in whole days of life, and their rhythm tells them from it well.
-_PRICE, _PRICE_FOR_SETS = 0.003, 0.02
-_MOST_PENALTY_OF_SETS_S = 7.5  # it is at most what a lead of 1 earns in this time, or short sets would be lost
+_PRICE, _PRICE_FOR_SETS = 0.002, 0.015
+_MOST_PENALTY_OF_SETS_S = 15.0  # it is at most what a lead of 1 earns in this time, or short sets would be lost
+_UNLIKE_SHARE, _MOST_COSINE = 0.01, 0.5  # of the held-out hits, which may be taken for untaught; and the most to ask
 _CHANCE_SETS = 3  # so few show nothing
 _WHOLE_LIFE = 0.8  # labels that cover this share of the time, with postures among them, have a name for everything
 
@@ -63,22 +66,23 @@ class _Trial:
     def again(self, model: Model) -> "_Trial":
         return _Trial.of(model, self.halves, self.jobs)
 
-    def rejecting_under(self, min_odds: float | None) -> "_Trial":
-        return replace(self, model=_with(self.model, min_odds=min_odds))
+    def decided_as(self, model: Model) -> "_Trial":
+        """With the same search."""
+        found = [[[decided(model, event) for event in events] for events in own] for own in self.found]
+        return replace(self, model=model, found=found)
 
     def adapted(self) -> "_Trial":
         """After one more pass."""
         settings = self.model.settings
-        halves = [half.adapted(own, settings.min_odds) for half, own in zip(self.halves, self.found, strict=True)]
+        halves = [half.adapted(own) for half, own in zip(self.halves, self.found, strict=True)]
         return _Trial.of(_with(self.model, adapt=settings.adapt + 1), halves, self.jobs)
 
     @cached_property
     def by_subject(self) -> dict[str, Tally]:
-        """Of the candidates that the second pass keeps."""
+        """Of the candidates that are kept."""
         tallies: dict[str, Tally] = defaultdict(Tally)
         for half, found in zip(self.halves, self.found, strict=True):
-            kept = [[event for event in events if not is_rejected(self.model, event)] for events in found]
-            for excerpt, tally in zip(half.excerpts, half.tallies(kept), strict=True):
+            for excerpt, tally in zip(half.excerpts, half.tallies(kept(found)), strict=True):
                 tallies[excerpt.subject] += tally
         return tallies
 
@@ -97,19 +101,20 @@ def tuned(model: Model, halves: Sequence[HeldOut], request: Request, jobs: int) 
     scale, penalty = central_pair(given, model.frontend.framing.hop_s)
     if "untaught" not in request.given and _names_everything(model, halves):
         model = _with(model, untaught="off")
-    trial = _Trial.of(_with(model, score_scale=scale, entry_penalty=penalty, adapt=0), halves, jobs)
+    closed = _with(replace(model, vectors=None), score_scale=scale, entry_penalty=penalty, adapt=0, min_confidence=0.0)
+    trial = _Trial.of(closed, halves, jobs)
     trial = _searched(_without_harmful_pauses(trial, request) if is_auto else trial, given)
     if is_auto:
         trial = _unless_beaten(trial, _limited(trial, request, min_duration_s=PerActivity(0.0)))
     if is_auto and "adapt" not in request.given:
-        trial = _unless_beaten(trial, _best_adapted(trial))
+        trial = _adapted_unless_harmed(trial)
     for _ in range(given.adapt):
         trial = trial.adapted()
     if trial.model.settings.adapt:
         trial = _searched(trial, given)
     log.debug("held-out event F1 %.3f, frame F1 %.3f", trial.total.event_f1, trial.total.frame_f1)
-    pairs = zip(trial.halves, trial.found, strict=True)
-    return _calibrated(trial.model, [verdict for half, own in pairs for verdict in half.verdicts(own)])
+    model = _with(replace(trial.model, vectors=model.vectors), min_confidence=given.min_confidence)
+    return _calibrated(_with_least_cosine(model, trial), _verdicts(trial, (None, NO_EXERCISE)))
 
 
 def tuned_for_trials(model: Model, halves: Sequence[HeldOut]) -> Model:
@@ -150,17 +155,17 @@ def _limited(trial: _Trial, request: Request, **limits: PerActivity[float]) -> _
 
 
 def _searched(trial: _Trial, given: Settings) -> _Trial:
-    """With the scale, the penalty and the second pass settled, as far as `given` leaves them open."""
+    """With the scale, the penalty and the least lead settled, as far as `given` leaves them open."""
     scale, penalty = _best_pair(trial, given)
     trial = trial.again(_with(trial.model, score_scale=scale, entry_penalty=penalty))
-    return trial.rejecting_under(_least_odds(trial)) if trial.model.rescorer and given.min_odds is None else trial
+    return _with_least_lead(trial) if given.second_pass == "on" and given.min_odds is None else trial
 
 
 def _best_pair(trial: _Trial, given: Settings) -> tuple[float, float]:
-    """The score scale and the entry penalty, by the first pass alone."""
+    """The score scale and the entry penalty, with no threshold on the lead."""
     from scipy.ndimage import gaussian_filter
 
-    first_pass, hop_s = replace(trial.model, rescorer=None), trial.model.frontend.framing.hop_s
+    first_pass, hop_s = _with(trial.model, second_pass="off"), trial.model.frontend.framing.hop_s
     scales, penalties = _grid(given, hop_s)
     merits = [
         [trial.again(_with(first_pass, score_scale=scale, entry_penalty=penalty)).merit for penalty in penalties]
@@ -169,18 +174,41 @@ def _best_pair(trial: _Trial, given: Settings) -> tuple[float, float]:
     # The middle of a plateau carries over to new subjects better than a lone peak; on a flat grid, the centre.
     merit = gaussian_filter(np.array(merits), 0.6)
     merit -= 5e-5 * np.abs(np.indices(merit.shape) - (np.array(merit.shape)[:, None, None] - 1) / 2).sum(axis=0)
-    if trial.model.rescorer and are_mostly_sets(first_pass.hmms):  # the second pass rejects what a low one lets in
+    if given.second_pass == "on" and are_mostly_sets(first_pass.hmms):  # the threshold rejects what a low one lets in
         merit -= np.array(penalties) > _MOST_PENALTY_OF_SETS_S * np.c_[scales] / hop_s
     row, column = np.unravel_index(merit.argmax(), merit.shape)
     return scales[row], penalties[column]
 
 
-def _least_odds(trial: _Trial) -> float:
-    """The strictest threshold within the price. Where everything has a name, silence is worth nothing: the mildest."""
-    hits = trial.rejecting_under(None).total.hits
-    thresholds = _LEAST_ODDS[::-1] if _names_everything(trial.model, trial.halves) or not hits else _LEAST_ODDS
-    doubtful = [trial.rejecting_under(least + safety_margin(hits)) for least in thresholds]
-    return thresholds[_first_within(_price(trial.model), doubtful)]
+def _with_least_lead(trial: _Trial) -> _Trial:
+    """The strictest within the price. Where everything has a name, silence is worth nothing."""
+    leads = np.linspace(_MOST_LEAD[trial.model.settings.emissions], 0, 14).round(2).tolist()
+    leads = [-1000.0] if _names_everything(trial.model, trial.halves) else leads
+    trials = [trial.decided_as(_with(trial.model, min_odds=lead)) for lead in leads]
+    best = max(each.merit for each in trials)
+    return next(each for each in trials if each.merit >= best - _price(trial.model))
+
+
+def _with_least_cosine(model: Model, trial: _Trial) -> Model:
+    """Only of sets. One movement shows too little, and all those of an unusual person would be lost."""
+    if not model.vectors or not share_of_sets(model.hmms):
+        return model
+    asking = trial.again(_with(model, untaught="on", min_confidence=0.0))
+    # Until now the least cosine is -1.
+    hits = [event.evidence for event, is_hit in _verdicts(asking, (None,)) if is_hit and event.course and event.evidence]
+    cosines = [each.familiarity / PER_COSINE - 1 for each in hits if np.isfinite(each.familiarity)] or [-1.0]
+    least = min(np.quantile(cosines, _UNLIKE_SHARE) - 1 / np.sqrt(len(cosines)), _MOST_COSINE)
+    is_set = [model.hmms[activity].topology == "cyclic" for activity in model.vectors.activities]
+    return replace(model, vectors=replace(model.vectors, least_cosines=np.where(is_set, least, -1.0)))
+
+
+def _verdicts(trial: _Trial, reasons: Container[str | None]) -> list[tuple[Event, bool]]:
+    """The candidates with these reasons, and whether each is a hit."""
+    return [
+        verdict
+        for half, found in zip(trial.halves, trial.found, strict=True)
+        for verdict in half.verdicts([[event for event in own if event.reason in reasons] for own in found])
+    ]
 
 
 def _names_everything(model: Model, halves: Sequence[HeldOut]) -> bool:
@@ -188,12 +216,11 @@ def _names_everything(model: Model, halves: Sequence[HeldOut]) -> bool:
     return has_postures(model.hmms) and bool(np.mean([half.labelled_share() for half in halves]) > _WHOLE_LIFE)
 
 
-def _best_adapted(trial: _Trial) -> _Trial:
-    """With as many passes as each gain something, and at least one."""
-    best = trial.adapted()
-    while best.model.settings.adapt < _MOST_PASSES and (further := best.adapted()).merit > best.merit:
-        best = further
-    return best
+def _adapted_unless_harmed(trial: _Trial) -> _Trial:
+    """Each person's own signal then decides. Sets are sought in whole days, where a further pass must earn its time."""
+    adapted = reduce(lambda last, _: last.adapted(), range(_MOST_PASSES), trial)
+    least_gain = _ADAPTATION_DOUBT * (2 * share_of_sets(trial.model.hmms) - 1)
+    return adapted if adapted.merit - trial.merit > least_gain else trial
 
 
 def _unless_beaten(usual: _Trial, rival: _Trial) -> _Trial:
@@ -203,12 +230,6 @@ def _unless_beaten(usual: _Trial, rival: _Trial) -> _Trial:
         for subject, own in usual.by_subject.items()
     ]
     return rival if rival.merit - usual.merit - np.linalg.norm(gains) > _price(usual.model) else usual
-
-
-def _first_within(price: float, trials: Sequence[_Trial]) -> int:
-    """Of trials in order of preference, the first that is no more than `price` behind the best."""
-    best = max(trial.merit for trial in trials)
-    return next(index for index, trial in enumerate(trials) if trial.merit >= best - price)
 
 
 def _merit(total: Tally) -> float:
@@ -235,4 +256,4 @@ def _with(model: Model, **values: Any) -> Model:
 def _calibrated(model: Model, verdicts: list[tuple[Event, bool]]) -> Model:
     if model.settings.confidence == "none":
         return model
-    return replace(model, calibration=fit_calibration(model.hmms, verdicts, bool(model.rescorer)))
+    return replace(model, calibration=fit_calibration(model.hmms, verdicts, model.can_reject))

@@ -32,7 +32,7 @@ _FRAMES_PER_DIMENSION = 2  # LDA is shrunk by half when it has so many frames fo
 _LEAST_CHANGE = 0.3
 _LONGEST_COURSE_S = 12.0  # a longer activity that barely changes is a held posture
 _LONGEST_LEAST_S = 4.0  # a patient's set may be far shorter than any in training
-_REACH_OF_SETS_S, _REACH_RANGE_S = 8.0, (2.0, 15.0)  # a few repetitions, which is enough to name a set
+_REACH_OF_SETS_S, _REACH_RANGE_S = 15.0, (2.0, 15.0)  # a few repetitions, which is enough to name a set
 _FRAMES_FOR_WIDE_NETWORK = 100_000  # with less data, a wider network is only slower
 _CYCLIC_FOR_WIDEST_NETWORK = 8  # so many exercises need room for both their names and their phases
 _EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 600, 1_500_000  # the time of training grows far more slowly than the data
@@ -113,7 +113,7 @@ def with_network_shape(given: dict[str, Any], hop_s: float) -> dict[str, Any]:
 def _network_width(frame_count: int, cyclic_count: int) -> int:
     if frame_count <= _FRAMES_FOR_WIDE_NETWORK:
         return 48
-    return 96 if cyclic_count >= _CYCLIC_FOR_WIDEST_NETWORK else 64
+    return 80 if cyclic_count >= _CYCLIC_FOR_WIDEST_NETWORK else 64
 
 
 def _reach_s(data: TrainingSet, shapes: dict[str, tuple[str, int]]) -> float:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.model import Model
+from actdec.decoder.search.decision import implausible
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
-from actdec.decoder.search.segments import of_plausible_length
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training.data.excerpts import Excerpt, moments_of
 from actdec.decoder.training.operating_point import central_pair
@@ -39,7 +39,7 @@ def model_labelled(model: Model, excerpts: list[Excerpt]) -> list[Excerpt]:
             path = best_path(graph, scores.states, scale)
             assert path is not None
             found = (_beside(event, excerpt.events) for event in events_of(graph, path, scores))
-            added = of_plausible_length(model, [event for event in found if event])
+            added = [event for event in found if event and not implausible(model, event)]
             events = tuple(sorted([*excerpt.events, *added], key=lambda event: event.start))
             excerpt = replace(excerpt, events=events, unlabelled=False)
         labelled.append(excerpt)

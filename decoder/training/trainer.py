@@ -3,7 +3,7 @@
 1. Logs are given times (from_logs.py), and the labelled frames are read (data/excerpts.py) and turned to one
    placement, which a classifier learns to find in other recordings (placement/).
 2. The preset derives its settings from them (presets.py), and each set's repetitions are placed (hmm/phases.py).
-3. The HMMs, the network and the second pass are fitted, on all the data and on each half of it (passes.py).
+3. The HMMs and the network are fitted, on each half of the data and on all of it (halves.py).
 4. Each half's model decodes the other half, which settles how the whole model will decode (operating_point.py).
 """
 
@@ -24,14 +24,13 @@ from actdec.decoder.training.data.examples import TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt, gather_excerpts, gather_trials, with_mirror_images
 from actdec.decoder.training.data.wild_values import without_wild_values
 from actdec.decoder.training.from_logs import with_logs_placed
+from actdec.decoder.training.halves import fit_with_halves
 from actdec.decoder.training.held_out import own_recall
 from actdec.decoder.training.hmm.fitting import fit_model, prepare, warn_of_thin_data
 from actdec.decoder.training.hmm.phases import with_repetitions
 from actdec.decoder.training.operating_point import tuned, tuned_for_trials
-from actdec.decoder.training.passes import fit_with_halves
 from actdec.decoder.training.placement.placing import fit_classifiers, worn_alike
 from actdec.decoder.training.request import Request
-from actdec.decoder.training.second_pass.vectors import with_thresholds
 from actdec.decoder.training.self_training import model_labelled, with_margins
 from actdec.frontend.features.frames import Framing
 from actdec.frontend.pipeline import RawFrontend
@@ -82,9 +81,9 @@ def _trained(
     def settings_for(data: TrainingSet) -> Settings:
         derived = presets.auto_model(data, request) if request.preset == "auto" else {}
         settings = settings_from(preset, derived, given)
-        has_no_rescorer = request.trials or settings.second_pass == "off"
-        settings = replace(settings, second_pass="off", min_odds=None) if has_no_rescorer else settings
-        return replace(settings, untaught="off") if has_no_rescorer or settings.emissions == "gmm" else settings
+        keeps_all = request.trials or settings.second_pass == "off"
+        settings = replace(settings, second_pass="off", min_odds=None) if keeps_all else settings
+        return replace(settings, untaught="off") if keeps_all or settings.emissions == "gmm" else settings
 
     excerpts = _read(entries, raw_frontend, settings.seed, request.trials, jobs, cache)
     excerpts, handedness = worn_alike(raw_frontend, excerpts)
@@ -104,11 +103,12 @@ def _trained(
             data, excerpts = _with_repetitions(data, excerpts, settings, request.trials)
         if request.needs_no_tuning and settings.second_pass == "off":
             return fit_model(data, settings, jobs, advance), data, excerpts
-        model, halves = fit_with_halves(data, settings, excerpts, entries, jobs, advance)
-        if request.trials:
-            return tuned_for_trials(model, halves), data, excerpts
-        tuned_model = tuned(replace(model, vectors=None), halves, request, jobs)
-        return with_thresholds(replace(tuned_model, vectors=model.vectors), halves, settings.min_odds), data, excerpts
+        model, halves = fit_with_halves(data, settings, excerpts, jobs, advance)
+        return (
+            tuned_for_trials(model, halves) if request.trials else tuned(model, halves, request, jobs),
+            data,
+            excerpts,
+        )
 
 
 def check_request(entries: Sequence[Entry], request: Request) -> None:

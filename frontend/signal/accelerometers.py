@@ -25,6 +25,10 @@ _LEAST_STEADY_SHARE = 0.2  # of the vectors' length. Movement alone averages out
 _MOST_OFF_MIDDLE = 0.55  # as a share of the middle, since 1 g is at most half of a converter's range on either side
 
 
+class NoAccelerometer(ActdecError):
+    """Or none that is quick enough."""
+
+
 class Accelerometer(NamedTuple):
     columns: tuple[int, int, int]
     zero: float  # what it reads for no acceleration
@@ -40,7 +44,7 @@ def find_accelerometers(recording: Recording, opening: np.ndarray) -> list[Accel
     chosen = [min(own, key=lambda each: each.variant == LINEAR).columns for own in triads_by_sensor(named).values()]
     if not (chosen := chosen or _unnamed(recording, opening, triads)):
         shown = ", ".join(recording.channels[:_MOST_NAMED]) + ", ..." * (len(recording.channels) > _MOST_NAMED)
-        raise ActdecError(
+        raise NoAccelerometer(
             f"{recording.origin}: has no three-axis accelerometer among its channels ({shown}), and the built-in "
             "finder needs one. If three of them are one, call them acc_x, acc_y and acc_z with --names. Otherwise "
             "mark some sets with `actdec report` and use `actdec train`, which takes any sensor, or list the active "

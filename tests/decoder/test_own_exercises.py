@@ -10,19 +10,14 @@ from actdec.base.affine import Affine
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.datadir import write_data_dir
 from actdec.decoder.corpus.groups import grouped
-from actdec.decoder.corpus.records import BACKGROUND, Entry, LoggedSet, Segment
+from actdec.decoder.corpus.records import Entry, LoggedSet, Segment
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import load_model, model_bytes, save_model
-from actdec.decoder.model.topology import UNTAUGHT
-from actdec.decoder.model.vectors import LOWEST_ODDS
 from actdec.decoder.scoring.measures import match_events, tally
-from actdec.decoder.search import verdicts
 from actdec.decoder.search.stream import decode_recording
-from actdec.decoder.search.verdicts import Verdict
 from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.from_logs import with_logs_placed_by
 from actdec.decoder.training.personal.adapting import personal_model
-from actdec.frontend.features.rhythm import Rhythm
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.readers.signals import open_signal
 
@@ -136,8 +131,12 @@ def test_untaught_sets_are_counted_and_grouped(study):
     assert len({(true.label, row.group) for true, row in pairs}) == len({row.group for _, row in pairs}) < len(pairs)
 
 
+def asking_for(model, cosine):
+    return replace(model, vectors=replace(model.vectors, least_cosines=np.full(len(model.vectors.centres), cosine)))
+
+
 def test_untaught_off_asks_only_whether_it_is_exercise(study):
-    strict = replace(study, vectors=replace(study.vectors, least_familiarity=100.0))
+    strict = asking_for(study, 1.1)
     segments, other = decoded(strict, later_of(TAUGHT))
     assert not segments
     assert len(other) > 6
@@ -146,33 +145,11 @@ def test_untaught_off_asks_only_whether_it_is_exercise(study):
     assert not other
 
 
-def test_a_set_with_a_taught_name_needs_the_odds_that_it_would_need_with_untaught_off(study):
-    frames = np.zeros((50, 12), np.float32)
-    states, outputs = study.score(frames).states, np.arange(study.rescorer.output_count)
-    like_untaught = 6.0 * (outputs == study.index_of[UNTAUGHT])
-    on, off = (Verdict(study.searching({"untaught": way}), frames, states, like_untaught) for way in ("on", "off"))
-    activity = study.index_of[TAUGHT[0]]
-    assert on.odds(activity, is_familiar=True) == pytest.approx(off.odds(activity))
-    assert on.odds(activity) > off.odds(activity) + 3
-
-
-def test_the_likeness_to_an_untaught_set_keeps_only_other_exercise(study, monkeypatch):
-    monkeypatch.setattr(Verdict, "odds", lambda *_, is_familiar=False: -50.0 if is_familiar else 50.0)
-
-    def found(least_familiarity):
-        model = replace(study, vectors=replace(study.vectors, least_familiarity=least_familiarity))
-        return decoded(model.searching({"min_odds": 0.0}), later_of(TAUGHT))
-
-    assert not found(-100.0)[0]
-    assert len(found(100.0)[1]) > 6
-
-
 def test_confidence_falls_as_a_set_becomes_less_familiar(study):
-    def confidence(stricter):
-        vectors = replace(study.vectors, least_familiarity=study.vectors.least_familiarity + stricter)
-        return {each.onset_s: each.confidence for each in decoded(replace(study, vectors=vectors), PATIENT)[0]}
+    def confidence(least_cosine):
+        return {each.onset_s: each.confidence for each in decoded(asking_for(study, least_cosine), PATIENT)[0]}
 
-    mild, strict = confidence(-20.0), confidence(0.0)
+    mild, strict = confidence(-1.0), confidence(0.5)
     assert strict
     assert all(strict[onset_s] < mild[onset_s] for onset_s in strict)
 
@@ -232,25 +209,6 @@ def test_a_log_with_no_counts_parts_sets_that_have_no_rest_between_them(study):
     assert len(match_events(sets, placed.segments)) >= 5
 
 
-def test_the_rescorer_counts_in_full_for_a_shown_exercise_that_it_knows(personal):
-    frames = np.zeros((50, 12), np.float32)
-    states, outputs = personal.score(frames).states, personal.rescorer.output_count
-    doubting = 6.0 * (np.arange(outputs) == personal.index_of[BACKGROUND])
-    sure, unsure = (Verdict(personal, frames, states, scores) for scores in (np.zeros(outputs), doubting))
-    known, new = (sure.odds(personal.index_of[k]) - unsure.odds(personal.index_of[k]) for k in (TAUGHT[0], NEW[0]))
-    assert known == pytest.approx(6.0)
-    assert 0 < new < 3
-
-
-def test_a_shown_set_with_no_rhythm_is_doubted(personal, monkeypatch):
-    frames, odds = np.zeros((50, 12), np.float32), []
-    verdict = Verdict(personal, frames, personal.score(frames).states, np.zeros(personal.rescorer.output_count))
-    for strength in (0.0, 0.4, 0.9):
-        monkeypatch.setattr(verdicts, "find_rhythm", lambda _, strength=strength: Rhythm(10.0, strength))
-        odds.append(verdict.odds(personal.index_of[NEW[0]]))
-    assert odds[0] + 2 < odds[1] == odds[2]
-
-
 def test_a_set_that_goes_from_one_side_to_the_other_without_a_rest_is_found(study):
     """Two unlike movements under one name stand for the two sides."""
     visit, later = visit_of(NEW), later_of(NEW)
@@ -286,17 +244,15 @@ def test_the_same_visit_gives_the_same_model_on_any_number_of_cores(study):
 
 def test_one_visit_with_no_study_finds_later_sets_and_none_in_ordinary_life(train):
     alone, later = train([visit_of(EVERY.labels)], examples=40_000), later_of(EVERY.labels)
-    assert alone.is_personal
-    assert (alone.settings.min_odds, alone.vectors.shown_odds) == (0, 0)
+    assert alone.settings.min_odds > 0
     assert f1(later, decoded(alone, later)[0]) > 0.85
     assert decoded(alone, ordinary_life())[0] == []
 
 
 def test_a_personal_model_rejects_ordinary_life_even_if_its_study_rejects_nothing(study):
-    vectors = replace(study.vectors, shown_odds=LOWEST_ODDS)
-    lenient = replace(study.searching({"min_odds": -1000.0}), vectors=vectors)
+    lenient = study.searching({"min_odds": -1000.0})
     personal, later = personal_model(lenient, [visit_of(NEW)]), later_of(NEW)
-    assert personal.settings.min_odds == LOWEST_ODDS
+    assert personal.settings.min_odds > 0
     assert f1(later, decoded(personal, later)[0]) > 0.85
     assert not {segment.label for segment in decoded(personal, ordinary_life())[0]} & set(NEW)
 

@@ -6,7 +6,7 @@ from actdec.decoder.model.armband import rings_of
 from actdec.decoder.training.data.examples import TrainingSet
 
 # Deviations, at a strength of 1. Offsets are in the features' own deviations.
-_ROTATION_RAD = 0.2
+_ROTATION_RAD = 0.15
 _FAR_SHARE, _FAR_FACTOR = 0.2, 3.0  # some people hold a limb quite differently, as the arms in a squat
 _REDUCED_SHARE, _LEAST_RANGE = 0.6, 0.36  # patients move less far
 _FASTEST_REDUCED_TEMPO = 1.25  # a set that is both small and quick would look like walking
@@ -70,11 +70,11 @@ class Augmenter:
         faint = self.with_range(movements, middles, np.log(sizes) + _FIDGET_SWELL * swell / swell.std())
         return np.where(self._per_log_spread > 0, np.maximum(frames, faint), frames + faint - middles)
 
-    def random_maps(self, count: int, turn: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
-        """Matrices (count, width, width) and offsets (count, 1, width). `turn` multiplies the rotation."""
+    def _random_maps(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Matrices (count, width, width) and offsets (count, 1, width)."""
         random, width, slack = self._random, self._width, self._slack
         matrices, offsets = np.tile(np.eye(width, dtype=np.float32), (count, 1, 1)), np.zeros((count, 1, width))
-        self._rotate(matrices, offsets, turn)
+        self._rotate(matrices, offsets)
         for ring in self._rings:
             self._shift(matrices, ring)
         kept = random.random((count, 1, self._channel_count)) >= slack * self._strength
@@ -85,26 +85,17 @@ class Augmenter:
 
     def augmented(self, sequences: np.ndarray) -> np.ndarray:
         """Each of (sequences, frames, width) in a way of its own."""
-        matrices, offsets = self.random_maps(len(sequences))
+        matrices, offsets = self._random_maps(len(sequences))
         return sequences @ matrices + offsets
 
-    def reoriented(self, frames: np.ndarray) -> np.ndarray:
-        """With each sensor's axes in another order or reversed, which makes an exercise one that was never taught."""
-        prior = self._data.frontend.normalizer.prior
-        mean, deviation = prior.mean.astype(np.float32), np.sqrt(prior.variance + 1e-12).astype(np.float32)
-        frames = frames * deviation + mean
-        for sensor in self._data.frontend.sensors:
-            frames = sensor.turned(frames, sensor.placements[self._random.integers(1, len(sensor.placements))])
-        return (frames - mean) / deviation
-
-    def _rotate(self, matrices: np.ndarray, offsets: np.ndarray, turn: float) -> None:
+    def _rotate(self, matrices: np.ndarray, offsets: np.ndarray) -> None:
         """The triads of one sensor turn together, and each sensor turns by itself."""
         from scipy.spatial.transform import Rotation
 
         triads, count = self._data.triads, len(matrices)
         for sensor in np.unique(triads.sensors):
             factors = np.where(self._random.random((count, 1)) < _FAR_SHARE, _FAR_FACTOR, 1.0)
-            turns = Rotation.from_rotvec(self._normal(_ROTATION_RAD * turn, count, 3) * factors).as_matrix()
+            turns = Rotation.from_rotvec(self._normal(_ROTATION_RAD, count, 3) * factors).as_matrix()
             for index in np.flatnonzero(triads.sensors == sensor):
                 columns, centre, deviation = triads.columns[index], triads.centres[index], triads.deviations[index]
                 matrices[:, columns[:, None], columns] = own = turns * deviation[:, None] / deviation

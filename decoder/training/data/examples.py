@@ -79,9 +79,6 @@ class TrainingSet:
             numbers[examples.rows] = number
         return numbers
 
-    def subject_at(self, row: int) -> int:
-        return int(self.subjects[self.excerpt_bounds.searchsorted(row, side="right") - 1])
-
     def movement(self, frames: np.ndarray) -> float:
         """How much the channels change from frame to frame; never quite 0."""
         own = frames[:, : len(self.frontend.channels)]

@@ -19,9 +19,10 @@ _MOST_PAUSE_SHARE = 0.2  # of the sequences, for the middles of long pauses and 
 _BALANCE = 0.5  # an activity is played in proportion to this power of its frames
 _LONGEST_JOIN_FRAMES = 2  # so short a gap between two labels is rounding, not a pause
 # A tempo is its topology's range to the power of a pace. Of a posture, it would change only how long it lasts.
-TEMPO_RANGES = {"cyclic": 2.0, "left-right": 1.45, "skip": 1.45, "ergodic": 1.2}
+_TEMPO_RANGES = {"cyclic": 2.0, "left-right": 1.45, "skip": 1.45, "ergodic": 1.2}
 _PAUSE_TEMPO_RANGE = 1.6  # so that a pause's length does not tell what comes next
-PACES = (-1.25, 1.05)  # the slowest and the quickest; patients are slow
+_PACES = (-1.4, 1.05)  # the slowest and the quickest; patients are slow
+_USUAL_PACE_SHARE = 0.4  # of the sequences keep near the recorded tempo, which helps to tell an exercise
 
 
 class Track(NamedTuple):
@@ -36,12 +37,6 @@ class Track(NamedTuple):
     is_joined: bool  # to the next track, with no pause between the two activities
 
 
-def random_pace(random: np.random.Generator) -> float:
-    """Mostly near 0, since the usual tempo helps to tell an exercise."""
-    pace = random.uniform(*PACES)
-    return pace * pace / PACES[pace > 0]
-
-
 class Sampler:
     def __init__(
         self,
@@ -53,7 +48,7 @@ class Sampler:
         random: np.random.Generator,
     ) -> None:
         self._random, self._reordered_share, self._silent_frames = random, reordered_share, silent_frames
-        self._log_ranges = strength * np.log([*(TEMPO_RANGES[each] for each in topologies), _PAUSE_TEMPO_RANGE])
+        self._log_ranges = strength * np.log([*(_TEMPO_RANGES[each] for each in topologies), _PAUSE_TEMPO_RANGE])
         self._tracks = tracks = list(_tracks_of(data))
         lengths, weights = np.array([track.stop - track.start for track in tracks]), _frame_weights(data, tracks)
         self._first_odds = _Odds.of(np.arange(len(tracks)), weights * lengths)
@@ -69,7 +64,8 @@ class Sampler:
         """`count` fractional positions in the training set's rows, and the log of the tempo at each."""
         random, positions, log_tempos, filled = self._random, np.full(count, SILENT), np.zeros(count), 0
         index = (self._first_odds if subject is None else self._next_odds[subject]).draw(random)
-        track, pace = self._tracks[index], random_pace(random)
+        track, pace = self._tracks[index], random.uniform(*_PACES)
+        pace *= 0.2 if random.random() < _USUAL_PACE_SHARE else 1.0
         # Starting before an excerpt's start means starting at it, which a decoder meets often.
         at = max(track.start, random.uniform(track.start - track.opens * count / 3, track.stop - 1))
         while filled < count:

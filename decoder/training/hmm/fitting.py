@@ -17,14 +17,14 @@ from actdec.decoder.model.lda import ClassSums, fit_lda
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import Settings
-from actdec.decoder.model.topology import MAX_STATES, ActivityHmm, are_mostly_sets, first_states
+from actdec.decoder.model.topology import MAX_STATES, ActivityHmm, first_states
 from actdec.decoder.training.data.examples import UNALIGNED, Examples, TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt
 from actdec.decoder.training.frontend_fitting import fit_frontend
 from actdec.decoder.training.hmm.flat_start import flat_start
-from actdec.decoder.training.hmm.garbage import add_garbage, add_untaught
+from actdec.decoder.training.hmm.garbage import add_garbage
 from actdec.decoder.training.hmm.reestimation import Trained, reestimate
-from actdec.decoder.training.network.fitting import fit_network
+from actdec.decoder.training.network.fitting import Aligned, fit_network
 from actdec.frontend.pipeline import RawFrontend
 
 log = logging.getLogger(__name__)
@@ -38,7 +38,15 @@ def prepare(raw_frontend: RawFrontend, settings: Settings, excerpts: list[Excerp
 
 
 def fit_model(data: TrainingSet, settings: Settings, jobs: int, advance: Advance = lambda share: None) -> Model:
-    """The first pass. `advance` is told of each share of the work."""
+    """With one network at most, and nothing tuned. `advance` is told of each share of the work."""
+    aligned, examples = fit_hmms(data, settings, jobs), settings.examples
+    if settings.emissions == "gmm":
+        advance(1.0)
+        return aligned.model
+    return replace(aligned.model, network=fit_network(aligned, examples, 0, lambda count: advance(count / examples)))
+
+
+def fit_hmms(data: TrainingSet, settings: Settings, jobs: int) -> Aligned:
     indices = range(len(data.activities))
     if (
         state_count := sum(settings.states.of(each.label) for each in data.activities)
@@ -75,24 +83,11 @@ def fit_model(data: TrainingSet, settings: Settings, jobs: int, advance: Advance
         states[examples.rows] = first + each.states
     if settings.garbage or (settings.second_pass == "on" and all(hmm.label != BACKGROUND for hmm in hmms)):
         hmms, mixtures, states = add_garbage(data, settings, lda, hmms, mixtures, states)
-    if _learns_untaught(data, settings, hmms):
-        hmms, mixtures = add_untaught(hmms, mixtures)
     aligned = states != UNALIGNED
     anchors = Anchors.of(ClassSums.of(data.padded[aligned], states[aligned], len(mixtures.sizes)))
-    between = data.between_subjects(states)
-    anchors = replace(anchors, within=anchors.within - between)
+    anchors = replace(anchors, within=anchors.within - data.between_subjects(states))
     successions = np.array([[data.successions[last.label, then.label] for then in hmms] for last in hmms])
-    model = Model(settings, data.frontend, lda, hmms, mixtures, anchors, successions, data.triads)
-    if settings.emissions == "gmm":
-        advance(1.0)
-        return model
-    return replace(model, network=fit_network(data, settings, hmms, states, between, advance))
-
-
-def _learns_untaught(data: TrainingSet, settings: Settings, hmms: tuple[ActivityHmm, ...]) -> bool:
-    """The network learns it from sets with the sensors turned."""
-    is_asked = settings.untaught == "on" and settings.emissions == "hybrid"
-    return is_asked and bool(data.frontend.sensors) and are_mostly_sets(hmms)
+    return Aligned(Model(settings, data.frontend, lda, hmms, mixtures, anchors, successions, data.triads), data, states)
 
 
 def flat_hmm(examples: Examples, settings: Settings) -> ActivityHmm:

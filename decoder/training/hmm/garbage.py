@@ -1,4 +1,4 @@
-"""The states that no label trains: the garbage model, for movement made up from the known, and the untaught set."""
+"""The state that no label trains: the garbage model, for movement made up from the known."""
 
 from collections.abc import Iterable
 
@@ -8,14 +8,13 @@ from actdec.base.affine import Affine
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.settings import Settings
-from actdec.decoder.model.topology import UNTAUGHT, ActivityHmm, first_states
+from actdec.decoder.model.topology import ActivityHmm, first_states
 from actdec.decoder.training.data.augmentation import Augmenter
 from actdec.decoder.training.data.examples import TrainingSet
 from actdec.decoder.training.data.made_up import made_up
 from actdec.decoder.training.hmm.mixture_update import expand, update_mixture
 
 _STAY = 0.98  # a mean stay of 50 frames: unknown movement has no length of its own
-_UNTAUGHT_STAY = 0.995  # about as long as a set
 _SEQUENCES, _FRAMES_OF_EACH = 400, 10  # many short ones, for variety at little cost
 _GAUSSIANS = (1, 2, 4, 4, 4)  # in each round of re-estimation
 
@@ -40,12 +39,6 @@ def add_garbage(
         hmms = tuple(hmm.with_lone_state(_STAY) if hmm.label == BACKGROUND else hmm for hmm in hmms)
     place, each = garbage_state(hmms), [mixtures.of_state(state) for state in range(len(mixtures.sizes))]
     return hmms, Mixtures.joined([*each[:place], mixture, *each[place:]]), states + (states >= place)
-
-
-def add_untaught(hmms: tuple[ActivityHmm, ...], mixtures: Mixtures) -> tuple[tuple[ActivityHmm, ...], Mixtures]:
-    """One state for any set that was not taught. Only a network can score it, so it shares the garbage's mixture."""
-    untaught = ActivityHmm(UNTAUGHT, "cyclic", np.ones(1), np.array([[_UNTAUGHT_STAY, 1 - _UNTAUGHT_STAY]]))
-    return (*hmms, untaught), Mixtures.joined([mixtures, mixtures.of_state(garbage_state(hmms))])
 
 
 def garbage_state(hmms: tuple[ActivityHmm, ...]) -> int:

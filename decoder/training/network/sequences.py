@@ -6,7 +6,7 @@ import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.settings import ANY_ORDER, Settings
-from actdec.decoder.model.topology import UNTAUGHT, ActivityHmm, first_states
+from actdec.decoder.model.topology import ActivityHmm, first_states
 from actdec.decoder.training.data.augmentation import Augmenter
 from actdec.decoder.training.data.examples import UNALIGNED, TrainingSet
 from actdec.decoder.training.data.made_up import SOURCES, made_up
@@ -17,7 +17,8 @@ from actdec.decoder.training.network.descent import Batch
 _BATCH_STEPS, _FEWEST_STEPS = 2048, 64  # of all its sequences together, and of each
 _DROPOUT_SHARE = 0.1  # of the sequences, so that a set survives lost samples
 _FIDGETING_SHARE = 0.5  # of the sequences. People keep far stiller in a laboratory than at home
-_UNTAUGHT_SHARE = 0.15  # of the sequences, which are turned so that their sets are none of the taught
+_SHORT_SHARE, _PAUSED_SHARE = 0.2, 0.15  # of the sequences. Patients stop early, and rest within a set
+_PAUSE_S, _LOG_RANGE_AT_REST = (1.5, 8.0), -3.0
 
 
 class Sequences:
@@ -45,26 +46,30 @@ class Sequences:
         is_posture = [topology_of[each.label] == "ergodic" and each.label != BACKGROUND for each in data.activities]
         self._is_posture = np.isin(data.activity_of_rows(), np.flatnonzero(is_posture))
         self._rows_of_sets = np.flatnonzero(self._set_at)
-        self._as_untaught = _as_untaught(hmms) if UNTAUGHT in topology_of else None
+        self._can_pause = BACKGROUND in topology_of
         self.state_counts = np.zeros(first_states(hmms)[-1])  # of the frames given out so far
 
     def batches(self) -> Iterator[Batch]:
         while True:
-            frames, positions = self._play(_BATCH_STEPS // self._step_count)
-            is_present = positions != SILENT
-            targets = np.where(is_present, self._states[np.rint(positions).astype(int)], UNALIGNED)
-            self._make_some_fidget(frames, positions)
-            self._make_some_untaught(frames, targets)
-            self._make_some_garbage(frames, targets, is_present)
-            self.state_counts += np.bincount(targets[targets != UNALIGNED], minlength=len(self.state_counts))
-            frames = self._augmenter.augmented(frames)
-            self._drop_some_out(frames, targets)
+            frames, targets, is_present = self.drawn()
             inputs = self._data.triads.with_lengths(frames), is_present[:, :: self._stride].astype(np.float32)
             yield tuple(map(self._by_step, inputs)), self._by_step(targets.astype(np.int32))
 
+    def drawn(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Frames (sequences, frames, width), their states, and whether each lies within a stretch."""
+        frames, positions = self._play(_BATCH_STEPS // self._step_count)
+        targets = np.where(positions != SILENT, self._states[np.rint(positions).astype(int)], UNALIGNED)
+        self._make_some_fidget(frames, positions)
+        self._make_some_pause(frames, targets, positions)
+        self._make_some_garbage(frames, targets, positions != SILENT)
+        self.state_counts += np.bincount(targets[targets != UNALIGNED], minlength=len(self.state_counts))
+        frames = self._augmenter.augmented(frames)
+        self._drop_some_out(frames, targets)
+        return frames, targets, positions != SILENT
+
     def _play(self, count: int, subject: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Frames (count, frames, width), and their positions in the training set."""
-        played = [self._sampler.play(self._step_count * self._stride, subject) for _ in range(count)]
+        played = [self._course(self._step_count * self._stride, subject) for _ in range(count)]
         positions, log_tempos = map(np.array, zip(*played, strict=True))
         frames = self._augmenter.played(self._data.padded, positions.clip(0), log_tempos)
         sets = self._set_at[positions.astype(int)]
@@ -73,6 +78,33 @@ class Sequences:
         pivots = self._middles[sets] + towards_start * (self._starts - self._middles)[sets]
         log_ranges = self._augmenter.log_ranges(log_tempos) * (sets > 0)
         return self._augmenter.with_range(frames, pivots, log_ranges[..., None]), positions
+
+    def _course(self, length: int, subject: int | None) -> tuple[np.ndarray, np.ndarray]:
+        """As the sampler plays it. Now and then, a set skips from its first half to the same state in its last turn."""
+        is_short = self._random.random() < _SHORT_SHARE * self._settings.augment
+        positions, log_tempos = self._sampler.play(length * (1 + is_short), subject)
+        rows = np.rint(positions).astype(int)
+        if is_short and (numbers := self._set_at[rows[:length]]).any():
+            own = np.flatnonzero(self._set_at[rows] == self._random.choice(numbers[numbers > 0]))
+            own = np.split(own, np.flatnonzero(np.diff(own) > 1) + 1)[0]
+            start = own[int(self._random.uniform(0.25, 0.6) * len(own))]
+            skipped = slice(start, min(own[self._states[rows[own]] == self._states[rows[start]]][-1], start + length))
+            positions, log_tempos = np.delete(positions, skipped), np.delete(log_tempos, skipped)
+        return positions[:length], log_tempos[:length]
+
+    def _make_some_pause(self, frames: np.ndarray, targets: np.ndarray, positions: np.ndarray) -> None:
+        """The pose is held, and all that follows comes so much later."""
+        random, is_set = self._random, self._set_at[positions.astype(int)] > 0
+        share = _PAUSED_SHARE * self._settings.augment * self._can_pause
+        for index in np.flatnonzero(is_set.any(axis=1) & (random.random(len(frames)) < share)):
+            start = random.choice(np.flatnonzero(is_set[index]))
+            stop = start + self._data.frontend.framing.count_frames(random.uniform(*_PAUSE_S))
+            steps = np.arange(frames.shape[1])
+            for values in (frames, targets, positions):
+                values[index] = values[index, steps - (steps.clip(start, stop) - start)]
+            held = frames[index, start:stop]
+            frames[index, start:stop] = self._augmenter.with_range(held, held, np.array(_LOG_RANGE_AT_REST))
+            targets[index, start:stop] = garbage_state(self._hmms)
 
     def _make_some_fidget(self, frames: np.ndarray, positions: np.ndarray) -> None:
         """Postures get a trace of some set, played unevenly, or any stir in them would be that set done gently."""
@@ -83,12 +115,6 @@ class Sequences:
             movements = self._data.padded[rows.take(starts + steps, mode="wrap")]
             fidgets = is_posture & (random.random((len(frames), 1)) < _FIDGETING_SHARE)
             frames[fidgets] = self._augmenter.with_fidgets(frames, movements)[fidgets]
-
-    def _make_some_untaught(self, frames: np.ndarray, targets: np.ndarray) -> None:
-        if self._as_untaught is not None:
-            for index in np.flatnonzero(self._random.random(len(frames)) < _UNTAUGHT_SHARE):
-                targets[index] = self._as_untaught[targets[index]]
-                frames[index] = self._augmenter.reoriented(frames[index])
 
     def _make_some_garbage(self, frames: np.ndarray, targets: np.ndarray, is_present: np.ndarray) -> None:
         if count := self._random.binomial(len(frames), self._settings.garbage):
@@ -117,15 +143,3 @@ def _poses_of_sets(data: TrainingSet, topologies: list[str]) -> tuple[np.ndarray
         set_at[start:stop] = number
     middles = np.array([data.padded[start:stop].mean(axis=0) for start, stop in spans])
     return set_at, middles, data.padded[[start for start, _ in spans]]
-
-
-def _as_untaught(hmms: tuple[ActivityHmm, ...]) -> np.ndarray:
-    """What each state becomes in a turned sequence. One more at the end keeps UNALIGNED as it is."""
-    firsts = first_states(hmms)
-    states = np.full(firsts[-1] + 1, UNALIGNED)
-    for hmm, first, end in zip(hmms, firsts, firsts[1:], strict=False):
-        if hmm.label == BACKGROUND:
-            states[first:end] = np.arange(first, end)
-        elif hmm.topology == "cyclic":
-            states[first:end] = firsts[[each.label for each in hmms].index(UNTAUGHT)]
-    return states

@@ -2,8 +2,8 @@
 
 1. The visit is read, and turned to the placement of training (visit.py).
 2. The frames are corrected for the person, where that helps (transform.py).
-3. Each new exercise gets an HMM, and the network gets outputs for its states (new_exercises.py).
-4. The vectors of the person's sets become the centres by which the second pass names their later ones.
+3. Each new exercise gets an HMM, and the network gets outputs for its states (new_exercises.py, outputs.py).
+4. The vectors of the person's sets become centres, to which their later sets must lie near.
 5. Each sensor gets a classifier of its placement in these exercises, and the result is tried on the visit (checks.py).
 
 Of the study's weights, only the outputs of a shown exercise may change. So nothing is forgotten, and none of the
@@ -20,7 +20,7 @@ from actdec.base import progress
 from actdec.base.parallel import ordered_map, single_threaded_blas
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.model import Model
-from actdec.decoder.model.vectors import LOWEST_ODDS, of_length_one
+from actdec.decoder.model.vectors import VectorSpace, of_length_one
 from actdec.decoder.training.data.examples import TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt
 from actdec.decoder.training.held_out import HeldOut
@@ -31,12 +31,13 @@ from actdec.decoder.training.personal.transform import with_own_frames
 from actdec.decoder.training.personal.visit import read_visit, visit_entries
 from actdec.decoder.training.placement.placing import minding_sides, personal_classifiers
 
-_STUDY_WEIGHT = 0.5  # in the centre of an exercise that the model knew, beside 1 for the person's own sets
-_MOST_CENTRES = 8  # of an exercise
+_MOST_CENTRES = 8  # of an exercise, from one visit
+_LEAST_COSINE, _LEAST_LEAD = 0.4, 2.0  # one visit cannot choose these
 
 
 def personal_model(model: Model, entries: Sequence[Entry], *, only_shown: bool = False, jobs: int = 1) -> Model:
-    """With `only_shown`, the model's other exercises are given as other exercise."""
+    """With `only_shown`, the model's other exercises are not named."""
+    model = model.renewed()
     entries = visit_entries(model, entries)
     shown = {label for entry in entries for label in entry.labels}
     checks.check_can_learn(model, shown, only_shown)
@@ -76,29 +77,26 @@ def _with_exercises(
 
 
 def _able_to_reject(model: Model) -> Model:
-    """A small study may have chosen to reject nothing. Without postures, a day would then be full of shown sets."""
+    """A small study may have chosen to reject little. Without postures, a day would then be full of shown sets."""
     least = model.settings.min_odds
-    if least is None or least >= LOWEST_ODDS or has_postures(model.hmms):
+    if least is None or has_postures(model.hmms):
         return model
-    return replace(model, settings=replace(model.settings, min_odds=LOWEST_ODDS))
+    return replace(model, settings=replace(model.settings, min_odds=max(least, _LEAST_LEAD)))
 
 
 def _with_own_centres(model: Model, data: TrainingSet) -> Model:
-    """Each set is a centre, since the left arm's and the right's differ. All lean towards the study's centre."""
+    """Each set is a centre, since the left arm's and the right's differ, and so is their mean."""
     space = model.vectors
     assert space
-    centres_of = {index: space.centres[space.activities == index] for index in range(len(model.hmms))}
-    is_shown = space.is_shown.copy()
-    for examples in (each for each in data.activities if each.label != BACKGROUND):
-        longest = sorted(examples.spans(), key=lambda span: span[0] - span[1])[:_MOST_CENTRES]
-        least_frames = (longest[0][1] - longest[0][0]) / 3  # a scrap of a set, before a pause, shows too little
-        frames = [data.padded[start:stop] for start, stop in longest if stop - start >= least_frames]
-        own, index = model.vectors_of(frames), model.index_of[examples.label]
-        if is_shown[index]:  # at an earlier visit
-            centres_of[index] = np.vstack([own, centres_of[index]])[:_MOST_CENTRES]
-        else:
-            centres_of[index] = of_length_one(own + _STUDY_WEIGHT * centres_of[index].sum(axis=0))
-        is_shown[index] = True
-    activities = np.repeat(list(centres_of), [len(own) for own in centres_of.values()])
-    centres = np.vstack(list(centres_of.values()))
-    return replace(model, vectors=replace(space, centres=centres, activities=activities, is_shown=is_shown))
+    centres, activities, least_cosines = [space.centres], [space.activities], [space.least_cosines]
+    for examples in data.activities:
+        if model.hmms[index := model.index_of[examples.label]].topology != "ergodic":
+            longest = sorted(examples.spans(), key=lambda span: span[0] - span[1])[:_MOST_CENTRES]
+            least_frames = (longest[0][1] - longest[0][0]) / 3  # a scrap of a set, before a pause, shows too little
+            own = model.vectors_of([data.padded[start:stop] for start, stop in longest if stop - start >= least_frames])
+            centres.append(np.vstack([own, of_length_one(own.mean(axis=0))]) if len(own) > 1 else own)
+            activities.append(np.full(len(centres[-1]), index))
+            least_cosines.append(np.full(len(centres[-1]), _LEAST_COSINE))
+    vectors = VectorSpace(space.whitening, *map(np.concatenate, (centres, activities, least_cosines)))
+    shown = {*model.shown, *(examples.label for examples in data.activities)} - {BACKGROUND}
+    return replace(model, vectors=vectors, shown=tuple(sorted(shown)))

@@ -107,11 +107,11 @@ def _alike_pairs(model: Model) -> list[tuple[str, str]]:
     """Of the exercises that were shown."""
     space = model.vectors
     assert space
-    centres = {model.hmms[i].label: space.centres[space.activities == i] for i in np.flatnonzero(space.is_shown)}
+    centres = {label: space.centres[space.activities == model.index_of[label]] for label in model.shown}
     return [
         (one, other)
         for one, other in combinations(centres, 2)
-        if (centres[one] @ centres[other].T).max() > _SAME_COSINE
+        if (centres[one] @ centres[other].T).max(initial=0) > _SAME_COSINE
     ]
 
 

@@ -21,7 +21,8 @@ from actdec.decoder.training.hmm.fitting import flat_hmm
 from actdec.decoder.training.hmm.flat_start import flat_start
 from actdec.decoder.training.hmm.phases import with_repetitions
 from actdec.decoder.training.hmm.reestimation import Trained, reestimate
-from actdec.decoder.training.network.fitting import fit_outputs
+from actdec.decoder.training.network.fitting import Aligned
+from actdec.decoder.training.personal.outputs import with_outputs
 from actdec.decoder.training.request import Request
 from actdec.decoder.training.self_training import with_margins
 
@@ -50,10 +51,7 @@ def with_states_for(model: Model, data: TrainingSet, labels: Collection[str]) ->
             trained = _trained(model, data, examples)
             states[examples.rows] = len(model.anchors.means) + trained.states
             model = _with_activity(model, trained, data.unstacked(examples))
-    if not labels:
-        return model
-    is_trained = np.repeat([hmm.label in labels for hmm in model.hmms], [hmm.state_count for hmm in model.hmms])
-    return replace(model, network=fit_outputs(model, data, states, is_trained))
+    return with_outputs(Aligned(model, data, states), labels) if labels else model
 
 
 def _with_settings_of_new(model: Model, data: TrainingSet) -> Model:
@@ -94,8 +92,8 @@ def _trained(model: Model, data: TrainingSet, examples: Examples) -> Trained:
 
 def _with_activity(model: Model, trained: Trained, frames: np.ndarray) -> Model:
     """Every part of the model gets room for it. The network's new outputs have yet to learn."""
-    assert model.network and model.rescorer and model.vectors
-    network, anchors, vectors, count = model.network, model.anchors, model.vectors, trained.hmm.state_count
+    assert model.network
+    network, anchors, count = model.network, model.anchors, trained.hmm.state_count
     means = Anchors.of(ClassSums.of(frames, trained.states, count)).means
 
     def widened(outputs: np.ndarray) -> np.ndarray:
@@ -109,7 +107,5 @@ def _with_activity(model: Model, trained: Trained, frames: np.ndarray) -> Model:
         anchors=replace(anchors, shares=np.pad(anchors.shares, (0, count)), means=np.vstack([anchors.means, means])),
         successions=np.pad(model.successions, (0, 1)),
         network=replace(network, last=Affine(widened(network.last.matrix), widened(network.last.offset))),
-        rescorer=replace(model.rescorer, joins=np.pad(model.rescorer.joins, (0, 1))),
-        vectors=replace(vectors, is_shown=np.append(vectors.is_shown, False)),
         calibration=model.calibration and model.calibration.with_one_more(),
     )

@@ -124,7 +124,7 @@ def visits(corpora: Path, work: Path) -> Figures:
 
 def hits_among(labels: Iterable[str], entries: Sequence[Entry], decoded: ByName) -> int:
     found = total(entries, decoded)
-    return sum(found.events_of(label).correct for label in labels)
+    return round(sum(found.events_of(label).correct for label in labels))
 
 
 PARTS: dict[str, Callable[[Path, Path], Figures]] = {"gym": gym, "others": others, "visits": visits}

@@ -14,7 +14,6 @@ from actdec.decoder.corpus.identity import identity_of
 from actdec.decoder.corpus.manifest import read_manifest
 from actdec.decoder.corpus.records import BACKGROUND, OTHER_EXERCISE, Segment
 from actdec.decoder.training.data.excerpts import gather_excerpts
-from actdec.decoder.training.second_pass.false_sets import find_false_sets
 
 
 def without_name(entry, label):
@@ -32,12 +31,6 @@ def test_its_frames_are_not_learned_and_all_others_are(model, unseen):
 
     label, whole = unseen.labels[0], frame_labels(unseen)
     assert frame_labels(without_name(unseen, label)).tolist() == np.where(whole == label, "", whole).tolist()
-
-
-def test_it_is_no_false_set(model, unseen):
-    entry = without_name(unseen, unseen.labels[0])
-    found = [len(find_false_sets(model, [each], 1)) for each in (unseen, entry, replace(entry, other=()))]
-    assert found[0] == found[1] < found[2]
 
 
 def test_a_model_of_saved_labels_has_only_the_named_exercises(run, data_dir, corpus, table):

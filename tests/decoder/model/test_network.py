@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from actdec.base.affine import Affine
+from actdec.decoder.legacy.rescorer import Rescorer
 from actdec.decoder.model.network import Network
-from actdec.decoder.model.rescorer import Rescorer
 from actdec.decoder.model.settings import Settings
 from actdec.decoder.training.network import optimizer
 from actdec.decoder.training.network.fitting import plan_layers
@@ -42,6 +42,22 @@ def test_our_kernel_gives_the_librarys_scores(stride, steps):
     present = np.float32([*[1] * steps, *[0] * 20, *[1] * 30]).reshape(-1, 1, 1)
     theirs = optimizer.sequence_scores(TAPS.tolist(), weights, inputs, present)[:steps]
     np.testing.assert_allclose(network.score(frames), np.reshape(theirs, (-1, 7)), atol=1e-4)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_networks_that_are_run_as_one_give_their_mean(count):
+    def scaled(layer, factor):
+        return Affine(layer.matrix * np.float32(factor), layer.offset * np.float32(factor))
+
+    one, frames = random_network(3), random_frames(100)
+    members = [
+        Network(3, scaled(one.first, n), tuple(scaled(each, 1 / n) for each in one.blocks), TAPS, scaled(one.last, -n))
+        for n in range(1, count + 1)
+    ]
+    mean = Network.mean_of(members)
+    assert (mean.group_count, mean.fits(5, 7)) == (count, True)
+    np.testing.assert_allclose(mean.score(frames), np.mean([each.score(frames) for each in members], axis=0), atol=1e-4)
+    np.testing.assert_array_equal(mean.hidden(frames), np.hstack([each.hidden(frames) for each in members]))
 
 
 def test_the_rescorer_gives_the_librarys_scores():

@@ -86,9 +86,9 @@ def test_any_number_of_chunks_gives_the_same_segments(model, day):
     assert [decoded(model, day, AsIfElsewhere(), parts)[1] for parts in (1, 2, 7)] == [whole] * 3
 
 
-@pytest.mark.parametrize("has_second_pass", [True, False])
-def test_most_of_the_workers_findings_are_used(model, day, has_second_pass):
-    model = replace(model, rescorer=model.rescorer if has_second_pass else None).searching(
+@pytest.mark.parametrize("is_released", [True, False])
+def test_most_of_the_workers_findings_are_used(model, day, as_released, is_released):
+    model = (as_released(model) if is_released else model).searching(
         {"adapt": 1, "max_delay_s": 10.0, "second_pass": "off", "min_odds": None}
     )
     *shared, here = decoded(model, day, AsIfElsewhere(), 8)
@@ -98,7 +98,7 @@ def test_most_of_the_workers_findings_are_used(model, day, has_second_pass):
 
 
 @pytest.mark.parametrize("enough_s", [40.0, 1e6])
-def test_a_long_recording_is_adapted_to_from_a_sample(model, day, monkeypatch, enough_s):
+def test_a_long_recording_is_adapted_to_from_a_sample(model, day, monkeypatch, as_released, enough_s):
     model = model.searching({"adapt": 3})
     _, whole, all_parts = decoded(model, day, None, 4)
     monkeypatch.setattr(passes, "LONGEST_WHOLE_S", 300.0)
@@ -109,5 +109,4 @@ def test_a_long_recording_is_adapted_to_from_a_sample(model, day, monkeypatch, e
     assert parts < (0.6 if enough_s < 100 else 0.9) * all_parts
     assert found.segments != whole.segments
     assert tally(whole.segments, found.segments, found.duration_s).event_f1 > 0.95
-    released = replace(model, hmms=tuple(replace(hmm, former_format=2) for hmm in model.hmms))
-    assert decoded(released, day, None, 4)[2] == all_parts
+    assert decoded(as_released(model), day, None, 4)[2] == all_parts

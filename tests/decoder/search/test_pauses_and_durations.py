@@ -13,6 +13,7 @@ from actdec.decoder.model.settings import PerActivity
 from actdec.decoder.model.topology import ActivityHmm, first_states
 from actdec.decoder.search.events import EventBuilder, events_of
 from actdec.decoder.search.grammar import model_graph
+from actdec.decoder.search.repetitions import counted
 from actdec.decoder.search.viterbi import Path, best_path
 from actdec.decoder.tasks.decoding import decode_entries
 
@@ -39,8 +40,8 @@ def paused_set(model, pause_s):
     return scores_of(model, np.concatenate([rest[:20], half, rest, half, rest[:20]]), 8)
 
 
-def counts_in(graph, scores):
-    return [event.repetitions for event in events_of(graph, best_path(graph, scores.states), scores)]
+def counts_in(model, graph, scores):
+    return [counted(model, event).repetitions for event in events_of(graph, best_path(graph, scores.states), scores)]
 
 
 @pytest.mark.parametrize("stay", [0.3, 0.99])
@@ -49,12 +50,15 @@ def counts_in(graph, scores):
 def test_a_set_goes_on_through_the_longest_pause_and_no_longer(model, stay, penalty, longest_s):
     model = with_background(model, stay)
     graph = model_graph(model.searching({"entry_penalty": penalty, "max_pause_s": PerActivity(longest_s)}))
-    assert [counts_in(graph, paused_set(model, longest_s + more_s)) for more_s in (0, 0.1)] == [[12], [6, 6]]
+    assert [counts_in(model, graph, paused_set(model, longest_s + more_s)) for more_s in (0, 0.1)] == [[12], [6, 6]]
 
 
-def test_in_format_2_the_penalty_limits_a_pause(model):
-    former = replace(model, hmms=tuple(replace(hmm, former_format=2) for hmm in with_background(model, 0.99).hmms))
-    assert [counts_in(model_graph(former, penalty), paused_set(model, 8)) for penalty in (0, 320)] == [[6, 6], [12]]
+def test_in_format_2_the_penalty_limits_a_pause(model, as_released):
+    former = as_released(with_background(model, 0.99))
+    assert [counts_in(former, model_graph(former, penalty), paused_set(model, 8)) for penalty in (0, 320)] == [
+        [6, 6],
+        [12],
+    ]
 
 
 @given(st.sampled_from([0.0, 320.0]), st.sampled_from([9, 11]), st.lists(st.integers(0, 800), max_size=8))
@@ -63,7 +67,8 @@ def test_cutting_the_path_never_changes_a_paused_set(model, penalty, pause_s, cu
     path, builder, found = best_path(graph, scores.states), EventBuilder(graph), []
     for rows in np.split(np.arange(len(scores)), sorted(cuts)):
         found += builder.push(Path(path.nodes[rows], path.entered[rows]), scores[rows])
-    assert found + builder.finish() == events_of(graph, path, scores)
+    in_parts, whole = found + builder.finish(), events_of(graph, path, scores)
+    assert [counted(model, event) for event in in_parts] == [counted(model, event) for event in whole]
 
 
 def test_mixtures_join_no_sets_across_a_long_rest_with_little_noise(train, with_samples, samples_of, monkeypatch):
@@ -80,16 +85,17 @@ def test_mixtures_join_no_sets_across_a_long_rest_with_little_noise(train, with_
 
 
 @pytest.mark.parametrize("former_format", [None, 2])
-def test_the_least_duration_does_not_stretch_a_fleeting_state(model, former_format):
+def test_the_least_duration_does_not_stretch_a_fleeting_state(model, as_released, former_format):
     """As the steep edges of a movement are, where there is no noise to blur them. Format 2 loses the movement."""
     index = [hmm.label for hmm in model.hmms].index("exercise1")
     size = model.hmms[index].state_count
     states = np.arange(size).repeat(np.resize([1, 19], size))
-    hmm = replace(ActivityHmm.flat("exercise1", "left-right", size), former_format=former_format)
+    hmm = ActivityHmm.flat("exercise1", "left-right", size)
     hmm = hmm.reestimated(np.tile(states, 20), np.arange(21) * len(states))
     least_s = PerActivity(len(states) / 2 * model.frontend.framing.hop_s)
     model = replace(model, hmms=(*model.hmms[:index], hmm, *model.hmms[index + 1 :]))
-    graph = model_graph(model.searching({"min_duration_s": least_s}), 10.0)
+    model = model.searching({"min_duration_s": least_s})
+    graph = model_graph(as_released(model) if former_format else model, 10.0)
     scores = scores_of(model, np.pad(first_states(model.hmms)[index] + states, 30), 1000)
     scores.states[:, 0] = scores.states[:, 0].clip(-20)  # the background is broad
     found = events_of(graph, best_path(graph, scores.states), scores)

@@ -8,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from actdec.decoder.corpus.results import read_results, write_results
+from actdec.decoder.legacy import counts
+from actdec.decoder.legacy.model import ReleasedHmm
 from actdec.decoder.model.model import Scores
 from actdec.decoder.model.settings import PerActivity
 from actdec.decoder.model.topology import ActivityHmm
@@ -45,21 +47,21 @@ def test_each_turn_is_a_repetition_at_any_tempo_and_a_pause_belongs_to_none(repe
     parts = [np.repeat([PAUSED, 0, 1, 2, 3], [pause, *[dwell] * 4]) for dwell, pause in repetitions]
     states, ends = np.concatenate(parts), np.cumsum([len(part) for part in parts]).tolist()
     expected = tuple((end - 4 * dwell, end) for end, (dwell, _) in zip(ends, repetitions, strict=True))
-    assert find_repetitions(CYCLE, 0, states, np.ones(len(states), bool), None) == expected
+    assert find_repetitions(CYCLE, states, np.ones(len(states), bool)) == expected
 
 
 @given(st.integers(30, 90), st.integers(1, 60))
 def test_a_dropout_loses_no_repetition(start, length):
     states, is_heard = np.arange(200) // 5 % 4, np.ones(200, bool)
     states[start : start + length], is_heard[start : start + length] = states[start - 1], False
-    assert len(find_repetitions(CYCLE, 0, states, is_heard, None)) == 10
+    assert len(find_repetitions(CYCLE, states, is_heard)) == 10
 
 
 def test_a_stray_frame_of_pause_after_a_dropout_loses_no_repetition():
     states, is_heard = np.arange(200) // 5 % 4, np.ones(200, bool)
     states[60:101], is_heard[60:100] = PAUSED, False
-    counts = [len(find_repetitions(hmm, 0, states, is_heard, None)) for hmm in (CYCLE, replace(CYCLE, former_format=2))]
-    assert counts == [10, 8]
+    assert len(find_repetitions(CYCLE, states, is_heard)) == 10
+    assert len(counts.find_repetitions(ReleasedHmm(**vars(CYCLE), former_format=2), 0, states, is_heard, None)) == 8
 
 
 @pytest.mark.parametrize(
@@ -75,7 +77,7 @@ def test_a_stray_frame_of_pause_after_a_dropout_loses_no_repetition():
 def test_a_count_is_checked_against_the_rhythm(path_count, lead, has_dropout, expected):
     frames = (movement(10, 24) + np.random.default_rng(0).normal(0, 0.1, (240, 3))).astype(np.float32)
     states, is_heard = np.arange(240) * 4 * path_count // 240 % 4, np.ones(240, bool)
-    spans = find_repetitions(CYCLE, 0, states, is_heard, None)
+    spans = find_repetitions(CYCLE, states, is_heard)
     assert len(spans) == path_count
     is_heard[96:120] = not has_dropout
     scores = Scores(lead * np.eye(4)[states], np.zeros((240, 4)), frames, is_heard)
@@ -87,7 +89,7 @@ def test_a_count_is_checked_against_the_rhythm(path_count, lead, has_dropout, ex
 def test_levels_that_are_only_noise_change_no_count(seed, lead):
     frames = np.random.default_rng(seed).normal(size=(240, 3)).astype(np.float32)
     states, is_heard = np.arange(240) // 6 % 4, np.ones(240, bool)
-    spans = find_repetitions(CYCLE, 0, states, is_heard, None)
+    spans = find_repetitions(CYCLE, states, is_heard)
     scores = Scores(lead * np.eye(4)[states], np.zeros((240, 4)), frames, is_heard)
     assert checked_by_rhythm(spans, CYCLE, 0, scores, states, 3) == spans
 

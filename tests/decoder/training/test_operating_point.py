@@ -8,7 +8,7 @@ import pytest
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.settings import PerActivity
-from actdec.decoder.training import held_out
+from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.data.excerpts import gather_excerpts
 from actdec.decoder.training.held_out import HeldOut
 from actdec.decoder.training.operating_point import tuned
@@ -91,10 +91,11 @@ def test_nothing_is_rejected_where_the_labels_name_everything(model, people):
     assert chosen(with_posture, named, adapt=0, untaught="on").untaught == "on"
 
 
-def test_the_second_pass_is_tried_with_the_penalty_that_is_tried(model, unseen, monkeypatch):
-    penalties, second_pass = [], held_out.SecondPass
-    monkeypatch.setattr(
-        held_out, "SecondPass", lambda own: penalties.append(own.settings.entry_penalty) or second_pass(own)
-    )
-    HeldOut.of(model, gather_excerpts(model.frontend, unseen, 0)).events_as(model.searching({"entry_penalty": 33.0}))
-    assert penalties == [33.0]
+def test_tuning_decides_as_decoding_does(model, unseen):
+    strict = model.searching({"entry_penalty": 33.0, "max_duration_s": PerActivity(5.0), "adapt": 0})
+    (events,) = HeldOut.of(model, gather_excerpts(model.frontend, unseen, 0)).events_as(strict)
+    rejected = {}
+    segments = decode_entries(strict, [unseen], 1, rejected)[unseen.name]
+    segments = sorted(segments + [each for each in rejected[unseen.name] if not each.group], key=lambda s: s.onset_s)
+    assert [(each.label, each.reason) for each in events] == [(each.label, each.reason) for each in segments]
+    assert {each.reason for each in events} >= {None, "too long"}

@@ -75,7 +75,7 @@ def test_a_mistyped_activity_gets_a_suggestion(corpus):
 
 def test_the_same_seed_gives_the_same_file_on_any_number_of_cores(corpus, train):
     one, two = (train(corpus, jobs=jobs, examples=3000) for jobs in (1, 2))
-    assert one.network and one.rescorer and model_bytes(one) == model_bytes(two)
+    assert one.network and one.vectors and model_bytes(one) == model_bytes(two)
     other = train(corpus, seed=one.settings.seed + 1, examples=3000, **FIXED_SEARCH)
     assert not np.array_equal(one.network.first.matrix, other.network.first.matrix)
 

@@ -1,4 +1,4 @@
-"""What the network and the rescorer are shown. All data is simulated."""
+"""What the network is shown. All data is simulated."""
 
 from dataclasses import replace
 
@@ -34,7 +34,7 @@ def imus(model):
 
 def test_each_sensor_turns_by_itself_and_keeps_its_lengths(imus):
     matrices, offsets = np.tile(np.eye(24), (5, 1, 1)), np.zeros((5, 1, 24))
-    Augmenter(imus, np.zeros((24, 24)), 1.0, np.random.default_rng(0))._rotate(matrices, offsets, 1.0)
+    Augmenter(imus, np.zeros((24, 24)), 1.0, np.random.default_rng(0))._rotate(matrices, offsets)
     turns = [
         matrices[:, columns[:, None], columns] / deviation[:, None] * deviation
         for columns, deviation in zip(imus.triads.columns, imus.triads.deviations, strict=True)

@@ -1,30 +1,35 @@
-"""The second pass: each whole candidate is kept, renamed or rejected."""
+"""The second pass of formats 2 and 3: each whole candidate is kept, renamed or rejected."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from actdec.base.runs import runs_of
-from actdec.decoder.model.bhattacharyya import bhattacharyya_distance
-from actdec.decoder.model.model import Model, Scores
-from actdec.decoder.model.segment_features import segment_features
-from actdec.decoder.model.topology import UNTAUGHT
-from actdec.decoder.search import kernels
+from actdec.decoder.legacy import kernels
+from actdec.decoder.legacy.bhattacharyya import bhattacharyya_distance
+from actdec.decoder.legacy.graph import pause_costs
+from actdec.decoder.legacy.model import UNTAUGHT, ReleasedModel
+from actdec.decoder.legacy.segment_features import segment_features
+from actdec.decoder.legacy.verdicts import Verdict
+from actdec.decoder.model.model import Scores
 from actdec.decoder.search.events import MOST_KEPT_FRAMES, Event, events_of
-from actdec.decoder.search.grammar import pause_costs
 from actdec.decoder.search.graph import Graph, choice_graph
-from actdec.decoder.search.verdicts import Verdict
 from actdec.decoder.search.viterbi import best_path
 
 _LENIENCE = 1.0  # in log odds, for other exercise: it counts towards no prescription, and looks like nothing taught
 
 
+@dataclass(frozen=True)
+class OtherEvent(Event):
+    vector: tuple[float, ...] = field(default=(), compare=False, repr=False)  # to group it by
+
+
 class SecondPass:
     """Gives each candidate the rescorer's evidence. A candidate waits only for one that follows it without a pause."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: ReleasedModel) -> None:
         self._model, self._firsts, self._index = model, model.first_states, model.index_of
         self._pauses = pause_costs(model, model.settings.entry_penalty or 0.0)
         self._graphs: dict[int, Graph] = {}
@@ -62,14 +67,16 @@ class SecondPass:
             event = self._as_activity(best, event) or event
         assert event.evidence
         activity = self._index[event.label]
-        evidence = event.evidence._replace(margin=verdict.margin(activity), odds=verdict.odds(activity))
-        if evidence.odds < _least_odds(model) - _LENIENCE:
+        evidence = event.evidence._replace(margin=verdict.margin(activity), lead=verdict.odds(activity))
+        if evidence.lead < _least_odds(model) - _LENIENCE:
             return replace(event, evidence=evidence)  # as most of a day's are; they need no vector
         evidence = evidence._replace(familiarity=verdict.familiarity(activity))
         if 0 <= evidence.familiarity < math.inf:  # the second question was asked, and it keeps its name
-            evidence = evidence._replace(odds=verdict.odds(activity, is_familiar=True))
+            evidence = evidence._replace(lead=verdict.odds(activity, is_familiar=True))
         event = replace(event, evidence=evidence)
-        return replace(event, vector=tuple(verdict.vector.tolist())) if model.vectors and is_other(event) else event
+        if not model.space or not is_other(event):
+            return event
+        return OtherEvent(**vars(event), vector=tuple(verdict.vector.tolist()))
 
     def _can_change(self, event: Event) -> bool:
         return self._model.settings.second_pass == "on" and event.stop - event.start <= MOST_KEPT_FRAMES
@@ -93,7 +100,7 @@ class SecondPass:
             graph = self._graphs[activity] = choice_graph(self._model.hmms, [activity], self._pauses)
         if not (path := best_path(graph, event.scores.states, self._model.settings.score_scale or 1.0)):
             return None
-        (own,) = events_of(graph, path, event.scores, keeps_scores=True)
+        (own,) = events_of(graph, path, event.scores)
         return replace(own, start=event.start, stop=event.stop, is_followed=event.is_followed)
 
 
@@ -117,11 +124,11 @@ def _are_alike(first: Event, second: Event, most_distance: float) -> bool:
     )
 
 
-def is_rejected(model: Model, event: Event) -> bool:
-    return bool(event.evidence and event.evidence.odds < _least_odds(model) - _LENIENCE * is_other(event))
+def is_rejected(model: ReleasedModel, event: Event) -> bool:
+    return bool(event.evidence and event.evidence.lead < _least_odds(model) - _LENIENCE * is_other(event))
 
 
-def _least_odds(model: Model) -> float:
+def _least_odds(model: ReleasedModel) -> float:
     least = model.settings.min_odds
     return least if model.rescorer and model.settings.second_pass == "on" and least is not None else -math.inf
 

@@ -11,12 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.model.model import Model
-from actdec.decoder.model.topology import UNTAUGHT
-from actdec.decoder.search import kernels
+from actdec.decoder.legacy import kernels
+from actdec.decoder.legacy.model import DOUBT_OF_SETS, UNTAUGHT, ReleasedModel
 from actdec.frontend.features.rhythm import LEAST_RHYTHM, find_rhythm
 
-_DOUBT_OF_SETS = 4.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
 _PER_COSINE = 15.0  # what a cosine is worth in log odds
 _PER_LEAD = 2.0  # of the rescorer, over an untaught set. The first pass's lead fades for a slow set or another device
 # Of an exercise that the person has shown, whose centres are their own:
@@ -30,7 +28,7 @@ _NEW_RESCORER_WEIGHT, _NEW_RESCORER_OFFSET = 0.33, 3.0
 
 @dataclass(frozen=True)
 class Verdict:
-    model: Model
+    model: ReleasedModel
     frames: np.ndarray  # normalised
     state_scores: np.ndarray  # (frames, states)
     rescorer_scores: np.ndarray  # for each of the study's HMMs
@@ -57,8 +55,8 @@ class Verdict:
         person has shown, since that is how the study's model may see it.
         """
         model, is_set = self.model, self.model.hmms[activity].topology == "cyclic"
-        doubt = _DOUBT_OF_SETS * is_set
-        if not model.vectors or not model.vectors.is_shown[activity]:
+        doubt = DOUBT_OF_SETS * is_set
+        if not model.space or not model.space.is_shown[activity]:
             passes = (self._first_pass, self.rescorer_scores)
             return sum(self._exercise_odds(scores, taught_only=is_familiar) for scores in passes) - doubt
         if is_set:
@@ -69,25 +67,25 @@ class Verdict:
             by_rescorer = _NEW_RESCORER_WEIGHT * by_rescorer + _NEW_RESCORER_OFFSET
         by_first_pass = self._exercise_odds(kernels.activity_scores(self.state_scores, model.first_states))
         by_vector = float(_PER_COSINE * (self._cosines[activity] - _NEUTRAL_COSINE))
-        return by_first_pass + by_rescorer + by_vector - doubt + model.vectors.shown_odds
+        return by_first_pass + by_rescorer + by_vector - doubt + model.space.shown_odds
 
     def familiarity(self, activity: int) -> float:
         """About the log odds that it is this activity, and no untaught one. A posture is never in doubt."""
         model, hmm = self.model, self.model.hmms[activity]
         if not hmm.is_taught or hmm.label in model.withheld:
             return -math.inf
-        if not model.vectors or not model.tells_untaught or hmm.topology == "ergodic":
+        if not model.space or not model.tells_untaught or hmm.topology == "ergodic":
             return math.inf
-        if model.vectors.is_shown[activity]:
+        if model.space.is_shown[activity]:
             return float(_PER_COSINE * (self._cosines[activity] - _LEAST_COSINE))
         untaught = model.index_of.get(UNTAUGHT)
         lead = 0.0 if untaught is None else self.rescorer_scores[activity] - self.rescorer_scores[untaught]
-        return float(_PER_LEAD * lead + _PER_COSINE * self._cosines[activity] - model.vectors.least_familiarity)
+        return float(_PER_LEAD * lead + _PER_COSINE * self._cosines[activity] - model.space.least_familiarity)
 
     def _personal_votes(self, study_votes: np.ndarray) -> np.ndarray:
         """The vector chooses between the exercises that were shown, and the one that both passes prefer of the rest."""
-        assert self.model.vectors
-        is_rival = self.model.vectors.is_shown.copy()
+        assert self.model.space
+        is_rival = self.model.space.is_shown.copy()
         is_rival[np.where(is_rival[: len(study_votes)], -np.inf, study_votes).argmax()] = True
         shortfalls = np.pad(study_votes - study_votes.max(), (0, len(is_rival) - len(study_votes)))
         return np.where(is_rival, _PER_COSINE * self._cosines + _VOTE_SHARE * shortfalls, -np.inf)
@@ -112,7 +110,7 @@ class Verdict:
     @cached_property
     def _cosines(self) -> np.ndarray:
         """A set that changes sides is like neither side's centre, but each of its ends is like one."""
-        model, space, count = self.model, self.model.vectors, 1 + len(self.frames) // 3
+        model, space, count = self.model, self.model.space, 1 + len(self.frames) // 3
         assert space
         cosines, has_several = space.cosines(self.vector), np.bincount(space.activities, minlength=len(model.hmms)) > 1
         if not has_several.any():

@@ -1,0 +1,73 @@
+"""What becomes of a candidate. Decoding, tuning and adaptation all ask `decided`."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.model import Model
+from actdec.decoder.search.events import Event
+from actdec.decoder.search.grammar import fewest_frames
+
+TOO_SHORT, TOO_LONG, NO_EXERCISE = "too short", "too long", "no exercise"
+NOT_SHOWN, UNLIKE, UNSURE = "not shown", "unlike its name", "low confidence"
+_LEAST_POSTERIOR = 1e-12
+
+
+def decided(model: Model, event: Event, enough_frames: float = math.inf) -> Event:
+    """With its evidence and, if it is rejected, the reason. One of `enough_frames` is never too short."""
+    settings, event = model.settings, _with_lead(model, replace(event, reason=None))
+    assert event.evidence
+    if reason := implausible(model, event, enough_frames):
+        return replace(event, reason=reason)
+    if settings.second_pass == "on" and settings.min_odds is not None and event.evidence.lead < settings.min_odds:
+        return replace(event, reason=NO_EXERCISE)
+    if event.label in model.withheld:
+        return replace(event, reason=NOT_SHOWN)
+    if model.tells_untaught and (familiarity := _familiarity(model, event)) < math.inf:
+        event = replace(event, evidence=event.evidence._replace(familiarity=familiarity))
+        if familiarity < 0:
+            return replace(event, reason=UNLIKE)
+    return replace(event, reason=UNSURE) if is_unsure(model, event) else event
+
+
+def implausible(model: Model, event: Event, enough_frames: float = math.inf) -> str | None:
+    frame_count, longest_s = event.stop - event.start, model.settings.max_duration_s.of(event.label) or math.inf
+    if frame_count < min(enough_frames, fewest_frames(model, event.label)):
+        return TOO_SHORT
+    return TOO_LONG if frame_count > longest_s / model.frontend.framing.hop_s else None
+
+
+def is_unsure(model: Model, event: Event) -> bool:
+    least = model.settings.min_confidence
+    return bool(least) and (confidence := confidence_of(model, event)) is not None and confidence < least
+
+
+def confidence_of(model: Model, event: Event) -> float | None:
+    if not model.calibration or not event.evidence:
+        return None
+    return model.calibration.confidence(model.index_of[event.label], event.evidence)
+
+
+def log_posteriors(model: Model, state_scores: np.ndarray) -> np.ndarray:
+    """(frames, states) -> (frames, activities)"""
+    odds = np.exp(state_scores - state_scores.max(axis=1, keepdims=True))
+    shares = np.add.reduceat(odds, model.first_states[:-1], axis=1)
+    return np.log(shares / shares.sum(axis=1, keepdims=True) + _LEAST_POSTERIOR)
+
+
+def _with_lead(model: Model, event: Event) -> Event:
+    assert event.evidence
+    if BACKGROUND not in model.index_of:
+        return event
+    means, own = log_posteriors(model, event.moving()[0].states).mean(axis=0), model.index_of[event.label]
+    margin, lead = means[own] - np.delete(means, own).max(), means[own] - means[model.index_of[BACKGROUND]]
+    return replace(event, evidence=event.evidence._replace(margin=float(margin), lead=float(lead)))
+
+
+def _familiarity(model: Model, event: Event) -> float:
+    activity = model.index_of[event.label]
+    if not model.vectors or activity not in model.vectors.activities:
+        return math.inf
+    return model.vectors.familiarity(model.vectors_of([event.moving()[0].frames])[0], activity)

@@ -1,1 +1,0 @@
-"""Training the second pass, which judges each whole candidate."""

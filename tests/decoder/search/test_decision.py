@@ -1,0 +1,94 @@
+"""Each candidate is kept, or rejected for a reason. All data is simulated."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import log_softmax, logsumexp
+
+from actdec.base.errors import ActdecError
+from actdec.decoder.corpus.results import read_rejected, write_results
+from actdec.decoder.model.settings import PerActivity
+from actdec.decoder.search.decision import decided
+from actdec.decoder.search.events import events_of
+from actdec.decoder.search.grammar import model_graph
+from actdec.decoder.search.viterbi import best_path
+from actdec.decoder.tasks.decoding import decode_entries
+
+
+@pytest.fixture(scope="module")
+def candidates(model, unseen):
+    raw = np.concatenate([frames.values for frames in model.frontend.raw_frames(unseen.recording)])
+    scores, graph = model.score(model.frontend.normalize(raw, model.frontend.normalizer.prior)), model_graph(model)
+    return events_of(graph, best_path(graph, scores.states, model.settings.score_scale), scores)
+
+
+@pytest.fixture(scope="module")
+def lookalike(simulator, samples_of, with_samples):
+    """Ordinary life in which every movement is that of an exercise, but for a tremor in one channel."""
+
+    def make(subject, duration_s):
+        entry = simulator.entry(subject, duration_s)
+        samples = samples_of(entry)
+        samples[:, 2] += 0.3 * np.sin(np.arange(len(samples)) / 3)
+        return replace(with_samples(entry, samples), segments=())
+
+    return make
+
+
+def test_the_lead_is_the_mean_log_odds_against_the_background(model, candidates):
+    for event in candidates[:5]:
+        by_activity = np.split(log_softmax(event.moving()[0].states, axis=1), model.first_states[1:-1], axis=1)
+        own, background = (logsumexp(by_activity[model.index_of[k]], axis=1) for k in (event.label, "background"))
+        assert decided(model, event).evidence.lead == pytest.approx(np.mean(own - background), abs=1e-3)
+
+
+def unlike_everything(model):
+    vectors = replace(model.vectors, least_cosines=np.full_like(model.vectors.least_cosines, 1.1))
+    return replace(model, vectors=vectors)
+
+
+@pytest.mark.parametrize(
+    ("stricter", "reason"),
+    [
+        (lambda model: model.searching({"min_duration_s": PerActivity(50.0)}), "too short"),
+        (lambda model: model.searching({"max_duration_s": PerActivity(0.1)}), "too long"),
+        (lambda model: model.searching({"min_odds": 900.0}), "no exercise"),
+        (lambda model: replace(model, withheld=model.labels), "not shown"),
+        (unlike_everything, "unlike its name"),
+        (lambda model: model.searching({"min_confidence": 1.0}), "low confidence"),
+    ],
+)
+def test_no_candidate_is_lost_and_each_has_its_reason(model, unseen, candidates, stricter, reason, tmp_path):
+    model, before, after = model.searching({"adapt": 0}), {}, {}
+    kept = decode_entries(model, [unseen], 1, before)[unseen.name]
+    assert len(kept) + sum(not each.group for each in before[unseen.name]) == len(candidates) > 10
+    assert decode_entries(stricter(model), [unseen], 1, after)[unseen.name] == []
+    write_results(tmp_path, {unseen.name: []}, after)
+    reasons = {round(each.onset_s, 2): each.reason for each in read_rejected(tmp_path)[unseen.name]}
+    assert len(reasons) == len(candidates)
+    assert {reasons[round(each.onset_s, 2)] for each in kept} == {reason}
+
+
+def test_rejected_candidates_are_listed_and_can_be_kept(model, unseen):
+    rejected = {}
+    assert decode_entries(model.searching({"min_odds": 900.0}), [unseen], rejected=rejected)[unseen.name] == []
+    kept = decode_entries(model.searching({"min_odds": 900.0, "second_pass": "off"}), [unseen])[unseen.name]
+    assert (
+        [(s.label, s.onset_s) for s in kept]
+        == [(s.label, s.onset_s) for s in rejected[unseen.name] if not s.group]
+        != []
+    )
+
+
+def test_a_model_without_a_second_pass_says_so(model):
+    with pytest.raises(ActdecError, match="no second pass"):
+        model.searching({"second_pass": "off", "min_odds": None}).searching({"second_pass": "on"})
+
+
+def test_ordinary_life_teaches_what_is_no_exercise(model, corpus, unseen, train, lookalike):
+    taught = train([*corpus, *(lookalike(subject, 300.0) for subject in range(14, 22))], examples=100_000)
+    days = [lookalike(subject, 300.0) for subject in (22, 23)]
+    before, after = (sum(map(len, decode_entries(each, days).values())) for each in (model, taught))
+    assert after <= before / 5 and before >= 10
+    assert len(decode_entries(taught, [unseen])[unseen.name]) >= 0.9 * len(unseen.segments)
