@@ -10,6 +10,7 @@ from actdec.frontend.placements import AS_TRAINED, split_placement
 
 MEASURES = ("mean", "rms", "logstd", "logdiff")  # taken on each window of each channel
 DELTA = "delta"  # the slope, from frame to frame, of the measures
+LONGEST_WINDOW_MS = 60_000.0
 
 
 def _feature_list(value: Any) -> tuple[str, ...]:
@@ -80,7 +81,12 @@ class PlacementSettings:
 
 @dataclass(frozen=True)
 class FrontendSettings(PlacementSettings, Conditioning):
-    window_ms: float = option(10.0, number(above=0, high=60_000), "MS", "length of the rectangular window")
+    window_ms: float = option(
+        10.0,
+        number(above=0, high=LONGEST_WINDOW_MS),
+        "MS",
+        "length of the rectangular window; it is rounded to whole samples",
+    )
     overlap_ms: float = option(2.0, number(0), "MS", "overlap of one window with the next")
     features: tuple[str, ...] = option(
         ("mean", "rms"),

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from actdec.base.stages import Stage, batching
 from actdec.frontend.recording import to_samples
-from actdec.frontend.settings import FrontendSettings
+from actdec.frontend.settings import LONGEST_WINDOW_MS, FrontendSettings
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +25,7 @@ class Stretch:
 
     start_sample: int
     clock: datetime | None = None
+    ends_at_gap: bool = field(default=False, compare=False)  # known only in its last frames
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ class Framing:
             )
         overlap = min(to_samples(settings.overlap_ms / 1000, rate_hz), window - 1)
         return cls(rate_hz, window, window - overlap)
+
+    def as_settings(self) -> dict[str, float]:
+        """The window and the overlap that are really used, which are whole samples."""
+        samples = {"window_ms": self.window_samples, "overlap_ms": self.window_samples - self.hop_samples}
+        return {name: min(round(1000 * n / self.rate_hz, 6), LONGEST_WINDOW_MS) for name, n in samples.items()}
 
     @property
     def hop_s(self) -> float:

@@ -1,5 +1,6 @@
 """Samples in, raw measures of rectangular windows out."""
 
+from dataclasses import replace
 from typing import Any
 
 import numba
@@ -31,9 +32,8 @@ class Windower:
             return []
         missing = block.start_sample - self._next_sample
         missing_s = missing / self._framing.rate_hz
-        frames = (
-            self.finish() if missing_s > self._longest_gap_s or self._clock_error_s(block) > LONGEST_BRIDGE_S else []
-        )
+        is_gap = missing_s > self._longest_gap_s or self._clock_error_s(block) > LONGEST_BRIDGE_S
+        frames = self.finish(at_gap=True) if is_gap else []
         if self._stretch is None:
             self._stretch = Stretch(block.start_sample, block.clock)
         elif missing > 0:
@@ -45,11 +45,12 @@ class Windower:
         self._next_frame += len(values)
         return [*frames, Frames(self._stretch, self._next_frame - len(values), values)]
 
-    def finish(self) -> list[Frames]:
+    def finish(self, *, at_gap: bool = False) -> list[Frames]:
         """End the current stretch."""
         if self._stretch is None:
             return []
-        last = Frames(self._stretch, self._next_frame, np.empty((0, self._width), np.float32), self._next_sample)
+        stretch = replace(self._stretch, ends_at_gap=at_gap)
+        last = Frames(stretch, self._next_frame, np.empty((0, self._width), np.float32), self._next_sample)
         self._stretch, self._held, self._next_frame = None, self._held[:0], 0
         return [last]
 

@@ -74,7 +74,7 @@ class _WindowCutter:
 
     def _cut(self, run: list[Frames]) -> tuple[Frames, _Windows]:
         raw, first = np.concatenate([*self._recent, *(frames.values for frames in run)]), self._next_start
-        frames = Frames(run[0].stretch, run[0].first_frame, raw[sum(map(len, self._recent)) :], run[-1].end_sample)
+        frames = Frames(run[-1].stretch, run[0].first_frame, raw[sum(map(len, self._recent)) :], run[-1].end_sample)
         starts = np.arange(0, len(raw) // self._step_frames - WINDOW_STEPS + 1, _HOP_STEPS)
         done = len(starts) * _HOP_STEPS * self._step_frames if frames.end_sample is None else len(raw)
         self._recent, self._next_start = [raw[done:]], first + done
