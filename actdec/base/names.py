@@ -30,11 +30,15 @@ def repeated(names: Sequence[str]) -> list[str]:
     return [name for name in names if counts[folded(name)] > 1]
 
 
+def fits(pattern: str, name: str) -> bool:
+    return fnmatchcase(folded(name), folded(pattern).replace("[", "[[]"))
+
+
 def matching(patterns: Sequence[str], names: Sequence[str], flag: str, what: str = "channel") -> list[str]:
     """The names, in their own order, that fit any of the patterns. In those, * stands for anything."""
     found = set()
     for pattern in patterns:
-        if not (own := {name for name in names if fnmatchcase(folded(name), folded(pattern).replace("[", "[[]"))}):
+        if not (own := {name for name in names if fits(pattern, name)}):
             raise ActdecError(f"{flag}: no {what} fits {pattern!r}. {did_you_mean(pattern, names)}")
         found |= own
     return [name for name in names if name in found]
