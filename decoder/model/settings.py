@@ -5,30 +5,37 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from actdec.base.errors import ActdecError, did_you_mean
+from actdec.base.names import fits, matching
 from actdec.base.options import Parser, choice, declared, flag_of, integer, listed, number, option
 from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.grammar import Grammar, read_grammar
+from actdec.decoder.model.orders import compile_orders
 from actdec.frontend.settings import FrontendSettings, PlacementSettings
 
 T = TypeVar("T")
 TOPOLOGIES = ("left-right", "skip", "cyclic", "ergodic")
 ANY_ORDER, LEARNED_ORDER = "any", "learned"
+USUAL_MAX_DELAY_S = 60.0
 
 
 @dataclass(frozen=True)
 class PerActivity(Generic[T]):
-    """A value for every activity, and exceptions by name. The background is only ever set by name."""
+    """A value for every activity, and exceptions by name or wildcard. The background is only ever set by name."""
 
     common: T | None = None
     named: tuple[tuple[str, T], ...] = field(default=())
 
     def of(self, label: str) -> T:
-        value = dict(self.named).get(label, self.common)
+        """Its own name beats a wildcard, and a later wildcard an earlier one."""
+        covering = [value for name, value in self.named if _covers(name, label)]
+        value = dict(self.named).get(label, covering[-1] if covering else self.common)
         assert value is not None  # the defaults lie under every layer
         return value
 
     def over(self, lower: "PerActivity[T]") -> "PerActivity[T]":
-        """This layer on top of another: a common value also replaces the lower layer's exceptions."""
-        kept = {label: value for label, value in lower.named if self.common is None or label == BACKGROUND}
+        """This layer on top of another: a common value or a wildcard also replaces the lower layer's exceptions."""
+        replacing = ["*" * (self.common is not None), *(name for name, _ in self.named if "*" in name)]
+        kept = {label: value for label, value in lower.named if not any(_covers(name, label) for name in replacing)}
         return PerActivity(
             lower.common if self.common is None else self.common, tuple((kept | dict(self.named)).items())
         )
@@ -36,6 +43,10 @@ class PerActivity(Generic[T]):
     def words(self) -> list[str]:
         """As flags take it: `6`, `walk=8`."""
         return [*([] if self.common is None else [str(self.common)]), *(f"{k}={v}" for k, v in self.named)]
+
+
+def _covers(name: str, label: str) -> bool:
+    return name == label or ("*" in name and label != BACKGROUND and fits(name, label))
 
 
 def per_activity(parse_value: Parser) -> Parser:
@@ -71,8 +82,12 @@ class SearchSettings(PlacementSettings):
     entry_penalty: float | None = option(
         None, number(-1000, 1e6), "X", "cost of entering an activity: higher gives fewer segments; tuned if not given"
     )
-    max_delay_s: float = option(
-        60.0, number(0.1, 3600), "S", "where rival paths stay apart for this long, the best one wins (default: 60)"
+    max_delay_s: float | None = option(
+        None,
+        number(0.1, 3600),
+        "S",
+        "where rival paths stay apart for this long, the best one wins. If not given, it is 60; "
+        "under a grammar, the search then waits until it is sure",
     )
     min_duration_s: PerActivity[float] = _activity_option(
         0.0, 0.0, number(0, 3600), "S", "no segment of an activity is shorter"
@@ -110,6 +125,14 @@ class SearchSettings(PlacementSettings):
         f"which activity tends to follow which: {ANY_ORDER}, {LEARNED_ORDER} (as in the training data), or the "
         "activities of your protocol, each of which may repeat",
     )
+    grammar: Grammar = option(
+        Grammar(),
+        read_grammar,
+        "FILE",
+        "the only orders that are allowed, as a regular expression over the activities, such as: "
+        "warmup (squat | lunge)+ stretch?",
+    )
+    only: tuple[str, ...] = option((), listed(), "A,B*,...", "look only for these activities when decoding")
     adapt: int = option(
         0,
         integer(0, 10),
@@ -123,8 +146,17 @@ class SearchSettings(PlacementSettings):
         named = [(name, label) for name, value in vars(self).items() for label, _ in getattr(value, "named", ())]
         protocol = () if self.order in ((ANY_ORDER,), (LEARNED_ORDER,)) else self.order
         for name, label in [*named, *(("order", label) for label in protocol)]:
-            if label not in known:
+            if not any(label == each or (name != "order" and _covers(label, each)) for each in known):
                 raise ActdecError(f"{flag_of(name)}: there is no activity {label!r}. {did_you_mean(label, known)}")
+
+    def sought(self, labels: Iterable[str]) -> tuple[str, ...]:
+        """Those of the activities that --only leaves."""
+        return tuple(matching(self.only, list(labels), "--only", "activity") if self.only else labels)
+
+    def check_orders(self, labels: Iterable[str]) -> None:
+        """Before there is a model."""
+        if activities := tuple(sorted(set(labels) - {BACKGROUND})):
+            compile_orders(self.grammar, activities, self.sought(activities))
 
 
 @dataclass(frozen=True)
@@ -191,7 +223,13 @@ class Settings(SearchSettings, FrontendSettings):
 
 def plain_values(values: Mapping[str, Any]) -> dict[str, Any]:
     """As JSON and TOML hold them."""
-    return {name: value.words() if isinstance(value, PerActivity) else value for name, value in values.items()}
+    return {name: _plain(value) for name, value in values.items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Grammar):
+        return value.lines
+    return value.words() if isinstance(value, PerActivity) else value
 
 
 def merge_layers(*layers: Mapping[str, Any]) -> dict[str, Any]:
