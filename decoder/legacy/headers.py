@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from actdec.decoder.model.settings import USUAL_MAX_DELAY_S
 from actdec.frontend.quality.profile import Profiles
 from actdec.frontend.quality.reference import Reference
 from actdec.frontend.settings import DELTA
@@ -15,6 +16,8 @@ _VIGOURS = (1.0, 0.4)  # format 1 stored only usual spreads, so a gentler person
 def migrated(header: dict[str, Any]) -> dict[str, Any]:
     if "spreads" not in header:
         header = header | _frontend_of_format_1(header)
+    if header["settings"].get("max_delay_s") == USUAL_MAX_DELAY_S:  # it was stored even if not given
+        header = header | {"settings": header["settings"] | {"max_delay_s": None}}
     return header | {"hmms": [_hmm(header, **hmm) for hmm in header["hmms"]]}
 
 

@@ -17,6 +17,7 @@ from actdec.decoder.model.stored_frontend import frontend_fits, frontend_header,
 from actdec.decoder.model.topology import MAX_STATES, ActivityHmm
 from actdec.decoder.model.triads import Triads
 from actdec.decoder.model.vectors import Rehearsal, VectorSpace
+from actdec.frontend.features.frames import Framing
 
 FORMAT_VERSION = 4
 
@@ -37,7 +38,8 @@ def header_of(model: Model) -> dict[str, Any]:
 
 
 def stored_model(header: dict[str, Any]) -> Model:
-    settings = Settings(**parse_values(Settings, header["settings"]))
+    window = Framing(**header["framing"]).as_settings()  # older files have the window that was asked for
+    settings = Settings(**parse_values(Settings, header["settings"] | window))
     model = Model(
         settings,
         stored_frontend(header, settings),

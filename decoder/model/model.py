@@ -9,11 +9,13 @@ import numpy as np
 
 from actdec.base.affine import Affine
 from actdec.base.errors import ActdecError
+from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.confidence import Calibration
 from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.network import Network
-from actdec.decoder.model.settings import Settings, settings_from
+from actdec.decoder.model.orders import Orders, compile_orders
+from actdec.decoder.model.settings import ANY_ORDER, Settings, settings_from
 from actdec.decoder.model.topology import ActivityHmm, first_states
 from actdec.decoder.model.triads import NO_TRIADS, Triads
 from actdec.decoder.model.vectors import Rehearsal, VectorSpace, of_length_one
@@ -70,6 +72,19 @@ class Model:
         return tuple(hmm.label for hmm in self.hmms if hmm.is_taught and hmm.label not in self.withheld)
 
     @property
+    def sought_labels(self) -> tuple[str, ...]:
+        return self.settings.sought(self.labels)
+
+    def orders(self) -> Orders:
+        """Those that --grammar and --only allow. What the model knows and never names may come anywhere."""
+        grammar, unnamed = self.settings.grammar, set(self.index_of) - {BACKGROUND, *self.labels}
+        orders = compile_orders(grammar, self.labels + self.withheld, self.sought_labels + self.withheld)
+        orders, state_counts = orders.with_free(unnamed), {hmm.label: hmm.state_count for hmm in self.hmms}
+        if grammar:
+            orders.check_size(grammar, state_counts, minds_last=self.settings.order != (ANY_ORDER,))
+        return orders
+
+    @property
     def tells_untaught(self) -> bool:
         return self.settings.untaught == self.settings.second_pass == "on"
 
@@ -114,7 +129,9 @@ class Model:
         frontend = replace(self.frontend, settings=replace(self.frontend.settings, placement=settings.placement))
         if not frontend.placement_searches and values.get("placement") == (AUTO,) != self.settings.placement:
             raise ActdecError("this model cannot find a placement. Train it again, with --placement auto.")
-        return replace(self, settings=settings, frontend=frontend)
+        model = replace(self, settings=settings, frontend=frontend)
+        model.orders()  # refuses a grammar before any signal is read
+        return model
 
     @property
     def reach(self) -> Reach:

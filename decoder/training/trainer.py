@@ -74,7 +74,7 @@ def _trained(
     rate_hz = statistics.median_high(entry.recording.rate_hz for entry in labelled)
     preset = presets.auto_frontend(entries, rate_hz, request) if request.preset == "auto" else presets.PAPER
     framing = Framing.of(settings_from(preset, request.given), rate_hz)
-    given = presets.with_network_shape(request.given, framing.hop_s)
+    given = presets.with_network_shape(request.given, framing.hop_s) | framing.as_settings()
     settings = settings_from(preset, given)
     raw_frontend = RawFrontend.of(settings, [entry.recording for entry in labelled], framing)
 
@@ -114,7 +114,9 @@ def _trained(
 def check_request(entries: Sequence[Entry], request: Request) -> None:
     """Refuse settings for an activity that the data does not have."""
     per_activity = {name: value for name, value in request.given.items() if name not in ("window_ms", "overlap_ms")}
-    settings_from(per_activity).check_labels(label for entry in entries for label in entry.labels)
+    settings, labels = settings_from(per_activity), {label for entry in entries for label in entry.labels}
+    settings.check_labels(labels)
+    settings.check_orders(labels)
 
 
 def _cyclic_labels(data: TrainingSet, settings: Settings) -> set[str]:

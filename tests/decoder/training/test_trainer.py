@@ -54,7 +54,8 @@ def test_other_settings_work(corpus, unseen, train, flags):
 
 def test_the_paper_preset_and_flags_over_it(corpus, train):
     model = train(corpus, preset="paper", context=1, states="exercise2=9", gaussians="exercise1=2", **FIXED_SEARCH)
-    assert (model.settings.window_ms, model.settings.overlap_ms, model.settings.features) == (10, 2, ("mean", "rms"))
+    # At 100 Hz, an overlap of 2 ms is no sample.
+    assert (model.settings.window_ms, model.settings.overlap_ms, model.settings.features) == (10, 0, ("mean", "rms"))
     assert model.lda.matrix.shape == (30, 13)
     assert [hmm.state_count for hmm in model.hmms] == [8, 6, 6, 9, 6]
     assert {hmm.topology for hmm in model.hmms[1:]} == {"left-right"}
