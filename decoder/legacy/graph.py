@@ -7,6 +7,7 @@ import numpy as np
 from actdec.decoder.legacy.format2_durations import dwell_frames, slowed
 from actdec.decoder.legacy.model import ReleasedHmm, ReleasedModel
 from actdec.decoder.model.model import Model
+from actdec.decoder.model.orders import Orders
 from actdec.decoder.search import grammar
 from actdec.decoder.search.graph import Graph, PauseCost, loop_graph
 
@@ -14,9 +15,9 @@ _PAUSE_SHARE, _RESTLESS_COST = 0.15, 0.3
 
 
 @grammar.model_graph.register
-def _released_graph(model: ReleasedModel, entry_penalty: float | None = None) -> Graph:
+def _released_graph(model: ReleasedModel, entry_penalty: float | None = None, orders: Orders | None = None) -> Graph:
     if not model.is_before_format_3:
-        return grammar.model_graph.dispatch(Model)(model, entry_penalty)
+        return grammar.model_graph.dispatch(Model)(model, entry_penalty, orders)
     penalty = model.settings.entry_penalty or 0.0 if entry_penalty is None else entry_penalty
     order, pauses = grammar.order_weights(model, penalty), pause_costs(model, penalty)
     hmms, dwells = [], []
@@ -25,7 +26,7 @@ def _released_graph(model: ReleasedModel, entry_penalty: float | None = None) ->
         entry, transitions = slowed(hmm.entry, hmm.transitions, dwell)
         hmms.append(replace(hmm, entry=entry, transitions=transitions))
         dwells += [dwell] * hmm.state_count
-    graph = loop_graph(tuple(hmms), penalty, order, pauses)
+    graph = loop_graph(tuple(hmms), penalty, order, pauses, orders)
     own_states = np.arange(len(dwells) + 1, dtype=np.uint32).repeat([*dwells, 1])  # the last is the pauses'
     return replace(graph, arcs=graph.arcs._replace(states=own_states[graph.arcs.states]), hmms=model.hmms)
 

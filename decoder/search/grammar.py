@@ -8,6 +8,7 @@ import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.model import Model
+from actdec.decoder.model.orders import Orders
 from actdec.decoder.model.settings import ANY_ORDER, LEARNED_ORDER
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.graph import Graph, PauseCost, loop_graph
@@ -18,12 +19,16 @@ _UNSEEN_SHARE = 0.02  # of the likeliest succession's count: people skip exercis
 
 
 @singledispatch
-def model_graph(model: Model, entry_penalty: float | None = None) -> Graph:
+def model_graph(model: Model, entry_penalty: float | None = None, orders: Orders | None = None) -> Graph:
+    """Training gives no `orders`, since its excerpts are only parts of recordings."""
     penalty = model.settings.entry_penalty or 0.0 if entry_penalty is None else entry_penalty
     order, pauses = order_weights(model, penalty), pause_costs(model, penalty)
     # A pause takes the background's best state in each frame. With mixtures, that gains so much that none would end.
-    graph = loop_graph(model.hmms, penalty, order, pauses if model.network else ())
+    graph = loop_graph(model.hmms, penalty, order, pauses if model.network else (), orders)
     longest = {hmm.label: frames for hmm in model.hmms if (frames := longest_pause(model, hmm))}
+    # Where a grammar counts sets, only the path may join or part them. A graph's own pauses have a longest all or none.
+    if counted := set(filter(orders.counts, longest)) if orders else set():
+        longest = {} if graph.has_pauses else {label: longest[label] for label in longest.keys() - counted}
     return replace(graph, longest_pauses=longest)
 
 

@@ -1,5 +1,6 @@
 """Search graphs: copies of activity HMMs, joined at junctions that take no time."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND
+from actdec.decoder.model.orders import Orders
 from actdec.decoder.model.topology import ActivityHmm, first_states
 
 
@@ -39,6 +41,28 @@ class Graph:
         best = reduce(np.maximum, scores[:, self._background_states].T)  # quicker than along rows
         return np.column_stack([scores, best])
 
+    def open_ended(self) -> np.ndarray:
+        """In place of `arcs.final` where a gap ends the signal: any node will do, but a pause."""
+        return np.where(self.arcs.states < first_states(self.hmms)[-1], 0.0, -np.inf)
+
+    def resumed(self, last_node: int | None = None) -> np.ndarray:
+        """In place of `arcs.initial` after a gap, in which anything that may follow `last_node` may have been done.
+
+        Without one, nothing is known of the time before.
+        """
+        from scipy.sparse import csgraph, csr_matrix
+
+        arcs, node_count = self.arcs, len(self.arcs.states)
+        initial = np.where(np.arange(len(arcs.initial)) < node_count, -np.inf, 0.0)
+        if last_node is None:
+            return initial
+        advanced = np.flatnonzero(arcs.advance > -np.inf)
+        ends = np.append(arcs.sources, advanced - 1), np.append(arcs.targets, advanced)
+        links = csr_matrix((np.ones(len(ends[0])), ends), shape=(len(initial),) * 2)
+        is_ahead = np.isin(np.arange(len(initial)), csgraph.breadth_first_order(links, last_node)[0])
+        initial[~is_ahead], initial[last_node] = -np.inf, 0.0
+        return initial
+
     @cached_property
     def _background_states(self) -> slice:
         index = [hmm.label for hmm in self.hmms].index(BACKGROUND)
@@ -58,13 +82,14 @@ class Unit:
     entries: dict[int, float]  # weight of entering, by junction
     exit_junction: int
     pause: PauseCost | None = None  # with one, the unit has a further node, which any of its states may rest in
+    may_end: bool = True  # whether a path may end within it, in a graph that has no final junction
 
 
 def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junction: int | None) -> Graph:
-    """Paths start at junction 0. They end on reaching `final_junction` or, without one, anywhere."""
+    """Paths start at junction 0. They end on reaching `final_junction` or, without one, in a unit that allows it."""
     node_count = sum(hmms[unit.activity].state_count + bool(unit.pause) for unit in units)
     stay, advance = np.full(node_count, -np.inf), np.full(node_count, -np.inf)
-    final = np.full(node_count, 0.0 if final_junction is None else -np.inf)
+    final = np.full(node_count, -np.inf)
     states: list[int] = []
     activities: list[int] = []
     into_junctions, into_nodes = [], []
@@ -73,6 +98,8 @@ def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junc
         hmm, base = hmms[unit.activity], len(states)
         states += range(first_state[unit.activity], first_state[unit.activity + 1])
         activities += [unit.activity] * hmm.state_count
+        if final_junction is None and unit.may_end:
+            final[base : len(states)] = 0.0
         for source, target in np.argwhere(hmm.transitions).tolist():
             weight = np.log(hmm.transitions[source, target])
             if target == hmm.state_count:
@@ -94,7 +121,7 @@ def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junc
             pause = len(states)
             into_nodes += [(node, pause, -unit.pause.once) for node in range(base, pause)]
             into_nodes += [(pause, node, -np.log(hmm.state_count)) for node in range(base, pause)]
-            stay[pause], final[pause] = -unit.pause.each_frame, -np.inf
+            stay[pause] = -unit.pause.each_frame
             states.append(first_state[-1])
             activities.append(unit.activity)
     sources, targets, weights = zip(*into_junctions, *into_nodes, strict=True)
@@ -105,27 +132,47 @@ def build_graph(hmms: tuple[ActivityHmm, ...], units: Sequence[Unit], final_junc
     return Graph(arcs, hmms, np.array(activities), any(unit.pause for unit in units))
 
 
+class _Junction(NamedTuple):
+    place: int  # among the allowed orders
+    last: int = -1  # the last activity, if the next one's weight depends on it
+    barred: int = -1  # an activity that may come again only after some background
+
+
 def loop_graph(
     hmms: tuple[ActivityHmm, ...],
     entry_penalty: float,
     order: np.ndarray | None = None,
     pauses: Sequence[PauseCost | None] = (),
+    orders: Orders | None = None,
 ) -> Graph:
-    """Any activity after any other. A recording may stop in the middle of one.
+    """The activities in any of `orders`, or else in any order at all. A recording may stop in the middle of one.
 
     `order[a, b]` is a further weight on entering b when a was the last activity, whatever background lay between.
     """
-    share = -np.log(len(hmms))
-    activities = [i for i, hmm in enumerate(hmms) if hmm.label != BACKGROUND]
-    after = {i: 0 if order is None else place for place, i in enumerate(activities, start=1)}  # its exit junction
-    units = []
-    for i, hmm in enumerate(hmms):
-        if hmm.label == BACKGROUND:
-            units += [Unit(i, {junction: share}, junction) for junction in sorted({0, *after.values()})]
-        else:
-            weights = {0: 0.0} | ({} if order is None else {after[last]: order[last, i] for last in activities})
-            entries = {junction: share - entry_penalty + weight for junction, weight in weights.items()}
-            units.append(Unit(i, entries, after[i], pauses[i] if pauses else None))
+    share, index = -np.log(len(hmms)), {hmm.label: i for i, hmm in enumerate(hmms)}
+    orders = orders or Orders.any_of(label for label in index if label != BACKGROUND)
+
+    def after(activity: int, place: int) -> _Junction:
+        """Two sets with nothing between them would be taken for one, though the grammar counts two."""
+        hmm = hmms[activity]
+        is_barred = hmm.sustained and BACKGROUND in index and orders.steps[place].get(hmm.label, place) != place
+        return _Junction(place, -1 if order is None else activity, activity if is_barred else -1)
+
+    arrivals = {after(index[label], place) for steps in orders.steps for label, place in steps.items()}
+    junctions = sorted({_Junction(0), *arrivals, *(each._replace(barred=-1) for each in arrivals)})
+    numbers = {junction: number for number, junction in enumerate(junctions)}
+    entries: dict[tuple[int, _Junction], dict[int, float]] = defaultdict(dict)  # by each unit's activity and exit
+    for junction, number in numbers.items():
+        if BACKGROUND in index:
+            entries[index[BACKGROUND], junction._replace(barred=-1)][number] = share
+        for label, place in orders.steps[junction.place].items():
+            if (activity := index[label]) != junction.barred:
+                weight = 0.0 if order is None or junction.last < 0 else order[junction.last, activity]
+                entries[activity, after(activity, place)][number] = share - entry_penalty + weight
+    units = [
+        Unit(activity, own, numbers[exit], pauses[activity] if pauses else None, exit.place in orders.ends)
+        for (activity, exit), own in sorted(entries.items())
+    ]
     return build_graph(hmms, units, None)
 
 

@@ -9,6 +9,7 @@ from actdec.decoder.search import kernels
 from actdec.decoder.search.graph import Graph
 
 _LONGEST_STEP_FRAMES = 1024  # between two looks at whether too much of the path is undecided
+_MOST_COMPARED_CELLS = 1 << 25  # with more undecided, no search that began later has the same
 
 
 class Path(NamedTuple):
@@ -28,12 +29,20 @@ class Viterbi:
     number is a multiple of a fixed step, so the cutting of the stream never changes the path.
     """
 
-    def __init__(self, graph: Graph, score_scale: float, max_delay_frames: int, first_frame: int = 0) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        score_scale: float,
+        max_delay_frames: int,
+        first_frame: int = 0,
+        initial: np.ndarray | None = None,
+    ) -> None:
+        """`initial` takes the place of the graph's own."""
         self._graph, self._arcs, self._scale = graph, graph.arcs, float(score_scale)
         self._node_count = len(graph.arcs.states)
         self._step = min(_LONGEST_STEP_FRAMES, max(1, max_delay_frames // 4))
         self._most_pending = max(1, max_delay_frames - self._step)
-        self._best = graph.arcs.initial.copy()
+        self._best = (graph.arcs.initial if initial is None else initial).copy()
         self._back = np.zeros((self._step, len(self._best)), np.int32)  # no arc may lead to a junction's column
         self._frame_count, self._pending = first_frame, 0
         self.forced_decisions = 0
@@ -55,13 +64,16 @@ class Viterbi:
                     final.append(self._force_decision())
         return Path.joined(final)
 
-    def finish(self) -> Path:
-        """The rest of the path. `complete` tells whether it ends where the graph wants it to."""
-        totals = self._best[: self._node_count] + (self._arcs.final if self.complete else 0.0)
-        return self._release(self._pending, int(totals.argmax()))
+    def finish(self, final: np.ndarray | None = None) -> Path:
+        """The rest of the path. `final` takes the place of the graph's own, which `complete` tells if it can meet."""
+        best = self._best[: self._node_count]
+        totals = best + (self._arcs.final if final is None else final)
+        return self._release(self._pending, int((totals if totals.max() > -np.inf else best).argmax()))
 
-    def undecided(self) -> bytes:
+    def undecided(self) -> object:
         """A digest of the survivors: their scores to the last bit, and their paths since they parted."""
+        if self._pending * len(self._best) > _MOST_COMPARED_CELLS:
+            return object()
         return hashlib.sha256(self._best.tobytes() + self._back[: self._pending].tobytes()).digest()
 
     @property
@@ -70,7 +82,9 @@ class Viterbi:
 
     def _forward(self, scores: np.ndarray) -> None:
         if self._pending + len(scores) > len(self._back):
-            self._back = np.concatenate([self._back, np.zeros_like(self._back)])
+            grown = np.zeros((2 * len(self._back), len(self._best)), np.int32)  # its new half takes no memory yet
+            grown[: self._pending] = self._back[: self._pending]
+            self._back = grown
         kernels.forward(self._arcs, scores, self._scale, self._best, self._back[self._pending :])
         self._pending += len(scores)
         self._frame_count += len(scores)
