@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from actdec.base.errors import ActdecError
 from actdec.cli.flags import add_inputs, add_options, given_options
 from actdec.cli.runs import add_run_flags, is_live, run_files, run_live
 from actdec.decoder.model.settings import SearchSettings
@@ -37,6 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     search, is_stream = given_options(arguments, SearchSettings), is_live(arguments)
+    if arguments.trials and search.get("grammar"):
+        raise ActdecError("--grammar: each trial is one activity, so there is no order. Use --only to narrow them.")
     from actdec.decoder.model.file import load_model
 
     model = load_model(arguments.model).searching(search)
@@ -52,10 +55,12 @@ def _decode_live(model: "Model", arguments: argparse.Namespace) -> None:
 
     if model.settings.adapt:
         log.warning("a live stream is not adapted to its subject. `actdec adapt` does that beforehand.")
+    if model.settings.grammar and not model.settings.max_delay_s:
+        log.warning("under a grammar, segments may wait until the stream ends. --max-delay-s 60 gives them sooner.")
     run_live(
         arguments,
         partial(decode_stream, model),
-        lambda: DecodingFacts(model.labels),
+        lambda: DecodingFacts(model.sought_labels),
         model.frontend.framing.rate_hz,
     )
 
@@ -69,5 +74,5 @@ def _decode_files(
     from actdec.decoder.tasks.classification import classify_entries
 
     if arguments.trials:
-        return Cohort(classify_entries(model, entries), facts=DecodingFacts(model.labels))
+        return Cohort(classify_entries(model, entries), facts=DecodingFacts(model.sought_labels))
     return decode_cohort(model, entries, arguments.out, workers)

@@ -67,7 +67,8 @@ _Work = Callable[[list[Entry], Workers | None, _Attempt], dict[str, RecordingRes
 def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, workers: Workers | None) -> Cohort:
     journal, groups = _journal(directory, model_bytes(model)), dependent_groups(model, entries)
     found, failures = _run(partial(_decode, model), groups, list(_step_names(model)), journal, workers)
-    return replace(Cohort.of(model.labels, with_other_grouped(entries, warned_of(entries, found))), failures=failures)
+    found = with_other_grouped(entries, warned_of(entries, found))
+    return replace(Cohort.of(model.sought_labels, found), failures=failures)
 
 
 def discover_cohort(finder: Finder, entries: Sequence[Entry], directory: Path, workers: Workers | None) -> Cohort:

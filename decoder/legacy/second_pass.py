@@ -63,7 +63,8 @@ class SecondPass:
     def _with_verdict(self, event: Event, verdict: Verdict) -> Event:
         model, best = self._model, int(verdict.votes.argmax())
         may_rename = model.is_personal or (model.rescorer and model.rescorer.interpolation_weight)
-        if may_rename and self._can_change(event) and best != self._index[event.label]:
+        is_left_out = model.hmms[best].label in model.labels and model.hmms[best].label not in model.sought_labels
+        if may_rename and self._can_change(event) and best != self._index[event.label] and not is_left_out:
             event = self._as_activity(best, event) or event
         assert event.evidence
         activity = self._index[event.label]
@@ -79,7 +80,8 @@ class SecondPass:
         return OtherEvent(**vars(event), vector=tuple(verdict.vector.tolist()))
 
     def _can_change(self, event: Event) -> bool:
-        return self._model.settings.second_pass == "on" and event.stop - event.start <= MOST_KEPT_FRAMES
+        settings = self._model.settings  # another name, or a join, could break a grammar
+        return settings.second_pass == "on" and not settings.grammar and event.stop - event.start <= MOST_KEPT_FRAMES
 
     def _joined(self, first: Event, second: Event) -> Event | None:
         """The first pass can change its mind in the middle of a set: the parts get one name, or are one movement."""

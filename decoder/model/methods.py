@@ -108,6 +108,7 @@ def _states(model: Model) -> Iterator[str]:
 
 def _search(model: Model) -> Iterator[str]:
     order = "any order" if model.settings.order == (ANY_ORDER,) else "any order but at a cost for an unusual one"
+    order = "only the orders that a grammar allowed" if model.settings.grammar else order
     yield f"Viterbi search ({_VITERBI}) divided each recording into activities, which could follow in {order}."
     if any(hmm.topology == "cyclic" and hmm.label in model.labels for hmm in model.hmms):
         yield "Repetitions were counted from the cycles through an activity's states and the rhythm of the signal."

@@ -22,12 +22,12 @@ from actdec.decoder.search.viterbi import Path, best_path
 from actdec.frontend.features.normalization import Piece
 
 
-def trial_graph(model: Model) -> Graph:
-    return choice_graph(model.hmms, [model.index_of[label] for label in model.labels])
+def trial_graph(model: Model, labels: Sequence[str] = ()) -> Graph:
+    return choice_graph(model.hmms, [model.index_of[label] for label in labels or model.labels])
 
 
 def classify_entries(model: Model, entries: Sequence[Entry]) -> dict[str, list[Segment]]:
-    graph, frontend = trial_graph(model), model.frontend
+    graph, frontend = trial_graph(model, model.sought_labels), model.frontend
     found: dict[str, list[Segment]] = {entry.name: [] for entry in entries}
     with progress.task("Classifying", len(entries)) as advance:
         for group in normalization_groups(model, entries):

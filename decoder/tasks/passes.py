@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,8 +15,10 @@ from actdec.decoder.adaptation.sampling import LONGEST_WHOLE_S, Sample, may_samp
 from actdec.decoder.adaptation.subjects import has_own_moments
 from actdec.decoder.adaptation.unlabelled import exercise_sums
 from actdec.decoder.corpus.records import Segment
+from actdec.decoder.model.grammar import Grammar
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.chunks import gathering_stages, parting_stage
+from actdec.decoder.search.order_checks import naming, warn_of_broken_order
 from actdec.decoder.search.stream import segment_stages
 from actdec.decoder.tasks.other_exercise import OtherExercise
 from actdec.frontend.features.context import InContext
@@ -84,7 +86,8 @@ class Passes:
 
     def sums(self, moments: Moments, earlier: Sample | None) -> Sample:
         """`earlier` is of the pass before."""
-        model, workers = self._model, self._workers
+        free = replace(self._model.settings, grammar=Grammar())  # a sample of the recording keeps to no order
+        model, workers = replace(self._model, settings=free), self._workers
         if may_sample(model) and not self._is_read:
             with self._shown("Reading") as parts:
                 deque(parts, maxlen=0)
@@ -99,8 +102,9 @@ class Passes:
         """Nothing is said of its incidents yet."""
         model, reading, rejected = self._model, self._reading, list[Segment]()
         stages = segment_stages(model, moments, reading.recording.zone, reading.wear, rejected.append)
-        with self._shown("Decoding") as parts:
+        with self._shown("Decoding") as parts, naming(reading.recording):
             segments = list(pull([*gathering_stages(model), *stages], parts, self._workers))
+        warn_of_broken_order(model, reading.recording, segments)
         for incident in reading.log.incidents:
             self._log(incident)
         other = reading.other.unclaimed(segments) if reading.other else []
