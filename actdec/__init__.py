@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from actdec._diary import Diary, diary
     from actdec._discovery import discover
     from actdec._measures import Movements, measure
+    from actdec._posteriors import Posteriors
     from actdec._scores import Scores, score
     from actdec._segments import Segments
     from actdec._stream import Stream
@@ -27,6 +28,7 @@ __all__ = [
     "ActdecError",
     "Diary",
     "Movements",
+    "Posteriors",
     "Recognizer",
     "Scores",
     "Segment",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -12,16 +13,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actdec._inputs import Labels, as_entries, as_recording
+from actdec._posteriors import Posteriors
 from actdec._scores import Scores, scores_of
 from actdec._segments import Segments
 from actdec._stream import Stream
-from actdec.base.errors import ActdecError
-from actdec.base.options import declared, parse_values
+from actdec.base.errors import ActdecError, optional_module
+from actdec.base.options import declared, listed, parse_values
 from actdec.base.parallel import usable_cores
 from actdec.decoder.corpus.archive import check_replaceable
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.experiments import crossval
-from actdec.decoder.model.export import to_gmmhmm
+from actdec.decoder.model.courses import course_columns
+from actdec.decoder.model.export import left_out_of_export, to_gmmhmm
 from actdec.decoder.model.file import load_model, save_model
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.settings import SearchSettings
@@ -29,6 +32,8 @@ from actdec.decoder.scoring import evaluation
 from actdec.decoder.tasks.alignment import align_entries
 from actdec.decoder.tasks.classification import classify_entries
 from actdec.decoder.tasks.decoding import decode_entries
+from actdec.decoder.tasks.posteriors import posteriors_of
+from actdec.decoder.tasks.state_visits import StateVisit
 from actdec.decoder.training.personal.adapting import personal_model
 from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import check_request, train_model
@@ -47,7 +52,8 @@ class Recognizer:
         How many cores to use. By default it is all of them.
     **settings
         The flags of `actdec train --help`, with underscores, such as `preset="paper"`, `gaussians=4` or
-        `topology={"walk": "cyclic"}`. What is not given is derived from the training data.
+        `topology={"walk": "cyclic"}`. What is not given is derived from the training data. A `grammar` is a file's
+        path, or a list of lines, such as `["lunge squat+ lunge"]`.
 
     Examples
     --------
@@ -374,8 +380,124 @@ class Recognizer:
         >>> score(labels[3], aligned, duration_s=120).boundary_error_s < 1
         True
         """
-        entry = replace(self._entry(signal, rate_hz, channels), segments=tuple(Segment(0, 0, each) for each in labels))
-        return Segments(align_entries(self._model, [entry])[entry.name])
+        return Segments(self._align(self._entry(signal, rate_hz, channels), labels))
+
+    def align_states(
+        self,
+        signal: ArrayLike,
+        labels: Sequence[str],
+        *,
+        rate_hz: float | None = None,
+        channels: Sequence[str] | None = None,
+    ) -> dict[str, list[Any]]:
+        """Find when each state was passed through, within the segments that `align` gives.
+
+        Parameters
+        ----------
+        signal : array or data frame of shape (samples, channels)
+            One recording.
+        labels : list of str
+            Its activities, in the order of time.
+        rate_hz : float, optional
+            Samples per second, if they differ from the model's.
+        channels : list of str, optional
+            The columns' names. By default they are a data frame's own, and an array has the model's order.
+
+        Returns
+        -------
+        dict of lists
+            The columns of states.tsv, with a row for each stay in a state: onset and duration, in seconds, and label,
+            state and segment. States and segments are numbered from 1.
+
+        Examples
+        --------
+        >>> from actdec import examples
+        >>> signals, labels = examples.study()
+        >>> states = examples.recognizer().align_states(signals[3], ["lunge", "squat", "squat", "lunge"])
+        >>> states["label"][0], states["segment"][-1]
+        ('lunge', 4)
+        """
+        entry, visits = self._entry(signal, rate_hz, channels), dict[str, list[StateVisit]]()
+        self._align(entry, labels, visits)
+        return {column: [getattr(visit, column) for visit in visits[entry.name]] for column in StateVisit._fields}
+
+    def posteriors(
+        self, signal: ArrayLike, *, rate_hz: float | None = None, channels: Sequence[str] | None = None
+    ) -> Posteriors:
+        """Find how likely each activity and state is at each moment, over all the paths that `decode` chooses from.
+
+        Parameters
+        ----------
+        signal : array or data frame of shape (samples, channels)
+            One recording.
+        rate_hz : float, optional
+            Samples per second, if they differ from the model's.
+        channels : list of str, optional
+            The columns' names. By default they are a data frame's own, and an array has the model's order.
+
+        Returns
+        -------
+        Posteriors
+            By forward-backward, before any candidate is rejected. They are surer than a segment's `confidence`, which
+            is calibrated.
+
+        Examples
+        --------
+        >>> from actdec import examples
+        >>> signals, labels = examples.study()
+        >>> posteriors = examples.recognizer().posteriors(signals[3])
+        >>> start_s, end_s, label = labels[3][0]
+        >>> is_within = (posteriors.onsets_s > start_s) & (posteriors.onsets_s < end_s)
+        >>> bool(posteriors.activities[label][is_within].mean() > 0.9)
+        True
+        """
+        entry = self._entry(signal, rate_hz, channels)
+        if not (stretches := posteriors_of(self._model, [entry])[entry.name]):
+            raise ActdecError(f"{entry.name}: has no samples with values. Check the array.")
+        onsets_s, states, activities = map(np.concatenate, zip(*stretches, strict=True))
+        return Posteriors(onsets_s, dict(zip(self._model.index_of, activities.T, strict=True)), states)
+
+    def describe_states(self) -> dict[str, list[Any]]:
+        """Tell how long each state lasted in training, and what the sensors read in it, in their own units.
+
+        Returns
+        -------
+        dict of lists
+            The columns of `actdec info --states`, with a row for each state and channel: label, state, duration in
+            seconds, channel, unit, and each of the model's measures of a window, such as mean and deviation.
+
+        Examples
+        --------
+        >>> from actdec import examples
+        >>> list(examples.recognizer().describe_states())
+        ['label', 'state', 'duration', 'channel', 'unit', 'mean', 'deviation']
+        """
+        return course_columns(self._model)
+
+    def plot_states(self, labels: Sequence[str] | None = None, *, channels: Sequence[str] | None = None) -> Any:
+        """Draw the course of activities through their states, with matplotlib, which must be installed.
+
+        Parameters
+        ----------
+        labels : list of str, optional
+            The activities, in which * stands for anything. By default they are the first four.
+        channels : list of str, optional
+            The channels, likewise. By default they are the four that tell the states apart best.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure of `actdec plot states`.
+
+        Examples
+        --------
+        >>> from actdec import examples
+        >>> examples.recognizer().plot_states(["squat"]).savefig("squat.png")
+        """
+        optional_module("matplotlib", "plots")
+        from actdec.report.figures import state_courses
+
+        return state_courses(self._model, labels and listed()(labels), channels and listed()(channels))
 
     def transform(
         self, signal: ArrayLike, *, rate_hz: float | None = None, channels: Sequence[str] | None = None
@@ -409,11 +531,15 @@ class Recognizer:
     def to_hmmlearn(self) -> Any:
         """Export the HMMs and their mixtures as one model of hmmlearn, which must be installed.
 
+        It finds less than `decode` does. It leaves out the adaptation to each person, the sensors' placement (which
+        only `transform` corrects), the network, the decision that rejects candidates, the score scale, the entry
+        penalty, any grammar or order, and the joining of a set across its pauses. A warning lists those that this
+        model uses.
+
         Returns
         -------
         hmmlearn.hmm.GMMHMM
-            All activities' states, without the network, the score scale and the entry penalty. It takes the frames
-            of `transform`, and `state_labels` names its states.
+            All activities' states. It takes the frames of `transform`, and `state_labels` names its states.
 
         Examples
         --------
@@ -424,11 +550,14 @@ class Recognizer:
         >>> sorted({recognizer.state_labels[state] for state in states})
         ['background', 'lunge', 'squat']
         """
-        return to_gmmhmm(self._model.hmms, self._model.mixtures)
+        exported = to_gmmhmm(self._model.hmms, self._model.mixtures)
+        if left_out := left_out_of_export(self._model):
+            warnings.warn(f"hmmlearn's model will differ from `decode`. It lacks {'; '.join(left_out)}.", stacklevel=2)
+        return exported
 
     @property
     def state_labels(self) -> list[str]:
-        """The activity of each state of the model that `to_hmmlearn` gives, as a list of str."""
+        """The activity of each state, in `posteriors` and in the model that `to_hmmlearn` gives, as a list of str."""
         return [hmm.label for hmm in self._model.hmms for _ in range(hmm.state_count)]
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -457,6 +586,12 @@ class Recognizer:
         rejected: dict[str, list[Segment]] = {}
         found = decode_entries(self._model, [entry], self._jobs, rejected)
         return Segments(found[entry.name], rejected=rejected[entry.name])
+
+    def _align(
+        self, entry: Entry, labels: Sequence[str], visits: dict[str, list[StateVisit]] | None = None
+    ) -> list[Segment]:
+        entry = replace(entry, segments=tuple(Segment(0, 0, each) for each in labels))
+        return align_entries(self._model, [entry], visits=visits)[entry.name]
 
     def _entry(
         self, signal: ArrayLike, rate_hz: float | None, channels: Sequence[str] | None, name: str = "signal"

@@ -14,6 +14,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", type=Path, metavar="MODEL", help="a model file")
     parser.add_argument("data", type=Path, metavar="DATA", help="a data directory; its labels' times are not used")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where segments.tsv goes")
+    parser.add_argument("--states", action="store_true", help="also write states.tsv: the states within each segment")
+    parser.add_argument(
+        "--posteriors",
+        action="store_true",
+        help="also write posteriors.tsv: how likely each state and activity is in each frame, without the labels",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -23,8 +29,13 @@ def run(arguments: argparse.Namespace) -> None:
     from actdec.decoder.model.file import load_model
     from actdec.decoder.search.log_placement import PlacedLog
     from actdec.decoder.tasks.alignment import LOG_FILE, align_entries, log_check_text
+    from actdec.decoder.tasks.posteriors import POSTERIORS_FILE, posteriors_of, posteriors_text
+    from actdec.decoder.tasks.state_visits import STATES_FILE, StateVisit, states_text
 
-    logs: dict[str, PlacedLog] = {}
-    texts = result_texts(align_entries(load_model(arguments.model), read_data_dir(arguments.data), logs))
+    model, entries = load_model(arguments.model), read_data_dir(arguments.data)
+    logs, visits = dict[str, PlacedLog](), dict[str, list[StateVisit]]()
+    texts = result_texts(align_entries(model, entries, logs, visits if arguments.states else None))
+    texts |= {STATES_FILE: states_text(visits)} if arguments.states else {}
+    texts |= {POSTERIORS_FILE: posteriors_text(model, posteriors_of(model, entries))} if arguments.posteriors else {}
     texts |= {LOG_FILE: log_check_text(logs)} if logs else {}
     write_together({arguments.out / name: text for name, text in texts.items()})

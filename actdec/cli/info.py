@@ -29,8 +29,12 @@ Facts = tuple[dict[str, Any], list[tuple[str, str]]]  # for JSON, and as titled 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a signal, label or model file")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.add_argument(
+    of_model = parser.add_mutually_exclusive_group()
+    of_model.add_argument(
         "--methods", action="store_true", help="of a model: print a paragraph for a paper's methods, with references"
+    )
+    of_model.add_argument(
+        "--states", action="store_true", help="of a model: print a table of each state's duration and mean readings"
     )
     add_options(parser, ReadOptions, "reading signals")
     add_options(parser, LabelOptions, "reading labels")
@@ -49,10 +53,11 @@ def run(arguments: argparse.Namespace) -> None:
     if is_manifest(path):
         raise ActdecError(f"{path}: is a manifest. `actdec import {path} DATA` reads and checks its files.")
     is_model = path.suffix == ".actdec" or (path.is_file() and archive_kind(path))
-    if arguments.methods:
+    if arguments.methods or arguments.states:
+        flag, show = ("--methods", _print_methods) if arguments.methods else ("--states", _print_states)
         if not is_model:
-            raise ActdecError(f"--methods: {path} is no model. Give a file that `actdec train` or `adapt` wrote.")
-        _print_methods(path, as_json=arguments.json)
+            raise ActdecError(f"{flag}: {path} is no model. Give a file that `actdec train` or `adapt` wrote.")
+        show(path, as_json=arguments.json)
         return
     if is_model:
         facts, lines = _model_facts(path)
@@ -72,6 +77,14 @@ def _print_methods(path: Path, *, as_json: bool) -> None:
     methods = methods_of(load_model(path), __version__)
     lines = [printable(methods.paragraph), "", "References", *methods.references]
     print(json.dumps(methods._asdict()) if as_json else "\n".join(lines))
+
+
+def _print_states(path: Path, *, as_json: bool) -> None:
+    from actdec.decoder.model.courses import course_columns, course_table
+    from actdec.decoder.model.file import load_model
+
+    model = load_model(path)
+    print(json.dumps(course_columns(model)) if as_json else course_table(model).removesuffix("\n"))
 
 
 def _signal_facts(path: Path, options: ReadOptions) -> Facts:
@@ -180,7 +193,7 @@ def _log_facts(sheet: "LogSheet") -> Facts:
 
 def _model_facts(path: Path) -> Facts:
     from actdec.decoder.model.file import load_model, stored_format
-    from actdec.decoder.model.summary import activity_facts, channel_weights
+    from actdec.decoder.model.summary import activity_facts, channel_weights, frames_in_words
     from actdec.decoder.training.request import config_text
 
     model = load_model(path)
@@ -203,6 +216,7 @@ def _model_facts(path: Path) -> Facts:
     return facts | {"channel_weights": weights, "settings": model.settings.plain()}, [
         ("format", str(facts["format_version"])),
         ("rate", f"{frontend.framing.rate_hz:.10g} Hz"),
+        ("frames", frames_in_words(frontend.framing)),
         ("channels", f"{len(frontend.plan.inputs)}: {', '.join(frontend.plan.inputs)}"),
         *_unit_lines(frontend.plan.inputs, units),
         ("heaviest", ", ".join(f"{name} {share:.0%}" for name, share in list(weights.items())[:_HEAVIEST])),

@@ -6,6 +6,7 @@ progress INPUT DIR    one person's dose and range of each exercise, by week
 overlay INPUT DIR     the repetitions of one recording's sets over those of the visit, after `actdec measure`
 sweep DIR             the scores of each value of a flag, from `actdec tune`
 lda MODEL             each activity's states in the LDA space
+states MODEL          each activity's course: how long its states last, and what the sensors read in them
 """
 
 import argparse
@@ -36,14 +37,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--recording", metavar="NAME", help="timeline, overlay: which one (default: the first)")
     parser.add_argument("--subject", metavar="NAME", help="progress, overlay: whose (default: the first person's)")
     parser.add_argument(
-        "--exercise", type=checked(listed()), metavar="A,B*", help="progress, overlay: which ones (default: all)"
+        "--exercise",
+        type=checked(listed()),
+        metavar="A,B*",
+        help="progress, overlay, states: which ones (default: all; for states, the first four)",
     )
     add_visit(parser)
     parser.add_argument(
         "--span", type=checked(listed(number(0))), metavar="FROM,TO", help="timeline: in seconds (default: all)"
     )
     parser.add_argument(
-        "--show", type=checked(listed()), metavar="A,B*", help="timeline: channels (default: the first three)"
+        "--show",
+        type=checked(listed()),
+        metavar="A,B*",
+        help="timeline, states: channels (default: the first three; for states, the four that weigh most)",
     )
     parser.add_argument(
         "--fuse", action="store_true", help="timeline: the signal files are the sensors of one recording"
@@ -63,8 +70,10 @@ def run(arguments: argparse.Namespace) -> None:
         raise ActdecError(
             f"{arguments.kind}: got {len(arguments.paths)} path(s). `actdec plot --help` lists what it takes."
         )
+    if arguments.exercise and arguments.kind not in ("progress", "overlay", "states"):
+        raise ActdecError("--exercise: is only for the figures progress and overlay, and for states. Leave it out.")
     if arguments.kind not in ("progress", "overlay"):
-        for name in (name for name in ("corrections", "prescription", "visit", "exercise") if getattr(arguments, name)):
+        for name in (name for name in ("corrections", "prescription", "visit") if getattr(arguments, name)):
             raise ActdecError(f"--{name}: is only for the figures progress and overlay. Leave it out.")
     optional_module("matplotlib", "plots")
     from actdec.report.figures import save_figure
@@ -171,6 +180,13 @@ def _lda(arguments: argparse.Namespace) -> "Figure":
     return figures.lda_space(model, tuple(number - 1 for number in arguments.dimensions))
 
 
+def _states(arguments: argparse.Namespace) -> "Figure":
+    from actdec.decoder.model.file import load_model
+    from actdec.report import figures
+
+    return figures.state_courses(load_model(*arguments.paths), arguments.exercise, arguments.show)
+
+
 _FIGURES = {
     "timeline": _timeline,
     "confusion": _confusion,
@@ -178,4 +194,5 @@ _FIGURES = {
     "overlay": _overlay,
     "sweep": _sweep,
     "lda": _lda,
+    "states": _states,
 }

@@ -12,9 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from actdec.base.atomic import atomic_write
+from actdec.base.errors import ActdecError
+from actdec.base.names import matching
 from actdec.decoder.corpus.groups import other_and_rest
 from actdec.decoder.corpus.records import BACKGROUND, OTHER_EXERCISE, Entry, Segment
+from actdec.decoder.model.courses import activity_courses, channel_units
 from actdec.decoder.model.model import Model
+from actdec.decoder.model.summary import channel_weights
 from actdec.decoder.scoring.folds import natural_order
 from actdec.decoder.scoring.measures import Tally
 from actdec.frontend.recording import Recording
@@ -36,6 +40,8 @@ _MOST_BINS = 3000  # more than the pixels across a figure
 _ROOM_FOR_COUNT, _ROOM_FOR_GROUP = 1 / 30, 1 / 9  # as shares of its width
 _CAPTION_BOX = {"fc": "white", "ec": "none", "pad": 1, "alpha": 0.9}
 _OTHER_BAR = {"fc": "#ece7f7", "ec": "#5b4794", "lw": 1}
+_USUAL_COURSES, _USUAL_CHANNELS, _MOST_PANELS = 4, 4, 200
+_TIME_OF_TOPOLOGY = {"cyclic": "Time in a repetition (s)", "ergodic": "Stays, in no fixed order (s)"}
 
 
 @mpl.rc_context(STYLE)
@@ -161,3 +167,48 @@ def lda_space(model: Model, dimensions: tuple[int, int]) -> Figure:
     axes.set(xlabel=f"LDA dimension {dimensions[0] + 1}", ylabel=f"LDA dimension {dimensions[1] + 1}")
     figure.legend(lines.values(), list(lines), loc="outside right center", fontsize=8)
     return figure
+
+
+@mpl.rc_context(STYLE)
+def state_courses(model: Model, activities: Sequence[str] | None, channels: Sequence[str] | None) -> Figure:
+    """A column for each activity and a row for each channel. A state is as wide as it lasts. Both take wildcards."""
+    units, courses = channel_units(model), activity_courses(model, activities or ["*"])
+    courses = courses if activities else [each for each in courses if each.hmm.label != BACKGROUND][:_USUAL_COURSES]
+    telling = list(channel_weights(model))[:_USUAL_CHANNELS]
+    shown = matching(channels, list(units), "--show") if channels else [name for name in units if name in telling]
+    if len(courses) * len(shown) > _MOST_PANELS:
+        raise ActdecError(f"the figure would have over {_MOST_PANELS} panels. Name fewer activities or channels.")
+    figure = Figure((1.6 + 2.6 * len(courses), 1.3 + 1.1 * len(shown)), layout="constrained")
+    grid = figure.subplots(len(shown), len(courses), sharex="col", sharey="row", squeeze=False)
+    looks = styles(sorted(model.labels, key=natural_order))
+    for column, course in zip(grid.T, courses, strict=True):
+        edges_s = np.cumsum([0, *course.durations_s])
+        colour = looks.get(course.hmm.label, ("#4a6072",))[0]
+        for axes, channel in zip(column, shown, strict=True):
+            _draw_course(
+                axes, edges_s, {k: v[:, list(units).index(channel)] for k, v in course.measures.items()}, colour
+            )
+        numbers = column[0].secondary_xaxis("top")
+        numbers.set_xticks((edges_s[:-1] + edges_s[1:]) / 2, map(str, range(1, len(edges_s))), size=7)
+        numbers.tick_params(length=0)
+        numbers.spines[:].set_visible(False)
+        column[0].set_title(course.hmm.label)
+        column[-1].set(xlabel=_TIME_OF_TOPOLOGY.get(course.hmm.topology, "Time (s)"), xlim=(0, edges_s[-1]))
+    for axes, channel in zip(grid[:, 0], shown, strict=True):
+        axes.set_ylabel(f"{channel} ({units[channel]})" if units[channel] else channel, rotation=0, ha="right")
+    figure.align_ylabels()
+    first, *others = courses[0].measures
+    band = ", and the deviation within a window" * (first == "mean" and "deviation" in others)
+    figure.suptitle(f"Each state's {first}{band}", size=9, color="#4a6072")
+    return figure
+
+
+def _draw_course(axes: Axes, edges_s: np.ndarray, measures: Mapping[str, np.ndarray], colour: str) -> None:
+    for start_s, end_s in zip(edges_s[::2], edges_s[1::2], strict=False):
+        axes.axvspan(start_s, end_s, color="#f1f3f5", lw=0)
+    level = next(iter(measures.values()))
+    if {"mean", "deviation"} <= set(measures):
+        spread = measures["deviation"]
+        axes.bar(edges_s[:-1], 2 * spread, np.diff(edges_s), level - spread, align="edge", color=colour, alpha=0.25)
+    axes.hlines(level, edges_s[:-1], edges_s[1:], color=colour, lw=2)
+    axes.use_sticky_edges = False

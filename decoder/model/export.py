@@ -6,9 +6,34 @@ import numpy as np
 
 from actdec.base.errors import optional_module
 from actdec.decoder.model.mixtures import Mixtures
+from actdec.decoder.model.model import Model
+from actdec.decoder.model.settings import ANY_ORDER
 from actdec.decoder.model.topology import ActivityHmm, first_states
 
 _PRIOR_FRAMES = 1.0  # keeps hmmlearn's fit finite in a state that gets no frame
+
+
+def left_out_of_export(model: Model) -> list[str]:
+    """What this model decodes with, and a GMMHMM cannot hold."""
+    settings = model.settings
+    has_limits = any(settings.min_duration_s.of(each) or settings.max_duration_s.of(each) for each in model.labels)
+    is_used = {
+        "the adaptation to each person": settings.adapt,
+        "the sensors' placement, which only `transform` corrects": model.frontend.placement_searches,
+        "the network": settings.emissions != "gmm",
+        "the decision that rejects candidates": (
+            settings.second_pass == "on" or settings.min_confidence or has_limits or model.withheld
+        ),
+        "the score scale": settings.score_scale not in (None, 1),
+        "the entry penalty": settings.entry_penalty,
+        "the limits on the activities and their order": (
+            settings.grammar or settings.only or settings.order != (ANY_ORDER,)
+        ),
+        "the joining of a set across its pauses": any(
+            hmm.topology == "cyclic" and settings.max_pause_s.of(hmm.label) for hmm in model.hmms
+        ),
+    }
+    return [part for part, used in is_used.items() if used]
 
 
 def to_gmmhmm(hmms: tuple[ActivityHmm, ...], mixtures: Mixtures) -> Any:

@@ -7,6 +7,7 @@ import numpy as np
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.corpus.summary import counted
 from actdec.decoder.model.model import Model
+from actdec.frontend.features.frames import Framing
 
 _KIND_OF_TOPOLOGY = {
     "left-right": "one movement",
@@ -24,9 +25,13 @@ def model_summary(model: Model) -> str:
     return f"Method\n{method}\nActivities, as they were in training\n{activities}"
 
 
+def frames_in_words(framing: Framing) -> str:
+    window_ms, hop_ms = 1000 * framing.window_samples / framing.rate_hz, 1000 * framing.hop_s
+    return f"windows of {window_ms:.4g} ms, one every {hop_ms:.4g} ms"
+
+
 def _method_in_words(model: Model) -> dict[str, str]:
     settings, frontend, framing = model.settings, model.frontend, model.frontend.framing
-    window_ms, hop_ms = 1000 * framing.window_samples / framing.rate_hz, 1000 * framing.hop_s
     network = f"a neural network that sees about {settings.reach_s:g} s each way"
     finds_placement = any(search.classifier for search in frontend.placement_searches)
     if model.tells_untaught:
@@ -35,7 +40,7 @@ def _method_in_words(model: Model) -> dict[str, str]:
         second_pass = "rejects what is no exercise" if settings.second_pass == "on" else "none"
     return {
         "signal": f"{counted(len(frontend.plan.inputs), 'channel')} at {framing.rate_hz:g} Hz",
-        "frames": f"windows of {window_ms:.4g} ms, one every {hop_ms:.4g} ms",
+        "frames": frames_in_words(framing),
         "placement": "found in each recording" if finds_placement else "sensors must be worn as in training",
         "first pass": f"HMMs, scored by {network if model.network else 'Gaussian mixtures'}",
         "second pass": second_pass,

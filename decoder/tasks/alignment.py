@@ -17,6 +17,8 @@ from actdec.decoder.search.log_placement import PlacedLog, place_log
 from actdec.decoder.search.segments import segment_of
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.tasks.decoding import search_entries
+from actdec.decoder.tasks.state_visits import StateVisit, state_visits
+from actdec.decoder.tasks.stretches import scored_stretches
 from actdec.frontend.features.moments import Moments
 from actdec.frontend.features.normalization import Scaler
 
@@ -28,9 +30,15 @@ log = logging.getLogger(__name__)
 
 
 def align_entries(
-    model: Model, entries: Sequence[Entry], logs: dict[str, PlacedLog] | None = None
+    model: Model,
+    entries: Sequence[Entry],
+    logs: dict[str, PlacedLog] | None = None,
+    visits: dict[str, list[StateVisit]] | None = None,
 ) -> dict[str, list[Segment]]:
-    """Timed labels are all placed; a log's sets only if they are found. `logs`, if given, receives what was."""
+    """Timed labels are all placed; a log's sets only if they are found.
+
+    `logs`, if given, receives what was found, and `visits` the states within each recording's segments.
+    """
 
     def align(entry: Entry, moments: Moments) -> Sequence[Segment]:
         if unknown := sorted(set(entry.labels) - {BACKGROUND, *model.labels}):
@@ -38,13 +46,18 @@ def align_entries(
                 f"{entry.recording.origin}: the model has no activity {unknown[0]!r}. "
                 f"{did_you_mean(unknown[0], model.labels)}"
             )
-        if not entry.log:
-            return _align(model, entry, moments)
-        placed[entry.name] = place_log(model, entry, moments)
-        return placed[entry.name].segments
+        if entry.log:
+            placed[entry.name] = place_log(model, entry, moments)
+        segments = placed[entry.name].segments if entry.log else _align(model, entry, moments)
+        if visits is not None and segments:
+            stretches = scored_stretches(model, entry.recording, moments, _MOST_CELLS // sum(model.anchors.means.shape))
+            visits[entry.name] = [visit for each in stretches for visit in state_visits(model, each, segments)]
+        return segments
 
     check_log_sizes(entries)
     placed = {} if logs is None else logs
+    if visits is not None:
+        visits |= {entry.name: [] for entry in entries}
     found = search_entries(model, [with_log_spelled_as(model.labels, entry) for entry in entries], align)
     warn_of_mismatches(placed)
     return found
