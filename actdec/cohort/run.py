@@ -31,10 +31,10 @@ from actdec.decoder.tasks.decoding import (
     SEGMENTS,
     TOTALS,
     Step,
+    concluded,
     decode_group,
     dependent_groups,
     warned_of,
-    with_other_grouped,
 )
 from actdec.decoder.tasks.discovery import find_sets, with_groups
 from actdec.decoder.tasks.passes import RecordingResult
@@ -67,7 +67,7 @@ _Work = Callable[[list[Entry], Workers | None, _Attempt], dict[str, RecordingRes
 def decode_cohort(model: Model, entries: Sequence[Entry], directory: Path, workers: Workers | None) -> Cohort:
     journal, groups = _journal(directory, model_bytes(model)), dependent_groups(model, entries)
     found, failures = _run(partial(_decode, model), groups, list(_step_names(model)), journal, workers)
-    found = with_other_grouped(entries, warned_of(entries, found))
+    found = concluded(model, entries, found)
     return replace(Cohort.of(model.sought_labels, found), failures=failures)
 
 

@@ -82,7 +82,9 @@ class ReleasedModel(Model):
                 for hmm in self.hmms
                 if hmm.label != UNTAUGHT
             ),
-            mixtures=Mixtures.joined([self.mixtures.of_state(state) for state in np.flatnonzero(is_kept_state).tolist()]),
+            mixtures=Mixtures.joined(
+                [self.mixtures.of_state(state) for state in np.flatnonzero(is_kept_state).tolist()]
+            ),
             anchors=replace(anchors, shares=anchors.shares[is_kept_state], means=anchors.means[is_kept_state]),
             successions=self.successions[np.ix_(is_kept, is_kept)],
             network=replace(network, last=Affine(network.last.matrix[:, outputs], network.last.offset[outputs])),

@@ -73,7 +73,8 @@ class ActivityHmm:
             counts = counts.astype(float)
             counts[:, -1] = counts.sum(axis=1) * (len(bounds) - 1) / len(states)
             counts[:, :-1] = np.maximum(counts[:, :-1], _TRANSITION_FLOOR * counts[:, :-1].mean(axis=1, keepdims=True))
-        floored = np.where(self.transitions > 0, counts + 0.5, 0.0)
+        priors = np.append(np.full(size, 0.5), 0.5 / size**2 if self.sustained else 0.5)  # or few sets would seem short
+        floored = np.where(self.transitions > 0, counts + priors, 0.0)
         return replace(self, transitions=floored / floored.sum(axis=1, keepdims=True))
 
 

@@ -14,7 +14,12 @@ from actdec.base.spool import Spool
 from actdec.base.workers import TaskLost, Workers, open_workers
 from actdec.decoder.adaptation.habits import habitual_model, has_habits
 from actdec.decoder.adaptation.sampling import Sample
-from actdec.decoder.adaptation.subjects import group_moments, has_own_moments, normalization_groups
+from actdec.decoder.adaptation.subjects import (
+    group_moments,
+    has_own_moments,
+    normalization_groups,
+    warn_of_narrow_moments,
+)
 from actdec.decoder.corpus.records import Entry, Segment
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model
@@ -69,7 +74,7 @@ def results_of(
                 raise TaskLost(f"{groups[number][0].name}: {result}")
             found |= result
             advance(len(result))
-    return with_other_grouped(entries, warned_of(entries, found))
+    return concluded(model, entries, found)
 
 
 def search_entries(
@@ -136,7 +141,12 @@ def warned_of(entries: Sequence[Entry], found: Mapping[str, RecordingResult]) ->
     return in_order
 
 
-def with_other_grouped(entries: Sequence[Entry], found: Mapping[str, RecordingResult]) -> dict[str, RecordingResult]:
+def concluded(
+    model: Model, entries: Sequence[Entry], found: Mapping[str, RecordingResult]
+) -> dict[str, RecordingResult]:
+    """The results in the entries' order, with their warnings given and their other exercise grouped."""
+    found = warned_of(entries, found)
+    warn_of_narrow_moments(model, entries, {name: {s.label for s in own.segments} for name, own in found.items()})
     with single_threaded_blas():
         other = in_groups({name: own.other for name, own in found.items()}, recordings_by_person(entries, found))
     return {name: replace(own, rejected=own.rejected + other[name], other=[]) for name, own in found.items()}

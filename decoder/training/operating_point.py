@@ -195,7 +195,9 @@ def _with_least_cosine(model: Model, trial: _Trial) -> Model:
         return model
     asking = trial.again(_with(model, untaught="on", min_confidence=0.0))
     # Until now the least cosine is -1.
-    hits = [event.evidence for event, is_hit in _verdicts(asking, (None,)) if is_hit and event.course and event.evidence]
+    hits = [
+        event.evidence for event, is_hit in _verdicts(asking, (None,)) if is_hit and event.course and event.evidence
+    ]
     cosines = [each.familiarity / PER_COSINE - 1 for each in hits if np.isfinite(each.familiarity)] or [-1.0]
     least = min(np.quantile(cosines, _UNLIKE_SHARE) - 1 / np.sqrt(len(cosines)), _MOST_COSINE)
     is_set = [model.hmms[activity].topology == "cyclic" for activity in model.vectors.activities]

@@ -27,6 +27,7 @@ from actdec.decoder.training.from_logs import with_logs_placed
 from actdec.decoder.training.halves import fit_with_halves
 from actdec.decoder.training.held_out import own_recall
 from actdec.decoder.training.hmm.fitting import fit_model, prepare, warn_of_thin_data
+from actdec.decoder.training.hmm.garbage import has_postures
 from actdec.decoder.training.hmm.phases import with_repetitions
 from actdec.decoder.training.operating_point import tuned, tuned_for_trials
 from actdec.decoder.training.placement.placing import fit_classifiers, worn_alike
@@ -38,6 +39,7 @@ from actdec.frontend.pipeline import RawFrontend
 log = logging.getLogger(__name__)
 
 _LEAST_OWN_RECALL = 0.25  # far below any working model's, so that the warning is true
+_LEAST_BACKGROUND = 0.05  # of the labelled time
 ExcerptCache = dict[Any, list[Excerpt]]  # lets the folds of a cross-validation read each recording once
 
 
@@ -57,6 +59,11 @@ def train_model(
         timed = with_logs_placed(entries, request, train_quickly)
         model, data, excerpts = _trained(timed, request, jobs, {} if cache is None else cache, advance)
         warn_of_thin_data(data, model)
+        if not request.trials and not has_postures(model.hmms) and _background_share(data) < _LEAST_BACKGROUND:
+            log.warning(
+                "the training data holds hardly any time without exercise, so the model will find false sets in "
+                "ordinary life. Add recordings with rest between the sets, or with no exercise at all."
+            )
         if not request.trials and (recall := own_recall(model, excerpts)) < _LEAST_OWN_RECALL:
             log.warning(
                 "the model finds only %.0f%% of the exercises that it was trained on, so it will find few others. "
@@ -117,6 +124,11 @@ def check_request(entries: Sequence[Entry], request: Request) -> None:
     settings, labels = settings_from(per_activity), {label for entry in entries for label in entry.labels}
     settings.check_labels(labels)
     settings.check_orders(labels)
+
+
+def _background_share(data: TrainingSet) -> float:
+    frame_counts = {examples.label: len(examples.rows) for examples in data.activities}
+    return frame_counts.get(BACKGROUND, 0) / sum(frame_counts.values())
 
 
 def _cyclic_labels(data: TrainingSet, settings: Settings) -> set[str]:

@@ -267,6 +267,70 @@ def test_two_names_for_one_movement_get_a_warning(study, caplog):
     assert "confused" not in caplog.text
 
 
+def test_swapped_labels_get_a_warning_that_names_both(study, caplog):
+    visit, other_name = visit_of(TAUGHT[:2]), dict(zip(TAUGHT[:2], TAUGHT[1::-1], strict=True))
+    personal_model(study, [visit])
+    assert "swapped" not in caplog.text
+    personal_model(
+        study, [replace(visit, segments=tuple(replace(s, label=other_name[s.label]) for s in visit.segments))]
+    )
+    assert f"takes the visit's {TAUGHT[0]!r} for {TAUGHT[1]!r}, and the reverse" in caplog.text
+
+
+def test_a_left_and_a_right_exercise_are_known_by_their_movements(study):
+    def pairs(*entries):
+        return [each.mirror_pair for each in personal_model(study, entries).frontend.placement_classifiers]
+
+    one = visit_of(NEW[:1])
+    mirrored = one.recording.read_samples() * np.float32([1, -1, 1, -1, 1, -1])
+    other = entry_of(mirrored, "other", one.subject, [replace(each, label="twin") for each in one.segments])
+    assert (pairs(one, other), pairs(visit_of(NEW))) == ([(NEW[0], "twin")], [()])
+
+
+def test_a_visit_of_some_exercises_leaves_the_normalisation_to_later_recordings(study):
+    settings = replace(study.settings, normalize="subject", adapt=1)
+    frontend = replace(study.frontend, settings=settings, normalizer=replace(study.frontend.normalizer, mode="subject"))
+    by_subject = replace(study, settings=settings, frontend=frontend)
+    of_one, of_all = (personal_model(by_subject, [visit_of(labels)]) for labels in (TAUGHT[:1], TAUGHT))
+    assert [(each.settings.normalize, each.settings.adapt) for each in (of_one, of_all)] == [
+        ("subject", 1),
+        ("train", 0),
+    ]
+    before, after = (decoded(model, later_of(TAUGHT))[0] for model in (by_subject, of_one))
+    assert [(each.label, each.onset_s) for each in after] == [(each.label, each.onset_s) for each in before] != []
+
+
+def test_a_model_that_normalises_by_subject_warns_of_a_file_with_one_exercise(study, caplog):
+    by_subject = replace(study, settings=replace(study.settings, normalize="subject"))
+    decoded(by_subject, later_of(TAUGHT))
+    decoded(study, later_of(TAUGHT[:1]))
+    assert "show few" not in caplog.text
+    decoded(by_subject, later_of(TAUGHT[:1]))
+    assert "later: its subject's recordings show few of the model's exercises" in caplog.text
+
+
+@pytest.mark.parametrize("is_even", [True, False])
+def test_a_sensor_that_flickers_by_one_step_teaches_nothing(study, is_even):
+    waves = np.sin(np.arange(30 * RATE_HZ) / 8) if is_even else np.random.default_rng(0).normal(size=30 * RATE_HZ)
+    samples = [0.8, 0.3, 0.5, 0, 0, 0] + np.outer(waves > 0, [1 / 256, 0, 0, 0, 0, 0])
+    with pytest.raises(ActdecError, match="hardly any movement"):
+        personal_model(study, [entry_of(samples, segments=[Segment(5.0, 20.0, "own", 10)])])
+
+
+def test_a_set_survives_a_jolt(study):
+    later = later_of(TAUGHT)
+    samples = later.recording.read_samples()
+    for each in later.segments:
+        samples[round((each.onset_s + each.duration_s / 2) * RATE_HZ) :][:4] += [3, -3, 3, 3, -3, 3]
+    found = tally(later.segments, decoded(study, entry_of(samples))[0], 1e9)
+    assert min(found.event_f1, found.counts.share_within(1)) > 0.85
+
+
+def test_a_new_exercise_that_only_leaves_out_gets_a_warning(study, caplog):
+    personal_model(study.searching({"only": TAUGHT[:2]}), [visit_of(NEW[:1])])
+    assert f"{NEW[0]!r} will not be found" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("segment", "message"),
     [

@@ -15,7 +15,8 @@ from actdec.decoder.training.hmm.garbage import garbage_state, has_postures
 from actdec.decoder.training.network.descent import Batch
 
 _BATCH_STEPS, _FEWEST_STEPS = 2048, 64  # of all its sequences together, and of each
-_DROPOUT_SHARE = 0.1  # of the sequences, so that a set survives lost samples
+_DROPOUT_SHARE = 0.1  # of the sequences, so that a set survives lost samples; and as many get a jolt
+_JOLT_FRAMES, _JOLT_DEVIATIONS = 4, 3.0
 _FIDGETING_SHARE = 0.5  # of the sequences. People keep far stiller in a laboratory than at home
 _SHORT_SHARE, _PAUSED_SHARE = 0.2, 0.15  # of the sequences. Patients stop early, and rest within a set
 _PAUSE_S, _LOG_RANGE_AT_REST = (1.5, 8.0), -3.0
@@ -64,6 +65,7 @@ class Sequences:
         self._make_some_garbage(frames, targets, positions != SILENT)
         self.state_counts += np.bincount(targets[targets != UNALIGNED], minlength=len(self.state_counts))
         frames = self._augmenter.augmented(frames)
+        self._jolt_some(frames)
         self._drop_some_out(frames, targets)
         return frames, targets, positions != SILENT
 
@@ -121,6 +123,13 @@ class Sequences:
             sources, _ = self._play(SOURCES, self._sampler.random_subject())
             frames[:count] = made_up(self._data, sources, count, has_postures(self._hmms), self._random)
             targets[:count] = np.where(is_present[:count], garbage_state(self._hmms), UNALIGNED)
+
+    def _jolt_some(self, frames: np.ndarray) -> None:
+        random = self._random
+        for index in np.flatnonzero(random.random(len(frames)) < _DROPOUT_SHARE * self._settings.augment):
+            jolted = frames[index, random.integers(frames.shape[1]) :][: random.integers(1, _JOLT_FRAMES + 1)]
+            jolted[:] = self._augmenter.with_range(jolted, jolted, np.array(random.uniform(0, _JOLT_DEVIATIONS)))
+            jolted += random.normal(0, random.uniform(0, _JOLT_DEVIATIONS), jolted.shape)
 
     def _drop_some_out(self, frames: np.ndarray, targets: np.ndarray) -> None:
         """In a few sequences, some frames become zeros, as in a dropout."""

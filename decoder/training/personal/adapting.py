@@ -27,12 +27,14 @@ from actdec.decoder.training.held_out import HeldOut
 from actdec.decoder.training.hmm.garbage import has_postures
 from actdec.decoder.training.personal import checks
 from actdec.decoder.training.personal.new_exercises import shaped, with_states_for
-from actdec.decoder.training.personal.transform import with_own_frames
+from actdec.decoder.training.personal.sides import mirror_pair
+from actdec.decoder.training.personal.transform import normalizing_by, with_own_frames
 from actdec.decoder.training.personal.visit import read_visit, visit_entries
+from actdec.decoder.training.placement.handedness import pair_by_name
 from actdec.decoder.training.placement.placing import minding_sides, personal_classifiers
 
 _MOST_CENTRES = 8  # of an exercise, from one visit
-_LEAST_COSINE, _LEAST_LEAD = 0.4, 2.0  # one visit cannot choose these
+_LEAST_COSINE, _LEAST_LEAD = 0.5, 2.0  # one visit cannot choose these
 
 
 def personal_model(model: Model, entries: Sequence[Entry], *, only_shown: bool = False, jobs: int = 1) -> Model:
@@ -41,14 +43,20 @@ def personal_model(model: Model, entries: Sequence[Entry], *, only_shown: bool =
     entries = visit_entries(model, entries)
     shown = {label for entry in entries for label in entry.labels}
     checks.check_can_learn(model, shown, only_shown)
-    model = replace(model, frontend=minding_sides(model.frontend, {*shown, *model.index_of}))
+    model = replace(model, frontend=minding_sides(model.frontend, pair_by_name({*shown, *model.index_of})))
     with single_threaded_blas(), progress.task("Adapting", 4) as advance:
         excerpts, placements = read_visit(model, entries)
         advance(1)
-        personal = with_own_frames(model, excerpts)
+        corrected = with_own_frames(model, excerpts)
+        personal = corrected or normalizing_by(model, model.frontend.normalizer.prior)
         advance(1)
         if personal.vectors:
             personal = _with_exercises(personal, entries, excerpts, placements, jobs)
+    if not corrected:  # later recordings are normalised and adapted to as the study's model would
+        settings = replace(personal.settings, normalize=model.settings.normalize, adapt=model.settings.adapt)
+        frontend = replace(personal.frontend, settings=settings, normalizer=model.frontend.normalizer)
+        personal = replace(personal, settings=settings, frontend=frontend)
+    checks.warn_of_unsought(personal, shown)
     withheld = (*model.labels, *model.withheld) if only_shown else model.withheld
     return replace(personal, withheld=tuple(label for label in withheld if label not in shown))
 
@@ -59,11 +67,12 @@ def _with_exercises(
     excerpts = checks.telling_examples(model, entries, excerpts)
     if all(event.label == BACKGROUND for excerpt in excerpts for event in excerpt.events):
         return model
+    model = replace(model, frontend=minding_sides(model.frontend, mirror_pair(model, excerpts)))
     model, data, excerpts = shaped(model, excerpts)
     shown = {examples.label for examples in data.activities} - {BACKGROUND}
     as_known = HeldOut.of(model, excerpts)
     found = as_known.kept_events()
-    checks.warn_of_known_twins(model, checks.overlapping_labels(as_known.excerpts, found), shown)
+    checks.warn_of_other_names(model, checks.overlapping_labels(as_known.excerpts, found), shown)
     learned = shown - {event.label for event, is_hit in as_known.verdicts(found) if is_hit}
     tasks: list[Callable[[], Any]] = [
         lambda: with_states_for(model, data, learned),

@@ -18,7 +18,7 @@ from actdec.frontend.features.rhythm import LEAST_RHYTHM, find_rhythm
 
 log = logging.getLogger(__name__)
 
-_STILL_RANGE = 0.3  # of the liveliest channel within a label, in its deviations in training
+_STILL_RANGE, _FLICKER_RANGE = 0.3, 0.06  # of the liveliest channel within a label, in its deviations in training
 _FEWEST_REPETITIONS = 2
 _SAME_COSINE = 0.87  # two sets of one exercise, on different days, are often no more alike
 
@@ -63,14 +63,28 @@ def telling_examples(model: Model, entries: Sequence[Entry], excerpts: list[Exce
     ]
 
 
-def warn_of_known_twins(model: Model, overlaps: set[tuple[str, str]], shown: Collection[str]) -> None:
-    """Of a new exercise that the study's model takes for one of its own, which was not shown beside it."""
+def warn_of_other_names(model: Model, overlaps: set[tuple[str, str]], shown: Collection[str]) -> None:
+    """Of two exercises that the study's model takes for each other, and a new one that it takes for one not shown."""
     for true, found in sorted(overlaps):
+        if true < found and (found, true) in overlaps:
+            log.warning(
+                "the model takes the visit's %r for %r, and the reverse. If the labels are swapped, mend them and adapt "
+                "again, or every later set of the two will get the other's name.",
+                *(true, found),
+            )
         if true not in model.index_of and found not in shown:
             log.warning(
                 "%r looks like the model's %r, and may be confused with it. If it is the same, give it that name.",
                 *(true, found),
             )
+
+
+def warn_of_unsought(model: Model, shown: Collection[str]) -> None:
+    if hidden := sorted(set(shown) - {BACKGROUND}.union(*model.orders().steps)):
+        log.warning(
+            "%r will not be found, since the model's --grammar or --only leaves it out. Give others when decoding.",
+            hidden[0],
+        )
 
 
 def check_result(model: Model, origin: str, excerpts: list[Excerpt], new: Collection[str]) -> None:
@@ -137,9 +151,9 @@ def _faults(model: Model, label: str, events: list[Event], frames: list[np.ndarr
 
 
 def _is_still(frames: np.ndarray) -> bool:
-    """A slight movement counts if it has a rhythm, as at the wrist in a push-up."""
+    """A slight movement counts if it has a rhythm, as at the wrist in a push-up. A flicker never does."""
     widest = np.ptp(np.percentile(frames, [10, 90], axis=0), axis=0).max()
-    return bool(widest < _STILL_RANGE and find_rhythm(frames).strength < LEAST_RHYTHM)
+    return bool(widest < (_STILL_RANGE if find_rhythm(frames).strength < LEAST_RHYTHM else _FLICKER_RANGE))
 
 
 def _cycle_count(levels: np.ndarray) -> int:

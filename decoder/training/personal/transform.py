@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from actdec.decoder.adaptation.subjects import has_own_moments
 from actdec.decoder.adaptation.swaps import best_swap
 from actdec.decoder.adaptation.unlabelled import adapted, no_sums, path_sums
 from actdec.decoder.corpus.records import BACKGROUND
@@ -19,20 +20,25 @@ from actdec.frontend.features.moments import Moments
 _PASSES = 3  # each realigns the frames with the transform of the last
 
 
-def with_own_frames(model: Model, excerpts: list[Excerpt]) -> Model:
-    """The person's normalisation and transform become the model's own, so they also hold live."""
-    moments = model.frontend.normalizer.measure(excerpt.piece for excerpt in excerpts)
-    plain = _normalizing_by(model, moments)
+def with_own_frames(model: Model, excerpts: list[Excerpt]) -> Model | None:
+    """The person's normalisation and transform become the model's own, so they also hold live.
+
+    They change the exercises that were not shown too. So a model of sets gets None, unless the visit needs them.
+    """
     known = [replace(each, events=tuple(e for e in each.events if e.label in model.index_of)) for each in excerpts]
-    if not any(event.label != BACKGROUND for each in known for event in each.events):
-        return plain
-    corrected = _normalizing_by(model, _adapted_to(model, known, moments))
-    # A transform changes the exercises that were not shown too, so it needs a reason where sets' vectors will do.
-    is_wanted = not model.vectors or model.settings.adapt or not are_mostly_sets(model.hmms)
-    return corrected if is_wanted or len(own_hits(corrected, known)) > len(own_hits(plain, known)) + 1 else plain
+    labels = {event.label for each in known for event in each.events} - {BACKGROUND}
+    is_wanted = not model.vectors or not are_mostly_sets(model.hmms)
+    is_wanted |= labels >= set(model.labels) and has_own_moments(model)
+    normalizer = model.frontend.normalizer
+    moments = normalizer.measure(excerpt.piece for excerpt in excerpts) if is_wanted else normalizer.prior
+    plain = normalizing_by(model, moments)
+    if not labels:
+        return plain if is_wanted else None
+    corrected = normalizing_by(model, _adapted_to(model, known, moments))
+    return corrected if is_wanted or len(own_hits(corrected, known)) > len(own_hits(plain, known)) + 1 else None
 
 
-def _normalizing_by(model: Model, moments: Moments) -> Model:
+def normalizing_by(model: Model, moments: Moments) -> Model:
     settings = replace(model.settings, normalize="train", adapt=0)
     normalizer = replace(model.frontend.normalizer, mode="train", prior=moments)
     return replace(model, settings=settings, frontend=replace(model.frontend, settings=settings, normalizer=normalizer))

@@ -1,7 +1,7 @@
 """Training's step for placement: all excerpts turned one way, and a classifier for each sensor."""
 
 import logging
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -54,9 +54,8 @@ def fit_classifiers(
     return tuple(filter(None, ordered_map(fit, searched, jobs)))
 
 
-def minding_sides(frontend: Frontend, labels: Collection[str]) -> Frontend:
-    """With mirrors barred if two of the labels differ only in a side."""
-    pair = pair_by_name(labels)
+def minding_sides(frontend: Frontend, pair: tuple[str, ...]) -> Frontend:
+    """With mirrors barred if there is a pair of labels that differ only in their side."""
     classifiers = (replace(each, mirror_pair=each.mirror_pair or pair) for each in frontend.placement_classifiers)
     return replace(frontend, placement_classifiers=tuple(classifiers))
 

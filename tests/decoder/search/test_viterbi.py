@@ -12,6 +12,7 @@ from actdec.decoder.model.settings import TOPOLOGIES
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.graph import choice_graph, loop_graph, sequence_graph
+from actdec.decoder.search.repetitions import find_repetitions
 from actdec.decoder.search.viterbi import Path, Viterbi, best_path
 
 
@@ -78,7 +79,8 @@ def test_two_repetitions_back_to_back_stay_two():
 def test_turns_of_a_cyclic_activity_are_one_event_with_a_count():
     graph = loop_graph((ActivityHmm.flat("a", "cyclic", 3), ActivityHmm.flat("background", "ergodic", 1)), 0.0)
     events = events_in(graph, sharp_scores([3, *[1, 1, 2, 0] * 5, 3], 4))
-    assert events == [Event("a", 1, 21, 5)]
+    assert [(event.label, event.start, event.stop) for event in events] == [("a", 1, 21)]
+    assert len(find_repetitions(graph.hmms[0], *events[0].course[:2])) == 5
 
 
 def test_a_sequence_keeps_its_order_against_the_scores():

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import minimize
 
 from actdec.base.stages import pull
-from actdec.decoder.adaptation.unlabelled import exercise_sums
+from actdec.decoder.adaptation.unlabelled import exercise_sums, self_adapted
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.sets import sets_of
 from actdec.decoder.experiments.crossval import Fold, without_activities
@@ -149,6 +149,21 @@ def test_one_exercise_alone_is_not_adapted_to(model, unseen, samples_of, with_sa
     lone = with_samples(unseen, samples_of(unseen)[int(100 * first.onset_s) - 50 : int(100 * first.end_s) + 50])
     assert decode(model, lone, adapt=2) == decode(model, lone, adapt=0) != []
     assert decode(model, unseen, adapt=2) != decode(model, unseen, adapt=0)
+
+
+def test_only_a_person_who_is_unlike_the_training_is_moved(model):
+    random, prior = np.random.default_rng(0), model.frontend.normalizer.prior
+    means, within = model.anchors.means, model.anchors.within + 0.02 * np.eye(len(model.anchors.within))
+    states = random.choice(len(means), 20_000, p=model.anchors.shares)
+    frames = means[states] + random.multivariate_normal(
+        np.zeros(len(within)), within - 0.02 * np.eye(len(within)), 20_000
+    )
+    like, unlike = (ClassSums.of(frames + offset, states, len(means)) for offset in (0.0, 0.5))
+    assert self_adapted(model, prior, like) is prior
+    transform = self_adapted(model, prior, unlike).transform
+    moved = np.c_[frames + 0.5, np.ones(len(frames))] @ transform - (frames + 0.5)
+    distances = np.einsum("ti,ij,tj->t", moved, np.linalg.inv(within), moved)
+    assert model.anchors.shift(unlike, transform) == pytest.approx(distances.mean() / len(within))
 
 
 def test_rejected_candidates_take_no_part_in_adaptation(model, unseen):

@@ -63,18 +63,22 @@ def test_least_durations_go_only_if_they_do_harm_and_were_not_given(model, peopl
     assert chosen(too_long, people, adapt=0, min_duration_s="exercise1=5").min_duration_s.of("exercise1") == 5
 
 
-@pytest.mark.parametrize(("helped", "adapts"), [(1, False), (6, True)])
-def test_adaptation_must_help_more_than_one_person(model, people, monkeypatch, helped, adapts):
-    """Until they are adapted, the first people lose half of their events."""
+@pytest.mark.parametrize(
+    ("topology", "effect", "adapts"),
+    [("cyclic", "helps", True), ("cyclic", "", False), ("left-right", "", True), ("left-right", "harms", False)],
+)
+def test_adaptation_is_on_if_it_helps_anybody_and_off_if_it_harms(model, people, monkeypatch, topology, effect, adapts):
+    """The first person loses half of their events, either until they are adapted or once they are."""
 
     def events_as(half, whole):
-        unhelped = {entry.subject for entry in people[:helped]} if not whole.settings.adapt else set()
+        unhelped = {people[0].subject} if effect == ("harms" if whole.settings.adapt else "helps") else set()
         return [list(each.events[:: 1 + (each.subject in unhelped)]) for each in half.excerpts]
 
     monkeypatch.setattr(HeldOut, "events_as", events_as)
     monkeypatch.setattr(HeldOut, "adapted", lambda half, *_: half)
-    model = replace(model, settings=replace(model.settings, confidence="none"))
-    assert chosen(model, people).adapt == adapts
+    hmms = tuple(replace(hmm, topology=topology) if hmm.is_taught else hmm for hmm in model.hmms)
+    model = replace(model, hmms=hmms, settings=replace(model.settings, confidence="none"))
+    assert bool(chosen(model, people).adapt) == adapts
 
 
 def test_nothing_is_rejected_where_the_labels_name_everything(model, people):

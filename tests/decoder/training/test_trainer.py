@@ -8,6 +8,7 @@ from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.file import model_bytes
 from actdec.decoder.model.mixtures import Mixtures
+from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.scoring.measures import tally
 from actdec.decoder.tasks.alignment import align_entries
 from actdec.decoder.tasks.classification import classify_entries
@@ -141,3 +142,23 @@ def test_an_em_step_matches_scikit_learn():
     np.testing.assert_allclose(ours.weights, theirs.weights_, atol=1e-4)
     np.testing.assert_allclose(ours.means, theirs.means_, atol=1e-3)
     np.testing.assert_allclose(ours.variances, theirs.covariances_, atol=3e-3)
+
+
+def test_training_with_no_rest_gets_a_warning(corpus, train, caplog):
+    def without_rest(entry):
+        ends_s = [*(each.onset_s for each in entry.segments[1:]), 150.0]
+        longer = (replace(s, duration_s=end_s - s.onset_s) for s, end_s in zip(entry.segments, ends_s, strict=True))
+        return replace(entry, segments=tuple(longer))
+
+    quick = {"emissions": "gmm", "second_pass": "off", "score_scale": 0.5, "entry_penalty": 10, "confidence": "none"}
+    train(corpus[:2], **quick)
+    assert "without exercise" not in caplog.text
+    train([without_rest(entry) for entry in corpus[:2]], **quick, topology="left-right")
+    assert "hardly any time without exercise" in caplog.text
+
+
+@pytest.mark.parametrize("set_count", [1, 2, 30])
+def test_a_sets_expected_length_is_that_of_its_examples(set_count):
+    states = np.tile(np.arange(800) // 5 % 8, set_count)
+    hmm = ActivityHmm.flat("a", "cyclic", 8).reestimated(states, 800 * np.arange(set_count + 1))
+    assert hmm.expected_frames() == pytest.approx(800, rel=0.1)
