@@ -12,6 +12,7 @@ from actdec.decoder.model.armband import best_turn
 from actdec.decoder.model.lda import ClassSums
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.chunks import Chunk, Search, searching_stage
+from actdec.decoder.search.decision import UNSURE
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.graph import Graph
 from actdec.decoder.search.segments import EventSearch
@@ -52,8 +53,8 @@ class _EventSums:
 
 
 def event_sums(model: Model, events: Iterable[Event]) -> ClassSums:
-    """Only of those that are kept, or a day's false sets would pull it their way."""
-    moving = (event.moving() for event in events if not event.reason)
+    """Only of those that are kept, or a day's false sets would pull it their way. --min-confidence has no say."""
+    moving = (event.moving() for event in events if event.reason in (None, UNSURE))
     if not (heard := [(scores.frames, states) for scores, states in moving if scores.is_heard.all()]):
         return no_sums(model)
     frames, states = map(np.concatenate, zip(*heard, strict=True))

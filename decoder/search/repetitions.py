@@ -8,6 +8,7 @@ import numpy as np
 
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.model.topology import ActivityHmm
+from actdec.decoder.search.decision import NO_EXERCISE
 from actdec.decoder.search.events import PAUSED, Event, Spans
 from actdec.frontend.features.rhythm import LEAST_RHYTHM, find_rhythm
 
@@ -22,7 +23,7 @@ def counted(model: Model, event: Event) -> Event:
         return event
     index, (states, is_heard, _), scores = model.index_of[event.label], event.course, event.scores
     spans = find_repetitions(hmm := model.hmms[index], states, is_heard)
-    if spans and scores and len(scores) == len(states) and not event.reason:
+    if spans and scores and len(scores) == len(states) and event.reason != NO_EXERCISE:  # as most of a day's are
         spans = checked_by_rhythm(spans, hmm, model.first_states[index], scores, states, len(model.frontend.channels))
     return replace(event, repetitions=len(spans) or 1, spans=spans)
 

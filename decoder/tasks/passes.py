@@ -107,7 +107,7 @@ class Passes:
         warn_of_broken_order(model, reading.recording, segments)
         for incident in reading.log.incidents:
             self._log(incident)
-        other = reading.other.unclaimed(segments) if reading.other else []
+        other, rejected = reading.other.parted(segments, rejected) if reading.other else ([], rejected)
         return RecordingResult(segments, rejected, self._log.incidents, self._votes, reading.duration_s, other)
 
     def _turned(self) -> Iterator[InContext]:

@@ -44,7 +44,8 @@ _MOST_PASSES, _ADAPTATION_DOUBT = 3, 0.015  # of adaptation; and in F1, what so 
 
 # The price, in F1. Sets are sought in whole days of life, and their rhythm tells them from it well.
 _PRICE, _PRICE_FOR_SETS = 0.002, 0.015
-_MOST_PENALTY_OF_SETS_S = 15.0  # it is at most what a lead of 1 earns in this time, or short sets would be lost
+# The penalty is what a lead of 1 earns in some time. With less, sets fall apart; with more, short ones are lost.
+PENALTY_OF_SETS_S = (4.0, 15.0)
 _UNLIKE_SHARE, _MOST_COSINE = 0.01, 0.5  # of the held-out hits, which may be taken for untaught; and the most to ask
 _CHANCE_SETS = 3  # so few show nothing
 _WHOLE_LIFE = 0.8  # labels that cover this share of the time, with postures among them, have a name for everything
@@ -165,17 +166,18 @@ def _best_pair(trial: _Trial, given: Settings) -> tuple[float, float]:
     """The score scale and the entry penalty, with no threshold on the lead."""
     from scipy.ndimage import gaussian_filter
 
-    first_pass, hop_s = _with(trial.model, second_pass="off"), trial.model.frontend.framing.hop_s
+    keeping_all, hop_s = _with(trial.model, second_pass="off"), trial.model.frontend.framing.hop_s
     scales, penalties = _grid(given, hop_s)
     merits = [
-        [trial.again(_with(first_pass, score_scale=scale, entry_penalty=penalty)).merit for penalty in penalties]
+        [trial.again(_with(keeping_all, score_scale=scale, entry_penalty=penalty)).merit for penalty in penalties]
         for scale in scales
     ]
     # The middle of a plateau carries over to new subjects better than a lone peak; on a flat grid, the centre.
     merit = gaussian_filter(np.array(merits), 0.6)
     merit -= 5e-5 * np.abs(np.indices(merit.shape) - (np.array(merit.shape)[:, None, None] - 1) / 2).sum(axis=0)
-    if given.second_pass == "on" and are_mostly_sets(first_pass.hmms):  # the threshold rejects what a low one lets in
-        merit -= np.array(penalties) > _MOST_PENALTY_OF_SETS_S * np.c_[scales] / hop_s
+    if given.second_pass == "on" and are_mostly_sets(keeping_all.hmms):
+        times_s = np.array(penalties) * hop_s / np.c_[scales]
+        merit -= times_s != times_s.clip(*PENALTY_OF_SETS_S)
     row, column = np.unravel_index(merit.argmax(), merit.shape)
     return scales[row], penalties[column]
 

@@ -312,7 +312,7 @@ def test_a_model_that_normalises_by_subject_warns_of_a_file_with_one_exercise(st
 @pytest.mark.parametrize("is_even", [True, False])
 def test_a_sensor_that_flickers_by_one_step_teaches_nothing(study, is_even):
     waves = np.sin(np.arange(30 * RATE_HZ) / 8) if is_even else np.random.default_rng(0).normal(size=30 * RATE_HZ)
-    samples = [0.8, 0.3, 0.5, 0, 0, 0] + np.outer(waves > 0, [1 / 256, 0, 0, 0, 0, 0])
+    samples = np.outer(waves > 0, [1 / 256, 0, 0, 0, 0, 0]) + np.array([0.8, 0.3, 0.5, 0, 0, 0])
     with pytest.raises(ActdecError, match="hardly any movement"):
         personal_model(study, [entry_of(samples, segments=[Segment(5.0, 20.0, "own", 10)])])
 

@@ -20,11 +20,13 @@ from actdec.base import progress
 from actdec.base.parallel import ordered_map, single_threaded_blas
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.model import Model
+from actdec.decoder.model.topology import are_mostly_sets
 from actdec.decoder.model.vectors import VectorSpace, of_length_one
 from actdec.decoder.training.data.examples import TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt
 from actdec.decoder.training.held_out import HeldOut
 from actdec.decoder.training.hmm.garbage import has_postures
+from actdec.decoder.training.operating_point import PENALTY_OF_SETS_S
 from actdec.decoder.training.personal import checks
 from actdec.decoder.training.personal.new_exercises import shaped, with_states_for
 from actdec.decoder.training.personal.sides import mirror_pair
@@ -86,11 +88,15 @@ def _with_exercises(
 
 
 def _able_to_reject(model: Model) -> Model:
-    """A small study may have chosen to reject little. Without postures, a day would then be full of shown sets."""
-    least = model.settings.min_odds
-    if least is None or has_postures(model.hmms):
+    """A small study may have chosen to resist little. Without postures, a day would then be full of shown sets."""
+    settings = model.settings
+    if settings.min_odds is None or has_postures(model.hmms):
         return model
-    return replace(model, settings=replace(model.settings, min_odds=max(least, _LEAST_LEAD)))
+    penalty = PENALTY_OF_SETS_S[0] * (settings.score_scale or 1.0) / model.frontend.framing.hop_s
+    penalty = max(settings.entry_penalty or 0.0, round(penalty) * are_mostly_sets(model.hmms))
+    return replace(
+        model, settings=replace(settings, min_odds=max(settings.min_odds, _LEAST_LEAD), entry_penalty=penalty)
+    )
 
 
 def _with_own_centres(model: Model, data: TrainingSet) -> Model:

@@ -68,8 +68,8 @@ def warn_of_other_names(model: Model, overlaps: set[tuple[str, str]], shown: Col
     for true, found in sorted(overlaps):
         if true < found and (found, true) in overlaps:
             log.warning(
-                "the model takes the visit's %r for %r, and the reverse. If the labels are swapped, mend them and adapt "
-                "again, or every later set of the two will get the other's name.",
+                "the model takes the visit's %r for %r, and the reverse. If the labels are swapped, mend them and "
+                "adapt again, or every later set of the two will get the other's name.",
                 *(true, found),
             )
         if true not in model.index_of and found not in shown:

@@ -62,16 +62,18 @@ def unlike_everything(model):
 def test_no_candidate_is_lost_and_each_has_its_reason(model, unseen, candidates, stricter, reason, tmp_path):
     model, before, after = model.searching({"adapt": 0}), {}, {}
     kept = decode_entries(model, [unseen], 1, before)[unseen.name]
-    assert len(kept) + sum(not each.group for each in before[unseen.name]) == len(candidates) > 10
+    assert len(kept) + sum(bool(each.reason) for each in before[unseen.name]) == len(candidates) > 10
     assert decode_entries(stricter(model), [unseen], 1, after)[unseen.name] == []
     write_results(tmp_path, {unseen.name: []}, after)
-    reasons = {round(each.onset_s, 2): each.reason for each in read_rejected(tmp_path)[unseen.name]}
-    assert len(reasons) == len(candidates)
-    assert {reasons[round(each.onset_s, 2)] for each in kept} == {reason}
+    rejected = {round(each.onset_s, 2): each.reason for each in read_rejected(tmp_path).get(unseen.name, ())}
+    other = {round(each.onset_s, 2): each.reason for each in after[unseen.name] if each.group == 0}
+    assert len(rejected) + len(other) == len(rejected | other) == len(candidates)
+    assert {(rejected | other)[round(each.onset_s, 2)] for each in kept} == {reason}
+    assert bool(other) == (reason in ("not shown", "unlike its name"))  # the finder has no accelerometer here
 
 
 def test_rejected_candidates_are_listed_and_can_be_kept(model, unseen):
-    rejected = {}
+    model, rejected = model.searching({"adapt": 0}), {}
     assert decode_entries(model.searching({"min_odds": 900.0}), [unseen], rejected=rejected)[unseen.name] == []
     kept = decode_entries(model.searching({"min_odds": 900.0, "second_pass": "off"}), [unseen])[unseen.name]
     assert (

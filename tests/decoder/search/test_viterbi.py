@@ -67,7 +67,9 @@ def sharp_scores(states, width):
 def events_in(graph, scores):
     heard = Scores(scores, scores, np.zeros((len(scores), 1)), np.ones(len(scores), bool))
     events = events_of(graph, best_path(graph, scores), heard)
-    return [Event(event.label, event.start, event.stop, event.repetitions) for event in events]
+    hmm_of = {hmm.label: hmm for hmm in graph.hmms}
+    counts = (len(find_repetitions(hmm_of[e.label], *e.course[:2])) if e.course else e.repetitions for e in events)
+    return [Event(event.label, event.start, event.stop, count) for event, count in zip(events, counts, strict=True)]
 
 
 def test_two_repetitions_back_to_back_stay_two():
@@ -79,8 +81,7 @@ def test_two_repetitions_back_to_back_stay_two():
 def test_turns_of_a_cyclic_activity_are_one_event_with_a_count():
     graph = loop_graph((ActivityHmm.flat("a", "cyclic", 3), ActivityHmm.flat("background", "ergodic", 1)), 0.0)
     events = events_in(graph, sharp_scores([3, *[1, 1, 2, 0] * 5, 3], 4))
-    assert [(event.label, event.start, event.stop) for event in events] == [("a", 1, 21)]
-    assert len(find_repetitions(graph.hmms[0], *events[0].course[:2])) == 5
+    assert events == [Event("a", 1, 21, 5)]
 
 
 def test_a_sequence_keeps_its_order_against_the_scores():

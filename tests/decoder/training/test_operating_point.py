@@ -100,6 +100,6 @@ def test_tuning_decides_as_decoding_does(model, unseen):
     (events,) = HeldOut.of(model, gather_excerpts(model.frontend, unseen, 0)).events_as(strict)
     rejected = {}
     segments = decode_entries(strict, [unseen], 1, rejected)[unseen.name]
-    segments = sorted(segments + [each for each in rejected[unseen.name] if not each.group], key=lambda s: s.onset_s)
+    segments = sorted(segments + [each for each in rejected[unseen.name] if each.reason], key=lambda s: s.onset_s)
     assert [(each.label, each.reason) for each in events] == [(each.label, each.reason) for each in segments]
     assert {each.reason for each in events} >= {None, "too long"}
