@@ -37,7 +37,7 @@ def bench_search(workload: Workload) -> list[list[str]]:
         our_s, our_path = fastest(lambda: _decode(workload), _REPEATS + 1)  # the first compiles
         results = {
             "actdec, the paper's model": (our_s, our_path),
-            "actdec, the default model: network and both passes": fastest(
+            "actdec, the default model: network, search and decision": fastest(
                 lambda: _decode_default(workload), _REPEATS + 1
             ),
         }

@@ -4,6 +4,6 @@ Such a model is a `ReleasedModel`. Where it goes another way than today's, the l
 a module here registers the former way. They are imported here, so that a worker which gets such a model has them too.
 """
 
-from actdec.decoder.legacy import adaptation, counts, file, graph, search
+from actdec.decoder.legacy import adaptation, counts, file, graph, renewal, search
 
-__all__ = ["adaptation", "counts", "file", "graph", "search"]
+__all__ = ["adaptation", "counts", "file", "graph", "renewal", "search"]

@@ -1,7 +1,7 @@
 """A model of formats 1 to 3."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,15 +11,13 @@ from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.legacy.format1_scores import perceptron_scores
 from actdec.decoder.legacy.rescorer import Rescorer
 from actdec.decoder.legacy.vectors import ReleasedVectors
-from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.model import Model
-from actdec.decoder.model.topology import ActivityHmm, share_of_sets
-from actdec.decoder.model.vectors import VectorSpace, of_length_one
+from actdec.decoder.model.topology import ActivityHmm
+from actdec.decoder.model.vectors import of_length_one
 
 UNTAUGHT = "<unk>"  # the label of the HMM for any set that was not taught
 DOUBT_OF_SETS = 4.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
 _NEVER = -1000.0  # a score that no path takes
-_LEAST_COSINE = 0.3  # in a renewed model, whose study is no longer there to choose one
 
 
 @dataclass(frozen=True)
@@ -61,39 +59,6 @@ class ReleasedModel(Model):
     def vectors_of(self, candidates: Sequence[np.ndarray]) -> np.ndarray:
         assert self.space
         return of_length_one(self.space.whitening.apply(self.pooled(candidates)))
-
-    def renewed(self) -> Model:
-        """It keeps its network and its centres, and loses its rescorer and its untaught class."""
-        if not self.space or not self.network:
-            return self
-        space, network, anchors, calibration = self.space, self.network, self.anchors, self.calibration
-        is_kept = np.array([hmm.label != UNTAUGHT for hmm in self.hmms])
-        is_kept_state = is_kept.repeat([hmm.state_count for hmm in self.hmms])
-        outputs = np.tile(is_kept_state, network.stride)
-        has_centre = np.array([hmm.topology != "ergodic" for hmm in self.hmms])[space.activities]
-        activities = (is_kept.cumsum() - 1)[space.activities[has_centre]]
-        # Its threshold was on the sum of two leads, less the doubt of a set.
-        least_lead = ((self.settings.min_odds or 0.0) + DOUBT_OF_SETS * share_of_sets(self.hmms)) / 2
-        return replace(
-            Model(*(getattr(self, each.name) for each in fields(Model))),
-            settings=replace(self.settings, min_odds=least_lead),
-            hmms=tuple(
-                ActivityHmm(hmm.label, hmm.topology, hmm.entry, hmm.transitions)
-                for hmm in self.hmms
-                if hmm.label != UNTAUGHT
-            ),
-            mixtures=Mixtures.joined(
-                [self.mixtures.of_state(state) for state in np.flatnonzero(is_kept_state).tolist()]
-            ),
-            anchors=replace(anchors, shares=anchors.shares[is_kept_state], means=anchors.means[is_kept_state]),
-            successions=self.successions[np.ix_(is_kept, is_kept)],
-            network=replace(network, last=Affine(network.last.matrix[:, outputs], network.last.offset[outputs])),
-            calibration=calibration
-            and replace(calibration, usual=calibration.usual[is_kept], spread=calibration.spread[is_kept]),
-            vectors=VectorSpace(
-                space.whitening, space.centres[has_centre], activities, np.full(len(activities), _LEAST_COSINE)
-            ),
-        )
 
     def _emissions(self, frames: np.ndarray, own: slice) -> tuple[np.ndarray, np.ndarray]:
         states, likelihoods = super()._emissions(frames, own)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Any
 
 import numpy as np
@@ -101,10 +101,6 @@ class Model:
         least = self.settings.min_odds
         return f"A candidate was kept if its mean log odds against the background were at least {least:g}."
 
-    def renewed(self) -> "Model":
-        """As one of today's format, to learn more exercises, if it has the parts for that."""
-        return self
-
     @cached_property
     def first_states(self) -> np.ndarray:
         return first_states(self.hmms)
@@ -177,3 +173,9 @@ class Model:
 
     def _projected(self, features: np.ndarray) -> np.ndarray:
         return self.lda.apply(features) if self.lda else features[:, : self.mixtures.means.shape[1]]
+
+
+@singledispatch
+def renewed(model: Model) -> Model:
+    """As one of today's format, to learn more exercises, if it has the parts for that."""
+    return model

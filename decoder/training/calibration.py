@@ -10,8 +10,8 @@ from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.events import Event
 
 # With few errors to learn from, the weights stay near these, in which every cue counts.
-_FIRST_PASS_WEIGHTS = np.array([2.5, 2.0, 0.5, 0.7])
-_BOTH_PASSES_WEIGHTS = np.array([2.5, 0.7, 0.4, 0.3, 0.7, 0.7])
+_PATH_WEIGHTS = np.array([2.5, 2.0, 0.5, 0.7])
+_ALL_WEIGHTS = np.array([2.5, 0.7, 0.4, 0.3, 0.7, 0.7])
 _PRIOR_STRENGTH = 2.0  # keeps the weights finite when no held-out segment was wrong
 _LEAST_SPREAD = np.array([0.25, 1.0])
 _POOLED_SEGMENTS = 5  # an activity's spread leans on that of all, as if it had so many more segments
@@ -24,7 +24,7 @@ def fit_calibration(
     from scipy.optimize import minimize
     from scipy.special import expit
 
-    labels, prior = [hmm.label for hmm in hmms], _BOTH_PASSES_WEIGHTS if has_second_pass else _FIRST_PASS_WEIGHTS
+    labels, prior = [hmm.label for hmm in hmms], _ALL_WEIGHTS if has_second_pass else _PATH_WEIGHTS
     found = [(labels.index(event.label), event.evidence) for event, _ in judged if event.evidence]
     right = np.array([is_right for _, is_right in judged], bool)
     if not right.any():

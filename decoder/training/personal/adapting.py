@@ -19,7 +19,7 @@ import numpy as np
 from actdec.base import progress
 from actdec.base.parallel import ordered_map, single_threaded_blas
 from actdec.decoder.corpus.records import BACKGROUND, Entry
-from actdec.decoder.model.model import Model
+from actdec.decoder.model.model import Model, renewed
 from actdec.decoder.model.topology import are_mostly_sets
 from actdec.decoder.model.vectors import VectorSpace, of_length_one
 from actdec.decoder.training.data.examples import TrainingSet
@@ -41,7 +41,7 @@ _LEAST_COSINE, _LEAST_LEAD = 0.5, 2.0  # one visit cannot choose these
 
 def personal_model(model: Model, entries: Sequence[Entry], *, only_shown: bool = False, jobs: int = 1) -> Model:
     """With `only_shown`, the model's other exercises are not named."""
-    model = model.renewed()
+    model = renewed(model)
     entries = visit_entries(model, entries)
     shown = {label for entry in entries for label in entry.labels}
     checks.check_can_learn(model, shown, only_shown)

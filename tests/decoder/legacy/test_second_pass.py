@@ -16,6 +16,7 @@ from actdec.decoder.legacy.second_pass import SecondPass
 from actdec.decoder.legacy.segment_features import segment_features
 from actdec.decoder.legacy.verdicts import Verdict
 from actdec.decoder.model.file import load_model
+from actdec.decoder.model.model import Model, renewed
 from actdec.decoder.model.triads import NO_TRIADS
 from actdec.decoder.search.events import events_of
 from actdec.decoder.search.grammar import model_graph
@@ -133,7 +134,7 @@ def test_a_shown_set_with_no_rhythm_is_doubted(personal, monkeypatch):
 
 
 def test_a_renewed_model_has_the_same_scores_without_the_untaught_class(model):
-    renewed, frames = model.renewed(), np.float32(np.random.default_rng(0).normal(size=(90, 6)))
-    assert (type(renewed).__name__, renewed.labels) == ("Model", model.labels)
+    new, frames = renewed(model), np.float32(np.random.default_rng(0).normal(size=(90, 6)))
+    assert (type(new), new.labels) == (Model, model.labels)
     untaught = model.first_states[model.index_of[UNTAUGHT]]
-    np.testing.assert_array_equal(renewed.score(frames).states, np.delete(model.score(frames).states, untaught, axis=1))
+    np.testing.assert_array_equal(new.score(frames).states, np.delete(model.score(frames).states, untaught, axis=1))
