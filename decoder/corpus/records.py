@@ -58,7 +58,7 @@ class Segment:
     repetition_spans_s: tuple[tuple[float, float], ...] = ()
     group: int | None = None
     vector: tuple[float, ...] = field(default=(), repr=False)
-    reason: str | None = None
+    reason: str | None = field(default=None, compare=False)
 
     @property
     def end_s(self) -> float:

@@ -39,7 +39,8 @@ log = logging.getLogger(__name__)
 # What is tried. Scales are per second of a frame: shorter frames repeat more of what their neighbours say.
 _SCALES_PER_S = {"gmm": (1.33, 3.33, 8.33, 20.0), "hybrid": (10.0, 23.3)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
-_MOST_LEAD = {"gmm": 8.0, "hybrid": 3.25}  # that a candidate may need. Above it, slow and small exercise is lost
+_MOST_LEAD = {"gmm": 8.0, "hybrid": 3.4}  # that a set may need. Above it, slow and small ones are lost
+_SINGLE_LEAD_SHARE, _MARGIN_OF_ONE_HIT = 0.3, 4.0  # of that, for other activities; and what few hits take off it
 _MOST_PASSES, _ADAPTATION_DOUBT = 3, 0.015  # of adaptation; and in F1, what so few people may show by chance
 
 # The price, in F1. Sets are sought in whole days of life, and their rhythm tells them from it well.
@@ -184,7 +185,9 @@ def _best_pair(trial: _Trial, given: Settings) -> tuple[float, float]:
 
 def _with_least_lead(trial: _Trial) -> _Trial:
     """The strictest within the price. Where everything has a name, silence is worth nothing."""
-    leads = np.linspace(_MOST_LEAD[trial.model.settings.emissions], 0, 14).round(2).tolist()
+    share = np.interp(share_of_sets(trial.model.hmms), [0, 1], [_SINGLE_LEAD_SHARE, 1])
+    most = share * _MOST_LEAD[trial.model.settings.emissions] - _MARGIN_OF_ONE_HIT / np.sqrt(max(trial.total.hits, 1))
+    leads = np.linspace(max(most, 0), 0, 14).round(2).tolist()
     leads = [-1000.0] if _names_everything(trial.model, trial.halves) else leads
     trials = [trial.decided_as(_with(trial.model, min_odds=lead)) for lead in leads]
     best = max(each.merit for each in trials)

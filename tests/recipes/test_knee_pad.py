@@ -37,4 +37,4 @@ def test_the_forms_are_named_for_a_patient_who_is_injured_on_the_other_side(run,
     assert "chose no setting\n\nPatients 30." in results
     assert re.search(r"\| Exercise +\| +24 \| +100\.0% \| +100\.0% \|", results)
     assert re.search(r"beside the known correct ones +\| +18 \|", results)
-    assert re.search(r"\| With the gyroscope +\| +3 \| +1\.000 \|", results)
+    assert re.search(r"\| With the gyroscope +\| +3 \| +24 \| +1\.000 \|", results)

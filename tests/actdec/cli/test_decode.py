@@ -299,12 +299,16 @@ def test_rejected_candidates_have_their_own_table(run, days, model_file, decoded
     run("decode", model_file, "a.csv", "--out", "all", "--adapt", 0)  # as a live stream is not adapted
     rows = table("all/segments.tsv")
     threshold = np.median([float(row["confidence"]) for row in rows]) + 1e-4
-    candidates = sorted(rows + table("all/rejected.tsv"), key=lambda row: float(row["onset"]))
+
+    def candidates(rows):
+        return sorted(({**row, "reason": None} for row in rows), key=lambda row: float(row["onset"]))
+
     for _ in range(2):  # the second run resumes
         run("decode", model_file, "a.csv", "--out", "out", "--min-confidence", min(threshold, 1), "--adapt", 0)
         kept, rejected = table("out/segments.tsv"), table("out/rejected.tsv")
         assert len(kept) < len(rows)
-        assert sorted(kept + rejected, key=lambda row: float(row["onset"])) == candidates
+        assert candidates(kept + rejected) == candidates(rows + table("all/rejected.tsv"))
+        assert "low confidence" in {row["reason"] for row in rejected}
     assert decoded_names == ["a", "a"]
 
     command = [sys.executable, "-m", "actdec", "decode", model_file, "-", "--out", "live", "--min-confidence", "1"]
