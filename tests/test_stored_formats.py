@@ -18,6 +18,9 @@ INPUTS = {
     **{name: [FORMAT_1 / "data"] for name in ("format1/auto", "format1/paper", "format1/personal", "format2/auto")},
     "format3/auto": UPSIDE_DOWN_IN_OTHER_UNITS,
     "format3/personal": UPSIDE_DOWN_IN_OTHER_UNITS,
+    **dict.fromkeys(
+        ("format4/auto", "format4/personal"), (FIXTURES / "format4/later.npy", "--rate", "25", "--names", "ax,ay,az")
+    ),
 }
 
 # Made by ab012ee. The study taught exercise1 and cyclic1 to cyclic4, and the visit shows cyclic1, cyclic5 and cyclic6.

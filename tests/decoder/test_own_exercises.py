@@ -15,11 +15,15 @@ from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.file import load_model, model_bytes, save_model
 from actdec.decoder.scoring.measures import match_events, tally
 from actdec.decoder.search.stream import decode_recording
+from actdec.decoder.simulation.motion import RATE_HZ as SIMULATED_HZ
+from actdec.decoder.simulation.sensor import readings_g
+from actdec.decoder.simulation.workouts import CURL, RAISE, workout
 from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.from_logs import with_logs_placed_by
 from actdec.decoder.training.personal.adapting import personal_model
 from actdec.frontend.readers.arrays import array_recording
 from actdec.frontend.readers.signals import open_signal
+from actdec.frontend.signal.channels import conform
 
 RATE_HZ = 25
 CHANNELS = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
@@ -116,17 +120,19 @@ def test_an_untaught_set_gets_no_taught_name(study):
 
 
 def test_untaught_sets_are_counted_and_grouped(study):
-    """Two exercises are done in another direction. So small a study is less sure that those are exercise."""
-    entry = person(9, 4)
-    samples, redirected = entry.recording.read_samples(), [each for each in entry.segments if each.label in TAUGHT[:2]]
-    for each in redirected:
-        rows = slice(round(each.onset_s * RATE_HZ), round(each.end_s * RATE_HZ))
-        samples[rows] = samples[rows][:, [1, 2, 0, 4, 5, 3]]
-    entry = entry_of(samples, segments=entry.segments)
-    segments, other = decoded(study.searching({"placement": ("as-trained",), "min_odds": -4.0}), entry)
-    assert f1(entry, segments, TAUGHT[2:]) > 0.9
+    """After the study's exercises, a simulated limb does two others."""
+    later, motion = later_of(TAUGHT), workout([(CURL, 10), (RAISE, 8)] * 4, np.random.default_rng(0))
+    limb = array_recording(readings_g(motion, np.random.default_rng(0)), SIMULATED_HZ, CHANNELS[:3], "limb")
+    taught, limb = later.recording.read_samples(), conform(limb, CHANNELS[:3], RATE_HZ).read_samples()
+    untaught = [
+        Segment(len(taught) / RATE_HZ + spans_s[0, 0], np.ptp(spans_s), f"limb{number % 2}", len(spans_s))
+        for number, spans_s in enumerate(motion.sets)
+    ]
+    entry = entry_of(np.vstack([taught, np.pad(limb, ((0, 0), (0, 3)))]), segments=[*later.segments, *untaught])
+    segments, other = decoded(study.searching({"placement": ("as-trained",)}), entry)
+    assert f1(entry, segments, TAUGHT) > 0.9
     pairs = covering(entry, other)
-    assert len(pairs) >= 0.75 * len(redirected)
+    assert len(pairs) >= 0.75 * len(untaught)
     assert np.mean([abs(true.repetitions - row.repetitions) <= 1 for true, row in pairs]) >= 0.75
     assert len({(true.label, row.group) for true, row in pairs}) == len({row.group for _, row in pairs}) < len(pairs)
 

@@ -1,6 +1,7 @@
 """Each recipe from end to end, on a tiny made-up corpus in the layout of its real one."""
 
 import csv
+import itertools
 import json
 import re
 from dataclasses import replace
@@ -321,6 +322,22 @@ def test_one_visit_leaves_each_exercise_out_once_and_learns_it_from_the_first_se
     assert re.search(r"\| Untaught sets( \| \d){3} \| 8 \|", sections)
     for row in ("All shown", "The visit alone | 1"):
         assert float(re.search(rf"\| {re.escape(row)} \| ([\d.]+) ", sections)[1]) > 0.8
+
+
+def test_the_scoreboard_accounts_for_every_set_and_compares_with_another_run(run, recipes, home):
+    rng, directions = np.random.default_rng(0), {"SQUAT": (1, 0, 0), "CURL": (0, 1, 0), "ROW": (0.7, -0.7, 0)}
+    for subject, session in itertools.product(SUBJECTS, (2019, 2020)):
+        write_gym_session(home, subject, session, [(name, 9, each) for name, each in directions.items()], rng)
+    run(recipes / "gym/run.sh", "--corpus", "corpus", "--stop-stage", "1")
+    (home / "before.md").write_text("| Measure | Figure |\n| :-- | --: |\n| gym: event F1 | -1.000 |\n")
+    output = run(recipes / "scoreboard/run.sh", "--corpus", "work", "--against", "before.md", "--examples", "15000")
+
+    figures = json.loads((home / "work/scoreboard/gym.json").read_text())
+    assert sum(count for title, count in figures.items() if title.startswith("gym: true sets")) == 6
+    assert figures["gym: event F1"] > 0.6
+    change = re.search(r"\| gym: event F1 +\| -1\.000 \| +[\d.]+ \| +\+([\d.]+) \|", output)[1]
+    assert float(change) == pytest.approx(1 + figures["gym: event F1"], abs=1e-3)
+    assert "| visit of four: event F1 " in (home / "work/scoreboard/RESULTS.md").read_text()
 
 
 def test_ablation_tests_each_subject_once_and_takes_each_mechanism_out(run, recipes, home, data_dir):

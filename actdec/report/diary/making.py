@@ -159,7 +159,7 @@ def _note_unmeasured(days: Sequence[Day], notes: Notes, *, is_measured: bool) ->
     for label in sorted(+counts, key=natural_order):
         finding = (
             f"{label!r} is prescribed with a range or a hold, which is unknown for repetitions of "
-            f"{counted(counts[label], 'set')}. Each counts as the median of its set, or else as full, "
+            f"{counted(counts[label], 'set')}. They are taken as full, and as held for as long as they lasted, "
             f"so adherence may be too high. {remedy}"
         )
         logger.warning(finding)

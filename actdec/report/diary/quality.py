@@ -36,13 +36,16 @@ def quality_of(sets: Sequence[DoneSet]) -> Quality:
 
 
 def shares_done_well(sets: Sequence[DoneSet], asked: Asked) -> list[float]:
-    """Of the hold and of the range, if they are asked for. Only a set with no measure at all is taken on trust."""
+    """Of the hold and of the range, if they are asked for. What could not be measured gets the benefit of the doubt.
+
+    A guess from the other repetitions would rise when the poor ones are left out.
+    """
     shares = [sum(map(_held_s, sets)) / asked.repetition_hold_s] if asked.repetition_hold_s else []
     return [*shares, _share_of_range(sets, asked)] if asked.range_deg else shares
 
 
 def unmeasured_sets(sets: Sequence[DoneSet], asked: Asked | None) -> int | None:
-    """How many lack the measure of any repetition. None if neither a hold nor a range is asked for."""
+    """How many got that benefit. None if neither a hold nor a range is asked for."""
     wanted = {"hold_s": asked.repetition_hold_s, "range_deg": asked.range_deg} if asked else {}
     if not (measures := [measure for measure, value in wanted.items() if value]):
         return None
@@ -60,16 +63,10 @@ def _judged(done: DoneSet, measure: str) -> list[float | None]:
     return list(map(of, done.movements)) or [None] * len(done.repetitions)
 
 
-def _credited(done: DoneSet, measure: str) -> list[float | None]:
-    """An unknown one counts as the median of its set, or a repetition would gain by being too ragged to measure."""
-    values = _judged(done, measure)
-    return [_median(values) if each is None else each for each in values]
-
-
 def _held_s(done: DoneSet) -> float:
     if not done.movements:
         return done.duration_s
-    timed = zip(_credited(done, "hold_s"), done.repetitions, strict=True)
+    timed = zip(_judged(done, "hold_s"), done.repetitions, strict=True)
     return sum(end_s - onset_s if hold_s is None else hold_s for hold_s, (onset_s, end_s) in timed)
 
 
@@ -79,7 +76,7 @@ def _share_of_range(sets: Sequence[DoneSet], asked: Asked) -> float:
     demands_deg = chain.from_iterable(repeat(*each) for each in demands)
     counts = [count for _, count in demands]
     one_set = [None] * max(counts)  # for which a set with no count stands
-    ranges_deg = [math.inf if each is None else each for own in sets for each in _credited(own, "range_deg") or one_set]
+    ranges_deg = [math.inf if each is None else each for own in sets for each in _judged(own, "range_deg") or one_set]
     pairs = zip(sorted(ranges_deg, reverse=True), demands_deg, strict=False)
     return sum(min(1.0, range_deg / demand_deg) for range_deg, demand_deg in pairs) / sum(counts)
 

@@ -13,7 +13,7 @@ def test_a_label_files_counts_are_shown(run):
     assert lines[-2:] == ["label     plank (1)", "label     squat (3): repetitions 10, no count, 8; 18 in all"]
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_models_format_is_that_in_which_it_was_stored(run, version):
     path = FIXTURES / f"format{version}/auto.actdec"
     assert run("info", path).out.startswith(f"format    {version}\n")
@@ -27,6 +27,7 @@ def test_a_models_format_is_that_in_which_it_was_stored(run, version):
         ("format1/auto", ["perceptron"], ["convolutional", "second classifier"]),
         ("format3/auto", ["convolutional", "second classifier"], ["discriminant", "Gaussian", "personalised"]),
         ("format3/personal", ["personalised"], ["perceptron"]),
+        ("format4/personal", ["mean of 2", "mean log odds", "personalised"], ["second classifier"]),
     ],
 )
 def test_the_methods_paragraph_tells_what_this_model_uses(run, name, used, unused):
