@@ -39,15 +39,16 @@ log = logging.getLogger(__name__)
 # What is tried. Scales are per second of a frame: shorter frames repeat more of what their neighbours say.
 _SCALES_PER_S = {"gmm": (1.33, 3.33, 8.33, 20.0), "hybrid": (10.0, 23.3)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
-_MOST_LEAD = {"gmm": 8.0, "hybrid": 3.4}  # that a set may need. Above it, slow and small ones are lost
+_MOST_LEAD = {"gmm": 8.0, "hybrid": 3.5}  # that a set may need. Above it, slow and small ones are lost
 _SINGLE_LEAD_SHARE, _MARGIN_OF_ONE_HIT = 0.3, 4.0  # of that, for other activities; and what few hits take off it
 _MOST_PASSES, _ADAPTATION_DOUBT = 3, 0.015  # of adaptation; and in F1, what so few people may show by chance
 
 # The price, in F1. Sets are sought in whole days of life, and their rhythm tells them from it well.
-_PRICE, _PRICE_FOR_SETS = 0.002, 0.015
+_PRICE, _PRICE_FOR_SETS = 0.002, 0.025
 # The penalty is what a lead of 1 earns in some time. With less, sets fall apart; with more, short ones are lost.
 PENALTY_OF_SETS_S = (4.0, 15.0)
 _UNLIKE_SHARE, _MOST_COSINE = 0.01, 0.5  # of the held-out hits, which may be taken for untaught; and the most to ask
+_COSINE_MARGIN_OF_ONE_HIT = 3.0
 _CHANCE_SETS = 3  # so few show nothing
 _WHOLE_LIFE = 0.8  # labels that cover this share of the time, with postures among them, have a name for everything
 
@@ -204,7 +205,7 @@ def _with_least_cosine(model: Model, trial: _Trial) -> Model:
         event.evidence for event, is_hit in _verdicts(asking, (None,)) if is_hit and event.course and event.evidence
     ]
     cosines = [each.familiarity / PER_COSINE - 1 for each in hits if np.isfinite(each.familiarity)] or [-1.0]
-    least = min(np.quantile(cosines, _UNLIKE_SHARE) - 1 / np.sqrt(len(cosines)), _MOST_COSINE)
+    least = min(np.quantile(cosines, _UNLIKE_SHARE) - _COSINE_MARGIN_OF_ONE_HIT / np.sqrt(len(cosines)), _MOST_COSINE)
     is_set = [model.hmms[activity].topology == "cyclic" for activity in model.vectors.activities]
     return replace(model, vectors=replace(model.vectors, least_cosines=np.where(is_set, least, -1.0)))
 

@@ -20,7 +20,7 @@ from actdec.base import progress
 from actdec.base.parallel import ordered_map, single_threaded_blas
 from actdec.decoder.corpus.records import BACKGROUND, Entry
 from actdec.decoder.model.model import Model, renewed
-from actdec.decoder.model.topology import are_mostly_sets
+from actdec.decoder.model.topology import are_mostly_sets, share_of_sets
 from actdec.decoder.model.vectors import VectorSpace, of_length_one
 from actdec.decoder.training.data.examples import TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt
@@ -92,11 +92,10 @@ def _able_to_reject(model: Model) -> Model:
     settings = model.settings
     if settings.min_odds is None or has_postures(model.hmms):
         return model
+    least_lead = max(settings.min_odds, round(_LEAST_LEAD * share_of_sets(model.hmms), 2))
     penalty = PENALTY_OF_SETS_S[0] * (settings.score_scale or 1.0) / model.frontend.framing.hop_s
     penalty = max(settings.entry_penalty or 0.0, round(penalty) * are_mostly_sets(model.hmms))
-    return replace(
-        model, settings=replace(settings, min_odds=max(settings.min_odds, _LEAST_LEAD), entry_penalty=penalty)
-    )
+    return replace(model, settings=replace(settings, min_odds=least_lead, entry_penalty=penalty))
 
 
 def _with_own_centres(model: Model, data: TrainingSet) -> Model:
