@@ -1,106 +1,48 @@
-"""How released models count a set: by the path's turns through the states, which each format checks in its way."""
+"""How the models of formats 1 and 2 count a set."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from actdec.decoder.legacy import format1_counts, format2_counts
+from actdec.decoder.legacy import format1_counts
 from actdec.decoder.legacy.model import ReleasedHmm, ReleasedModel
-from actdec.decoder.legacy.second_pass import is_rejected
-from actdec.decoder.model.model import Scores
+from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.events import PAUSED, Event, Spans
-from actdec.decoder.search.repetitions import counted
-from actdec.frontend.features.rhythm import LEAST_RHYTHM, find_rhythm
+from actdec.decoder.search.repetitions import counted, sharpness, spans_of_steps, steps_of
 
-_LEAST_RHYTHM_SHARE = 0.6  # of the path's count; a rhythm of about half takes a left and a right repetition for one
-_LEAST_SHARPNESS = 0.45  # a sharper path misses no turns, so a quicker rhythm is one within each repetition
-_STRAY_PAUSE_SHARE = 0.15  # the path often crosses a dropout in the pause state, and leaves it a little late
+_LEAST_SHARPNESS = 0.4
+_TEMPO_FACTORS = (1.25, 1, 0.8, 0.63)
 
 
 @counted.register
 def _counted(model: ReleasedModel, event: Event) -> Event:
-    if not event.course:
-        return event
-    index, (states, is_heard, entered) = model.index_of[event.label], event.course
-    hmm, first_state = model.hmms[index], model.first_states[index]
+    hmm = model.hmms[index := model.index_of[event.label]]
+    if not event.course or not hmm.former_format:
+        return counted.dispatch(Model)(model, event)
+    states, is_heard, entered = event.course
     scores = event.scores if event.scores and len(event.scores) == len(states) else None
     if hmm.former_format == 1:
         frames = scores.frames if scores else None
         spans = format1_counts.find_repetitions(hmm.state_count, hmm.cycle_frames(), states, entered, frames)
     else:
-        spans = find_repetitions(hmm, first_state, states, is_heard, scores)
-    if spans and scores and not hmm.former_format and not is_rejected(model, event):
-        spans = checked_by_rhythm(spans, hmm, first_state, scores, states, len(model.frontend.channels))
+        spans = find_repetitions(hmm, model.first_states[index], states, is_heard, scores)
     return replace(event, repetitions=len(spans) or 1, spans=spans)
 
 
 def find_repetitions(
     hmm: ReleasedHmm, first_state: int, states: np.ndarray, is_heard: np.ndarray, scores: Scores | None
 ) -> Spans:
-    """`states` count from the activity's first. Only a very long set comes without its `scores`."""
-    size, seen = hmm.state_count, np.flatnonzero(is_heard & (states != PAUSED))
-    if len(seen) < 2 or size < 2:
-        return ((0, len(states)),)
-    # Only after a pause or a dropout can the path be anywhere, and then it has hardly gone back.
-    steps = ((np.diff(states[seen]) + size // 4) % size - size // 4) / size
-    if hmm.former_format and scores:
-        is_blurred = _sharpness(hmm, first_state, scores, states, seen) < format2_counts.LEAST_SHARPNESS
-        steps = _steps_in_format_2(scores.frames[seen], steps) if is_blurred else steps
-    frames_between, is_paused = np.diff(seen), is_heard & (states == PAUSED)
-    most_paused = 0 if hmm.former_format else _STRAY_PAUSE_SHARE * frames_between
-    is_dropout = (frames_between > 1) & (np.diff(np.cumsum(is_paused)[seen]) <= most_paused)
-    if is_dropout.any():  # the set went on at its own tempo
-        is_plain = frames_between == 1
-        turns_per_frame = (steps[is_plain].sum() + 1) / (is_plain.sum() + hmm.cycle_frames())
-        steps += is_dropout * np.rint(frames_between * turns_per_frame - steps).clip(0)
-    turns = (states[seen[0]] + 0.5) / size + np.maximum.accumulate(np.cumsum(np.append(0.0, steps)))
-    count = max(1, round(turns[-1] - turns[0] + 1 / size))
-    numbers = round((turns[0] + turns[-1] - count) / 2) + np.arange(count)  # the turns that are most nearly whole
-    frames = seen[0] + np.flatnonzero(~is_paused[seen[0] : seen[-1] + 1])
-    firsts, ends = np.interp(frames, seen, turns).searchsorted([numbers, numbers + 1])
-    return tuple((int(frames[a]), int(frames[b - 1]) + 1) for a, b in zip(firsts, ends, strict=True) if b > a)
-
-
-def checked_by_rhythm(
-    spans: Spans, hmm: ReleasedHmm, first_state: int, scores: Scores, states: np.ndarray, channel_count: int
-) -> Spans:
-    """The path adds turns to a slow set, and misses some of a quick or unusual one. Its rhythm then counts better."""
-    rows = np.flatnonzero(scores.is_heard & (states != PAUSED))
-    if len(rows) < 2:
-        return spans
-    rhythm = find_rhythm(scores.frames[rows, :channel_count])  # levels alone: a spread repeats twice in each cycle
-    if rhythm.strength < LEAST_RHYTHM and hmm.state_count > 1:  # as in EMG, whose level is only noise
-        return spans
-    count = round(len(rows) / rhythm.period_frames)
-    has_added = _LEAST_RHYTHM_SHARE * len(spans) < count < len(spans) and scores.is_heard.all()
-    has_missed = count > len(spans) and _sharpness(hmm, first_state, scores, states, rows) < _LEAST_SHARPNESS
-    return (_at_period(scores.frames, rows, rhythm.period_frames) or spans) if has_added or has_missed else spans
-
-
-def _at_period(frames: np.ndarray, rows: np.ndarray, period_frames: float) -> Spans:
-    """The `rows` in which the set moves are aligned to its own mean repetition."""
+    """Format 2 aligns a set whose phases are blurred at several tempos near the path's."""
     from actdec.decoder.search.cycles import best_cycles  # it loads scipy
 
-    if not (cycles := best_cycles(frames[rows], 0, [period_frames])):
-        return ()
-    turns = cycles.turns()
-    count = max(1, round(turns[-1] - turns[0]))
-    edges = [*turns.searchsorted(np.linspace(turns[0], turns[-1], count, endpoint=False)), len(turns)]
-    return tuple((int(rows[start]), int(rows[stop - 1]) + 1) for start, stop in pairwise(edges) if stop > start)
-
-
-def _sharpness(hmm: ReleasedHmm, first_state: int, scores: Scores, states: np.ndarray, rows: np.ndarray) -> float:
-    """0 if a set's states all score the same in `rows`, and 1 if the scores are sure of `states` there."""
-    if hmm.state_count < 2:
-        return 0.0
-    own, chance = scores.states[rows, first_state : first_state + hmm.state_count], 1 / hmm.state_count
-    odds = np.exp(own - own.max(axis=1, keepdims=True))
-    return float((np.mean(odds[np.arange(len(rows)), states[rows]] / odds.sum(axis=1)) - chance) / (1 - chance))
-
-
-def _steps_in_format_2(frames: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    from actdec.decoder.search.cycles import best_cycles  # it loads scipy
-
-    cycles = best_cycles(frames, 0, format2_counts.periods_near(len(frames) / max(steps.sum(), 1), len(frames)))
-    return np.diff(cycles.turns()) if cycles else steps
+    seen = np.flatnonzero(is_heard & (states != PAUSED))
+    steps = steps_of(hmm, states[seen])
+    if (
+        scores
+        and min(len(seen), hmm.state_count) > 1
+        and sharpness(hmm, first_state, scores, states, seen) < _LEAST_SHARPNESS
+    ):
+        periods = (len(seen) / max(steps.sum(), 1) * factor for factor in _TEMPO_FACTORS)
+        cycles = best_cycles(scores.frames[seen], 0, [period for period in periods if 2 * period <= len(seen)])
+        steps = np.diff(cycles.turns()) if cycles else steps
+    return spans_of_steps(hmm, states, is_heard, steps, 0.0)

@@ -30,13 +30,25 @@ def counted(model: Model, event: Event) -> Event:
 
 def find_repetitions(hmm: ActivityHmm, states: np.ndarray, is_heard: np.ndarray) -> Spans:
     """`states` count from the activity's first."""
+    return spans_of_steps(
+        hmm, states, is_heard, steps_of(hmm, states[is_heard & (states != PAUSED)]), _STRAY_PAUSE_SHARE
+    )
+
+
+def steps_of(hmm: ActivityHmm, moving_states: np.ndarray) -> np.ndarray:
+    """In turns. Only after a pause or a dropout can the path be anywhere, and then it has hardly gone back."""
+    size = hmm.state_count
+    return ((np.diff(moving_states) + size // 4) % size - size // 4) / size
+
+
+def spans_of_steps(
+    hmm: ActivityHmm, states: np.ndarray, is_heard: np.ndarray, steps: np.ndarray, stray_pause_share: float
+) -> Spans:
     size, seen = hmm.state_count, np.flatnonzero(is_heard & (states != PAUSED))
     if len(seen) < 2 or size < 2:
         return ((0, len(states)),)
-    # Only after a pause or a dropout can the path be anywhere, and then it has hardly gone back.
-    steps = ((np.diff(states[seen]) + size // 4) % size - size // 4) / size
     frames_between, is_paused = np.diff(seen), is_heard & (states == PAUSED)
-    most_paused = _STRAY_PAUSE_SHARE * frames_between
+    most_paused = stray_pause_share * frames_between
     is_dropout = (frames_between > 1) & (np.diff(np.cumsum(is_paused)[seen]) <= most_paused)
     if is_dropout.any():  # the set went on at its own tempo
         is_plain = frames_between == 1
@@ -62,7 +74,7 @@ def checked_by_rhythm(
         return spans
     count = round(len(rows) / rhythm.period_frames)
     has_added = _LEAST_RHYTHM_SHARE * len(spans) < count < len(spans) and scores.is_heard.all()
-    has_missed = count > len(spans) and _sharpness(hmm, first_state, scores, states, rows) < _LEAST_SHARPNESS
+    has_missed = count > len(spans) and sharpness(hmm, first_state, scores, states, rows) < _LEAST_SHARPNESS
     return (_at_period(scores.frames, rows, rhythm.period_frames) or spans) if has_added or has_missed else spans
 
 
@@ -78,7 +90,7 @@ def _at_period(frames: np.ndarray, rows: np.ndarray, period_frames: float) -> Sp
     return tuple((int(rows[start]), int(rows[stop - 1]) + 1) for start, stop in pairwise(edges) if stop > start)
 
 
-def _sharpness(hmm: ActivityHmm, first_state: int, scores: Scores, states: np.ndarray, rows: np.ndarray) -> float:
+def sharpness(hmm: ActivityHmm, first_state: int, scores: Scores, states: np.ndarray, rows: np.ndarray) -> float:
     """0 if a set's states all score the same in `rows`, and 1 if the scores are sure of `states` there."""
     if hmm.state_count < 2:
         return 0.0

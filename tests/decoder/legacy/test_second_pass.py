@@ -47,7 +47,7 @@ def candidates(model):
     return events_of(graph, best_path(graph, scores.states, model.settings.score_scale), scores)
 
 
-def test_a_set_that_was_split_and_misnamed_becomes_one(model, candidates):
+def split_set(candidates):
     whole = next(event for event in candidates if event.label == "cyclic1")
     half = len(whole.scores) // 2
     first = replace(
@@ -56,6 +56,11 @@ def test_a_set_that_was_split_and_misnamed_becomes_one(model, candidates):
     second = replace(
         whole, label="exercise1", start=whole.start + half, scores=whole.scores[half:], states=whole.states[half:]
     )
+    return whole, first, second
+
+
+def test_a_set_that_was_split_and_misnamed_becomes_one(model, candidates):
+    whole, first, second = split_set(candidates)
     second_pass = SecondPass(replace(model, rescorer=replace(model.rescorer, interpolation_weight=0.6)))
     assert second_pass.push([first]) == []
     (joined,) = second_pass.push([second])
@@ -73,14 +78,7 @@ def test_the_distance_is_bhattacharyyas(monkeypatch):
 
 @pytest.mark.parametrize(("limit", "expected"), [(0.05, ["cyclic1"]), (0.0, ["cyclic1", "exercise1"])])
 def test_parts_that_are_one_movement_are_joined_whatever_their_names(model, candidates, limit, expected):
-    whole = next(event for event in candidates if event.label == "cyclic1")
-    half = len(whole.scores) // 2
-    first = replace(
-        whole, stop=whole.start + half, scores=whole.scores[:half], states=whole.states[:half], is_followed=True
-    )
-    second = replace(
-        whole, label="exercise1", start=whole.start + half, scores=whole.scores[half:], states=whole.states[half:]
-    )
+    _, first, second = split_set(candidates)
     rescorer = replace(model.rescorer, interpolation_weight=0.0, joins=np.full_like(model.rescorer.joins, limit))
     assert [event.label for event in SecondPass(replace(model, rescorer=rescorer)).push([first, second])] == expected
 
