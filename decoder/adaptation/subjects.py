@@ -29,11 +29,11 @@ def normalization_groups(model: Model, entries: Sequence[Entry]) -> list[list[En
 def warn_of_narrow_moments(model: Model, entries: Sequence[Entry], labels: Mapping[str, set[str]]) -> None:
     """`labels` are those found in each recording. The mean of a few exercises is not that of all, as in training."""
     for group in normalization_groups(model, entries) if model.settings.normalize == "subject" else ():
-        if 0 < 2 * len(set().union(*(labels.get(entry.name, ()) for entry in group))) < len(model.labels):
+        if 2 * len(set().union(*(labels.get(entry.name, ()) for entry in group))) < len(model.labels):
             group[0].recording.say_once(
-                "its subject's recordings show few of the model's exercises, so the names may be wrong: this model "
-                "normalises by all that a person does. Decode their recordings together, under one subject, or train "
-                "with --normalize train."
+                "its subject's recordings show few of the model's exercises, so sets may be missed or misnamed: "
+                "this model normalises by all that a person does. Decode their recordings together, under one "
+                "subject, or train with --normalize train."
             )
 
 

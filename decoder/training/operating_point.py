@@ -179,7 +179,7 @@ def _best_pair(trial: _Trial, given: Settings) -> tuple[float, float]:
     merit -= 5e-5 * np.abs(np.indices(merit.shape) - (np.array(merit.shape)[:, None, None] - 1) / 2).sum(axis=0)
     if given.second_pass == "on" and are_mostly_sets(keeping_all.hmms):
         times_s = np.array(penalties) * hop_s / np.c_[scales]
-        merit -= times_s != times_s.clip(*PENALTY_OF_SETS_S)
+        merit -= _price(trial.model) * (times_s < PENALTY_OF_SETS_S[0]) + (times_s > PENALTY_OF_SETS_S[1])
     row, column = np.unravel_index(merit.argmax(), merit.shape)
     return scales[row], penalties[column]
 
