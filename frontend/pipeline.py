@@ -51,6 +51,7 @@ class RawFrontend:
     def of(settings: FrontendSettings, recordings: Sequence[Recording], framing: Framing) -> "RawFrontend":
         """For training: the first recording names the channels, and all are brought to the same units."""
         plain = RawFrontend(settings, recordings[0].channels, framing)
+        settings.is_measured(plain.channels)  # refuses a misspelt channel before any signal is read
         return replace(plain, units=TrainedUnits.fit(recordings, plain.plan.inputs))
 
     @cached_property

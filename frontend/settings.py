@@ -1,23 +1,38 @@
 """The frontend's options."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from actdec.base.errors import ActdecError
-from actdec.base.options import Parser, choice, integer, listed, number, option
+from actdec.base.names import matching
+from actdec.base.options import FlagText, Parser, choice, integer, listed, number, option
 from actdec.frontend.placements import AS_TRAINED, split_placement
 
 MEASURES = ("mean", "rms", "logstd", "logdiff")  # taken on each window of each channel
 DELTA = "delta"  # the slope, from frame to frame, of the measures
-LONGEST_WINDOW_MS = 60_000.0
+LONGEST_WINDOW_MS, MOST_SPAN = 60_000.0, 1000
 
 
 def _feature_list(value: Any) -> tuple[str, ...]:
-    chosen = listed(choice(*MEASURES, DELTA))(value)
-    if not set(chosen) - {DELTA}:
+    """The names that hold for all channels, and then words such as `emg*=rms,logstd`."""
+    common: list[str] = []
+    exceptions = []
+    for item in value if isinstance(value, list | tuple) else [value]:
+        plain, *own = (each.strip() for each in re.split(r"(?:^|,)(?=[^,=]*=)", str(item)))
+        if plain or not own:
+            common = [*([] if isinstance(item, FlagText) else common), *listed(choice(*MEASURES, DELTA))(plain)]
+        for patterns, _, names in (each.partition("=") for each in own):
+            exceptions.append(f"{patterns.strip()}={','.join(listed(choice(*MEASURES))(names))}")
+    if not set(common) - {DELTA} and (common or not exceptions):
         raise ValueError(f"name at least one of {', '.join(MEASURES)}.")
-    return tuple(name for name in (*MEASURES, DELTA) if name in chosen)
+    return (*(name for name in (*MEASURES, DELTA) if name in common), *exceptions)
+
+
+def features_over(upper: tuple[str, ...], lower: tuple[str, ...]) -> tuple[str, ...]:
+    """Exceptions alone leave the other channels as they were."""
+    return (*lower, *upper) if all("=" in word for word in upper) else upper
 
 
 def split_filter(spec: str) -> tuple[list[str], str, float]:
@@ -91,14 +106,18 @@ class FrontendSettings(PlacementSettings, Conditioning):
     features: tuple[str, ...] = option(
         ("mean", "rms"),
         _feature_list,
-        "LIST",
+        "[CHANNELS=]LIST",
         "per channel and window: mean, rms, logstd (log deviation), logdiff (log mean absolute difference), "
-        "delta (the slope of the others)",
+        "delta (the slope of the others). Some channels may have their own, as in emg*=rms",
+        repeatable=True,
     )
     context: int = option(
         0, integer(0, 32), "N", "for LDA and the mixtures, stack N frames on either side of each frame"
     )
     context_step: int = option(1, integer(1, 1000), "N", "spacing of the stacked frames")
+    span: int = option(
+        0, integer(0, MOST_SPAN), "N", "for LDA and the mixtures, also sum up the N frames on either side of each frame"
+    )
     surround: int = option(0, integer(0, 16), "N", "another way to give --reach-s: N spans of --surround-step frames")
     surround_step: int = option(25, integer(2, 1000), "N", "frames in each such span")
     dropout_s: float = option(
@@ -121,4 +140,13 @@ class FrontendSettings(PlacementSettings, Conditioning):
 
     @property
     def measures(self) -> tuple[str, ...]:
-        return tuple(name for name in self.features if name != DELTA)
+        """Those that any channel has. A frame has room for all of them."""
+        named = {name for word in self.features for name in word.rpartition("=")[2].split(",")}
+        return tuple(name for name in MEASURES if name in named)
+
+    def is_measured(self, channels: Sequence[str]) -> list[bool]:
+        """For each dimension of a frame. The others are held at zero."""
+        of_channel = dict.fromkeys(channels, self.features)
+        for patterns, _, names in (word.partition("=") for word in self.features if "=" in word):
+            of_channel |= dict.fromkeys(matching(patterns.split("+"), channels, "--features"), tuple(names.split(",")))
+        return [name in of_channel[channel] for name in self.measures for channel in channels]

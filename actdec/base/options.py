@@ -11,6 +11,10 @@ from actdec.base.errors import ActdecError, did_you_mean
 Parser = Callable[[Any], Any]
 
 
+class FlagText(str):
+    """One use of a repeatable flag, where that differs from one item of a list."""
+
+
 @dataclass(frozen=True)
 class Option:
     help: str

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from actdec.base.errors import ActdecError
-from actdec.base.options import Parser, declared, flag_of, integer, parse_values
+from actdec.base.options import FlagText, Parser, declared, flag_of, integer, parse_values
 from actdec.decoder.corpus.labelfiles.label_options import LabelOptions
 from actdec.frontend.readers.read_options import ReadOptions
 
@@ -22,8 +22,8 @@ def add_options(parser: argparse.ArgumentParser, options_class: Any, title: str,
     for name, (_, option) in declared(options_class).items():
         if only and name not in only:
             continue
-        action = "append" if option.repeatable else "store"
-        group.add_argument(flag_of(name), action=action, metavar=option.metavar, help=option.help.replace("%", "%%"))
+        how: dict[str, Any] = {"action": "append", "type": FlagText} if option.repeatable else {}
+        group.add_argument(flag_of(name), metavar=option.metavar, help=option.help.replace("%", "%%"), **how)
 
 
 def given_options(arguments: argparse.Namespace, options_class: Any) -> dict[str, Any]:

@@ -80,10 +80,10 @@ def self_adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:
     needed = min(len(model.labels), max(2, _LEAST_SHARE_FOUND * len(model.labels)))
     if model.can_reject and found < needed:
         return moments
-    is_first_pass = model.network and moments.transform is None
+    is_first_pass = model.is_discriminative and moments.transform is None
     if is_first_pass and (turn := best_turn(model.anchors, sums, model.frontend)) is not None:
         return replace(moments, transform=np.vstack([turn, np.zeros(len(turn))]))
-    is_wanted = is_worth_a_pass(model, model.anchors.shift(sums, _step(model, sums)), moments.transform is None)
+    is_wanted = is_worth_a_pass(model, model.anchors.shift(sums, adapting_step(model, sums)), moments.transform is None)
     return adapted(model, moments, sums) if is_wanted else moments
 
 
@@ -95,11 +95,11 @@ def is_worth_a_pass(model: Model, shift: float, is_first: bool) -> bool:
 
 def adapted(model: Model, moments: Moments, sums: ClassSums) -> Moments:
     """`sums` are of frames that `moments` had already normalised."""
-    step = _step(model, sums)
+    step = adapting_step(model, sums)
     if moments.transform is not None:
         step = np.column_stack([moments.transform, np.eye(len(step))[-1]]) @ step
     return replace(moments, transform=step)
 
 
-def _step(model: Model, sums: ClassSums) -> np.ndarray:
+def adapting_step(model: Model, sums: ClassSums) -> np.ndarray:
     return model.anchors.transform(sums, model.frontend.framing.count_frames(_PRIOR_S), len(model.frontend.channels))

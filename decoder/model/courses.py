@@ -17,7 +17,7 @@ _TITLES = {"mean": "mean", "rms": "rms", "logstd": "deviation", "logdiff": "diff
 class ActivityCourse(NamedTuple):
     hmm: ActivityHmm
     durations_s: np.ndarray  # (states,) of one stay in each
-    measures: dict[str, np.ndarray]  # (states, channels) by title; NaN for a state that got no training frame
+    measures: dict[str, np.ndarray]  # (states, channels) by title; NaN if not measured, or with no training frame
 
 
 def activity_courses(model: Model, patterns: Sequence[str] = ("*",)) -> list[ActivityCourse]:
@@ -70,4 +70,5 @@ def _raw_means(model: Model) -> np.ndarray:
     values = normalizer.prior.mean + means * np.sqrt(normalizer.prior.variance)
     logs = slice(values.shape[1] - len(normalizer.log_floors), None)
     values[:, logs] = np.maximum(np.exp(values[:, logs]) - normalizer.log_floors, 0.0)
-    return np.where(model.anchors.shares[:, None] > 0, values, np.nan)
+    is_known = np.outer(model.anchors.shares > 0, model.settings.is_measured(model.frontend.channels))
+    return np.where(is_known, values, np.nan)

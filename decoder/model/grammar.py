@@ -3,12 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from os import PathLike
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from actdec.base.errors import ActdecError
+from actdec.decoder.model.rules import Rules
 
 ANY_ACTIVITY = "."
 _MOST_CHARACTERS, _DEEPEST_NESTING = 100_000, 50
@@ -30,21 +28,8 @@ _REMEDY_OF_STRAY = {
 }
 
 
-@dataclass(frozen=True)
-class Grammar:
+class Grammar(Rules):
     """With no lines, any order is allowed."""
-
-    lines: tuple[str, ...] = ()
-    source: str = field(default="the grammar", compare=False)  # for messages; a model file keeps only the lines
-
-    def __bool__(self) -> bool:
-        return bool(self.lines)
-
-    def __str__(self) -> str:
-        return "\n".join(self.lines)
-
-    def error(self, line: int, message: str) -> ActdecError:
-        return ActdecError(f"{self.source}, line {line}: {message}")
 
 
 class Name(NamedTuple):
@@ -70,30 +55,10 @@ Expression = Name | Series | Choice | Repeat
 
 
 def read_grammar(value: Any) -> Grammar:
-    """An option's parser. It takes a file's path, a list of lines, or an empty word for no grammar."""
-    if isinstance(value, Grammar):
-        return value
-    if isinstance(value, list | tuple):
-        grammar = Grammar(tuple(line for each in value for line in str(each).split("\n")))
-    elif not isinstance(value, str | PathLike):
-        raise ValueError(f"got {value!r}; give a file, or a list of lines.")
-    else:
-        grammar = _from_file(Path(value)) if value else Grammar()
-    if grammar:
+    """An option's parser."""
+    if grammar := Grammar.read(value):
         expression_of(grammar)
     return grammar
-
-
-def _from_file(path: Path) -> Grammar:
-    from actdec.frontend.readers.text.encodings import read_text
-
-    try:
-        text = read_text(path)
-    except ActdecError as error:
-        if not re.search(r"[\s()|*+?]", str(path)):
-            raise
-        raise ActdecError(f"{error} In Python or a config, a grammar's own text is a list of lines.") from None
-    return Grammar(tuple(text.rstrip().split("\n")), str(path))
 
 
 def expression_of(grammar: Grammar) -> Expression:

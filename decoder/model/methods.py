@@ -70,8 +70,10 @@ def _frontend(model: Model) -> Iterator[str]:
     yield (
         f"The signal was cut into windows of {1000 * framing.window_samples / framing.rate_hz:.4g} ms, one every "
         f"{1000 * framing.hop_s:.4g} ms, each described by every channel's "
-        f"{_listed(_MEASURES[name] for name in model.settings.features)}."
+        f"{_listed(_MEASURES[name] for name in model.settings.features if '=' not in name)}."
     )
+    for channels, _, names in (word.partition("=") for word in model.settings.features if "=" in word):
+        yield f"The channels {channels} had their {_listed(_MEASURES[name] for name in names.split(','))} instead."
     if any(search.classifier for search in model.frontend.placement_searches):
         yield "How each sensor was worn was estimated from the signal, and its axes were turned to those of training."
     yield f"The features were standardised by the mean and deviation of {_NORMALISED_BY[model.settings.normalize]}."

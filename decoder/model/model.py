@@ -89,6 +89,11 @@ class Model:
         return self.settings.untaught == self.settings.second_pass == "on"
 
     @property
+    def is_discriminative(self) -> bool:
+        """Whether its scores were trained against each other, and so are on the scale of log posteriors."""
+        return bool(self.network) or self.settings.scoring == "mmi"
+
+    @property
     def can_reject(self) -> bool:
         return self.settings.min_odds is not None
 

@@ -9,8 +9,10 @@ from actdec.base.names import fits, matching
 from actdec.base.options import Parser, choice, declared, flag_of, integer, listed, number, option
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.grammar import Grammar, read_grammar
+from actdec.decoder.model.lexicon import Lexicon, read_lexicon
 from actdec.decoder.model.orders import compile_orders
-from actdec.frontend.settings import FrontendSettings, PlacementSettings
+from actdec.decoder.model.rules import Rules
+from actdec.frontend.settings import FrontendSettings, PlacementSettings, features_over
 
 T = TypeVar("T")
 TOPOLOGIES = ("left-right", "skip", "cyclic", "ergodic")
@@ -141,11 +143,12 @@ class SearchSettings(PlacementSettings):
         "The preset auto chooses them on held-out training subjects",
     )
 
-    def check_labels(self, labels: Iterable[str]) -> None:
-        known = sorted({*labels, BACKGROUND})
+    def check_labels(self, labels: Iterable[str], units: Iterable[str] = ()) -> None:
+        activities = {*labels, BACKGROUND}
         named = [(name, label) for name, value in vars(self).items() for label, _ in getattr(value, "named", ())]
         protocol = () if self.order in ((ANY_ORDER,), (LEARNED_ORDER,)) else self.order
         for name, label in [*named, *(("order", label) for label in protocol)]:
+            known = sorted(activities.union(units if name in ("states", "gaussians", "topology") else ()))
             if not any(label == each or (name != "order" and _covers(label, each)) for each in known):
                 raise ActdecError(f"{flag_of(name)}: there is no activity {label!r}. {did_you_mean(label, known)}")
 
@@ -173,12 +176,28 @@ class Settings(SearchSettings, FrontendSettings):
     topology: PerActivity[str] = _activity_option(
         "left-right", "ergodic", choice(*TOPOLOGIES), "KIND", "left-right, skip, cyclic or ergodic"
     )
+    lexicon: Lexicon = option(
+        Lexicon(),
+        read_lexicon,
+        "FILE",
+        "on each line an activity and then its units, whose states are shared; --states, --gaussians and --topology "
+        "then take units too",
+    )
     iterations: int = option(10, integer(1, 1000), "N", "rounds of alignment and re-estimation in each space")
     variance_floor: float = option(
         0.01, number(above=0, high=10), "X", "least variance of a Gaussian; features are scaled to about 1"
     )
     merge: float = option(
         0.0, number(0, 1000), "X", "merge Gaussians that gain less than X times the BIC's price for their parameters"
+    )
+    mllt: str = option(
+        "off", choice("on", "off"), "on|off", "turn the LDA's space so that diagonal Gaussians fit it best"
+    )
+    sat: int = option(
+        0, integer(0, 10), "N", "rounds of speaker-adaptive training, which learns from each subject's adapted frames"
+    )
+    mmi: str = option(
+        "off", choice("on", "off"), "on|off", "with --emissions gmm, end with a discriminative pass of --examples"
     )
     emissions: str = option(
         "gmm",
@@ -217,6 +236,11 @@ class Settings(SearchSettings, FrontendSettings):
     )
     seed: int = option(0, integer(0, 2**32 - 1), "N", "seed of every random choice")
 
+    @property
+    def scoring(self) -> str:
+        """What kind of scores the states get: hybrid, gmm, or mmi for mixtures that were trained to tell them apart."""
+        return "mmi" if (self.emissions, self.mmi) == ("gmm", "on") else self.emissions
+
     def plain(self) -> dict[str, Any]:
         return plain_values({name: getattr(self, name) for name in declared(self)})
 
@@ -227,7 +251,7 @@ def plain_values(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Grammar):
+    if isinstance(value, Rules):
         return value.lines
     return value.words() if isinstance(value, PerActivity) else value
 
@@ -237,7 +261,9 @@ def merge_layers(*layers: Mapping[str, Any]) -> dict[str, Any]:
     merged: dict[str, Any] = {}
     for layer in layers:
         for name, value in layer.items():
-            merged[name] = value.over(merged[name]) if isinstance(value, PerActivity) and name in merged else value
+            if isinstance(value, PerActivity) and name in merged:
+                value = value.over(merged[name])
+            merged[name] = features_over(value, merged.get(name, ())) if name == "features" else value
     return merged
 
 

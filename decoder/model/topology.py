@@ -1,6 +1,7 @@
 """An activity's HMM without its emissions: which states follow which, and how likely."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +30,17 @@ class ActivityHmm:
             allowed[:] = True
         return cls(label, topology, entry / entry.sum(), allowed / allowed.sum(axis=1, keepdims=True))
 
+    def then(self, following: "ActivityHmm") -> "ActivityHmm":
+        both, size = self.beside(following), self.state_count
+        both.transitions[:size, size:] = np.outer(self.transitions[:, -1], np.append(following.entry, 0))
+        return replace(both, entry=np.pad(self.entry, (0, following.state_count)))
+
+    def beside(self, other: "ActivityHmm", share: float = 0.5) -> "ActivityHmm":
+        """Either of the two, of which `other` has this share of the entries."""
+        first = np.insert(self.transitions, [self.state_count] * other.state_count, 0.0, axis=1)
+        transitions = np.vstack([first, np.pad(other.transitions, ((0, 0), (self.state_count, 0)))])
+        return replace(self, entry=np.append((1 - share) * self.entry, share * other.entry), transitions=transitions)
+
     @property
     def state_count(self) -> int:
         return len(self.entry)
@@ -42,11 +54,12 @@ class ActivityHmm:
         """Whether it goes on for any length of time, so that leaving and entering it again is no new event."""
         return self.topology in ("cyclic", "ergodic")
 
-    @property
+    @cached_property
     def fewest_frames(self) -> int:
-        if self.sustained:
-            return 1
-        return (self.state_count + 1) // 2 if self.topology == "skip" else self.state_count
+        count, is_reached = 1, self.entry > 0
+        while count < self.state_count and not self.transitions[is_reached, -1].any():
+            count, is_reached = count + 1, is_reached @ self.transitions[:, :-1] > 0
+        return count
 
     def expected_frames(self) -> float:
         visits = np.linalg.solve((np.eye(self.state_count) - self.transitions[:, :-1]).T, self.entry)

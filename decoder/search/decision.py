@@ -59,7 +59,7 @@ def log_posteriors(model: Model, state_scores: np.ndarray) -> np.ndarray:
 
 def _with_lead(model: Model, event: Event) -> Event:
     assert event.evidence
-    if BACKGROUND not in model.index_of:
+    if BACKGROUND not in model.index_of or event.evidence.margin:  # tuning asks about one candidate many times
         return event
     means, own = log_posteriors(model, event.moving()[0].states).mean(axis=0), model.index_of[event.label]
     margin, lead = means[own] - np.delete(means, own).max(), means[own] - means[model.index_of[BACKGROUND]]

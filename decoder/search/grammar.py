@@ -23,8 +23,8 @@ def model_graph(model: Model, entry_penalty: float | None = None, orders: Orders
     """Training gives no `orders`, since its excerpts are only parts of recordings."""
     penalty = model.settings.entry_penalty or 0.0 if entry_penalty is None else entry_penalty
     order, pauses = order_weights(model, penalty), pause_costs(model, penalty)
-    # A pause takes the background's best state in each frame. With mixtures, that gains so much that none would end.
-    graph = loop_graph(model.hmms, penalty, order, pauses if model.network else (), orders)
+    # A pause takes the background's best state in each frame. Plain likelihoods gain so much that none would end.
+    graph = loop_graph(model.hmms, penalty, order, pauses if model.is_discriminative else (), orders)
     longest = {hmm.label: frames for hmm in model.hmms if (frames := longest_pause(model, hmm))}
     # Where a grammar counts sets, only the path may join or part them. A graph's own pauses have a longest all or none.
     if counted := set(filter(orders.counts, longest)) if orders else set():

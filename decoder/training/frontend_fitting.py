@@ -16,7 +16,8 @@ from actdec.frontend.quality.reference import MOST_EPOCHS, Reference
 
 def fit_frontend(raw_frontend: RawFrontend, settings: Settings, excerpts: list[Excerpt]) -> Frontend:
     channel_count, framing = len(raw_frontend.channels), raw_frontend.framing
-    normalizer = Normalizer.fit(settings, framing, list(grouped(excerpts, "subject").values()))
+    subjects = list(grouped(excerpts, "subject").values())
+    normalizer = Normalizer.fit(settings, framing, subjects, settings.is_measured(raw_frontend.channels))
     # However many days of ordinary life there are, it is exercise that shows how far and how often a channel moves.
     exercised = [excerpt.piece.raw for excerpt in excerpts if excerpt.events] or [each.piece.raw for each in excerpts]
     return Frontend(

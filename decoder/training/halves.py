@@ -3,6 +3,8 @@
 Each half's network then goes on to learn from all the data, and the model's network is the mean of the two.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from actdec.base.parallel import ordered_map
@@ -13,7 +15,7 @@ from actdec.decoder.model.settings import Settings
 from actdec.decoder.training.data.examples import UNALIGNED, TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt
 from actdec.decoder.training.held_out import HeldOut, held_out_halves
-from actdec.decoder.training.hmm.fitting import fit_hmms
+from actdec.decoder.training.hmm.fitting import final_mixtures, fit_hmms
 from actdec.decoder.training.network.fitting import Aligned, fit_network
 from actdec.decoder.training.vectors import with_vectors
 
@@ -25,25 +27,34 @@ def fit_with_halves(
     data: TrainingSet, settings: Settings, excerpts: list[Excerpt], jobs: int, advance: Advance
 ) -> tuple[Model, list[HeldOut]]:
     """The halves share the whole model's frontend, and their networks share its alignment."""
-    whole, pairs = fit_hmms(data, settings, jobs), held_out_halves(excerpts, settings.seed)
+    pairs = held_out_halves(excerpts, settings.seed)
     least = min(settings.examples, _LEAST_EXAMPLES)
     on_half, on_all = (max(round(share * settings.examples), least) for share in (_HALF_SHARE, _WHOLE_SHARE))
 
     def told(count: float) -> None:
         advance(count / (len(pairs) * (on_half + on_all)))
 
-    def fit_half(number: int) -> tuple[HeldOut, Network | None]:
-        trained_on, held_out = pairs[number]
-        own = TrainingSet.of(data.frontend, trained_on, data.triads)
-        if settings.emissions == "gmm":
-            told(on_half + on_all)
-            return HeldOut.of(fit_hmms(own, settings, 1).model, held_out), None
-        half = Aligned(whole.model, own, _states_of(whole, excerpts, own, trained_on))
+    def half_data(number: int) -> TrainingSet:
+        return TrainingSet.of(data.frontend, pairs[number][0], data.triads)
+
+    def fit_mixtures(number: int) -> Model:
+        """The first is the whole model. It takes as long as both the halves."""
+        if number == 0:
+            return final_mixtures(fit_hmms(data, settings, 1), len(pairs) * on_all, 0, told)
+        return final_mixtures(fit_hmms(half_data(number - 1), settings, 1), on_half, number, told)
+
+    def fit_networks(number: int) -> tuple[HeldOut, Network]:
+        (trained_on, held_out), own = pairs[number], half_data(number)
+        half = replace(whole, data=own, states=_states_of(whole, excerpts, own, trained_on))
         network = fit_network(half, on_half, 1 + number, told)
         return HeldOut.of(with_vectors(half, network), held_out), fit_network(whole, on_all, 3 + number, told, network)
 
-    halves, networks = zip(*ordered_map(fit_half, range(len(pairs)), jobs), strict=True)
-    return with_vectors(whole, Network.mean_of(networks)) if all(networks) else whole.model, list(halves)
+    if settings.emissions == "gmm":
+        model, *of_halves = ordered_map(fit_mixtures, range(1 + len(pairs)), jobs)
+        return model, [HeldOut.of(own, held_out) for own, (_, held_out) in zip(of_halves, pairs, strict=True)]
+    whole = fit_hmms(data, settings, jobs)
+    halves, networks = zip(*ordered_map(fit_networks, range(len(pairs)), jobs), strict=True)
+    return with_vectors(whole, Network.mean_of(networks)), list(halves)
 
 
 def _states_of(whole: Aligned, excerpts: list[Excerpt], half: TrainingSet, chosen: list[Excerpt]) -> np.ndarray:

@@ -13,7 +13,7 @@ from actdec.decoder.adaptation.unlabelled import event_sums, no_sums, self_adapt
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.scoring.measures import Tally, match_events, tally
-from actdec.decoder.search.decision import decided
+from actdec.decoder.search.decision import decided, implausible
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
 from actdec.decoder.search.viterbi import best_path
@@ -77,15 +77,27 @@ class HeldOut:
         pairs = zip(self.excerpts, self.moments, strict=True)
         return [self.model.score(self.model.frontend.normalize(each.piece.raw, own)) for each, own in pairs]
 
-    def events_as(self, whole: Model) -> list[list[Event]]:
-        """The candidates in each excerpt, as the settings of the model of all the data would decide them."""
-        model = replace(self.model, settings=whole.settings, vectors=whole.vectors and self.model.vectors)
+    def set_as(self, whole: Model) -> Model:
+        """With the settings of the model of all the data, which may have other states."""
+        return replace(self.model, settings=whole.settings, vectors=whole.vectors and self.model.vectors)
+
+    def candidates(self, model: Model) -> list[list[Event]]:
+        """In each excerpt, and not yet decided."""
         graph, found = model_graph(model), []
         for scores in self.scores:
             path = best_path(graph, scores.states, model.settings.score_scale or 1.0)
             assert path is not None
-            found.append([decided(model, event) for event in events_of(graph, path, scores)])
+            found.append(list(events_of(graph, path, scores)))
         return found
+
+    def events_as(self, whole: Model) -> list[list[Event]]:
+        model = self.set_as(whole)
+        return [[decided(model, event) for event in own] for own in self.candidates(model)]
+
+    def plausible_tally(self, whole: Model) -> Tally:
+        """Of the search alone, which is far quicker than weighing each candidate."""
+        model = self.set_as(whole)
+        return self.tally([[each for each in own if not implausible(model, each)] for own in self.candidates(model)])
 
     def kept_events(self) -> list[list[Event]]:
         """Of a model that is tuned: the segments in each excerpt."""

@@ -15,6 +15,7 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -37,10 +38,11 @@ from actdec.decoder.training.request import Request
 log = logging.getLogger(__name__)
 
 # What is tried. Scales are per second of a frame: shorter frames repeat more of what their neighbours say.
-_SCALES_PER_S = {"gmm": (1.33, 3.33, 8.33, 20.0), "hybrid": (10.0, 23.3)}
+_SCALES_PER_S = {"gmm": (1.33, 3.33, 8.33, 20.0), "mmi": (10.0, 23.3), "hybrid": (10.0, 23.3)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
-_MOST_LEAD = {"gmm": 8.0, "hybrid": 3.5}  # that a set may need. Above it, slow and small ones are lost
-_SINGLE_LEAD_SHARE, _MARGIN_OF_ONE_HIT = 0.3, 4.0  # of that, for other activities; and what few hits take off it
+_PENALTIES["mmi"] = _PENALTIES["hybrid"]
+_MOST_LEAD = {"gmm": 8.0, "mmi": 2.2, "hybrid": 3.5}  # that a set may need. Above it, slow and small ones are lost
+_MOST_SINGLE_LEAD, _MARGIN_OF_ONE_HIT = 1.05, 4.0  # that any other activity may need; and what few hits take off
 _MOST_PASSES, _ADAPTATION_DOUBT = 3, 0.015  # of adaptation; and in F1, what so few people may show by chance
 
 # The price, in F1. Sets are sought in whole days of life, and their rhythm tells them from it well.
@@ -71,7 +73,8 @@ class _Trial:
 
     def decided_as(self, model: Model) -> "_Trial":
         """With the same search."""
-        found = [[[decided(model, event) for event in events] for events in own] for own in self.found]
+        pairs = zip((half.set_as(model) for half in self.halves), self.found, strict=True)
+        found = [[[decided(own, event) for event in events] for events in excerpts] for own, excerpts in pairs]
         return replace(self, model=model, found=found)
 
     def adapted(self) -> "_Trial":
@@ -100,7 +103,7 @@ class _Trial:
 
 def tuned(model: Model, halves: Sequence[HeldOut], request: Request, jobs: int) -> Model:
     """With what the request leaves open settled, and its confidence fitted, as it will really decode."""
-    given, is_auto = model.settings, request.preset == "auto"
+    given, is_auto = model.settings, request.is_derived
     scale, penalty = central_pair(given, model.frontend.framing.hop_s)
     if "untaught" not in request.given and _names_everything(model, halves):
         model = _with(model, untaught="off")
@@ -168,16 +171,17 @@ def _best_pair(trial: _Trial, given: Settings) -> tuple[float, float]:
     """The score scale and the entry penalty, with no threshold on the lead."""
     from scipy.ndimage import gaussian_filter
 
-    keeping_all, hop_s = _with(trial.model, second_pass="off"), trial.model.frontend.framing.hop_s
+    def merit_of(pair: tuple[float, float]) -> float:
+        model = _with(trial.model, score_scale=pair[0], entry_penalty=pair[1])
+        return _merit(sum((half.plausible_tally(model) for half in trial.halves), Tally()))
+
+    hop_s = trial.model.frontend.framing.hop_s
     scales, penalties = _grid(given, hop_s)
-    merits = [
-        [trial.again(_with(keeping_all, score_scale=scale, entry_penalty=penalty)).merit for penalty in penalties]
-        for scale in scales
-    ]
+    merits = np.reshape(list(ordered_map(merit_of, product(scales, penalties), trial.jobs)), (len(scales), -1))
     # The middle of a plateau carries over to new subjects better than a lone peak; on a flat grid, the centre.
-    merit = gaussian_filter(np.array(merits), 0.6)
+    merit = gaussian_filter(merits, 0.6)
     merit -= 5e-5 * np.abs(np.indices(merit.shape) - (np.array(merit.shape)[:, None, None] - 1) / 2).sum(axis=0)
-    if given.second_pass == "on" and are_mostly_sets(keeping_all.hmms):
+    if given.second_pass == "on" and are_mostly_sets(trial.model.hmms):
         times_s = np.array(penalties) * hop_s / np.c_[scales]
         merit -= _price(trial.model) * (times_s < PENALTY_OF_SETS_S[0]) + (times_s > PENALTY_OF_SETS_S[1])
     row, column = np.unravel_index(merit.argmax(), merit.shape)
@@ -186,8 +190,9 @@ def _best_pair(trial: _Trial, given: Settings) -> tuple[float, float]:
 
 def _with_least_lead(trial: _Trial) -> _Trial:
     """The strictest within the price. Where everything has a name, silence is worth nothing."""
-    share = np.interp(share_of_sets(trial.model.hmms), [0, 1], [_SINGLE_LEAD_SHARE, 1])
-    most = share * _MOST_LEAD[trial.model.settings.emissions] - _MARGIN_OF_ONE_HIT / np.sqrt(max(trial.total.hits, 1))
+    limits = _MOST_SINGLE_LEAD, _MOST_LEAD[trial.model.settings.scoring]
+    margin = _MARGIN_OF_ONE_HIT / np.sqrt(max(trial.total.hits, 1))
+    most = float(np.interp(share_of_sets(trial.model.hmms), [0, 1], limits) - margin)
     leads = np.linspace(max(most, 0), 0, 14).round(2).tolist()
     leads = [-1000.0] if _names_everything(trial.model, trial.halves) else leads
     trials = [trial.decided_as(_with(trial.model, min_odds=lead)) for lead in leads]
@@ -225,10 +230,12 @@ def _names_everything(model: Model, halves: Sequence[HeldOut]) -> bool:
 
 
 def _adapted_unless_harmed(trial: _Trial) -> _Trial:
-    """Each person's own signal then decides. Sets are sought in whole days, where a further pass must earn its time."""
+    """Each person's own signal then decides. But it must show a gain for sets, whose whole days make a further pass
+    dear, and for plain mixtures, whose narrow Gaussians lose an exercise that the person's transform has not seen.
+    """
     adapted = reduce(lambda last, _: last.adapted(), range(_MOST_PASSES), trial)
-    least_gain = _ADAPTATION_DOUBT * (2 * share_of_sets(trial.model.hmms) - 1)
-    return adapted if adapted.merit - trial.merit > least_gain else trial
+    need = share_of_sets(trial.model.hmms) if trial.model.is_discriminative else 1.0
+    return adapted if adapted.merit - trial.merit > _ADAPTATION_DOUBT * (2 * need - 1) else trial
 
 
 def _unless_beaten(usual: _Trial, rival: _Trial) -> _Trial:
@@ -250,10 +257,10 @@ def _price(model: Model) -> float:
 
 
 def _grid(settings: Settings, hop_s: float) -> tuple[list[float], list[float]]:
-    scales = [float(f"{scale * hop_s:.2g}") for scale in _SCALES_PER_S[settings.emissions]]
+    scales = [float(f"{scale * hop_s:.2g}") for scale in _SCALES_PER_S[settings.scoring]]
     return (
         scales if settings.score_scale is None else [settings.score_scale],
-        list(_PENALTIES[settings.emissions]) if settings.entry_penalty is None else [settings.entry_penalty],
+        list(_PENALTIES[settings.scoring]) if settings.entry_penalty is None else [settings.entry_penalty],
     )
 
 

@@ -1,16 +1,19 @@
 """Presets: the paper's settings, and settings derived from the training data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
+from actdec.decoder.model.lexicon import Lexicon, Pronunciation
 from actdec.decoder.model.settings import PerActivity, Settings
 from actdec.decoder.training.data.examples import Examples, TrainingSet
+from actdec.decoder.training.hmm.units import fits_topology
 from actdec.decoder.training.request import Request
 from actdec.frontend.features.rhythm import LEAST_RHYTHM, find_rhythm
 from actdec.frontend.placements import AS_TRAINED, AUTO
+from actdec.frontend.settings import MOST_SPAN
 
 PAPER = {
     "window_ms": 10.0,
@@ -21,8 +24,12 @@ PAPER = {
     "gaussians": PerActivity(7),
 }
 
+_GMM: dict[str, Any] = {"emissions": "gmm", "lda_dim": 32, "gaussians": PerActivity(2), "mmi": "on"}  # beside auto
+_SPAN_S = 4.0  # a few repetitions, or one movement and what lies around it
+
 _HOPS_MS = (10, 20, 30, 40, 60, 80, 100)  # round values, so that like corpora get the same settings
 _FRAMES_IN_SHORTEST, _FRAMES_IN_REPETITION = 40, 11  # enough for each state to get a few frames
+_FRAMES_IN_STATE, _MOST_STATES = 3.5, 12  # of a single movement, or of a unit
 _MOST_EXAMINED = 40  # examples of an activity
 _FEWEST_CYCLES = 4  # with fewer, an example is better seen as one movement
 _LEAST_COURSE = 0.15  # examples that share less of their course have no order for a left-right HMM to learn
@@ -48,7 +55,9 @@ def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) ->
     hop_ms: float = min(_HOPS_MS, key=lambda hop_ms: abs(hop_ms - ideal_hop_ms))
     hop_ms = round(max(2, round(hop_ms * rate_hz / 1000)) * 1000 / rate_hz, 3)
     window_ms = given.get("window_ms", max(hop_ms, given.get("overlap_ms", 0)) + hop_ms)
-    trains_no_network = given.get("emissions") == "gmm" and given.get("second_pass") == "off"
+    is_gmm = request.preset == "gmm"
+    trains_no_network = is_gmm or (not request.wants_network and given.get("second_pass") == "off")
+    span = round(1000 * _SPAN_S / (window_ms - given.get("overlap_ms", window_ms / 2) or 1))
     return {
         "placement": (AS_TRAINED if request.trials or trains_no_network else AUTO,),
         "window_ms": window_ms,
@@ -58,7 +67,7 @@ def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) ->
         "context_step": 3,
         "dropout_s": 5.0,
         "normalize": "train",
-    }
+    } | ({"context": 2, "span": int(np.clip(span, 1, MOST_SPAN))} if is_gmm else {})
 
 
 def _ideal_hop_s(segments: Sequence[Segment]) -> float:
@@ -72,8 +81,13 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
     """A topology and a size for each activity, from the shape of its examples."""
     activities = [each for each in data.activities if each.label != BACKGROUND]
     shapes = {each.label: _shape_of(data, each) for each in activities}
+    ways = request.given.get("lexicon", Lexicon()).pronunciations(shapes)
+    for examples in (each for each in activities if each.label in ways):
+        topology, _ = shapes[examples.label]
+        if topology == "left-right" or not fits_topology(ways[examples.label], topology):
+            shapes[examples.label] = "left-right", int(np.median(np.diff(examples.bounds)) // _FRAMES_IN_STATE)
     states = {label: count for label, (_, count) in shapes.items()}
-    if request.given.get("emissions") != "gmm":
+    if request.wants_network:
         # A posture's states would stand for people, and a network needs none to know its varieties.
         states |= {label: 1 for label, (topology, _) in shapes.items() if topology == "ergodic"}
         states |= {BACKGROUND: 1} if max(states.values()) == 1 else {}
@@ -82,7 +96,7 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
     return {
         "lda_dim": min(24, width),
         "topology": PerActivity(None, tuple((label, topology) for label, (topology, _) in shapes.items())),
-        "states": PerActivity(None, tuple(states.items())),
+        "states": PerActivity(None, tuple(_of_units(states, ways).items())),
         "lda_shrinkage": round(width / (width + frame_count / _FRAMES_PER_DIMENSION), 3),
         "lda_offset": 0.3,
         "gaussians": PerActivity(4),
@@ -96,7 +110,16 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         "untaught": "on",
         "garbage": 0.0 if request.trials else 0.08,
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
-    }
+    } | (_GMM | {"lda_dim": min(_GMM["lda_dim"], width)} if request.preset == "gmm" else {})
+
+
+def _of_units(states: dict[str, int], ways: Mapping[str, list[Pronunciation]]) -> dict[str, int]:
+    """A unit gets its share of the states of the briefest activity that has it."""
+    counts = {label: count for label, count in states.items() if label not in ways}
+    for label, way in ((label, way) for label, own in ways.items() for way in own):
+        share = int(np.clip(round(states[label] / len(way)), 1, _MOST_STATES))
+        counts |= {unit: min(share, counts.get(unit, share)) for unit in way}
+    return counts
 
 
 def with_network_shape(given: dict[str, Any], hop_s: float) -> dict[str, Any]:
@@ -145,7 +168,7 @@ def _shape_of(data: TrainingSet, examples: Examples) -> tuple[str, int]:
     # A posture's features drift while the wearer settles, which is no course.
     is_held = typical_frames * data.frontend.framing.hop_s > _LONGEST_COURSE_S and _change_share(each) < _LEAST_CHANGE
     if (len(each) < _FEWEST_FOR_COURSE or _common_course(each) >= _LEAST_COURSE) and not is_held:
-        return "left-right", int(np.clip(typical_frames // 3.5, 1, 12))
+        return "left-right", int(np.clip(typical_frames // _FRAMES_IN_STATE, 1, _MOST_STATES))
     return "ergodic", 3
 
 

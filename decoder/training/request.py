@@ -15,10 +15,11 @@ from actdec.decoder.model.settings import Settings, merge_layers, plain_values
 class PresetOption:
     preset: str = option(
         "auto",
-        choice("auto", "paper"),
+        choice("auto", "gmm", "paper"),
         "NAME",
-        "auto (the default) derives every setting from the training data; paper is 10 ms windows with 2 ms overlap, "
-        "mean and RMS, LDA to 13, 6 left-right states and 7 Gaussians. Flags override both",
+        "auto (the default) derives every setting from the training data; gmm does so too, and uses no network; paper "
+        "is 10 ms windows with 2 ms overlap, mean and RMS, LDA to 13, 6 left-right states and 7 Gaussians. Flags "
+        "override a preset",
     )
 
 
@@ -36,6 +37,15 @@ class Request:
     @property
     def seed(self) -> int:
         return self.given.get("seed", Settings.seed)
+
+    @property
+    def is_derived(self) -> bool:
+        """Whether the settings come from the data."""
+        return self.preset != "paper"
+
+    @property
+    def wants_network(self) -> bool:
+        return self.given.get("emissions", "hybrid" if self.preset == "auto" else "gmm") == "hybrid"
 
     @property
     def needs_no_tuning(self) -> bool:

@@ -29,6 +29,7 @@ from actdec.decoder.training.held_out import own_recall
 from actdec.decoder.training.hmm.fitting import fit_model, prepare, warn_of_thin_data
 from actdec.decoder.training.hmm.garbage import has_postures
 from actdec.decoder.training.hmm.phases import with_repetitions
+from actdec.decoder.training.hmm.units import check_lexicon
 from actdec.decoder.training.operating_point import tuned, tuned_for_trials
 from actdec.decoder.training.placement.placing import fit_classifiers, worn_alike
 from actdec.decoder.training.request import Request
@@ -79,14 +80,14 @@ def _trained(
     if not (labelled := [entry for entry in entries if entry.has_exercise]):
         raise ActdecError("the training data has no labelled segment. Give label files in the manifest.")
     rate_hz = statistics.median_high(entry.recording.rate_hz for entry in labelled)
-    preset = presets.auto_frontend(entries, rate_hz, request) if request.preset == "auto" else presets.PAPER
+    preset = presets.auto_frontend(entries, rate_hz, request) if request.is_derived else presets.PAPER
     framing = Framing.of(settings_from(preset, request.given), rate_hz)
     given = presets.with_network_shape(request.given, framing.hop_s) | framing.as_settings()
     settings = settings_from(preset, given)
     raw_frontend = RawFrontend.of(settings, [entry.recording for entry in labelled], framing)
 
     def settings_for(data: TrainingSet) -> Settings:
-        derived = presets.auto_model(data, request) if request.preset == "auto" else {}
+        derived = presets.auto_model(data, request) if request.is_derived else {}
         settings = settings_from(preset, derived, given)
         keeps_all = request.trials or settings.second_pass == "off"
         settings = replace(settings, second_pass="off", min_odds=None) if keeps_all else settings
@@ -122,7 +123,7 @@ def check_request(entries: Sequence[Entry], request: Request) -> None:
     """Refuse settings for an activity that the data does not have."""
     per_activity = {name: value for name, value in request.given.items() if name not in ("window_ms", "overlap_ms")}
     settings, labels = settings_from(per_activity), {label for entry in entries for label in entry.labels}
-    settings.check_labels(labels)
+    check_lexicon(settings, labels)
     settings.check_orders(labels)
 
 

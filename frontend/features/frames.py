@@ -56,7 +56,7 @@ class Framing:
 
     @classmethod
     def of(cls, settings: FrontendSettings, rate_hz: float) -> "Framing":
-        shortest = 2 if {"logstd", "logdiff"} & set(settings.features) else 1  # one sample has no spread
+        shortest = 2 if {"logstd", "logdiff"} & set(settings.measures) else 1  # one sample has no spread
         window = max(to_samples(settings.window_ms / 1000, rate_hz), shortest)
         if settings.window_ms / 1000 * rate_hz < shortest - 1e-6:
             log.warning(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from actdec.base.affine import Affine
 from actdec.base.compiled import kernel
@@ -45,7 +46,10 @@ class Normalizer:
     covariance: np.ndarray  # of the normalised training frames, to fill in a missing channel
 
     @classmethod
-    def fit(cls, settings: FrontendSettings, framing: Framing, subjects: list[list[Piece]]) -> "Normalizer":
+    def fit(
+        cls, settings: FrontendSettings, framing: Framing, subjects: list[list[Piece]], is_used: ArrayLike = True
+    ) -> "Normalizer":
+        """A dimension that is not used is taken never to vary."""
         raw_parts = [piece.raw for pieces in subjects for piece in pieces]
         width = raw_parts[0].shape[1]
         channel_count = width // len(settings.measures)
@@ -62,12 +66,18 @@ class Normalizer:
         if settings.normalize == "subject":
             mean, variance = np.mean([(own.mean, own.variance) for own in each], axis=0)
             normalizer = replace(normalizer, prior=Moments(mean, variance))
+        normalizer = replace(normalizer, prior=replace(normalizer.prior, variance=normalizer.prior.variance * is_used))
         step = 1 + sum(map(len, parts)) // _COVARIANCE_FRAMES
         sample = [
             normalizer.scale(normalizer.take_logs(np.concatenate([piece.raw[::step] for piece in pieces])), moments)
             for pieces, moments in zip(subjects, each, strict=True)
         ]
         return replace(normalizer, covariance=fit_covariance(np.concatenate(sample)))
+
+    @property
+    def varies(self) -> np.ndarray:
+        """A dimension that never varied in training says nothing, whatever it does later."""
+        return np.sqrt(self.prior.variance) > 1e-6 * np.abs(self.prior.mean)
 
     def take_logs(self, raw: np.ndarray) -> np.ndarray:
         if not len(self.log_floors):
@@ -92,9 +102,7 @@ class Normalizer:
 
     def scale(self, logged: np.ndarray, moments: Moments) -> np.ndarray:
         deviation = np.sqrt(np.maximum(moments.variance, _LEAST_VARIANCE_SHARE * self.prior.variance))
-        # A dimension that never varied in training says nothing, whatever it does later.
-        varies = np.sqrt(self.prior.variance) > 1e-6 * np.abs(self.prior.mean)
-        gain = np.divide(1.0, deviation, out=np.zeros_like(deviation), where=varies)
+        gain = np.divide(1.0, deviation, out=np.zeros_like(deviation), where=self.varies)
         scaled = impute(_scale(logged, moments.mean.astype(np.float32), gain.astype(np.float32)), self.covariance)
         if moments.transform is None:
             return scaled

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from actdec.base.compiled import kernel
+from actdec.frontend.features.spans import span_measures, span_width
 from actdec.frontend.settings import DELTA, FrontendSettings
 
 _LEAST_DEVIATION = 0.03  # keeps the log of a still channel finite
@@ -23,22 +24,28 @@ class Stacking:
     far_offsets: tuple[int, ...] = ()
     span_frames: int = 0
     measure_count: int = 1
+    span_reach: int = 0  # in frames, as --span
 
     @classmethod
     def of(cls, settings: FrontendSettings) -> "Stacking":
         offsets = tuple(n * settings.context_step for n in range(-settings.context, settings.context + 1))
         if not settings.surround:
-            return cls(offsets, DELTA in settings.features)
+            return cls(
+                offsets, DELTA in settings.features, measure_count=len(settings.measures), span_reach=settings.span
+            )
         far_offsets = tuple(n * settings.surround_step for n in range(-settings.surround, settings.surround + 1))
         return cls(offsets, DELTA in settings.features, far_offsets, settings.surround_step, len(settings.measures))
 
     @property
     def reach(self) -> int:
         """How many frames are needed on either side."""
-        return max(self.offsets[-1] + self.deltas, max(self.far_offsets, default=0) + self.span_frames // 2)
+        return max(
+            self.offsets[-1] + self.deltas, max(self.far_offsets, default=0) + self.span_frames // 2, self.span_reach
+        )
 
     def near_width(self, frame_width: int) -> int:
-        return frame_width * len(self.offsets) * (1 + self.deltas)
+        of_span = span_width(frame_width, frame_width // self.measure_count) if self.span_reach else 0
+        return frame_width * len(self.offsets) * (1 + self.deltas) + of_span
 
     def width(self, frame_width: int) -> int:
         return self.near_width(frame_width) + len(self.far_offsets) * (frame_width + frame_width // self.measure_count)
@@ -65,13 +72,19 @@ class Stacking:
         return np.pad(values, ((self.reach, self.reach), (0, 0)), mode="edge")
 
     def stack(self, padded: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """padded (n, d) -> (len(rows), near_width(d)), ordered by offset, then value or delta, then dimension."""
+        """padded (n, d) -> (len(rows), near_width(d)), ordered by offset, then value or delta, then dimension.
+
+        The measures of the span come last.
+        """
         around = rows[:, None] + np.array(self.offsets)
         stacked = padded.take(around, axis=0)
         if self.deltas:
             slopes = (padded.take(around + 1, axis=0) - padded.take(around - 1, axis=0)) / 2
             stacked = np.concatenate([stacked, slopes], axis=2)
-        return stacked.reshape(len(rows), self.near_width(padded.shape[1]))
+        stacked = stacked.reshape(len(rows), stacked.shape[1] * stacked.shape[2])
+        if not self.span_reach:
+            return stacked
+        return np.hstack([stacked, span_measures(padded, rows, self.span_reach, padded.shape[1] // self.measure_count)])
 
 
 @kernel

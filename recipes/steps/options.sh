@@ -86,7 +86,7 @@ take_option() {
     --test-subjects) test_subjects=$2 && shown_command+=("$1" "$2") ;;
     --seeds) seeds=$2 && shown_command+=("$1" "$2") ;;
     --folds) folds=$2 && shown_command+=("$1" "$2") ;;
-    --config) best_flags+=("$1" "$(absolute "$2")") && shown_command+=("$1" "$(basename "$2")") ;;
+    --config | --lexicon | --grammar) best_flags+=("$1" "$(absolute "$2")") && shown_command+=("$1" "$(basename "$2")") ;;
     *) best_flags+=("$1=$2") && shown_command+=("$1" "$2") ;;
   esac
   # A config overrides a preset, so ours would undo the one that the user asked for.

@@ -86,7 +86,7 @@ class Augmenter:
     def augmented(self, sequences: np.ndarray) -> np.ndarray:
         """Each of (sequences, frames, width) in a way of its own."""
         matrices, offsets = self._random_maps(len(sequences))
-        return sequences @ matrices + offsets
+        return (sequences @ matrices + offsets) * self._data.frontend.normalizer.varies
 
     def _rotate(self, matrices: np.ndarray, offsets: np.ndarray) -> None:
         """The triads of one sensor turn together, and each sensor turns by itself."""

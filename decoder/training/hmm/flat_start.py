@@ -1,20 +1,25 @@
 """A first guess at the state of each frame, made without a model."""
 
+from itertools import cycle
+
 import numpy as np
 
-from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.training.data.examples import Examples, TrainingSet
+from actdec.decoder.training.hmm.units import Layout
 
 _MOST_CLUSTERED_FRAMES = 5000  # ample for a first guess
 
 
-def flat_start(hmm: ActivityHmm, examples: Examples, data: TrainingSet, random: np.random.Generator) -> np.ndarray:
+def flat_start(layout: Layout, examples: Examples, data: TrainingSet, random: np.random.Generator) -> np.ndarray:
+    """The examples take the alternatives in turn, until an alignment can tell."""
+    hmm = layout.hmm
     if hmm.topology == "ergodic":
         states = _by_cluster(data.unstacked(examples), hmm.state_count, random)
     elif hmm.topology == "cyclic":
         states = np.floor(np.nan_to_num(data.turns[examples.rows]) * hmm.state_count) % hmm.state_count
     else:
-        states = np.concatenate([np.arange(n) * hmm.state_count // n for n in np.diff(examples.bounds)])
+        pairs = zip(np.diff(examples.bounds), cycle(layout.branches))
+        states = np.concatenate([branch.start + np.arange(n) * len(branch) // n for n, branch in pairs])
     return states.astype(np.int32)
 
 

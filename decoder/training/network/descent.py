@@ -26,7 +26,7 @@ Taps = tuple[tuple[int, ...], ...]
 _WORKER_SETTINGS = {"PJRT_NPROC": "1", "JAX_ENABLE_X64": "0"}
 # Unless the user sets them. Several workers can share a GPU only if none of them reserves its memory.
 _WORKER_DEFAULTS = {"JAX_PLATFORMS": "cpu", "XLA_PYTHON_CLIENT_PREALLOCATE": "false"}
-_WITHOUT_JAX = "--emissions gmm --second-pass off --placement as-trained"
+_WITHOUT_JAX = "--preset gmm"
 _PLAIN_LEARNING_RATE = 0.01
 _NOISE_ROWS = 2048  # drawn once, and dealt out anew to each batch
 _idle_workers: LifoQueue[Worker] = LifoQueue()

@@ -11,7 +11,7 @@ from actdec.decoder.model.model import Model
 from actdec.decoder.model.network import MOST_TAP_STEPS, Network
 from actdec.decoder.model.settings import Settings
 from actdec.decoder.model.topology import ActivityHmm, share_of_sets
-from actdec.decoder.training.data.examples import TrainingSet
+from actdec.decoder.training.data.examples import UNALIGNED, TrainingSet
 from actdec.decoder.training.network.descent import Batch, Descent, Grouping, Taps, descend, random_layer
 from actdec.decoder.training.network.sequences import Sequences
 
@@ -29,14 +29,15 @@ class Aligned:
     model: Model
     data: TrainingSet
     states: np.ndarray  # for each of the data's rows
+    ties: np.ndarray  # for each state, the first that is the same. Only those are learned, and the others are copies
 
     def sequences(self, random: np.random.Generator) -> Sequences:
         model, network = self.model, self.model.network
         layout = (
             (network.stride, network.taps) if network else plan_layers(model.settings, model.frontend.framing.hop_s)
         )
-        between = self.data.between_subjects(self.states)
-        return Sequences(self.data, model.settings, model.hmms, self.states, between, layout, random)
+        between, tied = self.data.between_subjects(self.states), np.append(self.ties, UNALIGNED)[self.states]
+        return Sequences(self.data, model.settings, model.hmms, tied, between, layout, random)
 
 
 def fit_network(
@@ -63,7 +64,8 @@ def fit_network(
     first, *blocks, last = descend(descent, batches())
     shares = sequences.state_counts / max(sequences.state_counts.sum(), 1)
     priors = _PRIOR_WEIGHT * np.log(shares + 0.01 / state_count)
-    last = Affine(last.matrix, (last.offset - np.tile(priors, stride)).astype(np.float32))
+    copied = (aligned.ties + state_count * np.arange(stride)[:, None]).ravel()
+    last = Affine(last.matrix.take(copied, axis=1), (last.offset - np.tile(priors, stride))[copied].astype(np.float32))
     return Network(stride, first, tuple(blocks), taps, last)
 
 

@@ -17,10 +17,10 @@ from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.training import presets
 from actdec.decoder.training.data.examples import UNALIGNED, Examples, TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt
-from actdec.decoder.training.hmm.fitting import flat_hmm
 from actdec.decoder.training.hmm.flat_start import flat_start
 from actdec.decoder.training.hmm.phases import with_repetitions
 from actdec.decoder.training.hmm.reestimation import Trained, reestimate
+from actdec.decoder.training.hmm.units import whole_layout
 from actdec.decoder.training.network.fitting import Aligned
 from actdec.decoder.training.personal.outputs import with_outputs
 from actdec.decoder.training.request import Request
@@ -51,7 +51,7 @@ def with_states_for(model: Model, data: TrainingSet, labels: Collection[str]) ->
             trained = _trained(model, data, examples)
             states[examples.rows] = len(model.anchors.means) + trained.states
             model = _with_activity(model, trained, data.unstacked(examples))
-    return with_outputs(Aligned(model, data, states), labels) if labels else model
+    return with_outputs(Aligned(model, data, states, np.arange(len(model.anchors.means))), labels) if labels else model
 
 
 def _with_settings_of_new(model: Model, data: TrainingSet) -> Model:
@@ -81,11 +81,11 @@ def _aligned(model: Model, data: TrainingSet, examples: Examples, scores: np.nda
 
 
 def _trained(model: Model, data: TrainingSet, examples: Examples) -> Trained:
-    settings, hmm = model.settings, flat_hmm(examples, model.settings)
+    settings, layout = model.settings, whole_layout(examples, model.settings)
     frames = np.concatenate([model.lda.apply(each) if model.lda else each for _, each in data.stacked_chunks(examples)])
-    states = flat_start(hmm, examples, data, np.random.default_rng(settings.seed))
+    states = flat_start(layout, examples, data, np.random.default_rng(settings.seed))
     return reestimate(
-        hmm, frames, examples.bounds, states,
+        layout.hmm, frames, examples.bounds, states,
         gaussians=1, iterations=settings.iterations, variance_floor=settings.variance_floor,
     )  # fmt: skip
 
