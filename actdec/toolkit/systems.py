@@ -17,6 +17,7 @@ from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.search.graph import choice_graph
 from actdec.decoder.search.stream import decode_recording
 from actdec.decoder.search.viterbi import best_path
+from actdec.decoder.tasks.classification import classify_entries
 from actdec.decoder.tasks.decoding import decode_entries
 from actdec.decoder.training.finder import SCENES, train_finder
 from actdec.decoder.training.personal.adapting import personal_model
@@ -27,6 +28,7 @@ from actdec.frontend.recording import Recording
 __all__ = [
     "Fold",
     "Model",
+    "classified_trials",
     "decode_entries",
     "decode_live",
     "fold_of_subjects",
@@ -43,6 +45,11 @@ __all__ = [
 def trained_model(entries: Sequence[Entry], jobs: int = 1, **flags: object) -> Model:
     """The keywords are the flags of `actdec train`, with underscores."""
     return train_model(entries, make_request([], flags), jobs)
+
+
+def classified_trials(train: Sequence[Entry], test: Sequence[Entry], **flags: object) -> dict[str, list[Segment]]:
+    """The pre-cut trials of `test`, by a model of those of `train`. The keywords are as in `trained_model`."""
+    return classify_entries(train_model(train, make_request([], flags, trials=True)), test)
 
 
 def write_finder(path: Path, scenes: int | None = None, seed: int = 0) -> None:

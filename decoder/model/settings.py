@@ -190,9 +190,6 @@ class Settings(SearchSettings, FrontendSettings):
     merge: float = option(
         0.0, number(0, 1000), "X", "merge Gaussians that gain less than X times the BIC's price for their parameters"
     )
-    mllt: str = option(
-        "off", choice("on", "off"), "on|off", "turn the LDA's space so that diagonal Gaussians fit it best"
-    )
     sat: int = option(
         0, integer(0, 10), "N", "rounds of speaker-adaptive training, which learns from each subject's adapted frames"
     )

@@ -24,7 +24,6 @@ PAPER = {
     "gaussians": PerActivity(7),
 }
 
-_GMM: dict[str, Any] = {"emissions": "gmm", "lda_dim": 32, "gaussians": PerActivity(2), "mmi": "on"}  # beside auto
 _SPAN_S = 4.0  # a few repetitions, or one movement and what lies around it
 
 _HOPS_MS = (10, 20, 30, 40, 60, 80, 100)  # round values, so that like corpora get the same settings
@@ -39,7 +38,7 @@ _FRAMES_PER_DIMENSION = 2  # LDA is shrunk by half when it has so many frames fo
 _LEAST_CHANGE = 0.3
 _LONGEST_COURSE_S = 12.0  # a longer activity that barely changes is a held posture
 _LONGEST_LEAST_S = 4.0  # a patient's set may be far shorter than any in training
-_REACH_OF_SETS_S, _REACH_RANGE_S = 15.0, (2.0, 15.0)  # a few repetitions, which is enough to name a set
+_REACH_OF_SETS_S, _REACH_RANGE_S = 8.0, (2.0, 15.0)  # a few repetitions name a set; a wide network can use more
 _FRAMES_FOR_WIDE_NETWORK = 100_000  # with less data, a wider network is only slower
 _CYCLIC_FOR_WIDEST_NETWORK = 8  # so many exercises need room for both their names and their phases
 _EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 600, 1_500_000  # the time of training grows far more slowly than the data
@@ -104,13 +103,21 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         "merge": 1.0,
         "emissions": "hybrid",
         "network_width": _network_width(frame_count, sum(topology == "cyclic" for topology, _ in shapes.values())),
-        "reach_s": _reach_s(data, shapes),
+        "reach_s": _reach_s(data, shapes, frame_count > _FRAMES_FOR_WIDE_NETWORK),
         "examples": int(min(round(_EXAMPLES_PER_ROOT_FRAME * np.sqrt(frame_count), -4) or 10_000, _MOST_EXAMPLES)),
         "second_pass": "off" if request.trials or request.needs_no_tuning else "on",
         "untaught": "on",
         "garbage": 0.0 if request.trials else 0.08,
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
-    } | (_GMM | {"lda_dim": min(_GMM["lda_dim"], width)} if request.preset == "gmm" else {})
+    } | (_without_network(width, shapes, request) if request.preset == "gmm" else {})
+
+
+def _without_network(width: int, shapes: dict[str, tuple[str, int]], request: Request) -> dict[str, Any]:
+    """Speaker-adaptive training pays only if decoding adapts too, which is rare for sets."""
+    are_sets = np.mean([topology == "cyclic" for topology, _ in shapes.values()]) > 0.5
+    adapts = request.given.get("adapt", not (are_sets or request.trials or request.needs_no_tuning))
+    garbage = 0.0 if request.trials else 0.15  # mixtures are less quiet than a network
+    return {"emissions": "gmm", "lda_dim": min(32, width), "mmi": "on", "sat": int(bool(adapts)), "garbage": garbage}
 
 
 def _of_units(states: dict[str, int], ways: Mapping[str, list[Pronunciation]]) -> dict[str, int]:
@@ -139,11 +146,11 @@ def _network_width(frame_count: int, cyclic_count: int) -> int:
     return 80 if cyclic_count >= _CYCLIC_FOR_WIDEST_NETWORK else 64
 
 
-def _reach_s(data: TrainingSet, shapes: dict[str, tuple[str, int]]) -> float:
+def _reach_s(data: TrainingSet, shapes: dict[str, tuple[str, int]], is_wide: bool) -> float:
     """A set shows itself in a few cycles. Anything else is told best by seeing it whole, and what lies around it."""
     lengths = [np.median(np.diff(each.bounds)) for each in data.activities if each.label in shapes]
     once = [length for length, (topology, _) in zip(lengths, shapes.values(), strict=True) if topology != "cyclic"]
-    reach_s = 4 * max(once) * data.frontend.framing.hop_s if once else _REACH_OF_SETS_S
+    reach_s = 4 * max(once) * data.frontend.framing.hop_s if once else _REACH_OF_SETS_S * (1 + is_wide)
     return round(float(np.clip(reach_s, *_REACH_RANGE_S)), 1)
 
 

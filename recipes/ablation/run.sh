@@ -24,7 +24,8 @@ in_thirds() {
 stage 0 "Train the default"
 in_thirds default "${best_flags[@]}"
 
-stage 1 "Train the rivals, and the paper's system"
+stage 1 "Train the rivals, and the systems with no network"
+in_thirds gmm --preset gmm
 in_thirds plain --config "$steps/plain_network.toml"
 in_thirds normalised --config "$steps/plain_network.toml" --normalize subject
 in_thirds paper --preset paper
@@ -40,8 +41,9 @@ for name in "${names[@]}"; do
   life=$corpus/$name/life_data
   step "$name.json" run_script "$recipe/local/measure.py" "$work/$name.json" "$corpus/$name/data" ${jobs:+"--jobs=$jobs"} \
     --default "$work/${name}_default"[123] --life "$life" \
-    --rival "Plain network" "$work/${name}_plain"[123] \
+    --plain "$work/${name}_plain"[123] \
     --rival "Plain network, normalised by subject" "$work/${name}_normalised"[123] \
+    --rival "Mixtures alone" "$work/${name}_gmm"[123] \
     --rival "Random forest" "$work/${name}_forest"[123] --rival "The paper's system" "$work/${name}_paper"[123]
   reported+=(--figures "$work/$name.json")
 done

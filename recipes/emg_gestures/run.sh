@@ -18,7 +18,7 @@ stage 2 "The paper's settings"
 test_system paper "Paper preset" --preset paper
 
 stage 3 "Gaussian mixtures, with settings derived from the data"
-test_system gmm "Mixtures alone" --emissions gmm --garbage 0 --second-pass off --adapt 0
+test_rung 4
 
 stage 4 "The best system: the network and the second pass, with no flags unless you give some"
 test_system decode "Best system" "${best_flags[@]}"

@@ -66,7 +66,24 @@ for system in logs:0 wrong_logs:0.1; do
 done
 report_section logs.md "$recipe/local/logs.py" "$work/data" "$work/timed" "$work/logs" "$work/wrong_logs"
 
-stage 8 "Score"
+stage 8 "With no network: the paper's settings"
+test_rung 0
+
+stage 9 "Windows, states and an LDA that are derived from the data"
+test_rung 1
+
+stage 10 "The seconds around each frame, a garbage model, and a threshold"
+test_rung 2
+
+stage 11 "The discriminative pass, which makes it the preset gmm; and each step's false sets"
+test_rung 4
+for rung in paper:"Paper preset" derived:"Derived settings" span:"Span, garbage model and threshold" gmm:"Mixtures alone"; do
+  [ -z "$life" ] || test_false_sets "${rung%:*}" life "${rung#*:}, tested on shifts"
+done
+[ -z "$watch_life" ] || test_false_sets gmm watch_life "Mixtures alone, tested on watch-life"
+report_false_sets rungs "False sets with no network"
+
+stage 12 "Score"
 show_scores decode
 write_results
 write_report decode

@@ -15,22 +15,31 @@ stage 1 "Import"
 import_manifest "$work/prepared/manifest.csv"
 
 stage 2 "The paper's settings"
-test_system paper "Paper preset" --preset paper
+test_rung 0
 
-stage 3 "Gaussian mixtures, with settings derived from the data"
-test_system gmm "Mixtures alone" --emissions gmm --garbage 0 --second-pass off --adapt 0
+stage 3 "Windows, states and an LDA that are derived from the data"
+test_rung 1
 
-stage 4 "The best system: the network and the second pass, with no flags unless you give some"
+stage 4 "The seconds around each frame, a garbage model, and a threshold"
+test_rung 2
+
+stage 5 "Adaptation to each person, in training and in decoding"
+test_rung 3
+
+stage 6 "The discriminative pass, which makes it the preset gmm"
+test_rung 4
+
+stage 7 "The best system: a network, with no flags unless you give some"
 test_system decode "Best system" "${best_flags[@]}"
 
-stage 5 "With --seeds, the same with other seeds"
+stage 8 "With --seeds, the same with other seeds"
 test_seeds decode "${best_flags[@]}"
 
-stage 6 "The rivals: a plain network, and a forest"
+stage 9 "The rivals: a plain network, and a forest"
 test_plain_network --normalize subject
 test_forest decode
 
-stage 7 "Unknown movement"
+stage 10 "Unknown movement"
 jumps=$(sed -n 's/^[^ ]* \(jump.*\)/\1/p' "$work/data/text" | sort -u | paste -sd, -)
 if [ -n "$jumps" ]; then
   folds=$([ -n "$test_subjects" ] || echo 2) on_unseen_subjects no_jumps --without "$jumps"
@@ -38,7 +47,7 @@ if [ -n "$jumps" ]; then
     --title "Unknown movement (no flags; two folds, or the test subjects)"
 fi
 
-stage 8 "Score"
+stage 11 "Score"
 report_section confidence.md "$steps/confidence.py" "$work/data" "$work/decode"
 show_scores decode
 write_results

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The experiments of Hartmann, Liu and Schultz (2020) on pre-cut trials from a knee bandage, then unseen subjects.
-# The paper's split mixes all subjects, so --test-subjects leaves out stages 2 to 4.
+# The paper's split mixes all subjects, so --test-subjects leaves out stages 2 to 4, and 6, which makes its own split.
 #
 # usage: recipes/knee_trials/run.sh --corpus DIR [options]
 
@@ -52,7 +52,10 @@ fi
 stage 5 "The best system, on unseen subjects"
 test_system decode "Best system, unseen subjects" "${best_flags[@]}"
 
-stage 6 "Score"
+stage 6 "Shared units against whole activities, with few trials and with all"
+[ -n "$test_subjects" ] || report_section sharing.md "$recipe/local/sharing.py" "$work/data" "$recipe/conf/lexicon.txt"
+
+stage 7 "Score"
 show_scores decode
 write_results
 write_report decode

@@ -16,13 +16,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
     parser.add_argument("--row", nargs=3, action="append", required=True, metavar=("DECODED", "DATA", "TITLE"))
+    parser.add_argument("--title", default="False sets in ordinary life")
     arguments = parser.parse_args()
 
     rows = [
         (title, pooled(evaluate(*read_decoded(read_data_dir(data), Path(decoded)))))
         for decoded, data, title in arguments.row
     ]
-    parts = ["### False sets in ordinary life", NOTE, false_set_table(rows, "System and recordings")]
+    parts = [f"### {arguments.title}", NOTE, false_set_table(rows, "System and recordings")]
     parts += [
         f'In the recordings with exercise, the system of the row "{title}" has an event F1 of '
         f"{decimal(total.event_f1_with_exercise)}."

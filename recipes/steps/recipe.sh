@@ -112,6 +112,18 @@ test_system() {
   report "$1" "$2"
 }
 
+# test_rung N: a step from the paper's system, which is 0, to the best with no network, which is 4 -> WORK/NAME
+test_rung() {
+  local plain=(--preset gmm --mmi off) unadapted=(--sat 0 --adapt 0)
+  case $1 in
+    0) test_system paper "Paper preset" --preset paper ;;
+    1) test_system derived "Derived settings" "${plain[@]}" "${unadapted[@]}" --span 0 --garbage 0 --second-pass off ;;
+    2) test_system span "Span, garbage model and threshold" "${plain[@]}" "${unadapted[@]}" ;;
+    3) test_system sat "Speaker-adaptive training" "${plain[@]}" --sat 1 --adapt 3 ;;
+    4) test_system gmm "Mixtures alone" --preset gmm ;;
+  esac
+}
+
 # test_forest LIKE: the baseline, on the folds of the system LIKE.
 test_forest() {
   step forest run_script "$steps/forest.py" "$work/data" "$work/$1" "$work/forest" ${jobs:+"--jobs=$jobs"}
@@ -129,9 +141,12 @@ note_false_sets() {
   false_set_rows+=(--row "$work/$1" "$work/$2" "$3")
 }
 
-# The rows noted so far, if any, as a section of RESULTS.md.
+# report_false_sets [NAME TITLE]: the rows noted since the last time, if any, as a section of RESULTS.md.
+# shellcheck disable=SC2120 # the arguments are optional
 report_false_sets() {
-  [ -z "${false_set_rows[*]+any}" ] || report_section false_sets.md "$steps/false_sets.py" "${false_set_rows[@]}"
+  [ -n "${false_set_rows[*]+any}" ] || return 0
+  report_section "false_sets${1:+_$1}.md" "$steps/false_sets.py" "${false_set_rows[@]}" ${2:+"--title=$2"}
+  false_set_rows=()
 }
 
 # test_plain_network [FLAG...]: the rival, a convolutional network with class labels and a switching penalty.

@@ -149,10 +149,11 @@ def comparison(systems: Sequence[System], trials: bool) -> str:
 
 
 def differences(systems: Sequence[System], trials: bool) -> str:
-    """Each system against the one above it, and against the rivals."""
+    """Each system against the one before it, with the best as the last; and the last two against the rivals."""
     rivals = [system for system in systems if system.is_rival]
     ours = [system for system in systems if not system.is_rival and system.is_by_subject]
-    pairs = [(later, earlier) for earlier, later in pairwise(ours)] + list(product(ours, rivals))
+    ours.sort(key=attrgetter("is_best"))
+    pairs = [(later, earlier) for earlier, later in pairwise(ours)] + list(product(ours[-2:], rivals))
     names = {"accuracy": "Accuracy"} if trials else {"event_f1": "Event F1", "frame_f1": "Frame F1"}
     rows = [
         [

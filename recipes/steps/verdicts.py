@@ -41,6 +41,6 @@ def lead(first: BySubject, *rivals: BySubject, margin: float = 0.0) -> Lead:
     return Lead(mean, mean - half_width, mean + half_width)
 
 
-def verdicts(claims: Mapping[str, Lead]) -> str:
+def verdicts(claims: Mapping[str, Lead], title: str = "The paper's claim") -> str:
     rows = [[claim, str(own), own.verdict] for claim, own in claims.items()]
-    return NOTE + "\n\n" + markdown_table(["The paper's claim", "Lead", "On this data"], rows)
+    return NOTE + "\n\n" + markdown_table([title, "Lead", "On this data"], rows)

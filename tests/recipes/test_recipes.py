@@ -56,8 +56,8 @@ def test_without_its_corpus_a_recipe_says_what_it_expects(run, recipes, home, na
 @pytest.mark.parametrize("name", NAMES)
 def test_help_lists_every_stage(run, recipes, name):
     script = recipes / name / "run.sh"
-    listed = re.findall(r"^  (\d)  ", run(script, "--help"), re.MULTILINE)
-    assert listed == [str(number) for number in range(len(re.findall(r'stage \d "', script.read_text())))]
+    listed = re.findall(r"^  (\d+)  ", run(script, "--help"), re.MULTILINE)
+    assert listed == [str(number) for number in range(len(re.findall(r'stage \d+ "', script.read_text())))]
 
 
 def test_knee_gives_its_flags_to_the_best_system_alone(run, recipes, home):
@@ -70,7 +70,7 @@ def test_knee_gives_its_flags_to_the_best_system_alone(run, recipes, home):
         (folder / "03.csv").write_text("".join(f"{label},{first},{end}\n" for label, first, end in spans))
     (folder / "09.csv").write_text("lift,0,100\n")
     flags = ["--test-subjects", "2,4", "--states", "8", "--gaussians=2", "--context", "2", "--second-pass", "off"]
-    assert "09.h5 is missing" in run(recipes / "knee/run.sh", "--corpus", "corpus", "--stop-stage", "5", *flags)
+    assert "09.h5 is missing" in run(recipes / "knee/run.sh", "--corpus", "corpus", "--stop-stage", "8", *flags)
 
     work = home / "work/knee"
     entry = read_data_dir(work / "data")[0]
@@ -79,6 +79,14 @@ def test_knee_gives_its_flags_to_the_best_system_alone(run, recipes, home):
     assert {row["recording"] for row in table(work / "decode/segments.tsv")} == {"part02_03", "part04_03"}
     best, paper = (load_model(work / name / "model.actdec").settings for name in ("decode", "paper"))
     assert (best.states.of("lift"), best.gaussians.of("lift"), best.context) == (8, 2, 2)
+    rungs = [load_model(work / name / "model.actdec").settings for name in ("derived", "span", "sat", "gmm")]
+    climbed = [(bool(each.span), each.sat, each.mmi, each.emissions) for each in rungs]
+    assert climbed == [
+        (False, 0, "off", "gmm"),
+        (True, 0, "off", "gmm"),
+        (True, 1, "off", "gmm"),
+        (True, 1, "on", "gmm"),
+    ]
     assert (paper.states.of("lift"), paper.gaussians.of("lift"), paper.context) == (6, 7, 0)
 
 
@@ -347,7 +355,7 @@ def test_ablation_tests_each_subject_once_and_takes_each_mechanism_out(run, reci
     run(recipes / "ablation/run.sh", "--corpus", "corpus", "--jobs", "1", *QUICK)
 
     work = home / "work/ablation"
-    for system in ("default", "plain", "normalised", "paper", "forest"):
+    for system in ("default", "plain", "normalised", "gmm", "paper", "forest"):
         tested = [table(work / f"toy_{system}{third}/folds.tsv")[0]["subjects"] for third in (1, 2, 3)]
         assert sorted(",".join(tested).split(",")) == sorted(entry.subject for entry in entries)
     figures = json.loads((work / "toy.json").read_text())
@@ -381,6 +389,8 @@ def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):
         "| Always 10, all sets | 6 | 66.7% | 66.7% | 1.50 |",
         "| Trained on gym alone, tested on shifts | 0.04 | 0 |",
         "| Trained with other nurses' shifts, tested on shifts | 0.02 | 0 |",
+        "| Mixtures alone, tested on shifts | 0.04 |",
+        "| Mixtures alone, less span, garbage model and threshold |",
         "| Trained with shifts, tested on watch-life | 0.05 |",
         "| Cut to 5 repetitions | 5 | 100.0% | 100.0% | 100.0% |",
         "| A dropout of 3 s | 5 | 100.0% | 100.0% | 100.0% |",
@@ -434,6 +444,7 @@ def test_knee_trials_runs_each_system_once_and_tests_the_differences(run, recipe
     quick = re.sub(r"in 4 8 [\d ]+;", "in 13;", script.read_text()).replace("context in 0 1 2", "context in 0 1")
     quick = quick.replace("count in 12 24 45", "count in 6")
     script.write_text(quick.replace("--folds 10", "--folds 3 --gaussians 1 --iterations 1"))
+    (home / "knee_trials/conf/lexicon.txt").write_text("lift start up\nturn start round\nabsent start\n")
     output = run(script, "--corpus", "corpus", "--stage", "0", *QUICK)
 
     work = home / "work/knee_trials"
@@ -448,6 +459,7 @@ def test_knee_trials_runs_each_system_once_and_tests_the_differences(run, recipe
     assert re.search(rf"\| none \| +1 \| +{stacked.mean():.1%} ± [\d.]+ \| +{p} \| +80% \|", results)
     assert "3 random folds" in results
     assert re.findall(r"LDA helps, at (\d+) trials", results) == ["6", "10"]
+    assert re.findall(r"Sharing helps, at (\w+) trials", results) == ["4", "12", "all"]
 
 
 def test_custom_ends_with_a_model_and_notices_a_file_outside_its_folder(run, recipes, home):

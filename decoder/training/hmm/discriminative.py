@@ -26,7 +26,7 @@ from actdec.decoder.training.network.fitting import Aligned
 from actdec.frontend.features.stacking import Stacking
 
 _FRAMES_IN_STEP, _EXAMPLES_IN_STEP = 2048, 500
-_RATE, _LDA_RATE = 0.03, 0.2  # of Adam at the start; and the LDA's share of it
+_RATE, _LDA_RATE = 0.03, 0.15  # of Adam at the start; and the LDA's share of it
 _MOMENTUM, _MEMORY = 0.9, 0.99
 _WIDENING = 3.0  # of the variances. Frames overlap, so likelihoods overstate how sure one is
 _NAME_WEIGHT, _PRIOR_WEIGHT = 4.0, 0.4

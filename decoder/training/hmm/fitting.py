@@ -24,7 +24,6 @@ from actdec.decoder.training.frontend_fitting import fit_frontend
 from actdec.decoder.training.hmm.discriminative import discriminated
 from actdec.decoder.training.hmm.flat_start import flat_start
 from actdec.decoder.training.hmm.garbage import add_garbage, garbage_state
-from actdec.decoder.training.hmm.mllt import fit_mllt
 from actdec.decoder.training.hmm.projection import fit_projection
 from actdec.decoder.training.hmm.reestimation import Member, Trained, reestimate_tied
 from actdec.decoder.training.hmm.speaker_adaptive import with_subjects_adapted
@@ -85,23 +84,15 @@ def _fit_once(data: TrainingSet, settings: Settings, jobs: int) -> Aligned:
     def projected(examples: Examples) -> np.ndarray:
         return np.concatenate([lda.apply(chunk) if lda else chunk for _, chunk in data.stacked_chunks(examples)])
 
-    def tied(alignments: list[np.ndarray]) -> list[np.ndarray]:
-        return [ties[first + states] for first, states in zip(firsts, alignments, strict=False)]
-
     def start(number: int) -> np.ndarray:
         return flat_start(layouts[number], activities[number], data, np.random.default_rng([settings.seed, number]))
 
     starts, lda = list(ordered_map(start, range(len(layouts)), jobs)), None
     if settings.lda_dim:
         starts = [each.states for each in trained_on(data.unstacked, starts, _ALIGNING_GAUSSIANS)]
-        lda = fit_projection(data, tied(starts), len(ties), settings, jobs)
-    trained = trained_on(projected, starts, math.inf)
-    if lda and settings.mllt == "on":
-        starts, frames = [each.states for each in trained], np.concatenate(list(map(projected, activities)))
-        turn = fit_mllt(frames, np.concatenate(tied(starts)), Mixtures.joined([each.mixtures for each in trained]))
-        lda = Affine((lda.matrix @ turn).astype(np.float32), (lda.offset @ turn).astype(np.float32))
-        trained = trained_on(projected, starts, math.inf)
-    return _assembled(data, settings, lda, trained, ties)
+        classes = [ties[first + states] for first, states in zip(firsts, starts, strict=False)]
+        lda = fit_projection(data, classes, len(ties), settings, jobs)
+    return _assembled(data, settings, lda, trained_on(projected, starts, math.inf), ties)
 
 
 def _assembled(

@@ -6,7 +6,9 @@ import logging
 from pathlib import Path
 from statistics import mean
 
+from steps.alterations import CHANGES, altered, hits
 from steps.results import fold_models
+from steps.wristband import CHANNELS
 
 from actdec.toolkit.corpus import Entry, read_data_dir
 from actdec.toolkit.scores import evaluate, pooled, read_decoded
@@ -14,16 +16,16 @@ from actdec.toolkit.script import atomic_write, plain_messages, usable_cores
 from actdec.toolkit.systems import Model, decode_entries, with_search_flags
 
 Fold = tuple[Model, list[str]]  # a model, and its test subjects
-CLOSED: dict[str, object] = {"untaught": "off"}
 WAYS: dict[str, dict[str, object]] = {
     "With no flag": {},
-    "With --untaught off": CLOSED,
-    "and no second pass": CLOSED | {"second_pass": "off"},
-    "and no pauses": CLOSED | {"max_pause_s": 0},
-    "and no least durations": CLOSED | {"min_duration_s": 0},
-    "and no adaptation": CLOSED | {"adapt": 0},
-    "and no search for the placement": CLOSED | {"placement": "as-trained"},
+    "With --untaught off": {"untaught": "off"},
+    "With no threshold either": {"second_pass": "off"},
+    "With no pauses": {"max_pause_s": 0},
+    "With no least durations": {"min_duration_s": 0},
+    "With no adaptation": {"adapt": 0},
+    "With no search for the placement": {"placement": "as-trained"},
 }
+CHANGES_TRIED = ("Cut to 5 repetitions", "0.5 times the tempo", "Half the range, around the mean")
 
 
 def event_f1(folds: list[Fold], entries: list[Entry], jobs: int) -> dict[str, float]:
@@ -42,6 +44,20 @@ def false_sets(folds: list[Fold], life: list[Entry], jobs: int) -> dict[str, flo
     return {"false_sets_per_hour": 3600 * count / sum(entry.recording.measure_duration_s() for entry in life)}
 
 
+def unusual_sets(folds: list[Fold], entries: list[Entry], jobs: int) -> dict[str, float]:
+    """The share that is found of a wristband's counted sets, after each simulated change."""
+    is_counted = all(segment.repetitions for entry in entries for segment in entry.segments)
+    shares = {}
+    for title in CHANGES_TRIED if is_counted and all(entry.recording.channels == CHANNELS for entry in entries) else ():
+        found, count = 0, 0
+        for model, subjects in folds:
+            own, changed = zip(*(altered(e, CHANGES[title]) for e in entries if e.subject in subjects), strict=True)
+            names = set().union(*changed)
+            found, count = found + len(names & set(hits(own, decode_entries(model, own, jobs)))), count + len(names)
+        shares |= {title: found / count} if count else {}
+    return shares
+
+
 def folds_of(systems: list[Path]) -> list[Fold]:
     """None for the forest, which keeps no model."""
     return [fold for system in systems if any(system.glob("*.actdec")) for fold in fold_models(system)]
@@ -52,6 +68,7 @@ def main() -> None:
     parser.add_argument("out", type=Path)
     parser.add_argument("data", type=Path)
     parser.add_argument("--default", type=Path, nargs="+", required=True, help="outputs of `actdec crossval`")
+    parser.add_argument("--plain", type=Path, nargs="+", required=True, help="the same, of the plain network")
     parser.add_argument("--rival", nargs="+", action="append", required=True, help="a title, and such outputs")
     parser.add_argument("--life", type=Path, required=True, help="a data directory, which need not exist")
     parser.add_argument("--jobs", type=int, default=usable_cores())
@@ -65,6 +82,15 @@ def main() -> None:
     for title, flags in WAYS.items():
         folds = [(with_search_flags(model, **flags), subjects) for model, subjects in default]
         found[title] = event_f1(folds, entries, jobs) | false_sets(folds, life, jobs)
+    found["With no flag"] |= unusual_sets(default, entries, jobs)
+    plain = folds_of(arguments.plain)
+    as_strict = [
+        (with_search_flags(model, min_odds=ours.settings.min_odds), subjects)
+        for (model, subjects), (ours, _) in zip(plain, default, strict=True)
+    ]
+    for title, folds in (("Plain network", plain), ("Plain network, with the default's threshold", as_strict)):
+        found[title] = event_f1(folds, entries, jobs) | false_sets(folds, life, jobs)
+        found[title] |= unusual_sets(folds, entries, jobs)
     for title, *folders in arguments.rival:
         systems = list(map(Path, folders))
         totals = [pooled(evaluate(*read_decoded(entries, system))) for system in systems]
