@@ -24,7 +24,7 @@ class TrialClassifier(ClassifierMixin, BaseEstimator):
     ----------
     rate_hz : float
         Samples per second.
-    preset : "auto" or "paper", optional
+    preset : "auto", "gmm" or "paper", optional
         Where the other settings come from. The default, "auto", derives them from the trials.
     states : int or dict, optional
         The number of states of each class's HMM, for all classes or by name.

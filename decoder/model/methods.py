@@ -86,6 +86,10 @@ def _states(model: Model) -> Iterator[str]:
         f"Each activity ({_listed(model.labels)}) had a {_listed((hmm.topology for hmm in hmms), 'or')} hidden Markov "
         f"model ({_RABINER}) of {f'{fewest} to ' * (fewest < most)}{counted(most, 'state')}."
     )
+    if units := model.settings.lexicon.units(model.labels):
+        yield f"A lexicon made activities of {counted(len(units), 'unit')}, whose states they shared."
+    if model.settings.sat:
+        yield f"Each training participant's features were first adapted ({_GALES}), as speaker-adaptive training."
     if model.network:
         before_s, after_s = (
             frames * model.frontend.framing.hop_s
@@ -103,9 +107,13 @@ def _states(model: Model) -> Iterator[str]:
     scorers += f"mixtures of up to {most_gaussians} Gaussians" if most_gaussians > 1 else "one Gaussian each"
     if model.settings.context:
         yield f"Each window was stacked with {counted(model.settings.context, 'neighbour')} on either side."
+    if span_s := 2 * model.settings.span * model.frontend.framing.hop_s:
+        yield f"The means, deviations and correlations of the {span_s:.1f} s around it were added."
     if model.lda:
         yield f"Linear discriminant analysis reduced the features to {counted(len(model.lda.offset), 'dimension')}."
     yield f"The states were scored by {scorers}."
+    if model.settings.scoring == "mmi":
+        yield "These were then trained discriminatively, by maximum mutual information on augmented windows."
 
 
 def _search(model: Model) -> Iterator[str]:

@@ -191,7 +191,10 @@ class Settings(SearchSettings, FrontendSettings):
         0.0, number(0, 1000), "X", "merge Gaussians that gain less than X times the BIC's price for their parameters"
     )
     sat: int = option(
-        0, integer(0, 10), "N", "rounds of speaker-adaptive training, which learns from each subject's adapted frames"
+        0,
+        integer(0, 10),
+        "N",
+        "rounds of speaker-adaptive training, which learns from each subject's adapted frames; decode with --adapt",
     )
     mmi: str = option(
         "off", choice("on", "off"), "on|off", "with --emissions gmm, end with a discriminative pass of --examples"

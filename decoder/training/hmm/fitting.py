@@ -58,13 +58,6 @@ def final_mixtures(aligned: Aligned, examples: int, number: int, advance: Advanc
 
 
 def fit_hmms(data: TrainingSet, settings: Settings, jobs: int) -> Aligned:
-    aligned = _fit_once(data, settings, jobs)
-    for _ in range(settings.sat):
-        aligned = _fit_once(with_subjects_adapted(aligned), settings, jobs)
-    return aligned
-
-
-def _fit_once(data: TrainingSet, settings: Settings, jobs: int) -> Aligned:
     activities, layouts = data.activities, layouts_of(data.activities, settings)
     ties, firsts = ties_of(layouts), first_states(tuple(each.hmm for each in layouts))
 
@@ -88,6 +81,11 @@ def _fit_once(data: TrainingSet, settings: Settings, jobs: int) -> Aligned:
         return flat_start(layouts[number], activities[number], data, np.random.default_rng([settings.seed, number]))
 
     starts, lda = list(ordered_map(start, range(len(layouts)), jobs)), None
+    for _ in range(settings.sat):
+        rough = trained_on(data.unstacked, starts, _ALIGNING_GAUSSIANS)
+        data = with_subjects_adapted(
+            _assembled(data, replace(settings, garbage=0, second_pass="off"), None, rough, ties)
+        )
     if settings.lda_dim:
         starts = [each.states for each in trained_on(data.unstacked, starts, _ALIGNING_GAUSSIANS)]
         classes = [ties[first + states] for first, states in zip(firsts, starts, strict=False)]
