@@ -1,45 +1,29 @@
-"""The report: one page with its data, script and style inside."""
+"""The report: the recordings on their timelines, to label or correct, in one page that holds all it needs."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from importlib import resources
-from typing import Any
 
-import jinja2
 import numpy as np
-from markupsafe import Markup
 
-from actdec import __version__
 from actdec.base import progress
-from actdec.decoder.corpus.clock import LocalClock
 from actdec.decoder.corpus.corrections import saved_name
 from actdec.decoder.corpus.records import BACKGROUND, OTHER_EXERCISE, Entry, Segment
 from actdec.decoder.corpus.results import Decoding
 from actdec.decoder.corpus.summary import counted
 from actdec.decoder.corpus.table import FORMULA
 from actdec.decoder.corpus.unnamed import UNSURE
-from actdec.decoder.scoring import markdown as tables
-from actdec.decoder.scoring.evaluation import evaluate, pooled
 from actdec.decoder.scoring.folds import natural_order
-from actdec.frontend.quality.incidents import MENDED
 from actdec.report.command import rebuilding_command
 from actdec.report.diary.coverage import total_s
 from actdec.report.diary.days import Diary, other_name
-from actdec.report.diary.sections import diary_sections
+from actdec.report.findings import findings
 from actdec.report.palette import PALETTE
-from actdec.report.progress.page import progress_data
-from actdec.report.timeline import Drawing, incident_text, timeline_data
+from actdec.report.templates import rendered, span_in_words
+from actdec.report.timeline import Drawing, timeline_data
 
 _SIGNAL_BYTES = 6_000_000  # of all recordings together, before packing; as text they take at most a third more
 # Beyond either, signals would be too coarse to be worth the time that it takes to read them.
 _MOST_DRAWN_S, _MOST_DRAWN_RECORDINGS = 21 * 86400, 1000
-_MOST_DOUBTFUL = 25
-_STYLES = ("report.css", "people.css", "progress.css", "cards.css")
-_SCRIPTS = (
-    *("storage.js", "timeline.js", "people.js", "labels.js", "groups.js"),
-    *("colours.js", "progress.js", "cards.js", "saving.js", "editor.js"),
-)
 
 
 def report_page(
@@ -76,13 +60,9 @@ def report_page(
     found = [decoding.with_other(entry.name) if diary else entry.other for entry in entries]
     has_other = any(each["other"] for each in recordings) or bool(diary and diary.has_other)
     known = {*labels, *(each.label for day in (diary.days if diary else ()) for each in day.exercises)}
-    page = _environment().get_template("report.html")
-    return page.render(
+    return rendered(
         title=title,
         summary=_summary(names, length_s, decoding, is_decoded=bool(diary)),
-        version=__version__,
-        style=Markup("\n".join(map(_source, _STYLES))),
-        script=Markup("\n".join(map(_source, _SCRIPTS))),
         data={
             "labels": labels,
             "fixedCount": len(fixed),
@@ -107,10 +87,7 @@ def report_page(
         command=rebuilding_command(command, saved_name(names)) if command else None,
         rejected_count=sum(len(each["rejected"]) for each in recordings),
         diary=diary,
-        progress=progress_data(diary, names, visits) if diary else None,
-        **(diary_sections(entries, decoding, diary) if diary else {}),
-        **(_finding_sections(entries, decoding, diary, span_s) if diary else {"mended": []}),
-        **_score_sections(entries if diary and not means else (), decoding),
+        **findings(entries, decoding, diary, span_s, visits),
     )
 
 
@@ -130,7 +107,7 @@ def _labels_in(names: Sequence[str], tracks: Sequence[Mapping[str, Sequence[Segm
 
 
 def _summary(names: Sequence[str], length_s: float, decoding: Decoding, *, is_decoded: bool) -> str:
-    parts = [counted(len(names), "recording"), _span(length_s)]
+    parts = [counted(len(names), "recording"), span_in_words(length_s)]
     found = [each for name in names for each in decoding.segments.get(name, ())]
     if decoding.facts.mean_repetitions:
         parts.append(f"{counted(len(found), 'set')} in {counted(len({each.label for each in found}), 'group')}")
@@ -143,79 +120,3 @@ def _summary(names: Sequence[str], length_s: float, decoding: Decoding, *, is_de
 
 def _can_draw(recorded_s: Sequence[float]) -> bool:
     return len(recorded_s) == 1 or (len(recorded_s) <= _MOST_DRAWN_RECORDINGS and sum(recorded_s) <= _MOST_DRAWN_S)
-
-
-def _finding_sections(
-    entries: Sequence[Entry], decoding: Decoding, diary: Diary, span_s: tuple[float, float] | None
-) -> dict[str, Any]:
-    from_s, to_s = span_s or (0, math.inf)
-    shown = [
-        (entry, each)
-        for entry in entries
-        for each in diary.corrections.get(entry.name, decoding.with_other(entry.name))
-        if from_s < each.end_s and each.onset_s < to_s
-    ]
-    doubtful = [(entry.name, each) for entry, each in shown if each.confidence is not None and each.group is None]
-    return {
-        "doubtful": sorted(doubtful, key=lambda pair: pair[1].confidence or 0)[:_MOST_DOUBTFUL],
-        "mended": [
-            {"subject": entry.subject, "recording": entry.name, "incident": each, "text": incident_text(each)}
-            for entry in entries
-            for each in (decoding.incidents or {}).get(entry.name, ())
-            if each.kind in MENDED
-        ],
-    }
-
-
-def _score_sections(entries: Sequence[Entry], decoding: Decoding) -> dict[str, Any]:
-    """Of the decoding as it was made: corrections say nothing of how good the model is.
-
-    Discovered groups are not scored, since they have no names to be right or wrong.
-    """
-    by_subject = evaluate([entry for entry in entries if entry.segments or entry.holds_no_exercise], decoding.segments)
-    subjects, total = sorted(by_subject.items(), key=lambda pair: natural_order(pair[0])), pooled(by_subject)
-    return {
-        "total": total if by_subject else None,
-        "subjects": [{"Subject": name, **tables.summary_cells(scores)} for name, scores in subjects],
-        "counts": tables.count_rows(tables.counts_by_activity(total), "Exercise"),
-        "false_sets": tables.false_set_rows([*subjects, (tables.ALL, total)], "Subject"),
-        "false_set_note": tables.false_set_note(total),
-    }
-
-
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_source),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    environment.filters |= {"decimal": tables.decimal, "percent": tables.percent}
-    environment.filters |= {"span": _span, "moment": _moment, "share": _share}
-    environment.globals |= {"background": BACKGROUND}
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment
-
-
-def _span(time_s: float) -> str:
-    if time_s >= 5 * 86400:
-        return f"{time_s / 86400:.1f} days"
-    if time_s >= 90 * 60:
-        return f"{time_s / 3600:.1f} h"
-    return f"{time_s / 60:.1f} min" if time_s >= 90 else f"{time_s:.1f} s"
-
-
-def _moment(time_s: float, clock: LocalClock | None) -> str:
-    if clock:
-        return f"{clock.at(time_s):%Y-%m-%d %H:%M:%S}"
-    minutes, seconds = divmod(int(time_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-
-
-def _share(share: float | None) -> str:
-    return "unknown" if share is None else f"{share:.0%}"
-
-
-def _source(name: str) -> str:
-    return resources.files(__package__).joinpath("page", name).read_text("utf-8")

@@ -58,36 +58,18 @@ def choose_columns(sheet: Sheet, options: ReadOptions) -> Columns:
     if options.names and len(options.names) == len(names):
         names, channel_names = list(options.names), None
 
-    time_column = _find_time_column(sheet, names, options)
-    left_out = {column: why for column, name in enumerate(names) if (why := _why_not_signal(sheet, column, name))}
-    if sheet.is_plain and not sheet.column_rates and options.guesses.judges_columns_by_values:
-        time_column, left_out = _judged_by_values(sheet, names, time_column, left_out, options)
-    if sheet.is_plain and options.guesses.skips_workout_columns:
-        left_out = dict.fromkeys(_workouts_columns(sheet, names), "it describes the workout") | left_out
+    time_column, left_out = _clock_and_others(sheet, names, options)
     signals = [column for column in range(len(names)) if column != time_column and column not in left_out]
     names = _with_every_name(sheet, names, signals, channel_names)
     label_columns = _label_columns(names, left_out, time_column)
-
-    left_out |= {find_column(sheet, names, wanted, "--skip"): "it is to be skipped" for wanted in options.skip or ()}
-    signals = [column for column in signals if column not in left_out]
-    if options.channels:
-        signals, left_out = [find_column(sheet, names, wanted, "--channels") for wanted in options.channels], {}
-    if not signals:
-        raise ActdecError(f"{sheet.path}: none of its columns ({', '.join(names)}) is a signal. Use --channels.")
+    signals, left_out = _as_asked(sheet, names, signals, left_out, options)
     if time_column is None and not options.time_column and not options.channels:
         _warn_of_clock_as_channel(sheet, names, signals)
-
-    assumptions = [
-        f"{names[column]!r} is not a channel: {why}."
-        for column, why in left_out.items()
-        if column != time_column and why != EMPTY
-    ]
+    told = {column: why for column, why in left_out.items() if column != time_column and why != EMPTY}
+    assumptions = [f"{names[column]!r} is not a channel: {why}." for column, why in told.items()]
     if alike := repeated([names[column] for column in signals]):
         assumptions.append(f"Several channels are called {alike[0]!r}, and are told apart by their place.")
-        for place, column in enumerate(signals, start=1):
-            names[column] += f" {place}" if names[column] in alike else ""
-    if clashing := repeated([names[column] for column in signals]):
-        raise ActdecError(f"{sheet.path}: several channels are called {clashing[0]!r}. Rename them with --names.")
+        names = _told_apart(sheet, names, signals, alike)
     return Columns(
         channels={column: names[column] for column in signals},
         time_column=time_column,
@@ -96,6 +78,38 @@ def choose_columns(sheet: Sheet, options: ReadOptions) -> Columns:
         names=tuple(names),
         label_columns=label_columns,
     )
+
+
+def _clock_and_others(sheet: Sheet, names: Sequence[str], options: ReadOptions) -> tuple[int | None, dict[int, str]]:
+    """The clock, and the columns that are no channels, each with why."""
+    time_column = _find_time_column(sheet, names, options)
+    left_out = {column: why for column, name in enumerate(names) if (why := _why_not_signal(sheet, column, name))}
+    if sheet.is_plain and not sheet.column_rates and options.guesses.judges_columns_by_values:
+        time_column, left_out = _judged_by_values(sheet, names, time_column, left_out, options)
+    if sheet.is_plain and options.guesses.skips_workout_columns:
+        left_out = dict.fromkeys(_workouts_columns(sheet, names), "it describes the workout") | left_out
+    return time_column, left_out
+
+
+def _as_asked(
+    sheet: Sheet, names: Sequence[str], signals: Sequence[int], left_out: dict[int, str], options: ReadOptions
+) -> tuple[list[int], dict[int, str]]:
+    """The channels and the other columns, after --skip and --channels."""
+    skipped = {find_column(sheet, names, wanted, "--skip"): "it is to be skipped" for wanted in options.skip or ()}
+    if options.channels:
+        return [find_column(sheet, names, wanted, "--channels") for wanted in options.channels], {}
+    if not (kept := [column for column in signals if column not in skipped]):
+        raise ActdecError(f"{sheet.path}: none of its columns ({', '.join(names)}) is a signal. Use --channels.")
+    return kept, left_out | skipped
+
+
+def _told_apart(sheet: Sheet, names: Sequence[str], signals: Sequence[int], alike: Sequence[str]) -> list[str]:
+    names = list(names)
+    for place, column in enumerate(signals, start=1):
+        names[column] += f" {place}" if names[column] in alike else ""
+    if clashing := repeated([names[column] for column in signals]):
+        raise ActdecError(f"{sheet.path}: several channels are called {clashing[0]!r}. Rename them with --names.")
+    return names
 
 
 def _with_every_name(

@@ -158,12 +158,8 @@ def _sets(item: str, set_count: int | None, sets_come_first: bool | None, is_hel
     counts = [each for each in factors if each.hold_s is None]
     if len(holds_s) > 1 or len(counts) > 2:
         raise ValueError(_ADVICE)
-    if len(counts) == 2:
-        first, second = (each.repetitions for each in counts)
-        if first is None or sets_come_first is False or (set_count and set_count == second != first):
-            counts.reverse()
-        elif not (sets_come_first or set_count) and first and second and first > max(second, _USUAL_SETS):
-            raise ValueError(f"Either number could be the sets. Write {second} sets of {first}, or the reverse.")
+    if len(counts) == 2 and _are_sets_second(counts[0].repetitions, counts[1].repetitions, set_count, sets_come_first):
+        counts.reverse()
     counts_holds = holds_s and counts and (set_count == counts[0].repetitions or not (set_count or is_held))
     if len(counts) == 2 or counts_holds:
         if (written := counts.pop(0).repetitions) is None:
@@ -172,6 +168,17 @@ def _sets(item: str, set_count: int | None, sets_come_first: bool | None, is_hel
     check_limits(set_count)
     dose = replace(counts[0] if counts else Dose(), hold_s=holds_s[0] if holds_s else None)
     return (dose,) * (1 if set_count is None else set_count)
+
+
+def _are_sets_second(
+    first: int | None, second: int | None, set_count: int | None, sets_come_first: bool | None
+) -> bool:
+    """Of the two numbers in a product such as 10 x 3."""
+    if first is None or sets_come_first is False or (set_count and set_count == second != first):
+        return True
+    if not (sets_come_first or set_count) and second and first > max(second, _USUAL_SETS):
+        raise ValueError(f"Either number could be the sets. Write {second} sets of {first}, or the reverse.")
+    return False
 
 
 def _amount(text: str) -> Dose:

@@ -107,31 +107,42 @@ def _lines(number: int, cells: Sequence[str], columns: Sequence[Column], exercis
     """One, unless the row is a heading that names several things."""
     filled = [column for column in columns if cells[column.index]]
     label, amounts = cells[exercise.index], having(filled, *AMOUNTS, "entry")
-    text, no_cells = label or cells[filled[0].index], [""] * len(cells)
-
-    repeats_the_header = amounts and all(cells[each.index].casefold() == each.title.casefold() for each in amounts)
-    if repeats_the_header:
+    if amounts and all(cells[each.index].casefold() == each.title.casefold() for each in amounts):  # the header again
         return [] if label in ("", exercise.title) else _heading(number, [label], cells)
     if len(filled) == 2 and _KEY_OF_A_VALUE.fullmatch(cells[filled[0].index]):
-        return _heading(number, cells, no_cells)
+        return _heading(number, cells, [""] * len(cells))
+    if aside := _total_or_rest(cells, filled, label):
+        return [Line(number, cells, *aside)]
+    if amounts or (label and having(filled, "set", "done", "frequency")):
+        return [Line(number, cells, Kind.EXERCISE)]
+    return _name_alone(number, cells, label) if label else _with_no_name(number, cells, filled)
+
+
+def _total_or_rest(cells: Sequence[str], filled: Sequence[Column], label: str) -> tuple[Kind, str] | None:
+    """Such a row may hold numbers, and yet is no set."""
+    text = label or cells[filled[0].index]
     subjects = [cells[column.index] for column in having(filled, "subject")] if label else []
     means_everyone = not label and text.lower() == "all"
     if not means_everyone and _is_total(text, subjects):
-        return [Line(number, cells, Kind.TOTAL, text)]
+        return Kind.TOTAL, text
     has_count = any(re.fullmatch(r"[1-9]\d*([.,]0+)?", cells[c.index]) for c in having(filled, "repetitions"))
     if re.fullmatch(_REST, plain_text(label)) and not has_count:
-        return [Line(number, cells, Kind.HEADING if amounts else Kind.REST, label)]
-    if not _counts_any(cells, filled) and (word := _in_place_of_a_set(cells, filled)):
-        return [Line(number, cells, Kind.INTERLUDE, word)]
-    if amounts or (label and having(filled, "set", "done", "frequency")):
-        return [Line(number, cells, Kind.EXERCISE)]
-    if not label:
-        are_values = filled == having(filled, *WHO, *WHEN) and (len(filled) > 1 or _fits(filled[0], text))
-        return [Line(number, cells, Kind.VALUES)] if are_values else _heading(number, [text], no_cells)
+        return Kind.HEADING if having(filled, *AMOUNTS, "entry") else Kind.REST, label
+    word = "" if _counts_any(cells, filled) else _in_place_of_a_set(cells, filled)
+    return (Kind.INTERLUDE, word) if word else None
+
+
+def _name_alone(number: int, cells: Sequence[str], label: str) -> list[Line]:
     is_remark = len(label.split()) > _MOST_WORDS or re.search(r"^[#*]|:|[.!]$", label)
     if is_remark or _headings_in(number, [label]):
         return _heading(number, [label], cells)
     return [Line(number, cells, Kind.UNCOUNTED, label)]
+
+
+def _with_no_name(number: int, cells: Sequence[str], filled: Sequence[Column]) -> list[Line]:
+    text = cells[filled[0].index]
+    are_values = filled == having(filled, *WHO, *WHEN) and (len(filled) > 1 or _fits(filled[0], text))
+    return [Line(number, cells, Kind.VALUES)] if are_values else _heading(number, [text], [""] * len(cells))
 
 
 def _counts_any(cells: Sequence[str], filled: Sequence[Column]) -> bool:
