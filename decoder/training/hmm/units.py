@@ -93,7 +93,8 @@ def _of_units(label: str, ways: Sequence[Pronunciation], settings: Settings) -> 
 
 def _checked_ways(labels: Collection[str], settings: Settings) -> dict[str, list[Pronunciation]]:
     """Of every activity."""
-    ways = {label: [(label,)] for label in labels} | settings.lexicon.pronunciations(labels)
+    written = settings.lexicon.pronunciations(labels)
+    ways = {label: written.get(label, [(label,)]) for label in labels}
     counts = {label: sum(settings.states.of(unit) for way in own for unit in way) for label, own in ways.items()}
     if (total := sum(counts.values())) >= MAX_STATES:  # the garbage model takes one
         raise ActdecError(

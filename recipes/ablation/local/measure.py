@@ -47,7 +47,7 @@ def false_sets(folds: list[Fold], life: list[Entry], jobs: int) -> dict[str, flo
 def unusual_sets(folds: list[Fold], entries: list[Entry], jobs: int) -> dict[str, float]:
     """The share that is found of a wristband's counted sets, after each simulated change."""
     is_counted = all(segment.repetitions for entry in entries for segment in entry.segments)
-    shares = {}
+    shares: dict[str, float] = {}
     for title in CHANGES_TRIED if is_counted and all(entry.recording.channels == CHANNELS for entry in entries) else ():
         found, count = 0, 0
         for model, subjects in folds:
