@@ -1,5 +1,5 @@
 import csv
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,11 @@ settings.load_profile("seeded")
 def pytest_addoption(parser):
     parser.addoption("--seed", type=int, default=0, help="of the recipes, and of all training that gives none itself")
     parser.addoption("--browser", choices=("chromium", "firefox"), default="chromium", help="for the report's tests")
+
+
+def pytest_collection_modifyitems(items):
+    """The recipes take minutes each, so at the end they would leave the other cores idle."""
+    items.sort(key=lambda item: item.path.parent.name != "recipes")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -85,7 +90,7 @@ def as_released():
     """A model, to be searched, counted and adapted as one of format 2."""
 
     def make(model):
-        hmms = tuple(ReleasedHmm(**vars(hmm), former_format=2) for hmm in model.hmms)
+        hmms = tuple(ReleasedHmm(**asdict(hmm), former_format=2) for hmm in model.hmms)
         return ReleasedModel(**{each.name: getattr(model, each.name) for each in fields(model)} | {"hmms": hmms})
 
     return make
