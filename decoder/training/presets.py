@@ -23,7 +23,24 @@ PAPER = {
     "states": PerActivity(6),
     "gaussians": PerActivity(7),
 }
+AUTO_FIXED: dict[str, Any] = {  # what `auto` gives whatever the data
+    "placement": (AUTO,),
+    "features": ("mean", "logstd"),
+    "context": 3,
+    "context_step": 3,
+    "dropout_s": 5.0,
+    "normalize": "train",
+    "lda_offset": 0.3,
+    "gaussians": PerActivity(4),
+    "iterations": 8,
+    "merge": 1.0,
+    "emissions": "hybrid",
+    "second_pass": "on",
+    "untaught": "on",
+    "garbage": 0.08,
+}
 
+_GARBAGE_OF_MIXTURES = 0.15  # which are less quiet than a network
 _SPAN_S = 4.0  # a few repetitions, or one movement and what lies around it
 
 _HOPS_MS = (10, 20, 30, 40, 60, 80, 100)  # round values, so that like corpora get the same settings
@@ -44,8 +61,8 @@ _CYCLIC_FOR_WIDEST_NETWORK = 8  # so many exercises need room for both their nam
 _EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 600, 1_500_000  # the time of training grows far more slowly than the data
 
 
-def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) -> dict[str, Any]:
-    """Frames short enough to resolve the briefest activity. What the user has fixed is worked around."""
+def auto_start(entries: Sequence[Entry], rate_hz: float, request: Request) -> dict[str, Any]:
+    """All that is known before the signal is read, with frames short enough to resolve the briefest activity."""
     given = request.given
     by_label: dict[str, list[Segment]] = {}
     for segment in (segment for entry in entries for segment in entry.segments if segment.label != BACKGROUND):
@@ -54,19 +71,15 @@ def auto_frontend(entries: Sequence[Entry], rate_hz: float, request: Request) ->
     hop_ms: float = min(_HOPS_MS, key=lambda hop_ms: abs(hop_ms - ideal_hop_ms))
     hop_ms = round(max(2, round(hop_ms * rate_hz / 1000)) * 1000 / rate_hz, 3)
     window_ms = given.get("window_ms", max(hop_ms, given.get("overlap_ms", 0)) + hop_ms)
-    is_gmm = request.preset == "gmm"
-    trains_no_network = is_gmm or (not request.wants_network and given.get("second_pass") == "off")
-    span = round(1000 * _SPAN_S / (window_ms - given.get("overlap_ms", window_ms / 2) or 1))
-    return {
-        "placement": (AS_TRAINED if request.trials or trains_no_network else AUTO,),
-        "window_ms": window_ms,
-        "overlap_ms": window_ms / 2,
-        "features": ("mean", "logstd"),
-        "context": 3,
-        "context_step": 3,
-        "dropout_s": 5.0,
-        "normalize": "train",
-    } | ({"context": 2, "span": int(np.clip(span, 1, MOST_SPAN))} if is_gmm else {})
+    values = AUTO_FIXED | {"window_ms": window_ms, "overlap_ms": window_ms / 2}
+    if request.preset == "gmm":
+        span = round(1000 * _SPAN_S / (window_ms - given.get("overlap_ms", window_ms / 2) or 1))
+        values |= {"context": 2, "span": int(np.clip(span, 1, MOST_SPAN)), "garbage": _GARBAGE_OF_MIXTURES}
+    if request.preset == "gmm" or request.trials or (not request.wants_network and given.get("second_pass") == "off"):
+        values["placement"] = (AS_TRAINED,)  # the search for it is a network
+    if request.trials or request.needs_no_tuning:
+        values["second_pass"] = "off"
+    return values | ({"garbage": 0.0} if request.trials else {})
 
 
 def _ideal_hop_s(segments: Sequence[Segment]) -> float:
@@ -97,17 +110,9 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         "topology": PerActivity(None, tuple((label, topology) for label, (topology, _) in shapes.items())),
         "states": PerActivity(None, tuple(_of_units(states, ways).items())),
         "lda_shrinkage": round(width / (width + frame_count / _FRAMES_PER_DIMENSION), 3),
-        "lda_offset": 0.3,
-        "gaussians": PerActivity(4),
-        "iterations": 8,
-        "merge": 1.0,
-        "emissions": "hybrid",
         "network_width": _network_width(frame_count, sum(topology == "cyclic" for topology, _ in shapes.values())),
         "reach_s": _reach_s(data, shapes, frame_count > _FRAMES_FOR_WIDE_NETWORK),
         "examples": int(min(round(_EXAMPLES_PER_ROOT_FRAME * np.sqrt(frame_count), -4) or 10_000, _MOST_EXAMPLES)),
-        "second_pass": "off" if request.trials or request.needs_no_tuning else "on",
-        "untaught": "on",
-        "garbage": 0.0 if request.trials else 0.08,
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
     } | (_without_network(width, shapes, request) if request.preset == "gmm" else {})
 
@@ -116,8 +121,7 @@ def _without_network(width: int, shapes: dict[str, tuple[str, int]], request: Re
     """Speaker-adaptive training pays only if decoding adapts too, which is rare for sets."""
     are_sets = np.mean([topology == "cyclic" for topology, _ in shapes.values()]) > 0.5
     adapts = request.given.get("adapt", not (are_sets or request.trials or request.needs_no_tuning))
-    garbage = 0.0 if request.trials else 0.15  # mixtures are less quiet than a network
-    return {"emissions": "gmm", "lda_dim": min(32, width), "mmi": "on", "sat": int(bool(adapts)), "garbage": garbage}
+    return {"emissions": "gmm", "lda_dim": min(32, width), "mmi": "on", "sat": int(bool(adapts))}
 
 
 def _of_units(states: dict[str, int], ways: Mapping[str, list[Pronunciation]]) -> dict[str, int]:

@@ -80,7 +80,7 @@ def _trained(
     if not (labelled := [entry for entry in entries if entry.has_exercise]):
         raise ActdecError("the training data has no labelled segment. Give label files in the manifest.")
     rate_hz = statistics.median_high(entry.recording.rate_hz for entry in labelled)
-    preset = presets.auto_frontend(entries, rate_hz, request) if request.is_derived else presets.PAPER
+    preset = presets.auto_start(entries, rate_hz, request) if request.is_derived else presets.PAPER
     framing = Framing.of(settings_from(preset, request.given), rate_hz)
     given = presets.with_network_shape(request.given, framing.hop_s) | framing.as_settings()
     settings = settings_from(preset, given)

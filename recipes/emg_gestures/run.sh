@@ -17,10 +17,10 @@ import_manifest "$work/prepared/manifest.csv"
 stage 2 "The paper's settings"
 test_system paper "Paper preset" --preset paper
 
-stage 3 "Gaussian mixtures, with settings derived from the data"
+stage 3 "The best system with no network"
 test_rung 4
 
-stage 4 "The best system: the network and the second pass, with no flags unless you give some"
+stage 4 "The best system: a network, with no flags unless you give some"
 test_system decode "Best system" "${best_flags[@]}"
 
 stage 5 "With --seeds, the same with other seeds"

@@ -149,9 +149,17 @@ report_false_sets() {
   false_set_rows=()
 }
 
+# Whether a network can be trained here. With --preset gmm, a recipe does without.
+has_jax() {
+  "$python" -c 'import importlib.util as u, sys; sys.exit(not u.find_spec("jax"))' && return
+  echo 'The plain network is left out, since JAX is not installed.' >&2
+  return 1
+}
+
 # test_plain_network [FLAG...]: the rival, a convolutional network with class labels and a switching penalty.
 # shellcheck disable=SC2120 # the flags are optional
 test_plain_network() {
+  has_jax || return 0
   test_system plain "Plain network" --config "$steps/plain_network.toml" "$@"
 }
 

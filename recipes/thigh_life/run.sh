@@ -41,12 +41,14 @@ for ((seed = 0; seed < ${seeds:-1}; seed++)); do
 done
 
 stage 4 "The rivals: a plain network, trained in both ways, and acti-motus"
-test_plain_network
-from_laboratory plain_laboratory --config "$steps/plain_network.toml"
-rows+=(
-  --row "$work/plain" "Plain network, trained on everything"
-  --row "$work/plain_laboratory_in_life" "Plain network, trained in the laboratory"
-)
+if has_jax; then
+  test_plain_network
+  from_laboratory plain_laboratory --config "$steps/plain_network.toml"
+  rows+=(
+    --row "$work/plain" "Plain network, trained on everything"
+    --row "$work/plain_laboratory_in_life" "Plain network, trained in the laboratory"
+  )
+fi
 if "$python" -c 'import actimotus' 2>/dev/null; then
   step acti_motus run_script "$recipe/local/acti_motus.py" "$work/acti_motus" "$corpus"
   rows+=(--row "$work/acti_motus" "acti-motus")

@@ -45,6 +45,8 @@ def cells(page, title):
         (BOUTS, "All", "within one in {2} of"),
         (THIGH_LIFE, "Best system, trained on everything", "F1 by moment of {0}"),
         (THIGH_LIFE, "Best system, trained in the laboratory", "{0} if it was trained only in a laboratory"),
+        (THIGH_LIFE, "Best system, trained in the laboratory", "the laboratory's model has {1} and"),
+        (THIGH_LIFE, "acti-motus", "and acti-motus {1}."),
         (THIGH_LIFE, "acti-motus", "needs no training, gets {0}"),
         (HAPT, "actdec, in 10 folds", "F1 by moment of {0}% and a mean average precision of {1}%"),
         (HAPT, "TriDet", "{0}% and {1}% for TriDet"),

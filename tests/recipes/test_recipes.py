@@ -332,6 +332,26 @@ def test_one_visit_leaves_each_exercise_out_once_and_learns_it_from_the_first_se
         assert float(re.search(rf"\| {re.escape(row)} \| ([\d.]+) ", sections)[1]) > 0.8
 
 
+def test_with_mixtures_alone_one_visit_leaves_out_only_the_new_exercises(run, recipes, home):
+    rng, directions = np.random.default_rng(0), {"SQUAT": (1, 0, 0), "CURL": (0, 1, 0), "ROW": (0.7, -0.7, 0)}
+    for subject, session in ((2, 2019), (4, 2019), (11, 2019), (2, 2020)):
+        write_gym_session(home, subject, session, [(name, 9, each) for name, each in directions.items()] * 2, rng)
+    run(
+        recipes / "one_visit/run.sh",
+        "--corpus",
+        "corpus",
+        "--preset",
+        "gmm",
+        "--examples",
+        "20000",
+        "--stop-stage",
+        "4",
+    )
+    sections = re.sub(" +", " ", "".join(path.read_text() for path in home.glob("work/one_visit/gym_*.md")))
+    assert "mixtures alone cannot learn a new exercise" in sections
+    assert float(re.search(r"\| The visit alone \| 1 \| ([\d.]+) ", sections)[1]) > 0.8
+
+
 def test_the_scoreboard_accounts_for_every_set_and_compares_with_another_run(run, recipes, home):
     rng, directions = np.random.default_rng(0), {"SQUAT": (1, 0, 0), "CURL": (0, 1, 0), "ROW": (0.7, -0.7, 0)}
     for subject, session in itertools.product(SUBJECTS, (2019, 2020)):

@@ -74,6 +74,8 @@ def upside_down(entry: Entry) -> Entry:
 
 
 def section(study: Study) -> str:
+    if study.draws[0].model.settings.emissions == "gmm":
+        return f"### Adapted to one visit: {study.title}\n\nLeft out, since mixtures alone cannot learn a new exercise."
     rows, random, people = defaultdict[str, Row](Row), np.random.default_rng(SEED), list(study.people())
     for person in people:
         labels, left_out = set(person.visit.labels), set(person.draw.left_out)

@@ -11,14 +11,15 @@ from actdec.toolkit.systems import decode_entries, trained_model
 
 EVERY = 4  # one person in so many also gets a day of life
 NOTE = f"""\
-`actdec train` with no flags, on one session with one set of each exercise. For one person in {EVERY}, it is repeated
-with one nurse's longest shift added as a day of their ordinary life. False sets are counted on the other
-nurses' shifts."""
+`actdec train` on one session with one set of each exercise, with no flags unless the run has mixtures alone.
+For one person in {EVERY}, it is repeated with one nurse's longest shift added as a day of their ordinary life.
+False sets are counted on the other nurses' shifts."""
 
 
 def figures_of(person: Person, study: Study, days: list[Entry], tested_life: list[Entry]) -> tuple[float, float]:
     """The event F1, and the false sets an hour."""
-    model = trained_model([person.visit, *(replace(day, subject=person.visit.subject) for day in days)], study.jobs)
+    own = [person.visit, *(replace(day, subject=person.visit.subject) for day in days)]
+    model = trained_model(own, study.jobs, preset="gmm" if person.draw.model.settings.emissions == "gmm" else "auto")
     event_f1 = pooled(evaluate(person.later, decode_entries(model, person.later, study.jobs))).event_f1
     return event_f1, study.false_sets_per_hour(model, tested_life) if tested_life else np.nan
 

@@ -107,6 +107,8 @@ def visits(corpora: Path, work: Path) -> Figures:
     yield "untaught: taught sets lost by asking", share(lost, is_untaught[False])
     yield "untaught: with a taught name", share(named, is_untaught[True])
     yield "untaught: in segments.tsv or other.tsv", share(named + listed, is_untaught[True])
+    if model.settings.emissions == "gmm":  # which cannot learn a new exercise
+        return
     random, after_all, after_few, not_shown = np.random.default_rng(SEED), Tally(), Tally(), Counter[str]()
     for person in Study("", [draw], [], False, 1).people():
         few = person.few_exercises(random)

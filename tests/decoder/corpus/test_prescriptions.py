@@ -120,7 +120,7 @@ def test_what_is_asked_on_each_day(prescribe, text):
 
 
 def test_the_manuals_example(prescribe):
-    page = (Path(__file__).parents[3] / "docs/your-data.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/logs.md").read_text("utf-8")
     found = prescribe(page.partition("## Prescriptions")[2].split("```")[1].removeprefix("csv").replace("p1", "s5"))
     assert squat_sets(found) == "2020200 2020200 3333300"
 
