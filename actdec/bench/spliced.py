@@ -116,7 +116,7 @@ def bench_day(scratch: Path, contest: Contest, entries: Sequence[Entry], hours: 
 
 
 def bench_folds(scratch: Path, data: Path) -> list[Table]:
-    """The implied figure leaves out that five folds can keep only fifteen cores busy, and those not all the time."""
+    """The implied figure leaves out that five folds can keep only ten cores busy, and those not all the time."""
 
     def crossval(jobs: int) -> Measured:
         flags = ["--out", scratch / f"folds{jobs}", "--quiet", "--jobs", jobs]

@@ -70,4 +70,6 @@ def _familiarity(model: Model, event: Event) -> float:
     activity = model.index_of[event.label]
     if not model.vectors or activity not in model.vectors.activities:
         return math.inf
+    if not event.course and model.vectors.least_cosines[model.vectors.activities == activity].min() <= -1:
+        return math.inf  # any vector would do, and it costs as much as the scores
     return model.vectors.familiarity(model.vectors_of([event.moving()[0].frames])[0], activity)

@@ -10,6 +10,7 @@ from actdec.frontend.readers.times.units import is_unix_time
 
 CLOCK, COUNTER = "it holds Unix times", "it only counts up, as a clock or a counter does"
 _JUDGED_ROWS, _FEWEST_ROWS, _LONG_RISE_ROWS = 20_000, 50, 2000
+_LARGEST_COUNT = 2**16
 
 
 def find_counting(sheet: Sheet, columns: Sequence[int]) -> dict[int, str]:
@@ -17,12 +18,21 @@ def find_counting(sheet: Sheet, columns: Sequence[int]) -> dict[int, str]:
     try:
         samples = next(sheet.read(columns, None)).samples[:_JUDGED_ROWS]
         # Float32 is enough to see which columns hardly ever fall.
-        rising = [c for c, own in zip(columns, samples.T, strict=True) if (np.diff(own) < 0).sum() < 0.15 * len(own)]
-        found = {column: why for column in rising if (why := _clock_or_counter(exact_values(sheet, column)))}
+        rising = {
+            c: own for c, own in zip(columns, samples.T, strict=True) if (np.diff(own) < 0).sum() < 0.15 * len(own)
+        }
+        exact = {column: own if _is_exact(own) else exact_values(sheet, column) for column, own in rising.items()}
+        found = {column: why for column, values in exact.items() if (why := _clock_or_counter(values))}
     except (ActdecError, StopIteration):  # reading the samples will say what is wrong
         return {}
     varies = [column for column, own in zip(columns, samples.T, strict=True) if (own != own[0]).any()]
     return found if set(varies) - set(found) else {c: why for c, why in found.items() if why == CLOCK}
+
+
+def _is_exact(samples: np.ndarray) -> bool:
+    """A converter's counts lose nothing as float32, and need not be read again."""
+    are_counts = (samples == samples.round()) & (np.abs(samples) <= _LARGEST_COUNT)
+    return len(samples) >= _FEWEST_ROWS and bool(are_counts.all())
 
 
 def exact_values(sheet: Sheet, column: int) -> np.ndarray:
