@@ -41,7 +41,7 @@ log = logging.getLogger(__name__)
 _SCALES_PER_S = {"gmm": (1.33, 3.33, 8.33, 20.0), "mmi": (10.0, 23.3), "hybrid": (10.0, 23.3)}
 _PENALTIES = {"gmm": (0.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0), "hybrid": (0.0, 5.0, 12.0, 30.0, 70.0, 160.0, 320.0)}
 _PENALTIES["mmi"] = _PENALTIES["hybrid"]
-_MOST_LEAD = {"gmm": 8.0, "mmi": 2.2, "hybrid": 3.2}  # that a set may need. Above it, slow and small ones are lost
+_MOST_LEAD = {"gmm": 8.0, "mmi": 1.6, "hybrid": 3.2}  # that a set may need. Above it, slow and small ones are lost
 _MOST_SINGLE_LEAD, _MARGIN_OF_ONE_HIT = 1.05, 4.0  # that any other activity may need; and what few hits take off
 _MOST_PASSES, _ADAPTATION_DOUBT = 3, 0.015  # of adaptation; and in F1, what so few people may show by chance
 
