@@ -13,6 +13,7 @@ ABLATION, BOUTS, GYM, HAPT, ONE_VISIT, THIGH_LIFE = (
 FINDER = "recipes/finder/RESULTS.md"
 SYSTEMS = {  # the README's columns, and their rows in the ablation
     "The paper's system": "The paper's system",
+    "Mixtures alone": "Mixtures alone",
     "Random forest": "Random forest",
     "Plain network": "Plain network",
     "The same, normalised": "Plain network, normalised by subject",
@@ -55,6 +56,8 @@ def cells(page, title):
         (ABLATION, "With no flag", "fewer people, find {5} an hour"),
         (ABLATION, "Plain network", "The plain network finds {5},"),
         (ABLATION, "Plain network, normalised by subject", "or {5} if it is normalised"),
+        (ABLATION, "Plain network, with the default's threshold", "and {5} with our threshold"),
+        (ABLATION, "Mixtures alone", "Mixtures alone find {5}."),
         ("docs/performance.md", "24 h", "in {0} s](docs/performance.md) on two cores, in {1} MB a core"),
     ],
 )
