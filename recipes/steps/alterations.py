@@ -9,6 +9,7 @@ from steps.wristband import CHANNELS, RATE_HZ, as_wristband
 
 from actdec.toolkit.corpus import Entry, Segment, array_recording
 from actdec.toolkit.scores import match_events
+from actdec.toolkit.systems import Model, decode_entries
 
 SHORT_COUNT = 5
 TEMPOS = (0.5, 0.6, 1.6, 2.0)
@@ -87,3 +88,10 @@ def hits(entries: Sequence[Entry], decoded: Mapping[str, Sequence[Segment]]) -> 
         for entry in entries
         for i, j in match_events(entry.segments, decoded[entry.name])
     }
+
+
+def found_after(change: Change, model: Model, entries: Sequence[Entry], jobs: int = 1) -> tuple[int, int]:
+    """How many of the changed sets are hits, and how many there are."""
+    own, changed = zip(*(altered(entry, change) for entry in entries), strict=True)
+    names = set().union(*changed)
+    return len(names & set(hits(own, decode_entries(model, own, jobs)))), len(names)

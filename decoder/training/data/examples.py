@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from actdec.base.affine import Affine
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.lda import ClassSums
@@ -95,6 +96,10 @@ class TrainingSet:
 
     def unstacked(self, examples: Examples) -> np.ndarray:
         return self.padded[examples.rows]
+
+    def projected(self, lda: Affine | None, examples: Examples) -> np.ndarray:
+        """As the mixtures see them."""
+        return np.concatenate([lda.apply(chunk) if lda else chunk for _, chunk in self.stacked_chunks(examples)])
 
     def stacked_chunks(self, examples: Examples) -> Iterator[tuple[slice, np.ndarray]]:
         for start in range(0, len(examples.rows), _CHUNK_FRAMES):

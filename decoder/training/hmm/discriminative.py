@@ -9,7 +9,6 @@ of a frame the Gaussian takes than it should.
 """
 
 from dataclasses import replace
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -22,14 +21,14 @@ from actdec.decoder.model.mixtures import Mixtures
 from actdec.decoder.model.model import Model
 from actdec.decoder.training.data.examples import UNALIGNED
 from actdec.decoder.training.hmm.mixture_update import expand
-from actdec.decoder.training.network.fitting import Aligned
+from actdec.decoder.training.network.fitting import Aligned, log_priors
 from actdec.frontend.features.stacking import Stacking
 
 _FRAMES_IN_STEP, _EXAMPLES_IN_STEP = 2048, 500
 _RATE, _LDA_RATE = 0.03, 0.15  # of Adam at the start; and the LDA's share of it
 _MOMENTUM, _MEMORY = 0.9, 0.99
 _WIDENING = 3.0  # of the variances. Frames overlap, so likelihoods overstate how sure one is
-_NAME_WEIGHT, _PRIOR_WEIGHT = 4.0, 0.4
+_NAME_WEIGHT = 4.0
 
 
 class Parameters(NamedTuple):
@@ -58,10 +57,9 @@ def discriminated(aligned: Aligned, examples: int, number: int, advance: Advance
     for step in range(1, step_count + 1):
         frames, states, _ = sequences.drawn()
         features, states = _some_stacked(model.frontend.stacking, frames, states, random)
-        shares = sequences.state_counts / max(sequences.state_counts.sum(), 1)
-        priors = np.where(is_copy, -1e4, _PRIOR_WEIGHT * np.log(shares + 0.01 / len(shares)))
+        priors = np.where(is_copy, -1e4, log_priors(sequences))
         pace = (1 - (step - 1) / step_count) * np.sqrt(1 - _MEMORY**step) / (1 - _MOMENTUM**step)
-        for index, gradient in zip(count(), gradients(model, now, lda.offset, features, states, priors)):
+        for index, gradient in enumerate(gradients(model, now, lda.offset, features, states, priors)):
             slopes[index] += (1 - _MOMENTUM) * (gradient - slopes[index])
             squares[index] += (1 - _MEMORY) * (gradient**2 - squares[index])
             now[index][...] -= pace * rates[index] * slopes[index] / (np.sqrt(squares[index]) + 1e-8)

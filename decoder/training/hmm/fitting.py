@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -74,9 +75,6 @@ def fit_hmms(data: TrainingSet, settings: Settings, jobs: int) -> Aligned:
         by_number = dict(chain.from_iterable(ordered_map(of_group, sharing_groups(layouts), jobs)))
         return [by_number[number] for number in range(len(layouts))]
 
-    def projected(examples: Examples) -> np.ndarray:
-        return np.concatenate([lda.apply(chunk) if lda else chunk for _, chunk in data.stacked_chunks(examples)])
-
     def start(number: int) -> np.ndarray:
         return flat_start(layouts[number], activities[number], data, np.random.default_rng([settings.seed, number]))
 
@@ -90,7 +88,7 @@ def fit_hmms(data: TrainingSet, settings: Settings, jobs: int) -> Aligned:
         starts = [each.states for each in trained_on(data.unstacked, starts, _ALIGNING_GAUSSIANS)]
         classes = [ties[first + states] for first, states in zip(firsts, starts, strict=False)]
         lda = fit_projection(data, classes, len(ties), settings, jobs)
-    return _assembled(data, settings, lda, trained_on(projected, starts, math.inf), ties)
+    return _assembled(data, settings, lda, trained_on(partial(data.projected, lda), starts, math.inf), ties)
 
 
 def _assembled(

@@ -62,11 +62,16 @@ def fit_network(
     layers = [start.first, *start.blocks, start.last] if start else layers
     descent = Descent(layers, _as_tuples(taps), step_count, _LEARNING_RATE, _WEIGHT_DECAY, by_activity(model.hmms))
     first, *blocks, last = descend(descent, batches())
-    shares = sequences.state_counts / max(sequences.state_counts.sum(), 1)
-    priors = _PRIOR_WEIGHT * np.log(shares + 0.01 / state_count)
+    priors = log_priors(sequences)
     copied = (aligned.ties + state_count * np.arange(stride)[:, None]).ravel()
     last = Affine(last.matrix.take(copied, axis=1), (last.offset - np.tile(priors, stride))[copied].astype(np.float32))
     return Network(stride, first, tuple(blocks), taps, last)
+
+
+def log_priors(sequences: Sequences) -> np.ndarray:
+    """What parts each state's score from its log posterior, by how often it has been drawn so far."""
+    shares = sequences.state_counts / max(sequences.state_counts.sum(), 1)
+    return _PRIOR_WEIGHT * np.log(shares + 0.01 / len(shares))
 
 
 def plan_layers(settings: Settings, hop_s: float) -> tuple[int, np.ndarray]:

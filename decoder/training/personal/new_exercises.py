@@ -82,7 +82,7 @@ def _aligned(model: Model, data: TrainingSet, examples: Examples, scores: np.nda
 
 def _trained(model: Model, data: TrainingSet, examples: Examples) -> Trained:
     settings, layout = model.settings, whole_layout(examples, model.settings)
-    frames = np.concatenate([model.lda.apply(each) if model.lda else each for _, each in data.stacked_chunks(examples)])
+    frames = data.projected(model.lda, examples)
     states = flat_start(layout, examples, data, np.random.default_rng(settings.seed))
     return reestimate(
         layout.hmm, frames, examples.bounds, states,

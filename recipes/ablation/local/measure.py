@@ -6,7 +6,7 @@ import logging
 from pathlib import Path
 from statistics import mean
 
-from steps.alterations import CHANGES, altered, hits
+from steps.alterations import CHANGES, found_after
 from steps.results import fold_models
 from steps.wristband import CHANNELS
 
@@ -28,9 +28,13 @@ WAYS: dict[str, dict[str, object]] = {
 CHANGES_TRIED = ("Cut to 5 repetitions", "0.5 times the tempo", "Half the range, around the mean")
 
 
+def with_entries(folds: list[Fold], entries: list[Entry]) -> list[tuple[Model, list[Entry]]]:
+    return [(model, [entry for entry in entries if entry.subject in subjects]) for model, subjects in folds]
+
+
 def event_f1(folds: list[Fold], entries: list[Entry], jobs: int) -> dict[str, float]:
     """The mean over the folds."""
-    tests = [(model, [entry for entry in entries if entry.subject in subjects]) for model, subjects in folds]
+    tests = with_entries(folds, entries)
     totals = [pooled(evaluate(tested, decode_entries(model, tested, jobs))) for model, tested in tests]
     return {"event_f1": mean(total.event_f1 for total in totals)}
 
@@ -49,11 +53,8 @@ def unusual_sets(folds: list[Fold], entries: list[Entry], jobs: int) -> dict[str
     is_counted = all(segment.repetitions for entry in entries for segment in entry.segments)
     shares: dict[str, float] = {}
     for title in CHANGES_TRIED if is_counted and all(entry.recording.channels == CHANNELS for entry in entries) else ():
-        found, count = 0, 0
-        for model, subjects in folds:
-            own, changed = zip(*(altered(e, CHANGES[title]) for e in entries if e.subject in subjects), strict=True)
-            names = set().union(*changed)
-            found, count = found + len(names & set(hits(own, decode_entries(model, own, jobs)))), count + len(names)
+        counts = [found_after(CHANGES[title], model, tested, jobs) for model, tested in with_entries(folds, entries)]
+        found, count = map(sum, zip(*counts, strict=True))
         shares |= {title: found / count} if count else {}
     return shares
 

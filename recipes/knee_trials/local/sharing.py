@@ -2,7 +2,6 @@
 
 import logging
 import sys
-from collections import defaultdict
 from pathlib import Path
 
 from steps.few_trials import at_most
@@ -23,7 +22,7 @@ written from the activities' names, and no result has changed it. Each third has
 
 
 def by_subject(entries: list[Entry], count: int | None, **flags: object) -> dict[str, Tally]:
-    tallies: dict[str, Tally] = defaultdict(Tally)
+    tallies: dict[str, Tally] = {}
     for third in (1, 2, 3):
         subjects = share_of({entry.subject for entry in entries}, third, 3)
         test, train = ([e for e in entries if (e.subject in subjects) == is_tested] for is_tested in (True, False))

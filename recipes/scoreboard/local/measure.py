@@ -11,7 +11,7 @@ from itertools import permutations
 from pathlib import Path
 
 import numpy as np
-from steps.alterations import CHANGES, altered, hits
+from steps.alterations import CHANGES, found_after
 from steps.left_out import SEED, ByName, Study, covered, decoded_and_other, read_draw, with_only
 from steps.results import fold_models
 
@@ -79,9 +79,7 @@ def gym(corpora: Path, work: Path) -> Figures:
     yield "gym: counted exactly", found.counts.share_within(0)
     yield "gym: counted within one", found.counts.share_within(1)
     for title in CHANGES_TRIED:
-        own, changed = zip(*(altered(entry, CHANGES[title]) for entry in entries), strict=True)
-        names = set().union(*changed)
-        yield f"gym, {title.lower()}: found", share(len(names & set(hits(own, decode_entries(model, own)))), len(names))
+        yield f"gym, {title.lower()}: found", share(*found_after(CHANGES[title], model, entries))
     random = np.random.default_rng(SEED)
     yield "gym, turned: event F1", total(entries, decode_entries(model, [turned(e, random) for e in entries])).event_f1
     for title, folder in (("shifts", "life_data"), ("watch-life", "watch_life_data")):
