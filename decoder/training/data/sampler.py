@@ -22,7 +22,7 @@ _LONGEST_JOIN_FRAMES = 2  # so short a gap between two labels is rounding, not a
 _TEMPO_RANGES = {"cyclic": 2.0, "left-right": 1.45, "skip": 1.45, "ergodic": 1.2}
 _PAUSE_TEMPO_RANGE = 1.6  # so that a pause's length does not tell what comes next
 _PACES = (-1.4, 1.05)  # the slowest and the quickest; patients are slow
-_USUAL_PACE_SHARE = 0.4  # of the sequences keep near the recorded tempo, which helps to tell an exercise
+_USUAL_PACE = 0.2  # of those, in a sequence that keeps near the recorded tempo
 
 
 class Track(NamedTuple):
@@ -60,12 +60,11 @@ class Sampler:
     def random_subject(self) -> int:
         return self._tracks[self._first_odds.draw(self._random)].subject
 
-    def play(self, count: int, subject: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    def play(self, count: int, subject: int | None = None, *, is_unusual: bool = True) -> tuple[np.ndarray, np.ndarray]:
         """`count` fractional positions in the training set's rows, and the log of the tempo at each."""
         random, positions, log_tempos, filled = self._random, np.full(count, SILENT), np.zeros(count), 0
         index = (self._first_odds if subject is None else self._next_odds[subject]).draw(random)
-        track, pace = self._tracks[index], random.uniform(*_PACES)
-        pace *= 0.2 if random.random() < _USUAL_PACE_SHARE else 1.0
+        track, pace = self._tracks[index], random.uniform(*_PACES) * (1.0 if is_unusual else _USUAL_PACE)
         # Starting before an excerpt's start means starting at it, which a decoder meets often.
         at = max(track.start, random.uniform(track.start - track.opens * count / 3, track.stop - 1))
         while filled < count:

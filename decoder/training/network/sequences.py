@@ -18,7 +18,10 @@ _BATCH_STEPS, _FEWEST_STEPS = 2048, 64  # of all its sequences together, and of 
 _DROPOUT_SHARE = 0.1  # of the sequences, so that a set survives lost samples; and as many get a jolt
 _JOLT_FRAMES, _JOLT_DEVIATIONS = 4, 3.0
 _FIDGETING_SHARE = 0.5  # of the sequences. People keep far stiller in a laboratory than at home
-_SHORT_SHARE, _PAUSED_SHARE = 0.2, 0.15  # of the sequences. Patients stop early, and rest within a set
+# Only this share of the sequences is slow, quick, small, short or paused. With more, real sets are misnamed: one
+# exercise is often a small or slow version of another.
+_UNUSUAL_SHARE = 0.4
+_SHORT_SHARE, _PAUSED_SHARE = 0.25, 0.2  # of those. Patients stop early, and rest within a set
 _PAUSE_S, _LOG_RANGE_AT_REST = (1.5, 8.0), -3.0
 
 
@@ -58,10 +61,11 @@ class Sequences:
 
     def drawn(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Frames (sequences, frames, width), their states, and whether each lies within a stretch."""
-        frames, positions = self._play(_BATCH_STEPS // self._step_count)
+        is_unusual = self._random.random(_BATCH_STEPS // self._step_count) < _UNUSUAL_SHARE
+        frames, positions = self._play(is_unusual)
         targets = np.where(positions != SILENT, self._states[np.rint(positions).astype(int)], UNALIGNED)
         self._make_some_fidget(frames, positions)
-        self._make_some_pause(frames, targets, positions)
+        self._make_some_pause(frames, targets, positions, is_unusual)
         self._make_some_garbage(frames, targets, positions != SILENT)
         self.state_counts += np.bincount(targets[targets != UNALIGNED], minlength=len(self.state_counts))
         frames = self._augmenter.augmented(frames)
@@ -69,22 +73,22 @@ class Sequences:
         self._drop_some_out(frames, targets)
         return frames, targets, positions != SILENT
 
-    def _play(self, count: int, subject: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """Frames (count, frames, width), and their positions in the training set."""
-        played = [self._course(self._step_count * self._stride, subject) for _ in range(count)]
+    def _play(self, is_unusual: np.ndarray, subject: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """Frames (sequences, frames, width), and their positions in the training set."""
+        played = [self._course(self._step_count * self._stride, subject, own) for own in is_unusual]
         positions, log_tempos = map(np.array, zip(*played, strict=True))
         frames = self._augmenter.played(self._data.padded, positions.clip(0), log_tempos)
         sets = self._set_at[positions.astype(int)]
         # A smaller movement keeps its middle, or the pose from which it starts, or something between.
-        towards_start = self._random.random((count, 1, 1), np.float32)
+        towards_start = self._random.random((len(frames), 1, 1), np.float32)
         pivots = self._middles[sets] + towards_start * (self._starts - self._middles)[sets]
-        log_ranges = self._augmenter.log_ranges(log_tempos) * (sets > 0)
+        log_ranges = self._augmenter.log_ranges(log_tempos) * (sets > 0) * is_unusual[:, None]
         return self._augmenter.with_range(frames, pivots, log_ranges[..., None]), positions
 
-    def _course(self, length: int, subject: int | None) -> tuple[np.ndarray, np.ndarray]:
+    def _course(self, length: int, subject: int | None, is_unusual: bool) -> tuple[np.ndarray, np.ndarray]:
         """As the sampler plays it. Now and then, a set skips from its first half to the same state in its last turn."""
-        is_short = self._random.random() < _SHORT_SHARE * self._settings.augment
-        positions, log_tempos = self._sampler.play(length * (1 + is_short), subject)
+        is_short = self._random.random() < _SHORT_SHARE * self._settings.augment * is_unusual
+        positions, log_tempos = self._sampler.play(length * (1 + is_short), subject, is_unusual=is_unusual)
         rows = np.rint(positions).astype(int)
         if is_short and (numbers := self._set_at[rows[:length]]).any():
             own = np.flatnonzero(self._set_at[rows] == self._random.choice(numbers[numbers > 0]))
@@ -94,10 +98,12 @@ class Sequences:
             positions, log_tempos = np.delete(positions, skipped), np.delete(log_tempos, skipped)
         return positions[:length], log_tempos[:length]
 
-    def _make_some_pause(self, frames: np.ndarray, targets: np.ndarray, positions: np.ndarray) -> None:
+    def _make_some_pause(
+        self, frames: np.ndarray, targets: np.ndarray, positions: np.ndarray, is_unusual: np.ndarray
+    ) -> None:
         """The pose is held, and all that follows comes so much later."""
         random, is_set = self._random, self._set_at[positions.astype(int)] > 0
-        share = _PAUSED_SHARE * self._settings.augment * self._can_pause
+        share = _PAUSED_SHARE * self._settings.augment * self._can_pause * is_unusual
         for index in np.flatnonzero(is_set.any(axis=1) & (random.random(len(frames)) < share)):
             start = random.choice(np.flatnonzero(is_set[index]))
             stop = start + self._data.frontend.framing.count_frames(random.uniform(*_PAUSE_S))
@@ -120,7 +126,7 @@ class Sequences:
 
     def _make_some_garbage(self, frames: np.ndarray, targets: np.ndarray, is_present: np.ndarray) -> None:
         if count := self._random.binomial(len(frames), self._settings.garbage):
-            sources, _ = self._play(SOURCES, self._sampler.random_subject())
+            sources, _ = self._play(np.ones(SOURCES, bool), self._sampler.random_subject())
             frames[:count] = made_up(self._data, sources, count, has_postures(self._hmms), self._random)
             targets[:count] = np.where(is_present[:count], garbage_state(self._hmms), UNALIGNED)
 
