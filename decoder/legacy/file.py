@@ -60,8 +60,9 @@ def _vectors(whitening: dict[str, Any], **rest: Any) -> ReleasedVectors:
 def _checked(model: ReleasedModel) -> ReleasedModel:
     (states, width), activities, rescorer = model.anchors.means.shape, len(model.hmms), model.rescorer
     features = feature_count(width, len(model.frontend.channels), len(model.triads))
+    inputs = model.frontend.stacking.width(width) + model.surround.width(width)
     fits = (
-        not model.perceptron or layers_fit(model.perceptron, model.frontend.stacking.width(width), states),
+        not model.perceptron or layers_fit(model.perceptron, inputs, states),
         not rescorer or rescorer.fits(features, activities),
         not rescorer or [hmm.label for hmm in model.hmms].count(BACKGROUND) == 1,
         not model.space

@@ -8,12 +8,13 @@ import numpy as np
 
 from actdec.base.affine import Affine
 from actdec.decoder.corpus.records import BACKGROUND
-from actdec.decoder.legacy.format1_scores import perceptron_scores
+from actdec.decoder.legacy.format1_scores import Surround, perceptron_scores
 from actdec.decoder.legacy.rescorer import Rescorer
 from actdec.decoder.legacy.vectors import ReleasedVectors
 from actdec.decoder.model.model import Model
 from actdec.decoder.model.topology import ActivityHmm
 from actdec.decoder.model.vectors import of_length_one
+from actdec.frontend.features.context import Reach
 
 UNTAUGHT = "<unk>"  # the label of the HMM for any set that was not taught
 DOUBT_OF_SETS = 4.5  # in log odds: ordinary life is full of rhythm, as in walking and scrubbing
@@ -56,6 +57,15 @@ class ReleasedModel(Model):
     def is_personal(self) -> bool:
         return bool(self.space and self.space.is_shown.any())
 
+    @property
+    def surround(self) -> Surround:
+        return Surround.of(self.settings)
+
+    @property
+    def reach(self) -> Reach:
+        reach = super().reach
+        return Reach(*[max(reach.before, self.surround.reach)] * 2) if self.perceptron else reach
+
     def vectors_of(self, candidates: Sequence[np.ndarray]) -> np.ndarray:
         assert self.space
         return of_length_one(self.space.whitening.apply(self.pooled(candidates)))
@@ -63,7 +73,8 @@ class ReleasedModel(Model):
     def _emissions(self, frames: np.ndarray, own: slice) -> tuple[np.ndarray, np.ndarray]:
         states, likelihoods = super()._emissions(frames, own)
         if self.perceptron:
-            states = perceptron_scores(self.perceptron, self.frontend.stacking.features(frames, own), likelihoods)
+            features = np.hstack([self.frontend.stacking.features(frames, own), self.surround.features(frames, own)])
+            states = perceptron_scores(self.perceptron, features, likelihoods)
         if not self.tells_untaught and UNTAUGHT in self.index_of:
             states[:, self.first_states[self.index_of[UNTAUGHT]]] = _NEVER
         return states, likelihoods

@@ -71,7 +71,7 @@ def _checked(model: Model) -> Model:
     """The kernels do not check their indices, so the parts must fit before they run."""
     frontend, mixtures = model.frontend, model.mixtures
     width = len(frontend.channels) * len(model.settings.measures)
-    stacked = frontend.stacking.near_width(width)
+    stacked = frontend.stacking.width(width)
     states, activities = len(mixtures.sizes), len(model.hmms)
     reduced = len(model.lda.offset) if model.lda else stacked
     gaussians, hidden_width = mixtures.sizes.sum(), len(model.network.first.offset) if model.network else 0
