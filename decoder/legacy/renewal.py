@@ -25,9 +25,8 @@ def _renewed(old: ReleasedModel) -> Model:
     is_kept = np.array([hmm.label != UNTAUGHT for hmm in old.hmms])
     is_kept_state = is_kept.repeat(np.diff(old.first_states))
     outputs, hmms = np.tile(is_kept_state, network.stride), [hmm for hmm in old.hmms if hmm.label != UNTAUGHT]
-    topologies = np.array([hmm.topology for hmm in old.hmms])[space.activities]
-    named, least_cosines = topologies != "ergodic", np.where(topologies == "cyclic", _LEAST_COSINE, -1.0)
-    activities = (is_kept.cumsum() - 1)[space.activities]
+    is_set = np.array([hmm.topology == "cyclic" for hmm in old.hmms])[space.activities]
+    centres, activities = space.centres[is_set], (is_kept.cumsum() - 1)[space.activities[is_set]]
     # Its threshold was on the sum of two leads, less the doubt of a set.
     least_lead = ((old.settings.min_odds or 0.0) + DOUBT_OF_SETS * share_of_sets(old.hmms)) / 2
     if calibration:
@@ -41,7 +40,7 @@ def _renewed(old: ReleasedModel) -> Model:
         successions=old.successions[np.ix_(is_kept, is_kept)],
         network=replace(network, last=Affine(network.last.matrix[:, outputs], network.last.offset[outputs])),
         calibration=calibration,
-        vectors=VectorSpace(space.whitening, space.centres[named], activities[named], least_cosines[named]),
+        vectors=VectorSpace(space.whitening, centres, activities, np.full(len(centres), _LEAST_COSINE)),
     )
     return replace(model, rehearsal=_imagined_rehearsal(model))
 

@@ -17,7 +17,7 @@ PER_COSINE = 15.0  # about what a cosine is worth in log odds
 @dataclass(frozen=True)
 class VectorSpace:
     whitening: Affine
-    centres: np.ndarray  # (centres, dimensions) of length 1. An activity has one or a few, and a posture none
+    centres: np.ndarray  # (centres, dimensions) of length 1. An activity has a few, one, or none
     activities: np.ndarray  # (centres,) the index of each one's HMM
     least_cosines: np.ndarray  # (centres,) a set that is further from all of an activity's centres is another exercise
 

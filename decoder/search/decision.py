@@ -1,4 +1,4 @@
-"""What becomes of a candidate. Decoding, tuning and adaptation all ask `decided`."""
+"""What becomes of a candidate. Decoding, tuning and adaptation all ask `decided`, once it has been `weighed`."""
 
 import math
 from dataclasses import replace
@@ -16,8 +16,8 @@ _LEAST_POSTERIOR = 1e-12
 
 
 def decided(model: Model, event: Event, enough_frames: float = math.inf) -> Event:
-    """With its evidence and, if it is rejected, the reason. One of `enough_frames` is never too short."""
-    settings, event = model.settings, _with_lead(model, replace(event, reason=None))
+    """With the reason, if it is rejected. One of `enough_frames` is never too short."""
+    settings = model.settings
     assert event.evidence
     if reason := implausible(model, event, enough_frames):
         return replace(event, reason=reason)
@@ -29,7 +29,17 @@ def decided(model: Model, event: Event, enough_frames: float = math.inf) -> Even
         event = replace(event, evidence=event.evidence._replace(familiarity=familiarity))
         if familiarity < 0:
             return replace(event, reason=UNLIKE)
-    return replace(event, reason=UNSURE) if is_unsure(model, event) else event
+    return replace(event, reason=UNSURE if is_unsure(model, event) else None)
+
+
+def weighed(model: Model, event: Event) -> Event:
+    """With its lead and its margin, unless the model has no use for them."""
+    assert event.evidence
+    if BACKGROUND not in model.index_of or not (model.can_reject or model.settings.second_pass == "on"):
+        return event
+    means = log_posteriors(model, event.moving()[0].states).mean(axis=0).tolist()
+    background, own = means[model.index_of[BACKGROUND]], means.pop(model.index_of[event.label])
+    return replace(event, evidence=event.evidence._replace(margin=own - max(means), lead=own - background))
 
 
 def implausible(model: Model, event: Event, enough_frames: float = math.inf) -> str | None:
@@ -57,19 +67,8 @@ def log_posteriors(model: Model, state_scores: np.ndarray) -> np.ndarray:
     return np.log(shares / shares.sum(axis=1, keepdims=True) + _LEAST_POSTERIOR)
 
 
-def _with_lead(model: Model, event: Event) -> Event:
-    assert event.evidence
-    if BACKGROUND not in model.index_of or event.evidence.margin:  # tuning asks about one candidate many times
-        return event
-    means, own = log_posteriors(model, event.moving()[0].states).mean(axis=0), model.index_of[event.label]
-    margin, lead = means[own] - np.delete(means, own).max(), means[own] - means[model.index_of[BACKGROUND]]
-    return replace(event, evidence=event.evidence._replace(margin=float(margin), lead=float(lead)))
-
-
 def _familiarity(model: Model, event: Event) -> float:
     activity = model.index_of[event.label]
     if not model.vectors or activity not in model.vectors.activities:
         return math.inf
-    if not event.course and model.vectors.least_cosines[model.vectors.activities == activity].min() <= -1:
-        return math.inf  # any vector would do, and it costs as much as the scores
     return model.vectors.familiarity(model.vectors_of([event.moving()[0].frames])[0], activity)

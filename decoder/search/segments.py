@@ -6,7 +6,7 @@ from functools import singledispatch
 
 from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model, Scores
-from actdec.decoder.search.decision import confidence_of, decided
+from actdec.decoder.search.decision import confidence_of, decided, weighed
 from actdec.decoder.search.events import Event, EventBuilder
 from actdec.decoder.search.grammar import fewest_frames
 from actdec.decoder.search.paths import PathStream
@@ -45,7 +45,7 @@ class EventSearch:
         return events
 
     def _decided(self, events: list[Event], enough_frames: float) -> list[Event]:
-        return [decided(self._model, event, enough_frames) for event in events]
+        return [decided(self._model, weighed(self._model, event), enough_frames) for event in events]
 
 
 @singledispatch

@@ -13,7 +13,7 @@ from actdec.decoder.adaptation.unlabelled import event_sums, no_sums, self_adapt
 from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.scoring.measures import Tally, match_events, tally
-from actdec.decoder.search.decision import decided, implausible
+from actdec.decoder.search.decision import decided, implausible, weighed
 from actdec.decoder.search.events import Event, events_of
 from actdec.decoder.search.grammar import model_graph
 from actdec.decoder.search.viterbi import best_path
@@ -92,7 +92,7 @@ class HeldOut:
 
     def events_as(self, whole: Model) -> list[list[Event]]:
         model = self.set_as(whole)
-        return [[decided(model, event) for event in own] for own in self.candidates(model)]
+        return [[decided(model, weighed(model, event)) for event in own] for own in self.candidates(model)]
 
     def plausible_tally(self, whole: Model) -> Tally:
         """Of the search alone, which is far quicker than weighing each candidate."""
@@ -146,11 +146,6 @@ class HeldOut:
             for first, second in pairwise(event for event in excerpt.events if event.label != BACKGROUND)
             if first.label == second.label and second.start - first.stop <= longest.get(first.label, -1)
         )
-
-    def labelled_share(self) -> float:
-        """Of the time in and around the labels, the share that is some activity."""
-        labelled = sum(e.stop - e.start for each in self.excerpts for e in each.events if e.label != BACKGROUND)
-        return labelled / max(1, sum(len(each.piece.raw) for each in self.excerpts if each.events))
 
 
 def kept(events: list[list[Event]]) -> list[list[Event]]:

@@ -32,7 +32,6 @@ from actdec.decoder.search.events import Event
 from actdec.decoder.tasks.classification import classify, trial_graph
 from actdec.decoder.training.calibration import fit_calibration
 from actdec.decoder.training.held_out import HeldOut, kept
-from actdec.decoder.training.hmm.garbage import has_postures
 from actdec.decoder.training.request import Request
 
 log = logging.getLogger(__name__)
@@ -52,7 +51,6 @@ PENALTY_OF_SETS_S = (4.0, 15.0)
 _UNLIKE_SHARE, _MOST_COSINE = 0.01, 0.5  # of the held-out hits, which may be taken for untaught; and the most to ask
 _COSINE_MARGIN_OF_ONE_HIT = 3.0
 _CHANCE_SETS = 3  # so few show nothing
-_WHOLE_LIFE = 0.8  # labels that cover this share of the time, with postures among them, have a name for everything
 
 
 @dataclass(frozen=True)
@@ -105,8 +103,6 @@ def tuned(model: Model, halves: Sequence[HeldOut], request: Request, jobs: int) 
     """With what the request leaves open settled, and its confidence fitted, as it will really decode."""
     given, is_auto = model.settings, request.is_derived
     scale, penalty = central_pair(given, model.frontend.framing.hop_s)
-    if "untaught" not in request.given and _names_everything(model, halves):
-        model = _with(model, untaught="off")
     closed = _with(replace(model, vectors=None), score_scale=scale, entry_penalty=penalty, adapt=0, min_confidence=0.0)
     trial = _Trial.of(closed, halves, jobs)
     trial = _searched(_without_harmful_pauses(trial, request) if is_auto else trial, given)
@@ -189,30 +185,25 @@ def _best_pair(trial: _Trial, given: Settings) -> tuple[float, float]:
 
 
 def _with_least_lead(trial: _Trial) -> _Trial:
-    """The strictest within the price. Where everything has a name, silence is worth nothing."""
+    """The strictest within the price."""
     limits = _MOST_SINGLE_LEAD, _MOST_LEAD[trial.model.settings.scoring]
     margin = _MARGIN_OF_ONE_HIT / np.sqrt(max(trial.total.hits, 1))
     most = float(np.interp(share_of_sets(trial.model.hmms), [0, 1], limits) - margin)
     leads = np.linspace(max(most, 0), 0, 14).round(2).tolist()
-    leads = [-1000.0] if _names_everything(trial.model, trial.halves) else leads
     trials = [trial.decided_as(_with(trial.model, min_odds=lead)) for lead in leads]
     best = max(each.merit for each in trials)
     return next(each for each in trials if each.merit >= best - _price(trial.model))
 
 
 def _with_least_cosine(model: Model, trial: _Trial) -> Model:
-    """Only of sets. One movement shows too little, and all those of an unusual person would be lost."""
-    if not model.vectors or not share_of_sets(model.hmms):
+    if not model.vectors or not len(model.vectors.centres):
         return model
     asking = trial.again(_with(model, untaught="on", min_confidence=0.0))
     # Until now the least cosine is -1.
-    hits = [
-        event.evidence for event, is_hit in _verdicts(asking, (None,)) if is_hit and event.course and event.evidence
-    ]
+    hits = [event.evidence for event, is_hit in _verdicts(asking, (None,)) if is_hit and event.evidence]
     cosines = [each.familiarity / PER_COSINE - 1 for each in hits if np.isfinite(each.familiarity)] or [-1.0]
     least = min(np.quantile(cosines, _UNLIKE_SHARE) - _COSINE_MARGIN_OF_ONE_HIT / np.sqrt(len(cosines)), _MOST_COSINE)
-    is_set = [model.hmms[activity].topology == "cyclic" for activity in model.vectors.activities]
-    return replace(model, vectors=replace(model.vectors, least_cosines=np.where(is_set, least, -1.0)))
+    return replace(model, vectors=replace(model.vectors, least_cosines=np.full(len(model.vectors.centres), least)))
 
 
 def _verdicts(trial: _Trial, reasons: Container[str | None]) -> list[tuple[Event, bool]]:
@@ -222,11 +213,6 @@ def _verdicts(trial: _Trial, reasons: Container[str | None]) -> list[tuple[Event
         for half, found in zip(trial.halves, trial.found, strict=True)
         for verdict in half.verdicts([[event for event in own if event.reason in reasons] for own in found])
     ]
-
-
-def _names_everything(model: Model, halves: Sequence[HeldOut]) -> bool:
-    """Whether the labels are a whole life's, so that nothing is left to reject, or to be untaught."""
-    return has_postures(model.hmms) and bool(np.mean([half.labelled_share() for half in halves]) > _WHOLE_LIFE)
 
 
 def _adapted_unless_harmed(trial: _Trial) -> _Trial:

@@ -58,6 +58,7 @@ _LONGEST_LEAST_S = 4.0  # a patient's set may be far shorter than any in trainin
 _REACH_OF_SETS_S, _REACH_RANGE_S = 8.0, (2.0, 15.0)  # a few repetitions name a set; a wide network can use more
 _FRAMES_FOR_WIDE_NETWORK = 100_000  # with less data, a wider network is only slower
 _CYCLIC_FOR_WIDEST_NETWORK = 8  # so many exercises need room for both their names and their phases
+_WHOLE_LIFE = 0.8  # labels that cover this share of the time, with postures among them, have a name for everything
 _EXAMPLES_PER_ROOT_FRAME, _MOST_EXAMPLES = 600, 1_500_000  # the time of training grows far more slowly than the data
 
 
@@ -103,7 +104,7 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         # A posture's states would stand for people, and a network needs none to know its varieties.
         states |= {label: 1 for label, (topology, _) in shapes.items() if topology == "ergodic"}
         states |= {BACKGROUND: 1} if max(states.values()) == 1 else {}
-    width = data.frontend.stacking.near_width(data.padded.shape[1])
+    width = data.frontend.stacking.width(data.padded.shape[1])
     frame_count = sum(len(each.rows) for each in data.activities)
     return {
         "lda_dim": min(24, width),
@@ -115,6 +116,18 @@ def auto_model(data: TrainingSet, request: Request) -> dict[str, Any]:
         "examples": int(min(round(_EXAMPLES_PER_ROOT_FRAME * np.sqrt(frame_count), -4) or 10_000, _MOST_EXAMPLES)),
         "min_duration_s": PerActivity(None, tuple((each.label, _least_duration_s(data, each)) for each in activities)),
     } | (_without_network(width, shapes, request) if request.preset == "gmm" else {})
+
+
+def for_a_whole_life(data: TrainingSet, settings: Settings) -> dict[str, Any]:
+    """Where everything has a name, nothing is left to reject, to be untaught, or to be garbage."""
+    named = [each for each in data.activities if each.label != BACKGROUND]
+    rows = np.concatenate([each.rows for each in named])
+    in_use = np.unique(data.excerpt_bounds.searchsorted(rows, side="right") - 1)
+    frame_count = (np.diff(data.excerpt_bounds)[in_use] - 2 * data.frontend.stacking.reach).sum()
+    if len(rows) <= _WHOLE_LIFE * frame_count or all(settings.topology.of(each.label) != "ergodic" for each in named):
+        return {}
+    needs_garbage = settings.emissions == "gmm" or len(named) == len(data.activities)  # or there is no background
+    return {"untaught": "off", "min_odds": -1000.0} | ({} if needs_garbage else {"garbage": 0.0})
 
 
 def _without_network(width: int, shapes: dict[str, tuple[str, int]], request: Request) -> dict[str, Any]:

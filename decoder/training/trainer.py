@@ -88,7 +88,8 @@ def _trained(
 
     def settings_for(data: TrainingSet) -> Settings:
         derived = presets.auto_model(data, request) if request.is_derived else {}
-        settings = settings_from(preset, derived, given)
+        of_life = presets.for_a_whole_life(data, settings_from(preset, derived, given))
+        settings = settings_from(preset, derived, of_life, given)
         keeps_all = request.trials or settings.second_pass == "off"
         settings = replace(settings, second_pass="off", min_odds=None) if keeps_all else settings
         return replace(settings, untaught="off") if keeps_all or settings.emissions == "gmm" else settings

@@ -23,7 +23,10 @@ _REHEARSED_STEPS = 4000
 
 
 def with_vectors(aligned: Aligned, network: Network) -> Model:
-    """Every set is familiar, until the model is tuned."""
+    """Every set is familiar, until the model is tuned.
+
+    A single movement gets no centre: it shows too little, and all those of an unusual person would be lost.
+    """
     model = replace(aligned.model, network=network)
     if model.settings.second_pass == "off":
         return model
@@ -31,7 +34,7 @@ def with_vectors(aligned: Aligned, network: Network) -> Model:
     examples = [*_labelled_examples(aligned), *(each for own in stretches for each in _examples_in(model, *own))]
     activities, candidates = np.array([activity for activity, _ in examples]), [frames for _, frames in examples]
     whitening = _whitening(pooled := model.pooled(candidates).astype(float), activities)
-    named = np.array([each for each in np.unique(activities) if model.hmms[each].topology != "ergodic"], int)
+    named = np.array([each for each in np.unique(activities) if model.hmms[each].topology == "cyclic"], int)
     means = np.reshape([pooled[activities == each].mean(axis=0) for each in named], (-1, pooled.shape[1]))
     centres = of_length_one(whitening.apply(means))
     vectors = VectorSpace(whitening, centres, named, np.full(len(named), -1.0))

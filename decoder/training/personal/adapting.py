@@ -82,8 +82,9 @@ def _with_exercises(
     ]
     personal, classifiers = ordered_map(lambda task: task(), tasks, jobs)
     personal = replace(personal, frontend=replace(personal.frontend, placement_classifiers=classifiers))
-    personal = _able_to_reject(_with_own_centres(personal, data))
-    checks.check_result(personal, entries[0].recording.origin, excerpts, shown - set(model.index_of))
+    new = shown - set(model.index_of)
+    personal = _able_to_reject(_with_own_centres(personal, data, new))
+    checks.check_result(personal, entries[0].recording.origin, excerpts, new)
     return personal
 
 
@@ -98,13 +99,17 @@ def _able_to_reject(model: Model) -> Model:
     return replace(model, settings=replace(settings, min_odds=least_lead, entry_penalty=penalty))
 
 
-def _with_own_centres(model: Model, data: TrainingSet) -> Model:
-    """Each set is a centre, since the left arm's and the right's differ, and so is their mean."""
+def _with_own_centres(model: Model, data: TrainingSet, new: set[str]) -> Model:
+    """Each set is a centre, since the left arm's and the right's differ, and so is their mean.
+
+    A single movement that the study has taught stays without one, and so is never in doubt.
+    """
     space = model.vectors
     assert space
     centres, activities, least_cosines = [space.centres], [space.activities], [space.least_cosines]
     for examples in data.activities:
-        if model.hmms[index := model.index_of[examples.label]].topology != "ergodic":
+        topology = model.hmms[index := model.index_of[examples.label]].topology
+        if topology == "cyclic" or (topology != "ergodic" and (examples.label in new or index in space.activities)):
             longest = sorted(examples.spans(), key=lambda span: span[0] - span[1])[:_MOST_CENTRES]
             least_frames = (longest[0][1] - longest[0][0]) / 3  # a scrap of a set, before a pause, shows too little
             own = model.vectors_of([data.padded[start:stop] for start, stop in longest if stop - start >= least_frames])

@@ -9,7 +9,7 @@ from scipy.special import log_softmax, logsumexp
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.results import read_rejected, write_results
 from actdec.decoder.model.settings import PerActivity
-from actdec.decoder.search.decision import decided
+from actdec.decoder.search.decision import weighed
 from actdec.decoder.search.events import events_of
 from actdec.decoder.search.grammar import model_graph
 from actdec.decoder.search.viterbi import best_path
@@ -40,11 +40,14 @@ def test_the_lead_is_the_mean_log_odds_against_the_background(model, candidates)
     for event in candidates[:5]:
         by_activity = np.split(log_softmax(event.moving()[0].states, axis=1), model.first_states[1:-1], axis=1)
         own, background = (logsumexp(by_activity[model.index_of[k]], axis=1) for k in (event.label, "background"))
-        assert decided(model, event).evidence.lead == pytest.approx(np.mean(own - background), abs=1e-3)
+        assert weighed(model, event).evidence.lead == pytest.approx(np.mean(own - background), abs=1e-3)
 
 
 def unlike_everything(model):
-    vectors = replace(model.vectors, least_cosines=np.full_like(model.vectors.least_cosines, 1.1))
+    """Single movements get a centre too, as at a visit."""
+    activities = np.array([model.index_of[label] for label in model.labels])
+    centres, least_cosines = model.vectors.centres[:1].repeat(len(activities), axis=0), np.full(len(activities), 1.1)
+    vectors = replace(model.vectors, centres=centres, activities=activities, least_cosines=least_cosines)
     return replace(model, vectors=vectors)
 
 

@@ -1,6 +1,7 @@
 """What is chosen on held-out subjects. All data is simulated."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.model.settings import PerActivity
 from actdec.decoder.tasks.decoding import decode_entries
+from actdec.decoder.training import trainer
 from actdec.decoder.training.data.excerpts import gather_excerpts
 from actdec.decoder.training.held_out import HeldOut
 from actdec.decoder.training.operating_point import tuned
@@ -81,18 +83,23 @@ def test_adaptation_is_on_if_it_helps_anybody_and_off_if_it_harms(model, people,
     assert bool(chosen(model, people).adapt) == adapts
 
 
-def test_nothing_is_rejected_where_the_labels_name_everything(model, people):
+def test_nothing_is_rejected_where_the_labels_name_everything(people, monkeypatch):
     def without_rest(entry):
         ends_s = [*(each.onset_s for each in entry.segments[1:]), 120.0]
         longer = (replace(s, duration_s=end_s - s.onset_s) for s, end_s in zip(entry.segments, ends_s, strict=True))
         return replace(entry, segments=tuple(longer))
 
-    hmms = tuple(replace(hmm, topology="ergodic") if hmm.label == "exercise1" else hmm for hmm in model.hmms)
-    with_posture, named = replace(model, hmms=hmms), list(map(without_rest, people))
-    cases = [(with_posture, named), (with_posture, people), (model, named)]
-    settings = [chosen(*case, ["min_odds"], adapt=0) for case in cases]
-    assert [(each.min_odds < -100, each.untaught) for each in settings] == [(True, "off"), (False, "on"), (False, "on")]
-    assert chosen(with_posture, named, adapt=0, untaught="on").untaught == "on"
+    def asked(entries, **flags):
+        settings = trainer._trained(entries, make_request([], flags), 1, {}, None)[0].settings
+        return settings.min_odds, settings.untaught, settings.garbage > 0
+
+    monkeypatch.setattr(trainer, "fit_with_halves", lambda data, settings, *_: (SimpleNamespace(settings=settings), []))
+    monkeypatch.setattr(trainer, "tuned", lambda model, *_: model)
+    named, posture = list(map(without_rest, people)), {"topology": "exercise1=ergodic"}
+    assert asked(named, **posture) == (-1000, "off", False)
+    assert asked(people, **posture) == asked(named, topology="left-right") == (None, "on", True)
+    assert asked(named, **posture, untaught="on", garbage=0.1) == (-1000, "on", True)
+    assert asked(named, **posture, preset="gmm") == (-1000, "off", True)
 
 
 def test_tuning_decides_as_decoding_does(model, unseen):
