@@ -20,6 +20,7 @@ from actdec.frontend.signal.channels import conform
 
 _COUNTS_PER_G, _MOST_COUNTS = 256, 511
 _TILE_SAMPLES = 600  # whole blocks of the format
+_NIGHT_SHARE, _POSES, _POSE_MINUTES, _TURN_S = 1 / 3, 6, 20, 15  # a sleeper turns over now and then
 
 
 def bench_week(scratch: Path, contest: Contest, entries: Sequence[Entry], day_h: float) -> list[Table]:
@@ -68,21 +69,36 @@ def bench_measuring(scratch: Path, models: Sequence[Path], entries: Sequence[Ent
 
 
 def write_week(path: Path, entries: Sequence[Entry], day_h: float) -> None:
-    """Each day has one recording with exercise and then ordinary life, and the device is worn another way."""
+    """Each day has one recording with exercise, ordinary life and a night, and the device is worn another way."""
     sessions, life = ([entry for entry in entries if entry.has_exercise == wanted] for wanted in (True, False))
     if not sessions or not life or any(len(entry.recording.channels) != 3 for entry in entries):
         raise ActdecError("the week needs --data from an accelerometer in g, with recordings of exercise and of none.")
     day_samples = round(day_h * 3600 * device_files.RATE_HZ / _TILE_SAMPLES) * _TILE_SAMPLES
     placements, ordinary = cycle(chain.from_iterable(WAYS_OF_WEARING.values())), cycle(life)
+    night = _night(life, round(_NIGHT_SHARE * day_samples))
 
     def days() -> Iterator[np.ndarray]:
         for _, session, placement in zip(range(7), cycle(sessions), placements, strict=False):
             parts = [_counts(session)]
-            while sum(map(len, parts)) < day_samples:
+            while sum(map(len, parts)) < day_samples - len(night):
                 parts.append(_counts(next(ordinary)))
-            yield np.concatenate(parts)[:day_samples] * np.array(placement.signs, np.int16)
+            day = np.concatenate(parts)[: day_samples - len(night)]
+            yield np.concatenate([day, night]) * np.array(placement.signs, np.int16)
 
     device_files.write_cwa(path, days())
+
+
+def _night(life: Sequence[Entry], sample_count: int) -> np.ndarray:
+    """Each of the calmest minutes of all, again and again, and then a few seconds of the liveliest."""
+    minutes = [
+        minute
+        for counts in map(_counts, life)
+        for minute in np.array_split(counts, max(1, len(counts) // (60 * device_files.RATE_HZ)))
+    ]
+    minutes.sort(key=lambda minute: np.ptp(minute, axis=0).max())
+    turn = minutes[-1][: _TURN_S * device_files.RATE_HZ]
+    poses = [np.concatenate([*[calm] * _POSE_MINUTES, turn]) for calm in minutes[:_POSES]]
+    return np.resize(np.concatenate(poses), (sample_count, 3))
 
 
 def _counts(entry: Entry) -> np.ndarray:

@@ -2,18 +2,20 @@
 
 import math
 from datetime import timedelta, tzinfo
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from actdec.base.runs import runs_of
 from actdec.decoder.corpus.records import OTHER_EXERCISE, Segment
+from actdec.decoder.finder.claims import NO_CLAIMS, Claims
 from actdec.decoder.finder.model import StepScores
 from actdec.decoder.finder.sets import PAUSE_STEPS, Candidate, Spell, candidates_in
 from actdec.decoder.finder.states import FIRST_PERIOD, REST, period_graph
 from actdec.decoder.model.confidence import probability
 from actdec.decoder.search.viterbi import Viterbi
-from actdec.frontend.features.frames import Frames
+from actdec.frontend.features.frames import Frames, Stretch
 from actdec.frontend.features.recurrence import FRAMING, STEP_FRAMES, STEP_S
 
 _MOST_DELAY_STEPS = round(120 / STEP_S)
@@ -28,8 +30,8 @@ class Finding(NamedTuple):
 class SetSearch:
     """Holds the steps of a spell of movement until a rest ends it that is longer than any pause."""
 
-    def __init__(self, zone: tzinfo | None, first_frame: int = 0) -> None:
-        self._zone = zone
+    def __init__(self, zone: tzinfo | None, first_frame: int = 0, claims: Claims = NO_CLAIMS) -> None:
+        self._zone, self._claims = zone, claims
         self._held: Spell | None = None  # its states lag behind its scores
         self._begin(first_frame // STEP_FRAMES)
 
@@ -41,7 +43,7 @@ class SetSearch:
         findings = []
         while stop := self._next_spell(ends):
             spell = self._held.part(0, stop)
-            candidates = candidates_in(spell)
+            candidates = candidates_in(spell, partial(self._is_claimed, frames.stretch))
             findings += [self._finding(each, frames) for each in candidates]
             # The next spell's first set may reach back into this one's rest, as far as no set has taken it.
             last_moving = np.flatnonzero(spell.states != REST).max(initial=0)
@@ -76,6 +78,10 @@ class SetSearch:
             between_sets = np.flatnonzero(states[len(states) // 2 :] < FIRST_PERIOD)
             return len(states) // 2 + between_sets[-1] if len(between_sets) else len(states)
         return len(states) * ends
+
+    def _is_claimed(self, stretch: Stretch, start: int, stop: int) -> bool:
+        frames = (STEP_FRAMES * (self._first_step + step) for step in (start, stop))
+        return self._claims.cover(*(FRAMING.onset_s(stretch, frame) for frame in frames))
 
     def _finding(self, candidate: Candidate, latest: Frames) -> Finding:
         stretch, frames = latest.stretch, self._first_step * STEP_FRAMES + candidate.repetitions.spans

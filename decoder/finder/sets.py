@@ -1,6 +1,7 @@
 """From the best path through a spell of movement to its sets, and the decision on each."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -49,11 +50,14 @@ class Candidate(NamedTuple):
         return self.lead + _COUNT_WEIGHT * math.log(repeats) + _REGULARITY_WEIGHT * (regularity - _USUAL_REGULARITY)
 
 
-def candidates_in(spell: Spell) -> list[Candidate]:
+def candidates_in(spell: Spell, is_claimed: Callable[[int, int], bool]) -> list[Candidate]:
     """A set goes on after a pause, if the movement is the same again."""
     found: list[Candidate] = []
     runs = runs_of(spell.states >= FIRST_PERIOD)
-    for start, stop in runs:
+    claimed = [is_claimed(*run) for run in runs]
+    for number, (start, stop) in enumerate(runs):
+        if all(claimed[max(0, number - 1) : number + 2]):  # it is not counted, since no unclaimed set can join it
+            continue
         if not (candidate := _candidate(spell, start, stop, runs)):
             continue
         if found and _goes_on(found[-1], candidate) and (whole := _candidate(spell, found[-1].start, stop, runs)):

@@ -7,12 +7,14 @@ from functools import partial
 import numpy as np
 
 from actdec.base.stages import Stage, push
+from actdec.decoder.finder.claims import NO_CLAIMS, Claims
 from actdec.decoder.finder.model import DROPOUT_S, Finder
 from actdec.decoder.finder.search import SetSearch
 from actdec.decoder.search.chunks import chunks_of_parts, shared_search
 from actdec.frontend.features.context import ContextStream
 from actdec.frontend.features.frames import Frames
-from actdec.frontend.features.recurrence import FRAMING, MEASURES
+from actdec.frontend.features.recurrence import FRAMING, MEASURES, STEP_FRAMES
+from actdec.frontend.features.stillness import StillnessCutter
 from actdec.frontend.intake import Intake, Listener
 from actdec.frontend.quality.own_samples import OwnStillness
 from actdec.frontend.quality.wear import NonWearDetector
@@ -25,6 +27,7 @@ _LEAST_RATE_HZ = 10
 _RATE_TOLERANCE = 0.9  # devices run slower than they are set to
 _OPENING_S = 60.0  # from which the accelerometers are told. No set is final sooner
 _SPREAD_G = 0.4  # of a worn sensor's axis, beside which its stillness is judged
+_STILL_G, _STILL_MARGIN_S = 0.04, 30.0  # a smaller movement is lost in the noise that the features allow for
 _PART_FRAMES, _LIVE_PART_FRAMES = 1 << 15, 32
 
 
@@ -32,11 +35,21 @@ def finding_stages(
     finder: Finder, source: Recording, listener: Listener | None = None, *, is_live: bool = False
 ) -> list[Stage]:
     """Blocks in, and a `Finding` out for each candidate."""
+    return [*chunk_stages(finder, source, listener, is_live=is_live), set_stage(finder, source)]
+
+
+def chunk_stages(
+    finder: Finder, source: Recording, listener: Listener | None = None, *, is_live: bool = False
+) -> list[Stage]:
     return [
-        *frame_stages(source, listener),  # samples -> the frames of each accelerometer
+        *frame_stages(source, listener),  # samples -> the frames of each accelerometer, less any long stillness
         *_chunking_stages(finder, is_live),  # -> chunks of frames, with their context
-        shared_search(finder.score, partial(SetSearch, source.zone)),  # -> scores -> the best path -> counted sets
     ]
+
+
+def set_stage(finder: Finder, source: Recording, claims: Claims = NO_CLAIMS) -> Stage:
+    """Chunks -> scores -> the best path -> counted sets. Most of those that `claims` cover are left out."""
+    return shared_search(finder.score, partial(SetSearch, source.zone, claims=claims))
 
 
 def frame_stages(source: Recording, listener: Listener | None) -> list[Stage]:
@@ -78,11 +91,14 @@ class _FrameReader:
         sensors = find_accelerometers(source, np.concatenate([each.samples for each in held])[: self._opening_rows])
         columns = [column for sensor in sensors for column in sensor.columns]
         zeros = np.array([sensor.zero for sensor in sensors], np.float32).repeat(3)
-        spreads = dict(enumerate(_SPREAD_G * np.repeat([sensor.gravity for sensor in sensors], 3)))
-        stillness = OwnStillness(source, spreads, NonWearDetector(source.rate_hz), self._listener)
+        gravities = np.repeat([sensor.gravity for sensor in sensors], 3)
         in_doubt = tuple((3 * n, 3 * n + 1, 3 * n + 2) for n, sensor in enumerate(sensors) if sensor.has_others)
         picker = InputPicker(source, columns, in_doubt)
-        self._stages = [Stage(picker.push, picker.finish), Stage(stillness.push, stillness.finish)]
+        self._stages = [Stage(picker.push, picker.finish)]
+        if self._listener:
+            spreads = dict(enumerate(_SPREAD_G * gravities))
+            stillness = OwnStillness(source, spreads, NonWearDetector(source.rate_hz), self._listener)
+            self._stages.append(Stage(stillness.push, stillness.finish))
         if zeros.any():
             self._stages.append(Stage(lambda block: [replace(block, samples=block.samples - zeros)]))
         if not same_rate(source.rate_hz, FRAMING.rate_hz):
@@ -90,5 +106,7 @@ class _FrameReader:
             self._stages.append(Stage(resampler.push, resampler.finish))
         names = tuple(source.channels[column] for column in columns)
         intake = Intake(FRAMING, MEASURES, names, self._listener, dropout_s=DROPOUT_S)
-        self._stages.append(Stage(intake.push, intake.finish))
+        tolerances = np.tile(_STILL_G * gravities, len(MEASURES))
+        cutter = StillnessCutter(FRAMING, tolerances, FRAMING.count_frames(_STILL_MARGIN_S), STEP_FRAMES)
+        self._stages += [Stage(intake.push, intake.finish), Stage(cutter.push)]
         return push(self._stages, held)

@@ -12,6 +12,7 @@ from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.decision import NO_EXERCISE, UNSURE, implausible, is_unsure
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.segments import EventSearch, event_search, segment_of
+from actdec.decoder.search.stillness import stillness_stages
 from actdec.frontend.features.frames import Frames
 
 
@@ -51,6 +52,7 @@ class _DecidingSearch(TwoPassSearch):
 
 
 event_search.register(ReleasedModel, _DecidingSearch)
+stillness_stages.register(ReleasedModel, lambda model: [])
 
 
 @segment_of.register

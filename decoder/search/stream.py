@@ -14,6 +14,7 @@ from actdec.decoder.corpus.records import Segment
 from actdec.decoder.model.model import Model, Scores
 from actdec.decoder.search.chunks import chunking_stages, scored, searching_stage
 from actdec.decoder.search.segments import SegmentSearch
+from actdec.decoder.search.stillness import stillness_stages
 from actdec.decoder.search.worn import WornOnly
 from actdec.frontend.features.frames import Frames
 from actdec.frontend.features.moments import Moments
@@ -36,6 +37,7 @@ def decoding_stages(
     return [
         *frontend.reading_stages(source, listener, wear, is_live=is_live),  # samples -> raw frames
         *frontend.turning_stages(listener, is_live=is_live),  # -> as if each sensor were worn as in training
+        *stillness_stages(model),  # -> without the middle of any long stillness
         *chunking_stages(model, is_live=is_live),  # -> chunks of frames, with their context
         *segment_stages(model, moments, source.zone, wear, on_rejected),
     ]

@@ -116,7 +116,7 @@ def decode_group(
         for_habits = spool if has_habits(model) and len(entries) > 1 else None
         readings = {}
         for entry in entries:
-            other = OtherExercise(model, entry.recording) if finds_other else None
+            other = OtherExercise(model, entry.recording, spool) if finds_other else None
             readings[entry.name] = Reading(model.frontend, entry.recording, for_habits, workers, other)
 
         def decode(own_model: Model, chosen: Sequence[Entry]) -> dict[str, RecordingResult]:

@@ -1,4 +1,4 @@
-"""The passes over one recording, which is read only once. What a later pass needs is kept in a spool."""
+"""The passes over one recording. What a later pass needs is kept in a spool, unless reading it again is quicker."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -19,6 +19,7 @@ from actdec.decoder.model.grammar import Grammar
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.chunks import gathering_stages, parting_stage
 from actdec.decoder.search.order_checks import naming, warn_of_broken_order
+from actdec.decoder.search.stillness import stillness_stages
 from actdec.decoder.search.stream import segment_stages
 from actdec.decoder.tasks.other_exercise import OtherExercise
 from actdec.frontend.features.context import InContext
@@ -29,6 +30,10 @@ from actdec.frontend.placement.placer import Votes
 from actdec.frontend.quality.incidents import Incident, IncidentLog
 from actdec.frontend.quality.wear import NonWearDetector
 from actdec.frontend.recording import Block, Recording
+from actdec.frontend.timing.resample import same_rate
+
+_PLAIN_ARRAYS = (".wav", ".npy", ".edf", ".bdf")  # files that hold their samples as they are
+_MOST_SAMPLES_A_VALUE = 8  # thinner frames are quickly written
 
 
 @dataclass
@@ -77,12 +82,17 @@ class Passes:
     def __init__(self, model: Model, reading: Reading, spool: Spool, workers: Workers | None) -> None:
         self._model, self._reading, self._workers = model, reading, workers
         self._log, self._votes = IncidentLog(reading.recording.name, warns=False), Votes()
-        self._is_read = False
-        self._parts: Iterable[InContext] = Kept(self._turned(), spool) if has_own_moments(model) else self._turned()
+        self._is_read, self._reads_twice = False, _is_quicker_read_twice(model, reading.recording)
+        is_kept = has_own_moments(model) and not self._reads_twice
+        self._parts: Iterable[InContext] = Kept(self._turned(), spool) if is_kept else self._turned()
 
     def totals(self) -> np.ndarray:
+        frontend, recording = self._model.frontend, self._reading.recording
+        if self._reads_twice:
+            with progress.task(f"Reading {recording.name}", None):
+                return frontend.totals(frontend.raw_frames(recording))
         with self._shown("Reading") as parts:
-            return self._model.frontend.totals(part.frames for part in parts)
+            return frontend.totals(part.frames for part in parts)
 
     def sums(self, moments: Moments, earlier: Sample | None) -> Sample:
         """`earlier` is of the pass before."""
@@ -107,12 +117,12 @@ class Passes:
         warn_of_broken_order(model, reading.recording, segments)
         for incident in reading.log.incidents:
             self._log(incident)
-        other, rejected = reading.other.parted(segments, rejected) if reading.other else ([], rejected)
+        other, rejected = reading.other.parted(segments, rejected, self._workers) if reading.other else ([], rejected)
         return RecordingResult(segments, rejected, self._log.incidents, self._votes, reading.duration_s, other)
 
     def _turned(self) -> Iterator[InContext]:
-        stages = [*self._model.frontend.turning_stages(self._log, self._votes.extend), parting_stage(self._model)]
-        yield from pull(stages, self._reading.frames)
+        model, turning = self._model, self._model.frontend.turning_stages(self._log, self._votes.extend)
+        yield from pull([*turning, *stillness_stages(model), parting_stage(model)], self._reading.frames)
         self._is_read = True
 
     @contextmanager
@@ -128,3 +138,13 @@ class Passes:
 
         with progress.task(f"{doing} {self._reading.recording.name}", self._reading.duration_s or None) as advance:
             yield parts()
+
+
+def _is_quicker_read_twice(model: Model, recording: Recording) -> bool:
+    """Where only the totals come first, and the frames are many and take no work, as with the paper's preset."""
+    frontend, framing = model.frontend, model.frontend.framing
+    is_plain = bool(recording.paths) and all(path.suffix.lower() in _PLAIN_ARRAYS for path in recording.paths)
+    is_worked_on = frontend.plan.filters or frontend.plan.derivations or frontend.placement_searches
+    are_many = framing.hop_samples <= _MOST_SAMPLES_A_VALUE * len(model.settings.measures)
+    is_as_trained = same_rate(recording.rate_hz, framing.rate_hz)
+    return is_plain and is_as_trained and are_many and not is_worked_on and not model.settings.adapt

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
+from actdec.base.spool import Spool
 from actdec.decoder.tasks import dealing
 from actdec.decoder.tasks.decoding import results_of
 from actdec.frontend.recording import Recording
@@ -45,3 +47,18 @@ def test_adaptation_reads_a_recording_once(model, unseen):
     )
     assert adapted.segments != plain.segments
     assert len(readings) == 2
+
+
+def test_the_papers_frames_of_a_plain_array_are_made_twice_and_never_written(train, corpus, unseen, monkeypatch):
+    model, written, write = train(corpus, preset="paper", gaussians=1, iterations=1), [], Spool.write
+    monkeypatch.setattr(Spool, "write", lambda self, item: written.append(item) or write(self, item))
+
+    def segments_from(file):
+        recording = replace(unseen.recording, paths=(Path(file),))
+        return results_of(model, [replace(unseen, recording=recording)])[unseen.name].segments
+
+    segments = segments_from("day.WAV")
+    assert segments
+    assert not written
+    assert segments_from("day.csv") == segments
+    assert written

@@ -100,6 +100,7 @@ def test_most_of_the_workers_findings_are_used(model, day, as_released, is_relea
 @pytest.mark.parametrize("enough_s", [40.0, 1e6])
 def test_a_long_recording_is_adapted_to_from_a_sample(model, day, monkeypatch, as_released, enough_s):
     model = model.searching({"adapt": 3})
+    monkeypatch.setattr(passes, "stillness_stages", lambda model: [])  # so that only the sample saves any parts
     _, whole, all_parts = decoded(model, day, None, 4)
     monkeypatch.setattr(passes, "LONGEST_WHOLE_S", 300.0)
     monkeypatch.setattr(sampling, "_ENOUGH_EXERCISE_S", enough_s)
