@@ -6,45 +6,49 @@
 # shellcheck source=../steps/recipe.sh
 . "$(dirname "$0")/../steps/recipe.sh"
 require_corpus '*/data/wav.scp'
-[ -z "$folds$test_subjects" ] || fail "this recipe tests each third of the subjects in turn. Leave out --folds and --test-subjects."
+[ -z "$test_subjects" ] || fail "this recipe tests every subject of each corpus. Leave out --test-subjects."
 set_up
+
+seed=$(printf '%s\n' "${best_flags[@]}" | sed -n '/^--seed=/p' | tail -n 1) # it deals the folds, so all systems get it
 names=()
 for index in "$corpus"/*/data/wav.scp; do names+=("$(basename "${index%/data/wav.scp}")"); done
 
-# in_thirds SYSTEM FLAG...: each third of each corpus's subjects is tested with a seed of its own -> WORK/NAME_SYSTEM1, ...
-in_thirds() {
+# folder_of NAME SYSTEM: where that corpus's own recipe has left the system or, failing that, where it is made here.
+folder_of() {
+  if [ -z "$has_training_flags$folds" ] && [ -f "$corpus/$1/RESULTS.md" ] && [ -f "$corpus/$1/$2/folds.tsv" ]; then
+    echo "$corpus/$1/$2"
+  else
+    echo "$work/$1_$2"
+  fi
+}
+
+# on_each_corpus SYSTEM FLAG...
+on_each_corpus() {
   for name in "${names[@]}"; do
-    for third in 1 2 3; do
-      step "${name}_$1$third" actdec crossval "$corpus/$name/data" --out "$work/${name}_$1$third" ${jobs:+"--jobs=$jobs"} \
-        --test-subjects "$(run_script "$steps/share.py" "$corpus/$name/data" 3 "$third")" "--seed=$third" "${@:2}"
-    done
+    [ "$(folder_of "$name" "$1")" != "$work/${name}_$1" ] ||
+      step "${name}_$1" actdec crossval "$corpus/$name/data" --out "$work/${name}_$1" ${jobs:+"--jobs=$jobs"} \
+        ${folds:+"--folds=$folds"} ${seed:+"$seed"} "${@:2}"
   done
 }
 
-stage 0 "Train the default"
-in_thirds default "${best_flags[@]}"
+stage 0 "Train the default, unless the corpus's recipe has"
+on_each_corpus decode "${best_flags[@]}"
 
-stage 1 "Train the rivals, and the systems with no network"
-in_thirds gmm --preset gmm
-in_thirds plain --config "$steps/plain_network.toml"
-in_thirds normalised --config "$steps/plain_network.toml" --normalize subject
-in_thirds paper --preset paper
+stage 1 "The same for the rivals, and the systems with no network"
+on_each_corpus gmm --preset gmm
+on_each_corpus plain --config "$steps/plain_network.toml"
+on_each_corpus paper --preset paper
 for name in "${names[@]}"; do
-  for third in 1 2 3; do
-    step "${name}_forest$third" run_script "$steps/forest.py" "$corpus/$name/data" "$work/${name}_default$third" \
-      "$work/${name}_forest$third" ${jobs:+"--jobs=$jobs"}
-  done
+  [ "$(folder_of "$name" forest)" != "$work/${name}_forest" ] ||
+    forest_step "${name}_forest" "$corpus/$name/data" "$(folder_of "$name" decode)"
 done
 
 stage 2 "Decode without each mechanism in turn"
 for name in "${names[@]}"; do
-  life=$corpus/$name/life_data
   step "$name.json" run_script "$recipe/local/measure.py" "$work/$name.json" "$corpus/$name/data" ${jobs:+"--jobs=$jobs"} \
-    --default "$work/${name}_default"[123] --life "$life" \
-    --plain "$work/${name}_plain"[123] \
-    --rival "Plain network, normalised by subject" "$work/${name}_normalised"[123] \
-    --rival "Mixtures alone" "$work/${name}_gmm"[123] \
-    --rival "Random forest" "$work/${name}_forest"[123] --rival "The paper's system" "$work/${name}_paper"[123]
+    --default "$(folder_of "$name" decode)" --plain "$(folder_of "$name" plain)" --life "$corpus/$name/life_data" \
+    --rival "Mixtures alone" "$(folder_of "$name" gmm)" --rival "Random forest" "$(folder_of "$name" forest)" \
+    --rival "The paper's system" "$(folder_of "$name" paper)"
   reported+=(--figures "$work/$name.json")
 done
 

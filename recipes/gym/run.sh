@@ -13,6 +13,8 @@ require_corpus 'Subject*/*_segment*.csv'
 [ -z "$watch_life" ] || require_files --watch-life "$watch_life" 'accel/data_*_accel_watch.txt'
 [ -z "$bouts" ] || require_files --bouts "$bouts" '*/*/P*/Session*/*.csv'
 set_up
+split=--folds=${folds:-2} # for the further systems, which are only compared with each other
+[ -z "$test_subjects" ] || split=--test-subjects=$test_subjects
 
 stage 0 "Join each session into one recording, as a wristband would have made it"
 prepare_corpus "$steps/ulift.py"
@@ -31,14 +33,16 @@ stage 3 "False sets in ordinary life, when trained on gym alone"
 [ -z "$life" ] || test_false_sets decode life "Trained on gym alone, tested on shifts"
 [ -z "$watch_life" ] || test_false_sets decode watch_life "Trained on gym alone, tested on watch-life"
 
-stage 4 "With --life, train with other nurses' shifts as well"
+stage 4 "With --life, train with other nurses' shifts as well; in two folds unless --folds says otherwise"
 if [ -n "$life" ]; then
   step joined_data run_script "$steps/join_data.py" "$work/joined_data" "$work/data" "$work/life_data"
   every_other_nurse=$(sed 1d "$work/life_prepared/manifest.csv" | cut -d, -f2 | LC_ALL=C sort -u | sed -n 'p;n' | paste -sd, -)
   step with_life actdec crossval "$work/joined_data" --out "$work/with_life" ${jobs:+"--jobs=$jobs"} \
-    ${test_subjects:+"--test-subjects=$test_subjects,$every_other_nurse"} ${folds:+"--folds=$folds"} "${best_flags[@]}"
+    "$split${test_subjects:+,$every_other_nurse}" "${best_flags[@]}"
+  crossval timed "$split" "${best_flags[@]}"
   note_false_sets with_life joined_data "Trained with other nurses' shifts, tested on shifts"
   [ -z "$watch_life" ] || test_false_sets with_life watch_life "Trained with shifts, tested on watch-life"
+  test_false_sets timed life "Trained on the same gym subjects with no shifts, tested on shifts"
 fi
 report_false_sets
 
@@ -53,8 +57,6 @@ test_plain_network
 test_forest decode
 
 stage 7 "Train on mixed placements, and from logs with no times; in two folds unless --folds says otherwise"
-split=--folds=${folds:-2}
-[ -z "$test_subjects" ] || split=--test-subjects=$test_subjects
 crossval timed "$split" "${best_flags[@]}"
 import_other mixed "$recipe/local/mixed_wear.py" "$work/data"
 step mixed actdec crossval "$work/mixed_data" --out "$work/mixed" ${jobs:+"--jobs=$jobs"} "$split" "${best_flags[@]}"

@@ -29,9 +29,7 @@ test_seeds decode "${best_flags[@]}"
 stage 6 "The rivals: a plain network, a forest, and the published ones, which have the accelerometer alone"
 test_plain_network
 test_forest decode
-split=--folds=${folds:-10}
-[ -z "$test_subjects" ] || split=--test-subjects=$test_subjects
-crossval accelerometer "$split" "${best_flags[@]}" --use 'acc_*'
+on_unseen_subjects accelerometer "${best_flags[@]}" --use 'acc_*'
 report_section bock.md "$recipe/local/bock.py" "$work/data" "$work/accelerometer"
 
 stage 7 "Score"

@@ -39,15 +39,7 @@ stage 9 "The rivals: a plain network, and a forest"
 test_plain_network --normalize subject
 test_forest decode
 
-stage 10 "Unknown movement"
-jumps=$(sed -n 's/^[^ ]* \(jump.*\)/\1/p' "$work/data/text" | sort -u | paste -sd, -)
-if [ -n "$jumps" ]; then
-  folds=$([ -n "$test_subjects" ] || echo 2) on_unseen_subjects no_jumps --without "$jumps"
-  report_section no_jumps.md "$steps/confidence.py" "$work/data" "$work/no_jumps" --without "$jumps" \
-    --title "Unknown movement (no flags; two folds, or the test subjects)"
-fi
-
-stage 11 "Score"
+stage 10 "Score"
 report_section confidence.md "$steps/confidence.py" "$work/data" "$work/decode"
 show_scores decode
 write_results

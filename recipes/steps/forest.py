@@ -15,7 +15,6 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 from sklearn.ensemble import RandomForestClassifier
-from steps.results import test_subjects
 
 from actdec.toolkit.corpus import BACKGROUND, Entry, Segment, conform, read_data_dir, write_results
 from actdec.toolkit.scores import evaluate, pooled
@@ -157,13 +156,13 @@ def choose(fold: Fold, features_of: Callable[[float], Features], jobs: int) -> t
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("like", type=Path, help="the output of `actdec crossval`")
+    parser.add_argument("folds", help="a line for each, with its test subjects as A,B")
     parser.add_argument("out", type=Path)
     parser.add_argument("--jobs", type=int, default=usable_cores())
     arguments = parser.parse_args()
 
     entries = read_data_dir(arguments.data)
-    folds = [fold_of_subjects(entries, set(subjects)) for subjects in test_subjects(arguments.like)]
+    folds = [fold_of_subjects(entries, set(line.split(","))) for line in arguments.folds.splitlines()]
     features_of, chosen = cache(partial(corpus_features, entries)), []
     decoded: dict[str, list[Segment]] = {}
     for fold in folds:

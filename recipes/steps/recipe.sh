@@ -52,10 +52,13 @@ check_flags() {
   actdec train --check-flags ${jobs:+"--jobs=$jobs"} "${best_flags[@]}" "$1" MODEL
 }
 
+# data_step NAME COMMAND...: one that needs only signals, labels and scores, and so outlasts a change to our models.
+data_step() { ACTDEC_STEP_SOURCES="steps base cli toolkit frontend decoder/corpus decoder/scoring" step "$@"; }
+
 # prepare_corpus [SCRIPT]: the corpus -> WORK/prepared/manifest.csv, by default with the recipe's local/prepare.py.
 # shellcheck disable=SC2120 # the argument is optional
 prepare_corpus() {
-  step prepared run_script "${1:-$recipe/local/prepare.py}" "$work/prepared" ${corpus:+"$corpus"}
+  data_step prepared run_script "${1:-$recipe/local/prepare.py}" "$work/prepared" ${corpus:+"$corpus"}
 }
 
 # to_file FILE COMMAND...: for a step whose command prints its result.
@@ -63,14 +66,14 @@ to_file() { "${@:2}" >"$1"; }
 
 # import_manifest MANIFEST [FLAG...] -> WORK/data
 import_manifest() {
-  step data actdec import "$@" "$work/data"
+  data_step data actdec import "$@" "$work/data"
   check_flags "$work/data"
 }
 
 # import_other NAME SCRIPT ARGUMENT...: a further corpus, which the script prepares -> WORK/NAME_data
 import_other() {
-  step "$1_prepared" run_script "$2" "$work/$1_prepared" "${@:3}"
-  step "$1_data" actdec import "$work/$1_prepared/manifest.csv" "$work/$1_data"
+  data_step "$1_prepared" run_script "$2" "$work/$1_prepared" "${@:3}"
+  data_step "$1_data" actdec import "$work/$1_prepared/manifest.csv" "$work/$1_data"
 }
 
 # crossval NAME FLAG... -> WORK/NAME
@@ -124,9 +127,14 @@ test_rung() {
   esac
 }
 
+# forest_step NAME DATA LIKE: it is kept while the folds of LIKE stay the same, whatever their models.
+forest_step() {
+  data_step "$1" run_script "$steps/forest.py" "$2" "$(cut -f2 "$3/folds.tsv" | sed 1d)" "$work/$1" ${jobs:+"--jobs=$jobs"}
+}
+
 # test_forest LIKE: the baseline, on the folds of the system LIKE.
 test_forest() {
-  step forest run_script "$steps/forest.py" "$work/data" "$work/$1" "$work/forest" ${jobs:+"--jobs=$jobs"}
+  forest_step forest "$work/data" "$work/$1"
   report forest "Forest baseline"
 }
 

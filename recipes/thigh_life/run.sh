@@ -50,7 +50,7 @@ if has_jax; then
   )
 fi
 if "$python" -c 'import actimotus' 2>/dev/null; then
-  step acti_motus run_script "$recipe/local/acti_motus.py" "$work/acti_motus" "$corpus"
+  data_step acti_motus run_script "$recipe/local/acti_motus.py" "$work/acti_motus" "$corpus"
   rows+=(--row "$work/acti_motus" "acti-motus")
 else
   echo 'acti-motus is left out. To compare with it: pip install "actdec[acti-motus]"' >&2

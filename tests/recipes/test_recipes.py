@@ -372,16 +372,28 @@ def test_ablation_tests_each_subject_once_and_takes_each_mechanism_out(run, reci
     entries = read_data_dir(data_dir)
     write_data_dir(entries, home / "corpus/toy/data")
     write_data_dir([replace(entries[0], segments=())], home / "corpus/toy/life_data")
-    run(recipes / "ablation/run.sh", "--corpus", "corpus", "--jobs", "1", *QUICK)
+    run(recipes / "ablation/run.sh", "--corpus", "corpus", "--jobs", "1", "--folds", "3", *QUICK)
 
     work = home / "work/ablation"
-    for system in ("default", "plain", "normalised", "gmm", "paper", "forest"):
-        tested = [table(work / f"toy_{system}{third}/folds.tsv")[0]["subjects"] for third in (1, 2, 3)]
+    for system in ("decode", "plain", "gmm", "paper", "forest"):
+        tested = [fold["subjects"] for fold in table(work / f"toy_{system}/folds.tsv")]
         assert sorted(",".join(tested).split(",")) == sorted(entry.subject for entry in entries)
     figures = json.loads((work / "toy.json").read_text())
     assert min(figures[title]["event_f1"] for title in ("With no flag", "Plain network")) > 0.6
     assert figures["With no flag"]["false_sets_per_hour"] > 0  # its "ordinary life" is full of exercise
     assert all(f"| {title} " in (work / "RESULTS.md").read_text() for title in figures)
+
+    for system in ("decode", "plain", "gmm", "paper", "forest"):  # as if the corpus's own recipe had made them
+        (work / f"toy_{system}").rename(home / "corpus/toy" / system)
+    (home / "corpus/toy/RESULTS.md").touch()
+    with_no_seed = ["-c", 'bash "$0" "$@"', recipes / "ablation/run.sh", "--work", "again"]
+    output = run(*with_no_seed, "--corpus", "corpus", "--jobs", "1")
+    assert re.findall(r"(\S+): running", output) == ["toy.json"]
+    assert json.loads((home / "again/toy.json").read_text()) == figures
+
+    folds = home / "corpus/toy/paper/folds.tsv"
+    folds.write_text("".join(folds.read_text().splitlines(keepends=True)[:-1]))
+    assert "paper: has other folds" in run(*with_no_seed, ok=False)
 
 
 def test_gym_tests_on_nurses_whom_no_model_has_seen(run, recipes, home):

@@ -67,6 +67,15 @@ def test_a_changed_file_redoes_what_depends_on_it(toy, home, changed, redone):
     assert toy("--config", "mine.toml") == redone
 
 
+def test_a_step_that_needs_no_model_outlasts_a_change_to_one(toy, home):
+    (home / "toy/run.sh").write_text(RECIPE.replace("step copy", "data_step copy"))
+    toy()
+    for changed, redone in (("decoder/training/trainer.py", ["model"]), ("frontend/recording.py", ["copy", "model"])):
+        with (home / "site/actdec" / changed).open("a") as file:
+            file.write("\n# changed\n")
+        assert toy() == redone
+
+
 def test_skipping_a_stage_never_uses_its_stale_output(toy, home):
     toy()
     (home / "corpus/signal.txt").write_text("22\n")

@@ -4,15 +4,14 @@ import argparse
 import json
 import logging
 from pathlib import Path
-from statistics import mean
 
 from steps.alterations import CHANGES, found_after
-from steps.results import fold_models
+from steps.results import fold_models, test_subjects
 from steps.wristband import CHANNELS
 
 from actdec.toolkit.corpus import Entry, read_data_dir
-from actdec.toolkit.scores import evaluate, pooled, read_decoded
-from actdec.toolkit.script import atomic_write, plain_messages, usable_cores
+from actdec.toolkit.scores import evaluate, natural_order, pooled, read_decoded
+from actdec.toolkit.script import ActdecError, atomic_write, plain_messages, usable_cores
 from actdec.toolkit.systems import Model, decode_entries, with_search_flags
 
 Fold = tuple[Model, list[str]]  # a model, and its test subjects
@@ -33,18 +32,19 @@ def with_entries(folds: list[Fold], entries: list[Entry]) -> list[tuple[Model, l
 
 
 def event_f1(folds: list[Fold], entries: list[Entry], jobs: int) -> dict[str, float]:
-    """The mean over the folds."""
+    """Pooled over the folds."""
     tests = with_entries(folds, entries)
-    totals = [pooled(evaluate(tested, decode_entries(model, tested, jobs))) for model, tested in tests]
-    return {"event_f1": mean(total.event_f1 for total in totals)}
+    decoded = {name: own for model, tested in tests for name, own in decode_entries(model, tested, jobs).items()}
+    return {"event_f1": pooled(evaluate([entry for entry in entries if entry.name in decoded], decoded)).event_f1}
 
 
 def false_sets(folds: list[Fold], life: list[Entry], jobs: int) -> dict[str, float]:
-    """The recordings of ordinary life are dealt out over the folds' models."""
+    """The people of ordinary life are dealt out over the folds' models, as in the corpus's own recipe."""
     if not life or not folds:
         return {}
-    decoded = (decode_entries(model, life[number :: len(folds)], jobs) for number, (model, _) in enumerate(folds))
-    count = sum(len(segments) for each in decoded for segments in each.values())
+    people = sorted({entry.subject for entry in life}, key=natural_order)
+    dealt = with_entries([(model, people[number :: len(folds)]) for number, (model, _) in enumerate(folds)], life)
+    count = sum(len(segments) for model, own in dealt for segments in decode_entries(model, own, jobs).values())
     return {"false_sets_per_hour": 3600 * count / sum(entry.recording.measure_duration_s() for entry in life)}
 
 
@@ -59,22 +59,31 @@ def unusual_sets(folds: list[Fold], entries: list[Entry], jobs: int) -> dict[str
     return shares
 
 
-def folds_of(systems: list[Path]) -> list[Fold]:
+def folds_of(system: Path) -> list[Fold]:
     """None for the forest, which keeps no model."""
-    return [fold for system in systems if any(system.glob("*.actdec")) for fold in fold_models(system)]
+    return fold_models(system) if any(system.glob("*.actdec")) else []
+
+
+def check_folds(default: Path, others: list[Path]) -> None:
+    for other in (each for each in others if test_subjects(each) != test_subjects(default)):
+        raise ActdecError(
+            f"{other}: has other folds than {default}. Run that corpus's recipe with no flag, or give --folds here."
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--default", type=Path, nargs="+", required=True, help="outputs of `actdec crossval`")
-    parser.add_argument("--plain", type=Path, nargs="+", required=True, help="the same, of the plain network")
-    parser.add_argument("--rival", nargs="+", action="append", required=True, help="a title, and such outputs")
+    parser.add_argument("--default", type=Path, required=True, help="the output of `actdec crossval`")
+    parser.add_argument("--plain", type=Path, required=True, help="the same, of the plain network")
+    parser.add_argument("--rival", nargs=2, action="append", required=True, help="a title, and such an output")
     parser.add_argument("--life", type=Path, required=True, help="a data directory, which need not exist")
     parser.add_argument("--jobs", type=int, default=usable_cores())
     arguments = parser.parse_args()
 
+    rivals = {title: Path(folder) for title, folder in arguments.rival}
+    check_folds(arguments.default, [arguments.plain, *rivals.values()])
     entries = read_data_dir(arguments.data)
     life = (
         [entry for entry in read_data_dir(arguments.life) if entry.holds_no_exercise] if arguments.life.exists() else []
@@ -92,10 +101,9 @@ def main() -> None:
     for title, folds in (("Plain network", plain), ("Plain network, with the default's threshold", as_strict)):
         found[title] = event_f1(folds, entries, jobs) | false_sets(folds, life, jobs)
         found[title] |= unusual_sets(folds, entries, jobs)
-    for title, *folders in arguments.rival:
-        systems = list(map(Path, folders))
-        totals = [pooled(evaluate(*read_decoded(entries, system))) for system in systems]
-        found[title] = {"event_f1": mean(each.event_f1 for each in totals)} | false_sets(folds_of(systems), life, jobs)
+    for title, system in rivals.items():
+        total = pooled(evaluate(*read_decoded(entries, system)))
+        found[title] = {"event_f1": total.event_f1} | false_sets(folds_of(system), life, jobs)
     with atomic_write(arguments.out) as file:
         json.dump(found, file, indent=2)
 
