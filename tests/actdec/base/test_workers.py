@@ -45,6 +45,7 @@ def idle(caller):
     time.sleep(600)
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job would ignore it
     import tasks
     from actdec.base.workers import open_workers
     with open_workers(2) as workers:
