@@ -12,13 +12,14 @@ from actdec.toolkit.corpus import Entry, LoggedSet, Segment, array_recording
 from actdec.toolkit.scores import Tally, decimal, evaluate, markdown_table, match_events, percent, pooled
 from actdec.toolkit.systems import Model, decode_entries, decode_live, personal_model
 
-FEW = 2 * FEW_OF_EACH_KIND
+FEW, LIFE_SHARES = 2 * FEW_OF_EACH_KIND, 4
 NOTE = f"""\
 The visit shows all of the exercises, or {FEW} of them: {FEW_OF_EACH_KIND} that are new to the study's model and
 {FEW_OF_EACH_KIND} that it knows, with the other sets cut out. Later, the person either does only those {FEW}, in
 sessions that are spliced in the same way, or goes on with all. Event F1 is over the exercises that the model names,
 and a set of any other that gets a name is an insertion. "Not shown" are the study's exercises that the visit lacked.
-"Only shown" is `--only-shown`. The watch upside down is simulated."""
+"Only shown" is `--only-shown`. The watch upside down is simulated. The shifts are dealt into {LIFE_SHARES} shares,
+and each person's model decodes one of those."""
 
 
 class Case(NamedTuple):
@@ -77,7 +78,9 @@ def section(study: Study) -> str:
     if study.draws[0].model.settings.emissions == "gmm":
         return f"### Adapted to one visit: {study.title}\n\nLeft out, since mixtures alone cannot learn a new exercise."
     rows, random, people = defaultdict[str, Row](Row), np.random.default_rng(SEED), list(study.people())
-    for person in people:
+    share_count = max(1, min(LIFE_SHARES, len(study.life)))
+    for number, person in enumerate(people):
+        life = study.life[number % share_count :: share_count]
         labels, left_out = set(person.visit.labels), set(person.draw.left_out)
         few = person.few_exercises(random)
         for case in cases_of(person, few, study.jobs):
@@ -90,7 +93,7 @@ def section(study: Study) -> str:
             named = [replace(e, segments=tuple(s for s in e.segments if s.label in kinds)) for e in case.later]
             rows[case.title].add(named, decoded, kinds)
             if case.is_tested_on_life and study.life:
-                rows[case.title].false_sets_per_hour.append(study.false_sets_per_hour(case.model))
+                rows[case.title].false_sets_per_hour.append(study.false_sets_per_hour(case.model, life))
     header = [
         "Model and later sessions",
         "Event F1",
