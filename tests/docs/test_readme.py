@@ -16,7 +16,6 @@ SYSTEMS = {  # the README's columns, and their rows in the ablation
     "Mixtures alone": "Mixtures alone",
     "Random forest": "Random forest",
     "Plain network": "Plain network",
-    "The same, normalised": "Plain network, normalised by subject",
     "actdec": "With no flag",
 }
 
@@ -39,8 +38,7 @@ def cells(page, title):
         (GYM, "Plain network", "it has {0} against our"),
         (GYM, "Best system", "against our {0}."),
         (GYM, "Trained on gym alone, tested on shifts", "finds {2} false sets an hour ({1} in {0} hours)"),
-        (GYM, "Trained with other nurses' shifts, tested on shifts", "training data, it finds {2} an hour"),
-        (GYM, "Trained on gym alone, tested on watch-life", "a ball, it finds {2} an hour"),
+        (GYM, "Trained on gym alone, tested on watch-life", "a ball, it finds {2} an hour ({1} in {0} hours)"),
         (GYM, "Best system, all sets", "counts {1} exactly and {2} within one"),
         (GYM, "Always 10, all sets", "would get {1} and {2}"),
         (BOUTS, "All", "within one in {2} of"),
@@ -49,13 +47,18 @@ def cells(page, title):
         (THIGH_LIFE, "Best system, trained in the laboratory", "the laboratory's model has {1} and"),
         (THIGH_LIFE, "acti-motus", "and acti-motus {1}."),
         (THIGH_LIFE, "acti-motus", "needs no training, gets {0}"),
-        (HAPT, "actdec, in 10 folds", "F1 by moment of {0}% and a mean average precision of {1}%"),
+        (HAPT, "actdec, in 5 folds", "F1 by moment of {0}% and a mean average precision of {1}%"),
         (HAPT, "TriDet", "{0}% and {1}% for TriDet"),
         (HAPT, "ActionFormer", "{0}% and {1}% for ActionFormer"),
         (HAPT, "DeepConvLSTM", "{0}% and {1}% for DeepConvLSTM"),
-        (ABLATION, "With no flag", "fewer people, find {5} an hour"),
+        (
+            GYM,
+            "Trained on the same gym subjects with no shifts, tested on shifts",
+            "half of the people find {2} an hour",
+        ),
+        (GYM, "Half the range, around the mean", "finds {2} of the sets at half the range"),
+        (GYM, "0.5 times the tempo", "and {2} at half the tempo, against {1} as"),
         (ABLATION, "Plain network", "The plain network finds {5},"),
-        (ABLATION, "Plain network, normalised by subject", "or {5} if it is normalised"),
         (ABLATION, "Plain network, with the default's threshold", "and {5} with our threshold"),
         (ABLATION, "Mixtures alone", "Mixtures alone find {5}."),
         ("docs/performance.md", "24 h", "in {0} s](docs/performance.md) on two cores, in {1} MB a core"),
@@ -71,3 +74,5 @@ def test_the_table_of_event_f1(corpus):
     shown = dict(zip(cells("README.md", "Corpus")[1:], row[1:], strict=True))
     column = cells(ABLATION, "Event F1").index(corpus)
     assert shown == {name: cells(ABLATION, title)[column] for name, title in SYSTEMS.items()}
+    for name, title in (("actdec", "Best system"), ("Plain network", "Plain network")):
+        assert shown[name] == cells(f"recipes/{corpus}/RESULTS.md", title)[0]
