@@ -41,10 +41,10 @@ def finding_stages(
 def chunk_stages(
     finder: Finder, source: Recording, listener: Listener | None = None, *, is_live: bool = False
 ) -> list[Stage]:
-    return [
-        *frame_stages(source, listener),  # samples -> the frames of each accelerometer, less any long stillness
-        *_chunking_stages(finder, is_live),  # -> chunks of frames, with their context
-    ]
+    """Samples -> the frames of each accelerometer, less any long stillness -> chunks of those, with their context."""
+    parts = Stage(ContextStream(finder.reach, _LIVE_PART_FRAMES if is_live else _PART_FRAMES, _PART_FRAMES).push)
+    chunks = [Stage(lambda part: [[part]])] if is_live else chunks_of_parts(finder.reach, _PART_FRAMES)
+    return [*frame_stages(source, listener), parts, *chunks]
 
 
 def set_stage(finder: Finder, source: Recording, claims: Claims = NO_CLAIMS) -> Stage:
@@ -60,11 +60,6 @@ def frame_stages(source: Recording, listener: Listener | None) -> list[Stage]:
         )
     reader = _FrameReader(source, listener)
     return [Stage(reader.push, reader.finish)]
-
-
-def _chunking_stages(finder: Finder, is_live: bool) -> list[Stage]:
-    parts = Stage(ContextStream(finder.reach, _LIVE_PART_FRAMES if is_live else _PART_FRAMES, _PART_FRAMES).push)
-    return [parts, Stage(lambda part: [[part]])] if is_live else [parts, *chunks_of_parts(finder.reach, _PART_FRAMES)]
 
 
 class _FrameReader:

@@ -38,7 +38,8 @@ def weighed(model: Model, event: Event) -> Event:
     if BACKGROUND not in model.index_of or not (model.can_reject or model.settings.second_pass == "on"):
         return event
     means = log_posteriors(model, event.moving()[0].states).mean(axis=0).tolist()
-    background, own = means[model.index_of[BACKGROUND]], means.pop(model.index_of[event.label])
+    background = means[model.index_of[BACKGROUND]]
+    own = means.pop(model.index_of[event.label])  # which leaves its rivals
     return replace(event, evidence=event.evidence._replace(margin=own - max(means), lead=own - background))
 
 

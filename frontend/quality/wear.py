@@ -33,8 +33,7 @@ class NonWearDetector:
         self._end_s = stop / self.rate_hz
         for stop_s, is_still in zip((cells.stops / self.rate_hz).tolist(), cells.is_still.tolist(), strict=True):
             if not is_still:
-                if self._judged_s - self._still_since_s >= LEAST_NOT_WORN_S:
-                    grown += self._still_until(self._judged_s)
+                grown += self._still_until(self._judged_s)
                 self._still_since_s = stop_s
             self._judged_s = stop_s
         return grown + self._still_until(self._judged_s)

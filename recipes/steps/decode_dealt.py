@@ -3,10 +3,9 @@
 import argparse
 from pathlib import Path
 
-from steps.results import fold_models
+from steps.results import dealt_out, fold_models
 
 from actdec.toolkit.corpus import Segment, grouped, read_data_dir, write_results
-from actdec.toolkit.scores import natural_order
 from actdec.toolkit.script import plain_messages, usable_cores
 from actdec.toolkit.systems import decode_entries
 
@@ -23,12 +22,10 @@ def main() -> None:
     arguments = parser.parse_args()
 
     entries, folds = read_data_dir(arguments.data), fold_models(arguments.system)
-    subjects = sorted({entry.subject for entry in entries}, key=natural_order)
     decoded: dict[str, list[Segment]] = {}
     rejected: list[dict[str, list[Segment]]] = [{} for _ in folds]
-    for number, (model, tested) in enumerate(folds):
-        dealt = tested if arguments.same_subjects else subjects[number :: len(folds)]
-        own = [entry for entry in entries if entry.subject in dealt]
+    for number, (model, subjects) in enumerate(folds if arguments.same_subjects else dealt_out(folds, entries)):
+        own = [entry for entry in entries if entry.subject in subjects]
         decoded |= decode_entries(model, own, arguments.jobs, rejected[number])
     write_results(arguments.out, decoded, grouped(*rejected))
 

@@ -105,6 +105,12 @@ def fold_models(folder: Path) -> list[tuple[Model, list[str]]]:
     ]
 
 
+def dealt_out(folds: Sequence[tuple[Model, list[str]]], entries: Sequence[Entry]) -> list[tuple[Model, list[str]]]:
+    """Each fold's model, with its share of these recordings' subjects in place of its own."""
+    subjects = sorted({entry.subject for entry in entries}, key=natural_order)
+    return [(model, subjects[number :: len(folds)]) for number, (model, _) in enumerate(folds)]
+
+
 def test_subjects(folder: Path) -> list[list[str]]:
     return [fold["subjects"].split(",") for fold in read_folds(folder)]
 

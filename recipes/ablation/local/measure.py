@@ -6,11 +6,11 @@ import logging
 from pathlib import Path
 
 from steps.alterations import CHANGES, found_after
-from steps.results import fold_models, test_subjects
+from steps.results import dealt_out, fold_models, test_subjects
 from steps.wristband import CHANNELS
 
 from actdec.toolkit.corpus import Entry, read_data_dir
-from actdec.toolkit.scores import evaluate, natural_order, pooled, read_decoded
+from actdec.toolkit.scores import evaluate, pooled, read_decoded
 from actdec.toolkit.script import ActdecError, atomic_write, plain_messages, usable_cores
 from actdec.toolkit.systems import Model, decode_entries, with_search_flags
 
@@ -42,8 +42,7 @@ def false_sets(folds: list[Fold], life: list[Entry], jobs: int) -> dict[str, flo
     """The people of ordinary life are dealt out over the folds' models, as in the corpus's own recipe."""
     if not life or not folds:
         return {}
-    people = sorted({entry.subject for entry in life}, key=natural_order)
-    dealt = with_entries([(model, people[number :: len(folds)]) for number, (model, _) in enumerate(folds)], life)
+    dealt = with_entries(dealt_out(folds, life), life)
     count = sum(len(segments) for model, own in dealt for segments in decode_entries(model, own, jobs).values())
     return {"false_sets_per_hour": 3600 * count / sum(entry.recording.measure_duration_s() for entry in life)}
 
@@ -65,10 +64,11 @@ def folds_of(system: Path) -> list[Fold]:
 
 
 def check_folds(default: Path, others: list[Path]) -> None:
-    for other in (each for each in others if test_subjects(each) != test_subjects(default)):
-        raise ActdecError(
-            f"{other}: has other folds than {default}. Run that corpus's recipe with no flag, or give --folds here."
-        )
+    for other in others:
+        if test_subjects(other) != test_subjects(default):
+            raise ActdecError(
+                f"{other}: has other folds than {default}. Run that corpus's recipe with no flag, or give --folds here."
+            )
 
 
 def main() -> None:
