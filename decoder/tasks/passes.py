@@ -29,10 +29,10 @@ from actdec.frontend.placement.detection import FramesWithDetections
 from actdec.frontend.placement.placer import Votes
 from actdec.frontend.quality.incidents import Incident, IncidentLog
 from actdec.frontend.quality.wear import NonWearDetector
+from actdec.frontend.readers.families import is_plain_array
 from actdec.frontend.recording import Block, Recording
 from actdec.frontend.timing.resample import same_rate
 
-_PLAIN_ARRAYS = (".wav", ".npy", ".edf", ".bdf")  # files that hold their samples as they are
 _MOST_SAMPLES_A_VALUE = 8  # thinner frames are quickly written
 
 
@@ -143,7 +143,7 @@ class Passes:
 def _is_quicker_read_twice(model: Model, recording: Recording) -> bool:
     """Where only the totals come first, and the frames are many and take no work, as with the paper's preset."""
     frontend, framing = model.frontend, model.frontend.framing
-    is_plain = bool(recording.paths) and all(path.suffix.lower() in _PLAIN_ARRAYS for path in recording.paths)
+    is_plain = bool(recording.paths) and all(map(is_plain_array, recording.paths))
     is_worked_on = frontend.plan.filters or frontend.plan.derivations or frontend.placement_searches
     are_many = framing.hop_samples <= _MOST_SAMPLES_A_VALUE * len(model.settings.measures)
     is_as_trained = same_rate(recording.rate_hz, framing.rate_hz)

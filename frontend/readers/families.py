@@ -34,6 +34,7 @@ _BY_SUFFIX = {
     (".acq",): "binary.biopac",
 }
 _READ_GZIPPED = ("binary.axivity", "binary.actigraph", "binary.geneactiv", "binary.edf", "binary.xdf")
+_PLAIN_ARRAYS = (".wav", ".rf64", ".w64", ".npy", ".edf", ".bdf")
 _AS_CSV = "Export it as CSV, and give that file."
 _UNPACK = "Unpack it, and give its sensors' files with --fuse, or in a manifest."
 # Suffixes, or first bytes: what such a file is, and what to do with it
@@ -68,6 +69,11 @@ def reader_of(path: Path, *, refuses_known_kinds: bool = True) -> ModuleType:
     """A file that no other reader claims is read as text."""
     family = _TEXT if path == STANDARD_INPUT else _family_of(path, refuses_known_kinds)
     return importlib.import_module(f"{__package__}.{family}")
+
+
+def is_plain_array(path: Path) -> bool:
+    """Whether it holds its samples as they are, with nothing to parse or unpack, and so is quickly read."""
+    return path.suffix.lower() in _PLAIN_ARRAYS
 
 
 def _family_of(path: Path, refuses_known_kinds: bool) -> str:

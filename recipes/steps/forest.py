@@ -5,6 +5,7 @@ normalisation and the smoothing's weight are chosen on each fold's training subj
 """
 
 import argparse
+import csv
 import itertools
 import logging
 from collections.abc import Callable, Sequence
@@ -156,13 +157,14 @@ def choose(fold: Fold, features_of: Callable[[float], Features], jobs: int) -> t
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("folds", help="a line for each, with its test subjects as A,B")
+    parser.add_argument("folds", help="the column of test subjects in a folds.tsv")
     parser.add_argument("out", type=Path)
     parser.add_argument("--jobs", type=int, default=usable_cores())
     arguments = parser.parse_args()
 
     entries = read_data_dir(arguments.data)
-    folds = [fold_of_subjects(entries, set(line.split(","))) for line in arguments.folds.splitlines()]
+    cells = csv.reader(arguments.folds.splitlines(), delimiter="\t")
+    folds = [fold_of_subjects(entries, set(subjects.split(","))) for (subjects,) in cells]
     features_of, chosen = cache(partial(corpus_features, entries)), []
     decoded: dict[str, list[Segment]] = {}
     for fold in folds:

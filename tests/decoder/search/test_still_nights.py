@@ -53,6 +53,17 @@ def test_a_model_skips_a_night(model, unseen, samples_of, scored_frames, monkeyp
     assert work < (sum(scored_frames) - work) / 4
 
 
+def test_a_released_model_searches_the_whole_night(model, as_released, unseen, samples_of, scored_frames):
+    recording = unseen.recording
+    samples = with_night(samples_of(unseen), 100, recording.rate_hz)
+    entry = Entry(array_recording(samples, recording.rate_hz, recording.channels, "night"), "9", ())
+    night_frames, model = model.frontend.framing.count_frames(NIGHT_S), model.searching({"adapt": 0})
+    decode_entries(model, [entry])
+    work = sum(scored_frames)
+    decode_entries(as_released(model), [entry])
+    assert work < night_frames < sum(scored_frames) - work
+
+
 def test_a_posture_lasts_all_night(train):
     random, wave = np.random.default_rng(0), np.outer(np.sin(np.arange(500) / 4), [1, 0.5, 0]) + np.eye(3)[2]
 
