@@ -103,8 +103,9 @@ class Model:
 
     @property
     def decision_in_words(self) -> str:
-        least = self.settings.min_odds
-        return f"A candidate was kept if its mean log odds against the background were at least {least:g}."
+        least, rhythm = self.settings.min_odds, self.settings.min_rhythm
+        faint = f" A set with an autocorrelation under {rhythm:g} needed more." if rhythm else ""
+        return f"A candidate was kept if its mean log odds against the background were at least {least:g}.{faint}"
 
     @cached_property
     def first_states(self) -> np.ndarray:

@@ -113,6 +113,12 @@ class SearchSettings(PlacementSettings):
         "X",
         "the least lead: a candidate's mean log odds against the background; tuned if not given",
     )
+    min_rhythm: float = option(
+        0.0,
+        number(0, 1),
+        "X",
+        "a set whose autocorrelation is fainter than this needs a greater lead; auto asks for it where data is scarce",
+    )
     untaught: str = option(
         "off",
         choice("on", "off"),

@@ -9,10 +9,13 @@ from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.model import Model
 from actdec.decoder.search.events import Event
 from actdec.decoder.search.grammar import fewest_frames
+from actdec.frontend.features.rhythm import find_rhythm
 
 TOO_SHORT, TOO_LONG, NO_EXERCISE = "too short", "too long", "no exercise"
 NOT_SHOWN, UNLIKE, UNSURE = "not shown", "unlike its name", "low confidence"
 _LEAST_POSTERIOR = 1e-12
+_LEAD_PER_RHYTHM = 10.0
+_CYCLES_TO_SHOW_RHYTHM = (2.5, 5.0)  # a shorter set is asked for none, and a longer one for all
 
 
 def decided(model: Model, event: Event, enough_frames: float = math.inf) -> Event:
@@ -21,7 +24,7 @@ def decided(model: Model, event: Event, enough_frames: float = math.inf) -> Even
     assert event.evidence
     if reason := implausible(model, event, enough_frames):
         return replace(event, reason=reason)
-    if settings.second_pass == "on" and settings.min_odds is not None and event.evidence.lead < settings.min_odds:
+    if settings.second_pass == "on" and event.evidence.lead < _least_lead(model, event):
         return replace(event, reason=NO_EXERCISE)
     if event.label in model.withheld:
         return replace(event, reason=NOT_SHOWN)
@@ -66,6 +69,18 @@ def log_posteriors(model: Model, state_scores: np.ndarray) -> np.ndarray:
     odds = np.exp(state_scores - state_scores.max(axis=1, keepdims=True))
     shares = np.add.reduceat(odds, model.first_states[:-1], axis=1)
     return np.log(shares / shares.sum(axis=1, keepdims=True) + _LEAST_POSTERIOR)
+
+
+def _least_lead(model: Model, event: Event) -> float:
+    """A set needs more, by as much as it lacks of a rhythm."""
+    settings, hmm = model.settings, model.hmms[model.index_of[event.label]]
+    if settings.min_odds is None:
+        return -math.inf
+    if not settings.min_rhythm or hmm.topology != "cyclic":
+        return settings.min_odds
+    levels = event.moving()[0].frames[:, : len(model.frontend.channels)]
+    asked = np.interp(len(levels) / hmm.cycle_frames(), _CYCLES_TO_SHOW_RHYTHM, (0.0, settings.min_rhythm))
+    return settings.min_odds + _LEAD_PER_RHYTHM * max(float(asked) - find_rhythm(levels).strength, 0.0)
 
 
 def _familiarity(model: Model, event: Event) -> float:

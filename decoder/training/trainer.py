@@ -30,6 +30,7 @@ from actdec.decoder.training.hmm.fitting import fit_model, prepare, warn_of_thin
 from actdec.decoder.training.hmm.garbage import has_postures
 from actdec.decoder.training.hmm.phases import with_repetitions
 from actdec.decoder.training.hmm.units import check_lexicon
+from actdec.decoder.training.least_rhythm import least_rhythm
 from actdec.decoder.training.operating_point import tuned, tuned_for_trials
 from actdec.decoder.training.placement.placing import fit_classifiers, worn_alike
 from actdec.decoder.training.request import Request
@@ -90,6 +91,8 @@ def _trained(
         derived = presets.auto_model(data, request) if request.is_derived else {}
         of_life = presets.for_a_whole_life(data, settings_from(preset, derived, given))
         settings = settings_from(preset, derived, of_life, given)
+        if request.is_derived and "min_rhythm" not in given:
+            settings = replace(settings, min_rhythm=least_rhythm(data, settings))
         keeps_all = request.trials or settings.second_pass == "off"
         settings = replace(settings, second_pass="off", min_odds=None) if keeps_all else settings
         return replace(settings, untaught="off") if keeps_all or settings.emissions == "gmm" else settings

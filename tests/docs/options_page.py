@@ -22,7 +22,7 @@ from the data, `actdec info MODEL` lists what it chose. Reading and label flags 
 """
 DERIVED = (
     *("window_ms", "overlap_ms", "lda_dim", "lda_shrinkage", "states", "topology", "network_width", "reach_s"),
-    *("examples", "score_scale", "entry_penalty", "min_duration_s", "min_odds", "adapt"),
+    *("examples", "score_scale", "entry_penalty", "min_duration_s", "min_odds", "min_rhythm", "adapt"),
 )
 SECTIONS = {
     "Preset": (PresetOption, ()),

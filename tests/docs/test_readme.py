@@ -41,7 +41,11 @@ def cells(page, title):
         (GYM, "Trained on gym alone, tested on watch-life", "a ball, it finds {2} an hour ({1} in {0} hours)"),
         (GYM, "Best system, all sets", "counts {1} exactly and {2} within one"),
         (GYM, "Always 10, all sets", "would get {1} and {2}"),
-        (SHOULDER, "Best system, tested on watch-life", "{2} false sets an hour in scripted everyday activities ({1} in"),
+        (
+            SHOULDER,
+            "Best system, tested on watch-life",
+            "{2} false sets an hour in scripted everyday activities ({1} in",
+        ),
         (BOUTS, "All", "within one in {2} of"),
         (THIGH_LIFE, "Best system, trained on everything", "F1 by moment of {0}"),
         (THIGH_LIFE, "Best system, trained in the laboratory", "{0} if it was trained only in a laboratory"),

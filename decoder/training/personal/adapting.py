@@ -26,6 +26,7 @@ from actdec.decoder.training.data.examples import TrainingSet
 from actdec.decoder.training.data.excerpts import Excerpt
 from actdec.decoder.training.held_out import HeldOut
 from actdec.decoder.training.hmm.garbage import has_postures
+from actdec.decoder.training.least_rhythm import least_rhythm
 from actdec.decoder.training.operating_point import PENALTY_OF_SETS_S
 from actdec.decoder.training.personal import checks
 from actdec.decoder.training.personal.new_exercises import shaped, with_states_for
@@ -84,6 +85,9 @@ def _with_exercises(
     personal = replace(personal, frontend=replace(personal.frontend, placement_classifiers=classifiers))
     new = shown - set(model.index_of)
     personal = _able_to_reject(_with_own_centres(personal, data, new))
+    if learned:
+        rhythm = max(model.settings.min_rhythm, least_rhythm(data, personal.settings))
+        personal = personal.searching({"min_rhythm": rhythm})
     checks.check_result(personal, entries[0].recording.origin, excerpts, new)
     return personal
 

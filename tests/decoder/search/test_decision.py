@@ -9,11 +9,12 @@ from scipy.special import log_softmax, logsumexp
 from actdec.base.errors import ActdecError
 from actdec.decoder.corpus.results import read_rejected, write_results
 from actdec.decoder.model.settings import PerActivity
-from actdec.decoder.search.decision import weighed
+from actdec.decoder.search.decision import decided, weighed
 from actdec.decoder.search.events import events_of
 from actdec.decoder.search.grammar import model_graph
 from actdec.decoder.search.viterbi import best_path
 from actdec.decoder.tasks.decoding import decode_entries
+from actdec.decoder.training import least_rhythm
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +42,30 @@ def test_the_lead_is_the_mean_log_odds_against_the_background(model, candidates)
         by_activity = np.split(log_softmax(event.moving()[0].states, axis=1), model.first_states[1:-1], axis=1)
         own, background = (logsumexp(by_activity[model.index_of[k]], axis=1) for k in (event.label, "background"))
         assert weighed(model, event).evidence.lead == pytest.approx(np.mean(own - background), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("is_shuffled", "cycles", "lead_over_least", "reason"),
+    [(False, 8, 0.5, None), (True, 8, 0.5, "no exercise"), (True, 8, 4.5, None), (True, 2, 0.5, None)],
+    ids=["rhythmic", "uneven", "uneven but clear", "too short to tell"],
+)
+def test_a_set_without_rhythm_needs_a_greater_lead(model, candidates, is_shuffled, cycles, lead_over_least, reason):
+    event = max((each for each in candidates if each.label == "cyclic1"), key=lambda each: each.stop - each.start)
+    period = model.hmms[model.index_of["cyclic1"]].cycle_frames()
+    wave = np.sin(np.arange(int(cycles * period)) * 2 * np.pi / period)
+    wave, rows = np.random.default_rng(0).permutation(wave) if is_shuffled else wave, np.zeros(len(wave), int)
+    scores = replace(event.scores[rows], frames=np.outer(wave, np.ones(event.scores.frames.shape[1])))
+    evidence = event.evidence._replace(lead=1.0 + lead_over_least)
+    event = replace(event, scores=scores, states=event.states[rows], evidence=evidence)
+    unasked = model.searching({"min_odds": 1.0, "min_rhythm": 0.0, "untaught": "off"})
+    assert decided(unasked, event).reason is None
+    assert decided(unasked.searching({"min_rhythm": 0.4}), event).reason == reason
+
+
+def test_rhythm_is_asked_only_of_a_model_with_little_background(model, corpus, train, monkeypatch):
+    assert 0.2 < model.settings.min_rhythm <= 0.4
+    monkeypatch.setattr(least_rhythm, "_ENOUGH_BACKGROUND_S", 10.0)
+    assert train(corpus[:2], examples=2000).settings.min_rhythm == 0
 
 
 def unlike_everything(model):
