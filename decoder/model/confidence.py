@@ -19,6 +19,7 @@ class Evidence(NamedTuple):
     margin: float = 0.0  # the mean log odds of its activity against the next best
     lead: float = 0.0  # and against the background
     familiarity: float = math.inf  # about the log odds that it is the exercise that it is named as, and no untaught one
+    missing_rhythm: float = 0.0  # how far its autocorrelation falls short of what is asked of a set so long
 
 
 @dataclass(frozen=True)

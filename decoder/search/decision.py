@@ -24,7 +24,8 @@ def decided(model: Model, event: Event, enough_frames: float = math.inf) -> Even
     assert event.evidence
     if reason := implausible(model, event, enough_frames):
         return replace(event, reason=reason)
-    if settings.second_pass == "on" and event.evidence.lead < _least_lead(model, event):
+    least_lead = -math.inf if settings.min_odds is None or settings.second_pass != "on" else settings.min_odds
+    if event.evidence.lead < least_lead + _LEAD_PER_RHYTHM * event.evidence.missing_rhythm:
         return replace(event, reason=NO_EXERCISE)
     if event.label in model.withheld:
         return replace(event, reason=NOT_SHOWN)
@@ -36,14 +37,17 @@ def decided(model: Model, event: Event, enough_frames: float = math.inf) -> Even
 
 
 def weighed(model: Model, event: Event) -> Event:
-    """With its lead and its margin, unless the model has no use for them."""
+    """With its lead, its margin and the rhythm that it lacks, unless the model has no use for them."""
     assert event.evidence
     if BACKGROUND not in model.index_of or not (model.can_reject or model.settings.second_pass == "on"):
         return event
-    means = log_posteriors(model, event.moving()[0].states).mean(axis=0).tolist()
+    scores = event.moving()[0]
+    means = log_posteriors(model, scores.states).mean(axis=0).tolist()
     background = means[model.index_of[BACKGROUND]]
     own = means.pop(model.index_of[event.label])  # which leaves its rivals
-    return replace(event, evidence=event.evidence._replace(margin=own - max(means), lead=own - background))
+    missing = _missing_rhythm(model, event.label, scores.frames)
+    evidence = event.evidence._replace(margin=own - max(means), lead=own - background, missing_rhythm=missing)
+    return replace(event, evidence=evidence)
 
 
 def implausible(model: Model, event: Event, enough_frames: float = math.inf) -> str | None:
@@ -71,16 +75,12 @@ def log_posteriors(model: Model, state_scores: np.ndarray) -> np.ndarray:
     return np.log(shares / shares.sum(axis=1, keepdims=True) + _LEAST_POSTERIOR)
 
 
-def _least_lead(model: Model, event: Event) -> float:
-    """A set needs more, by as much as it lacks of a rhythm."""
-    settings, hmm = model.settings, model.hmms[model.index_of[event.label]]
-    if settings.min_odds is None:
-        return -math.inf
-    if not settings.min_rhythm or hmm.topology != "cyclic":
-        return settings.min_odds
-    levels = event.moving()[0].frames[:, : len(model.frontend.channels)]
-    asked = np.interp(len(levels) / hmm.cycle_frames(), _CYCLES_TO_SHOW_RHYTHM, (0.0, settings.min_rhythm))
-    return settings.min_odds + _LEAD_PER_RHYTHM * max(float(asked) - find_rhythm(levels).strength, 0.0)
+def _missing_rhythm(model: Model, label: str, frames: np.ndarray) -> float:
+    least, hmm = model.settings.min_rhythm, model.hmms[model.index_of[label]]
+    if not least or hmm.topology != "cyclic":
+        return 0.0
+    asked = float(np.interp(len(frames) / hmm.cycle_frames(), _CYCLES_TO_SHOW_RHYTHM, (0.0, least)))
+    return asked and max(asked - find_rhythm(frames[:, : len(model.frontend.channels)]).strength, 0.0)
 
 
 def _familiarity(model: Model, event: Event) -> float:

@@ -61,7 +61,7 @@ def train_model(
         timed = with_logs_placed(entries, request, train_quickly)
         model, data, excerpts = _trained(timed, request, jobs, {} if cache is None else cache, advance)
         warn_of_thin_data(data, model)
-        if not request.trials and not has_postures(model.hmms) and _background_share(data) < _LEAST_BACKGROUND:
+        if not request.trials and not has_postures(model.hmms) and data.background_share < _LEAST_BACKGROUND:
             log.warning(
                 "the training data holds hardly any time without exercise, so the model will find false sets in "
                 "ordinary life. Add recordings with rest between the sets, or with no exercise at all."
@@ -106,7 +106,7 @@ def _trained(
         excerpts = with_margins(marked, framing)
     with progress.task("Training", 1.0) as own_advance:
         data, advance = prepare(raw_frontend, settings, excerpts), advance or own_advance
-        if _cyclic_labels(data, settings := settings_for(data)):
+        if data.sets(settings := settings_for(data)):
             data, excerpts = _with_repetitions(data, excerpts, settings, request.trials)
             settings = settings_for(data)  # which now know the sets' own tempo
         for _ in range(settings.self_training if any(excerpt.unlabelled for excerpt in marked) else 0):
@@ -131,19 +131,10 @@ def check_request(entries: Sequence[Entry], request: Request) -> None:
     settings.check_orders(labels)
 
 
-def _background_share(data: TrainingSet) -> float:
-    frame_counts = {examples.label: len(examples.rows) for examples in data.activities}
-    return frame_counts.get(BACKGROUND, 0) / sum(frame_counts.values())
-
-
-def _cyclic_labels(data: TrainingSet, settings: Settings) -> set[str]:
-    return {each.label for each in data.activities if settings.topology.of(each.label) == "cyclic"} - {BACKGROUND}
-
-
 def _with_repetitions(
     data: TrainingSet, excerpts: list[Excerpt], settings: Settings, trials: bool
 ) -> tuple[TrainingSet, list[Excerpt]]:
-    if not (labels := _cyclic_labels(data, settings)):
+    if not (labels := {examples.label for examples in data.sets(settings)}):
         return data, excerpts
     placed = with_repetitions(data.frontend, excerpts, labels, None if trials else settings.max_pause_s)
     return TrainingSet.of(data.frontend, placed, data.triads), placed

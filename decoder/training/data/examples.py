@@ -11,6 +11,7 @@ from actdec.base.affine import Affine
 from actdec.decoder.corpus.records import BACKGROUND
 from actdec.decoder.model.anchors import Anchors
 from actdec.decoder.model.lda import ClassSums
+from actdec.decoder.model.settings import Settings
 from actdec.decoder.model.triads import Triads
 from actdec.decoder.training.data.excerpts import Excerpt, moments_of
 from actdec.frontend.pipeline import Frontend
@@ -73,6 +74,20 @@ class TrainingSet:
         if triads is None:
             triads = Triads.fit(frontend, padded[:: 1 + len(padded) // _SAMPLE_FRAMES])
         return cls(frontend, padded, tuple(activities), offsets, subjects, _successions(excerpts), triads, turns)
+
+    @property
+    def background_frames(self) -> int:
+        return sum(len(each.rows) for each in self.activities if each.label == BACKGROUND)
+
+    @property
+    def background_share(self) -> float:
+        """Of the labelled time."""
+        return self.background_frames / sum(len(each.rows) for each in self.activities)
+
+    def sets(self, settings: Settings) -> list[Examples]:
+        """The activities that are cyclic."""
+        exercises = (each for each in self.activities if each.label != BACKGROUND)
+        return [each for each in exercises if settings.topology.of(each.label) == "cyclic"]
 
     def activity_of_rows(self) -> np.ndarray:
         numbers = np.full(len(self.padded), UNALIGNED)

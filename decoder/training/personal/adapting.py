@@ -84,19 +84,17 @@ def _with_exercises(
     personal, classifiers = ordered_map(lambda task: task(), tasks, jobs)
     personal = replace(personal, frontend=replace(personal.frontend, placement_classifiers=classifiers))
     new = shown - set(model.index_of)
-    personal = _able_to_reject(_with_own_centres(personal, data, new))
-    if learned:
-        rhythm = max(model.settings.min_rhythm, least_rhythm(data, personal.settings))
-        personal = personal.searching({"min_rhythm": rhythm})
+    rhythm = least_rhythm(data, personal.settings) if learned else 0.0
+    personal = _able_to_reject(_with_own_centres(personal, data, new), rhythm)
     checks.check_result(personal, entries[0].recording.origin, excerpts, new)
     return personal
 
 
-def _able_to_reject(model: Model) -> Model:
+def _able_to_reject(model: Model, rhythm: float) -> Model:
     """A small study may have chosen to resist little. Without postures, a day would then be full of shown sets."""
-    settings = model.settings
+    settings = replace(model.settings, min_rhythm=max(model.settings.min_rhythm, rhythm))
     if settings.min_odds is None or has_postures(model.hmms):
-        return model
+        return replace(model, settings=settings)
     least_lead = max(settings.min_odds, round(_LEAST_LEAD * share_of_sets(model.hmms), 2))
     penalty = PENALTY_OF_SETS_S[0] * (settings.score_scale or 1.0) / model.frontend.framing.hop_s
     penalty = max(settings.entry_penalty or 0.0, round(penalty) * are_mostly_sets(model.hmms))

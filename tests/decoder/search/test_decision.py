@@ -55,11 +55,11 @@ def test_a_set_without_rhythm_needs_a_greater_lead(model, candidates, is_shuffle
     wave = np.sin(np.arange(int(cycles * period)) * 2 * np.pi / period)
     wave, rows = np.random.default_rng(0).permutation(wave) if is_shuffled else wave, np.zeros(len(wave), int)
     scores = replace(event.scores[rows], frames=np.outer(wave, np.ones(event.scores.frames.shape[1])))
-    evidence = event.evidence._replace(lead=1.0 + lead_over_least)
-    event = replace(event, scores=scores, states=event.states[rows], evidence=evidence)
-    unasked = model.searching({"min_odds": 1.0, "min_rhythm": 0.0, "untaught": "off"})
-    assert decided(unasked, event).reason is None
-    assert decided(unasked.searching({"min_rhythm": 0.4}), event).reason == reason
+    event = replace(event, scores=scores, states=event.states[rows])
+    least_lead = weighed(model, event).evidence.lead - lead_over_least
+    for min_rhythm, expected in ((0.0, None), (0.4, reason)):
+        asking = model.searching({"min_odds": least_lead, "min_rhythm": min_rhythm, "untaught": "off"})
+        assert decided(asking, weighed(asking, event)).reason == expected
 
 
 def test_rhythm_is_asked_only_of_a_model_with_little_background(model, corpus, train, monkeypatch):
