@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+from actdec.base.parallel import suit_a_process_of_our_own
 from actdec.cli.main import main
 from actdec.decoder.corpus.simulation import Simulator
 from actdec.decoder.legacy.model import ReleasedHmm, ReleasedModel
@@ -15,6 +16,7 @@ from actdec.decoder.training.request import make_request
 from actdec.decoder.training.trainer import train_model
 from actdec.frontend.recording import Block
 
+suit_a_process_of_our_own()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -6,4 +6,5 @@ set -euo pipefail
 . "$(dirname "$0")/../recipes/path.sh"
 use_actdec dev
 cd "$actdec_checkout"
+unset PYTHONDONTWRITEBYTECODE # the tests start Python hundreds of times
 exec "$python" -m pytest --numprocesses auto --dist worksteal "$@"

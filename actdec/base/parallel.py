@@ -98,6 +98,7 @@ def suit_a_process_of_our_own() -> None:
     import ctypes
 
     gc.set_threshold(200_000)  # importing numba makes a million lasting objects, which need not be visited often
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # or its idle threads spin, on cores that workers need
     # glibc would give a block's arrays back, and fault on each page of the next.
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_MMAP_THRESHOLD, 1 << 25)

@@ -1,5 +1,6 @@
 """The page's template, scripts and styles, and how figures are spelt in it."""
 
+from functools import cache
 from importlib import resources
 from typing import Any
 
@@ -23,6 +24,7 @@ def rendered(**values: Any) -> str:
     return _environment().get_template("report.html").render(version=__version__, style=style, script=script, **values)
 
 
+@cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_source),

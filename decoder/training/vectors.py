@@ -78,11 +78,11 @@ def _examples_in(model: Model, frames: np.ndarray, states: np.ndarray) -> Iterat
 
 
 def _whitening(pooled: np.ndarray, activities: np.ndarray) -> Affine:
-    from sklearn.covariance import shrunk_covariance
-
     mean, deviation = pooled.mean(axis=0), pooled.std(axis=0) + 1e-3
     scaled, numbers = (pooled - mean) / deviation, np.unique(activities, return_inverse=True)[1]
     residuals = scaled - np.array([scaled[numbers == each].mean(axis=0) for each in range(numbers.max() + 1)])[numbers]
-    variances, axes = np.linalg.eigh(shrunk_covariance(residuals.T @ residuals / len(residuals), _SHRINKAGE))
+    within = residuals.T @ residuals / len(residuals)
+    sphere = _SHRINKAGE * (np.trace(within) / len(within)) * np.eye(len(within))
+    variances, axes = np.linalg.eigh((1 - _SHRINKAGE) * within + sphere)
     matrix = (axes / np.sqrt(variances.clip(1e-6)) / deviation[:, None]).astype(np.float32)
     return Affine(matrix, (-mean @ matrix).astype(np.float32))

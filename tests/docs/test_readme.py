@@ -33,7 +33,7 @@ def cells(page, title):
         (FINDER, "gym, as a wristband", "counts {4} of those exactly and {5} within one"),
         (FINDER, "Nurses' shifts", "real shifts it finds {3} false sets an hour"),
         (ONE_VISIT, "All shown", "F1 of {0} in their later sessions. It finds {1} of the sets"),
-        (ONE_VISIT, "The visit alone", "trained on a visit alone finds {3}."),
+        (ONE_VISIT, "The visit alone", "trained on a visit alone finds {3}, and {4} at worst."),
         (GYM, "A session alone", "event F1 is {2}, as against {1} as recorded, and {3} without the search"),
         (GYM, "All", "names {1} rightly, and {2} without that search"),
         (GYM, "Plain network", "it has {0} against our"),
@@ -72,6 +72,11 @@ def cells(page, title):
 )
 def test_a_headline_figure(page, title, sentence):
     assert sentence.format(*cells(page, title)) in README
+
+
+def test_the_false_sets_after_a_visit():
+    mean, highest = re.findall(r"[\d.]+", cells(ONE_VISIT, "All shown")[-1])
+    assert f"finds {mean} false sets an hour, and {highest} at worst." in README
 
 
 @pytest.mark.parametrize("corpus", ["emg_gestures", "gym", "hapt", "knee", "thigh_life"])
