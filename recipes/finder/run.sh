@@ -9,6 +9,7 @@
 #   --bouts DIR        the corpus of the recipe bouts
 #   --physio DIR       the corpus of the recipe physio
 #   --knee-pad DIR     KneE-PAD, as Subject_N/LABEL/Trial_K/imu.npy
+#   --finder FILE      measure this finder, such as the package's own, and train none
 
 # shellcheck source=../steps/recipe.sh
 . "$(dirname "$0")/../steps/recipe.sh"
@@ -18,13 +19,18 @@
 [ -z "$bouts" ] || require_files --bouts "$bouts" '*/*/P*/Session*/*.csv'
 [ -z "$physio" ] || require_files --physio "$physio" 's*/e*/u1/test.txt'
 [ -z "$knee_pad" ] || require_files --knee-pad "$knee_pad" 'Subject_*/*/Trial_*/imu.npy'
+[ -z "$finder" ] || [ -f "$finder" ] || fail "--finder: $finder is no file. In a checkout, the built-in one is decoder/finder/built_in.finder."
 set_up demo
 
 corpora=()
 add_corpus() { import_other "$@" && corpora+=("$1"); }
 
-stage 0 "Train the finder on simulated movement"
-step built_in.finder run_script "$recipe/local/train.py" "$work/built_in.finder" "${best_flags[@]}"
+stage 0 "Train the finder on simulated movement, unless --finder gives one"
+if [ -n "$finder" ]; then
+  step built_in.finder cp "$finder" "$work/built_in.finder"
+else
+  step built_in.finder run_script "$recipe/local/train.py" "$work/built_in.finder" "${best_flags[@]}"
+fi
 
 stage 1 "Prepare and import the real corpora"
 [ -z "$corpus" ] || add_corpus gym "$steps/ulift.py" "$corpus"

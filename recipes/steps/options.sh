@@ -27,7 +27,7 @@ EOF
 
 read_options() {
   local flag value
-  corpus='' against='' unknown='' life='' watch_life='' bouts='' physio='' knee_pad='' leg_angles='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
+  corpus='' against='' finder='' unknown='' life='' watch_life='' bouts='' physio='' knee_pad='' leg_angles='' work=work/$(basename "$recipe") redo_from='' stop_stage='' test_subjects='' folds='' seeds='' jobs='' trials=''
   best_config=$recipe/conf/best.toml
   best_flags=()
   shown_command=("recipes/$(basename "$recipe")/run.sh") # for RESULTS.md, so without this machine's paths
@@ -65,6 +65,10 @@ take_option() {
     --against)
       grep -q -e "^#.*$1 FILE" "$0" || fail "this recipe takes no $1. See --help."
       against=$(absolute "$2")
+      ;;
+    --finder)
+      grep -q -e "^#.*$1 FILE" "$0" || fail "this recipe takes no $1. See --help."
+      finder=$(absolute "$2") && shown_command+=("$1" "$(basename "$2")")
       ;;
     --unknown) unknown=$(absolute "$2") && shown_command+=("$1" DIR) ;;
     --life | --watch-life | --bouts | --physio | --knee-pad | --leg-angles)

@@ -17,6 +17,7 @@ from scipy import stats
 
 from actdec.cli.main import main
 from actdec.decoder.corpus.datadir import read_data_dir, write_data_dir
+from actdec.decoder.finder.model import BUILT_IN
 from actdec.decoder.model.file import load_model
 from actdec.decoder.simulation import workouts
 from actdec.decoder.simulation.exercises import perform
@@ -310,6 +311,14 @@ def test_finder_learns_from_simulation_and_is_measured_on_each_corpus(run, recip
     assert float(re.search(r"\| The named groups \| ([\d.]+)", results)[1]) > 0.5
     for title in ("Nurses' shifts", "watch-life", "gym, each session turned (simulated)"):
         assert f"| {title} |" in results
+
+
+def test_finder_takes_a_finished_one_in_place_of_training(run, recipes, home):
+    script = recipes / "finder/run.sh"
+    assert "--finder: " in run(script, "--finder", "absent", ok=False)
+    assert "takes no --finder" in run(recipes / "hapt/run.sh", "--finder", BUILT_IN, ok=False)
+    run(script, "--finder", BUILT_IN, "--stop-stage", "0")
+    assert (home / "work/finder/built_in.finder").read_bytes() == BUILT_IN.read_bytes()
 
 
 def test_one_visit_leaves_each_exercise_out_once_and_learns_it_from_the_first_session(run, recipes, home):
