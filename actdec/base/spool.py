@@ -10,7 +10,7 @@ from typing import Any, Generic, Self, TypeVar
 from actdec.base.errors import ActdecError
 
 T = TypeVar("T")
-_MOST_BYTES_IN_MEMORY = 1 << 24
+_MOST_BYTES_IN_MEMORY = 1 << 22
 
 
 class Spool:
