@@ -46,6 +46,10 @@ def read_corrections(
     return corrections
 
 
+def have_same_times(first: Segment, second: Segment) -> bool:
+    return max(abs(first.onset_s - second.onset_s), abs(first.end_s - second.end_s)) <= _ROUNDING_S
+
+
 def _respelled(segments: Sequence[Segment], known: set[str], path: Path) -> list[Segment]:
     """A name that is like none of the `known` ones is added to them."""
     spelled = {}
@@ -62,8 +66,7 @@ def _as_decoded(segment: Segment, decoded: Sequence[Segment]) -> Segment:
     first = max(0, bisect_left(decoded, segment.onset_s - _ROUNDING_S, key=_onset_s) - 1)
     near = decoded[first : bisect_left(decoded, segment.end_s + _ROUNDING_S, key=_onset_s)]
     for each in near:
-        moved_s = max(abs(each.onset_s - segment.onset_s), abs(each.end_s - segment.end_s))
-        if moved_s <= _ROUNDING_S and _content(each) == _content(segment):
+        if have_same_times(each, segment) and _content(each) == _content(segment):
             return each
     spans_s = [
         (a, b) for each in near for a, b in each.repetition_spans_s if segment.onset_s <= (a + b) / 2 < segment.end_s

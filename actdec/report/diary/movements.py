@@ -1,10 +1,13 @@
 """What `actdec measure` found, given to the sets that the diary counts."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from actdec.decoder.corpus.movements import MeasuredSet, Measurements, Movement
+from actdec.decoder.corpus.records import Segment
+from actdec.decoder.corpus.summary import counted
+from actdec.report.diary.corrections import have_same_times
 from actdec.report.diary.coverage import Span
 from actdec.report.diary.done import DoneSet
 from actdec.report.diary.notes import Notes
@@ -17,9 +20,7 @@ def with_movements(tracks: Sequence[Track], measurements: Measurements | None, n
     """The tracks are one person's. Measures that are out of date are left out, with a note."""
     if measurements is None:
         return tracks
-    current = {
-        track.name: measurements.sets.get(track.name, ()) for track in tracks if _fits(track, measurements, notes)
-    }
+    current = {track.name: _current(track, measurements, notes) for track in tracks}
     by_label = defaultdict(list)
     for each in (each for own in current.values() for each in own):
         by_label[each.label].append(each)
@@ -28,7 +29,7 @@ def with_movements(tracks: Sequence[Track], measurements: Measurements | None, n
     turning = {label for label, own in by_label.items() if _turns_clearly(own, sensors[label])}
 
     def measured(done: DoneSet) -> DoneSet:
-        near = [each for each in current.get(done.recording, ()) if each.label == done.label and _meets(each, done)]
+        near = _near(current[done.recording], done)
         if not near or not done.repetitions or done.group is not None:
             return done
         sensor = sensors[done.label] if sensors[done.label] in near[0].movements else near[0].main_sensor
@@ -38,25 +39,45 @@ def with_movements(tracks: Sequence[Track], measurements: Measurements | None, n
     return [replace(track, measured_sets=[measured(each) for each in track.sets()]) for track in tracks]
 
 
-def _fits(track: Track, measurements: Measurements, notes: Notes) -> bool:
+def _current(track: Track, measurements: Measurements, notes: Notes) -> Sequence[MeasuredSet]:
+    own = measurements.sets.get(track.name, ())
     if measurements.is_current(track.name, track.segments):
-        return True
-    if any(each.repetitions and each.group is None for each in track.sets()):
+        return own
+    own = list(_as_corrected(own, track)) if measurements.is_current(track.name, track.decoded) else []
+    if lacking := sum(bool(each.repetitions) and each.group is None and not _near(own, each) for each in track.sets()):
         fault = (
             "was measured with other sets than it has now" if track.name in measurements.digests else "was not measured"
         )
         finding = (
-            f"{fault}, so its ranges and holds are unknown. Run `actdec measure` again, with the same corrections."
+            f"{fault}, so the ranges and holds of {counted(lacking, 'set')} are unknown. "
+            "Run `actdec measure` again, with the same corrections."
         )
         notes.warn(track.entry.subject, track.name, finding)
-    return False
+    return own
+
+
+def _as_corrected(sets: Iterable[MeasuredSet], track: Track) -> Iterator[MeasuredSet]:
+    """Those that the corrections have at most renamed, under their new names."""
+
+    def name_of(decoded: Segment) -> str | None:
+        same = (each for each in track.segments if have_same_times(each, decoded) and each.group is None)
+        return next((each.label for each in same if each.repetitions == decoded.repetitions), None)
+
+    for each in sets:
+        names = {name_of(own) for own in track.decoded if own.label == each.label and _meets(each, own)}
+        if len(names) == 1 and (name := names.pop()):
+            yield replace(each, label=name)
+
+
+def _near(sets: Iterable[MeasuredSet], done: DoneSet) -> list[MeasuredSet]:
+    return [each for each in sets if each.label == done.label and _meets(each, done)]
 
 
 def _turns_clearly(sets: Iterable[MeasuredSet], sensor: str) -> bool:
     return any((each.range_deg or 0) >= _CLEAR_TURN_DEG for own in sets for each in own.movements.get(sensor, ()))
 
 
-def _meets(measured: MeasuredSet, done: DoneSet) -> bool:
+def _meets(measured: MeasuredSet, done: DoneSet | Segment) -> bool:
     return measured.onset_s < done.end_s and done.onset_s < measured.end_s
 
 

@@ -94,3 +94,18 @@ def test_measures_from_before_a_correction_are_left_out_and_named(decoded, measu
     warnings = run("report", "manifest.csv", "out", "--corrections", "b.labels.csv", "--quiet").err
     for text in (warnings, Path("out/report.html").read_text("utf-8").replace("</b>", "")):
         assert "b: was measured with other sets" in text and "c: was not measured" in text
+
+
+def test_a_set_that_was_only_renamed_keeps_its_measures(decoded, measured, moved, run, table):
+    def reported(rows):
+        Path("a.labels.csv").write_text("start,end,label,repetitions\n" + rows)
+        warnings = run("report", "manifest.csv", "out", "--corrections", "a.labels.csv", "--quiet").err
+        return {row["label"]: row["range_deg"] for row in table("out/diary.tsv") if row["sets"] != "0"}, warnings
+
+    decoded(a=("p1", "2024-05-06T09:00", 5, squats(1, 2, 3, 4, count=1)))
+    measured(a=[moved(80), moved(70), moved(60), moved(50)])
+    ranges, warnings = reported(renamed := "3600,3610,dip,1\n7200,7210,squat,1\n")
+    assert ranges == {"dip": "80.0", "squat": "70.0"} and "measure" not in warnings
+    ranges, warnings = reported(renamed + "10800,10810,recounted,2\n14400,14415,moved,1\n")
+    assert ranges == {"dip": "80.0", "squat": "70.0", "recounted": "n/a", "moved": "n/a"}
+    assert "holds of 2 sets are unknown" in warnings
