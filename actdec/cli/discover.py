@@ -2,8 +2,8 @@
 
 It writes the tables of `actdec decode`, with the labels group1, group2 and so on for sets that are alike, and the page
 DIR/report.html, on which the groups get their names. Doubtful sets are listed in DIR/rejected.tsv. Run the same command
-again to resume, or with more files. With `-` as the input, rows of samples are read from standard input, and each set
-is printed as a line of JSON once it is final.
+again to resume, or with more files, and then give the saved names as --corrections. With `-` as the input, rows of
+samples are read from standard input, and each set is printed as a line of JSON once it is final.
 """
 
 import argparse
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 from actdec.base.options import declared, flag_of
 from actdec.cli import report
+from actdec.cli.diary_flags import add_corrections
 from actdec.cli.flags import add_inputs
 from actdec.cli.runs import add_run_flags, is_live, run_files, run_live
 from actdec.frontend.readers.read_options import ReadOptions
@@ -32,6 +33,7 @@ _MOST_DRAWN_S = 3 * 86400  # drawing reads every file again, and more days than 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_run_flags(parser, "one diary")
+    add_corrections(parser, "the groups on the page and in the diary")
     parser.add_argument("--no-page", action="store_true", help="write neither the page nor the diary")
     parser.add_argument("--finder", type=Path, metavar="FILE", help="one that the recipe finder has made again")
     add_inputs(parser)
@@ -40,14 +42,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     is_stream = is_live(arguments)
     from actdec.cohort.run import discover_cohort
+    from actdec.decoder.corpus.report_files import DIARY_FILE, is_corrected, warn_of_lost_corrections
     from actdec.decoder.finder.model import load_finder
 
     finder = load_finder(arguments.finder)
     if is_stream:
         _discover_live(finder, arguments)
         return 0
+    forgets_names = not arguments.corrections and is_corrected(arguments.out / DIARY_FILE)  # which may be moved away
     cohort = run_files(arguments, lambda entries, workers: discover_cohort(finder, entries, arguments.out, workers))
     if cohort.segments and not arguments.no_page:
+        if forgets_names:
+            warn_of_lost_corrections(arguments.out)
         _write_page(arguments, sum(cohort.facts.durations_s.values()) if cohort.facts else 0.0)
     return 1 if cohort.failures else 0
 
@@ -74,7 +80,7 @@ def _discover_live(finder: "Finder", arguments: argparse.Namespace) -> None:
 def _write_page(arguments: argparse.Namespace, duration_s: float) -> None:
     """By the very command that the page then gives, to be run again with the names."""
     words = [*map(str, arguments.inputs), str(arguments.out), *["--fuse"] * arguments.fuse]
-    for name in ("subject", *declared(ReadOptions)):
+    for name in ("subject", "corrections", *declared(ReadOptions)):
         values = getattr(arguments, name)
         words += [f"{flag_of(name)}={each}" for each in (values if isinstance(values, list) else [values]) if each]
     parser = argparse.ArgumentParser()

@@ -59,7 +59,7 @@ def is_live(arguments: argparse.Namespace) -> bool:
         return False
     if arguments.measure or arguments.joint:
         raise ActdecError("--measure: standard input cannot be measured. Save it, and give the file.")
-    unfit = [name for name in ("trials", "format", "scheduler") if name in arguments]
+    unfit = [name for name in ("trials", "corrections", "format", "scheduler") if name in arguments]
     if len(arguments.inputs) > 1 or any(getattr(arguments, name) for name in unfit):
         *some, last = map(flag_of, unfit)
         raise ActdecError(f"standard input is decoded by itself. Give it no other input, {', '.join(some)} or {last}.")
@@ -88,7 +88,8 @@ def _run_and_measure(
     with _stoppable(), temporary_copies(entries) as copies:
         cohort = _run(arguments, work, copies.writing, failures)
         if decoded := [entry for entry in copies.reading if entry.name in cohort.segments]:
-            measurements = measure_decoding(decoded, arguments.out, [], joints, arguments.jobs)
+            corrections = getattr(arguments, "corrections", None) or None
+            measurements = measure_decoding(decoded, arguments.out, corrections, joints, arguments.jobs)
             write_movements(arguments.out, measurements)
             summarise(measurements)
     return cohort

@@ -23,11 +23,11 @@ def measure_labels(entries: Sequence[Entry], joints: Joints, jobs: int = 1) -> M
 
 
 def measure_decoding(
-    entries: Sequence[Entry], directory: Path, corrections: Sequence[Path], joints: Joints, jobs: int = 1
+    entries: Sequence[Entry], directory: Path, corrections: Sequence[Path] | None, joints: Joints, jobs: int = 1
 ) -> Measurements:
-    """`corrections` are saved files, or folders of them."""
+    """`corrections` are saved files, or folders of them. With None, nothing is said of their lack."""
     names = [entry.name for entry in entries]
     entries, decoding = read_decoding(entries, directory, by_name_alone=True)  # it may be another sensor's file
-    files = chosen_corrections(directory, corrections, names)
+    files = {} if corrections is None else chosen_corrections(directory, corrections, names)
     segments = {**decoding.segments, **corrected_segments(files, entries, decoding)}
     return measure_recordings([entry.recording for entry in entries], segments, decoding.segments, joints, jobs)

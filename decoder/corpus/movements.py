@@ -84,14 +84,14 @@ class Measurements:
     digests: Mapping[str, str] = field(default_factory=dict)  # from `digest_of`
 
     def is_current(self, name: str, segments: Iterable[Segment]) -> bool:
-        """Whether the recording was measured with these very segments, and not before a decoding or correction."""
+        """Whether the recording was measured with these very segments, whatever they are now called."""
         return self.digests.get(name) == digest_of(segments)
 
 
 def digest_of(segments: Iterable[Segment]) -> str:
-    """Of the times, labels and counts. Background and other exercise are not measured, and make no difference."""
+    """Of the times and counts. Background and other exercise are not measured, and make no difference."""
     named = (each for each in segments if each.label != BACKGROUND and each.group is None)
-    facts = sorted(f"{each.onset_s:.4f} {each.end_s:.4f} {each.repetitions} {each.label}" for each in named)
+    facts = sorted(f"{each.onset_s:.4f} {each.end_s:.4f} {each.repetitions}" for each in named)
     return hashlib.sha256("\n".join(facts).encode()).hexdigest()[:16]
 
 

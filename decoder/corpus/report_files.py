@@ -1,5 +1,6 @@
 """The files that `report` writes into a decoding's folder, and that a new decoding there makes out of date."""
 
+import csv
 import logging
 from pathlib import Path
 
@@ -25,6 +26,21 @@ def is_from_report(path: Path, kind: str) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(200).lstrip().startswith(_BEGINNINGS[kind])
+
+
+def is_corrected(diary: Path) -> bool:
+    """Whether it is a diary that corrections have changed."""
+    if not is_from_report(diary, DIARY_FILE):
+        return False
+    with diary.open(encoding="utf-8", errors="replace", newline="") as file:
+        return any(row.get("corrected") == "yes" for row in csv.DictReader(file, delimiter="\t"))
+
+
+def warn_of_lost_corrections(directory: Path) -> None:
+    logger.warning(
+        f"{directory}: its last diary had your names or corrections, and the new one has none. Run this again with "
+        "--corrections and the saved file, before you name or correct any more."
+    )
 
 
 def set_report_aside(directory: Path) -> None:

@@ -6,15 +6,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
+from statistics import mode
 
 from actdec.base.errors import did_you_mean
 from actdec.decoder.corpus.corrections import SAVED_REMEDIES, saved_labels
 from actdec.decoder.corpus.groups import other_and_rest
 from actdec.decoder.corpus.label_checks import checked_segments
 from actdec.decoder.corpus.logsheets.matching import exercise_key, matches
+from actdec.decoder.corpus.logsheets.rows import some_of
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import Decoding
-from actdec.decoder.corpus.unnamed import UNSURE, regrouped
+from actdec.decoder.corpus.unnamed import UNSURE, placeholder, regrouped
 from actdec.report.diary.labels import taught_labels
 
 logger = logging.getLogger(__name__)
@@ -26,7 +28,7 @@ _onset_s, _content = attrgetter("onset_s"), attrgetter("label", "group", "repeti
 def read_corrections(
     files: Mapping[str, Path], entries: Sequence[Entry], decoding: Decoding, durations_s: Mapping[str, float]
 ) -> dict[str, list[Segment]]:
-    """All segments of each recording that has a file. One that was not touched is the decoded one."""
+    """All segments of each recording that the files correct. One that was not touched is the decoded one."""
     if not files:
         return {}
     taught, corrections = taught_labels(entries, decoding), {}
@@ -43,7 +45,27 @@ def read_corrections(
         decoded = decoding.with_other(entry.name)
         other = [regrouped(each, decoded, decoding.facts.mean_repetitions) for each in other if each.label != UNSURE]
         corrections[entry.name] = [_as_decoded(each, decoded) for each in sorted(named + other, key=_onset_s)]
-    return corrections
+    return corrections | _named_by_their_groups(entries, decoding, corrections)
+
+
+def _named_by_their_groups(
+    entries: Sequence[Entry], decoding: Decoding, corrections: Mapping[str, Sequence[Segment]]
+) -> dict[str, list[Segment]]:
+    """Recordings that were discovered after the saving. A group has the name that most of its saved sets have."""
+    votes: dict[str, list[str]] = {group: [] for group in decoding.facts.mean_repetitions}
+    for name, saved in corrections.items():
+        for found in (each for each in decoding.segments.get(name, ()) if each.label in votes):
+            middle_s = found.onset_s + found.duration_s / 2
+            votes[found.label].append(next((s.label for s in saved if s.onset_s <= middle_s < s.end_s), UNSURE))
+    commonest = {group: mode(own) for group, own in votes.items() if own and 2 * own.count(mode(own)) > len(own)}
+    names = {group: label for group, label in commonest.items() if not placeholder(label)}
+    named = {}
+    for name in (entry.name for entry in entries if entry.name not in corrections):
+        if any(each.label in names for each in decoding.segments.get(name, ())):
+            named[name] = [replace(each, label=names.get(each.label, each.label)) for each in decoding.segments[name]]
+    if named:
+        logger.info(f"{some_of(list(named))}: the sets get the names that you gave their groups on other days.")
+    return named
 
 
 def have_same_times(first: Segment, second: Segment) -> bool:

@@ -28,7 +28,7 @@ def segments_to_measure(
     if not files:
         return decoded
     corrected = corrected_segments(files, entries, Decoding(decoded, None, facts, other=read_other(directory)))
-    return decoded | {name: _divided(files[name], own) for name, own in corrected.items()}
+    return decoded | corrected | {name: _divided(files[name], own) for name, own in corrected.items() if name in files}
 
 
 def chosen_corrections(directory: Path, corrections: Sequence[Path], names: Sequence[str]) -> Mapping[str, Path]:

@@ -1,11 +1,12 @@
 """What `actdec measure` found, given to the sets that the diary counts."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from actdec.decoder.corpus.movements import MeasuredSet, Measurements, Movement
-from actdec.decoder.corpus.records import Segment
+from actdec.decoder.corpus.records import BACKGROUND, Segment
 from actdec.decoder.corpus.summary import counted
 from actdec.report.diary.corrections import have_same_times
 from actdec.report.diary.coverage import Span
@@ -40,10 +41,10 @@ def with_movements(tracks: Sequence[Track], measurements: Measurements | None, n
 
 
 def _current(track: Track, measurements: Measurements, notes: Notes) -> Sequence[MeasuredSet]:
-    own = measurements.sets.get(track.name, ())
-    if measurements.is_current(track.name, track.segments):
+    measured = next((each for each in (track.segments, track.decoded) if measurements.is_current(track.name, each)), [])
+    own = list(_as_named_now(measurements.sets.get(track.name, ()), measured, track.segments))
+    if measured is track.segments:
         return own
-    own = list(_as_corrected(own, track)) if measurements.is_current(track.name, track.decoded) else []
     if lacking := sum(bool(each.repetitions) and each.group is None and not _near(own, each) for each in track.sets()):
         fault = (
             "was measured with other sets than it has now" if track.name in measurements.digests else "was not measured"
@@ -56,17 +57,27 @@ def _current(track: Track, measurements: Measurements, notes: Notes) -> Sequence
     return own
 
 
-def _as_corrected(sets: Iterable[MeasuredSet], track: Track) -> Iterator[MeasuredSet]:
-    """Those that the corrections have at most renamed, under their new names."""
+def _as_named_now(
+    sets: Iterable[MeasuredSet], then: Sequence[Segment], now: Sequence[Segment]
+) -> Iterator[MeasuredSet]:
+    """Those whose segments have at most been renamed since they were measured."""
 
-    def name_of(decoded: Segment) -> str | None:
-        same = (each for each in track.segments if have_same_times(each, decoded) and each.group is None)
-        return next((each.label for each in same if each.repetitions == decoded.repetitions), None)
+    def name_of(old: Segment) -> str | None:
+        same = [old] if then is now else (each for each in now if have_same_times(each, old))
+        return next((each.label for each in same if each.group is None and each.repetitions == old.repetitions), None)
 
+    named = sorted((each for each in then if each.group is None and each.label != BACKGROUND), key=_middle_s)
     for each in sets:
-        names = {name_of(own) for own in track.decoded if own.label == each.label and _meets(each, own)}
+        start, stop = (bisect_left(named, time_s, key=_middle_s) for time_s in (each.onset_s, each.end_s))
+        names = set(map(name_of, named[start:stop]))
         if len(names) == 1 and (name := names.pop()):
             yield replace(each, label=name)
+        elif then is now:
+            yield each
+
+
+def _middle_s(segment: Segment) -> float:
+    return segment.onset_s + segment.duration_s / 2
 
 
 def _near(sets: Iterable[MeasuredSet], done: DoneSet) -> list[MeasuredSet]:
@@ -77,7 +88,7 @@ def _turns_clearly(sets: Iterable[MeasuredSet], sensor: str) -> bool:
     return any((each.range_deg or 0) >= _CLEAR_TURN_DEG for own in sets for each in own.movements.get(sensor, ()))
 
 
-def _meets(measured: MeasuredSet, done: DoneSet | Segment) -> bool:
+def _meets(measured: MeasuredSet, done: DoneSet) -> bool:
     return measured.onset_s < done.end_s and done.onset_s < measured.end_s
 
 

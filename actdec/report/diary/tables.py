@@ -11,7 +11,9 @@ from actdec.decoder.corpus.report_files import (
     DIARY_FILE,
     PROGRESS_FILE,
     WEEKS_FILE,
+    is_corrected,
     is_from_report,
+    warn_of_lost_corrections,
 )
 from actdec.decoder.corpus.results import Decoding
 from actdec.decoder.corpus.sets import REPETITIONS_FILE, SETS_FILE, set_texts
@@ -107,6 +109,8 @@ def table_texts(diary: Diary, decoding: Decoding, page: Path) -> dict[Path, str]
         for name, table in tables.items()
     }
     prefix = "" if page.stem == "report" else f"{page.stem}."
+    if not diary.corrections and is_corrected(page.with_name(prefix + DIARY_FILE)):
+        warn_of_lost_corrections(page.parent)
     if diary.corrections or page.with_name(prefix + CORRECTED_SETS_FILE).is_file():  # or that would be out of date
         sets = set_texts(decoding.segments, diary.corrections)
         texts |= {CORRECTED_SETS_FILE: sets[SETS_FILE], CORRECTED_REPETITIONS_FILE: sets[REPETITIONS_FILE]}

@@ -54,6 +54,43 @@ def test_a_further_day_keeps_the_labels_and_only_it_is_searched(run, table):
     assert {row["subject"] for row in table("o/diary.tsv")} == {"7"}
 
 
+def test_names_and_ranges_outlast_a_further_day_and_reach_its_sets(run, table):
+    def diary():
+        rows = (row for row in table("o/diary.tsv") if row["sets"] != "0")
+        return [(row["day"][-2:], row["label"], row["range_deg"] != "n/a") for row in rows]
+
+    write("tuesday.csv", examples.wrist(), day=5)
+    assert "--corrections" not in run("discover", "tuesday.csv", "--out=o", "--subject=7", "--measure").err
+    rows = [
+        f"{row['onset']},{float(row['onset']) + float(row['duration'])},{name},{row['repetitions']},{group}\n"
+        for row, (name, group) in zip(table("o/segments.tsv"), [("curl", ""), ("group2", 2), ("curl", "")], strict=True)
+    ]
+    Path("tuesday.labels.csv").write_text("start,end,label,repetitions,group\n" + "".join(rows))
+    saved = "--corrections=tuesday.labels.csv"
+    assert "warning" not in run("report", "tuesday.csv", "o", "--subject=7", saved).err
+    assert diary() == [("05", "curl", True), ("05", "group2", True)]
+
+    write("monday.csv", examples.wrist()[1700:])  # it begins with the other group, which becomes the first
+    words = ["discover", "monday.csv", "tuesday.csv", "--out=o", "--subject=7"]
+    printed = run(*words, saved).err
+    assert diary() == [("04", "curl", False), ("04", "group1", False), ("05", "curl", True), ("05", "group1", True)]
+    assert "monday: was not measured" in printed and "other sets" not in printed and "has none" not in printed
+    assert "warning" not in run(*words, saved, "--measure").err
+    assert [has_range for *_, has_range in diary()] == [True] * 4
+
+
+@pytest.mark.parametrize(
+    "words", [["report", "a.csv", "o"], ["discover", "a.csv", "--out=o"], ["discover", "b.csv", "a.csv", "--out=o"]]
+)
+def test_a_diary_that_loses_its_names_says_so(run, words):
+    for day, name in enumerate("ab", start=4):
+        write(f"{name}.csv", examples.wrist(), day)
+    Path("a.labels.csv").write_text("start,end,label\n20,40,curl\n")
+    run("discover", "a.csv", "--out=o", "--corrections=a.labels.csv")
+    assert run(*words).err.count("the new one has none") == 1
+    assert "the new one has none" not in run(*words).err
+
+
 def test_the_people_of_a_manifest_have_their_own_groups_and_one_file_may_fail(run, table):
     for day, name in enumerate("ab", start=4):
         write(f"{name}.csv", examples.wrist(), day)

@@ -47,10 +47,11 @@ def test_too_few_repetitions_give_no_total_and_no_fade():
     assert fade_pct(KNEE[:2], "range_deg") is None
 
 
-@pytest.mark.parametrize("change", [{"onset_s": 2.5}, {"duration_s": 9.0}, {"label": "lunge"}, {"repetitions": 5}])
+@pytest.mark.parametrize("change", [{"onset_s": 2.5}, {"duration_s": 9.0}, {"repetitions": 5}])
 def test_changed_segments_make_the_measurements_stale(change):
     unmeasured = [Segment(20.0, 5.0, BACKGROUND), Segment(30.0, 9.0, "other exercise", 3, group=1)]
     assert MEASURED.is_current("-a", SEGMENTS + unmeasured)
+    assert MEASURED.is_current("-a", [replace(SEGMENTS[0], label="lunge")])
     assert not MEASURED.is_current("-a", [replace(SEGMENTS[0], **change)])
     assert not MEASURED.is_current("new", [])
 
