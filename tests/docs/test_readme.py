@@ -68,6 +68,7 @@ def cells(page, title):
         (ABLATION, "Plain network, with the default's threshold", "and {5} with our threshold"),
         (ABLATION, "Mixtures alone", "Mixtures alone find {5}."),
         ("docs/performance.md", "24 h", "in {0} s](docs/performance.md) on two cores, in {1} MB a core"),
+        ("docs/performance.md", "--placement auto", "week from the wrist takes {0} s."),
     ],
 )
 def test_a_headline_figure(page, title, sentence):
