@@ -88,10 +88,14 @@ class Measurements:
         return self.digests.get(name) == digest_of(segments)
 
 
+def measurable(segments: Iterable[Segment]) -> Iterator[Segment]:
+    """Background and other exercise are not measured."""
+    return (each for each in segments if each.label != BACKGROUND and each.group is None)
+
+
 def digest_of(segments: Iterable[Segment]) -> str:
-    """Of the times and counts. Background and other exercise are not measured, and make no difference."""
-    named = (each for each in segments if each.label != BACKGROUND and each.group is None)
-    facts = sorted(f"{each.onset_s:.4f} {each.end_s:.4f} {each.repetitions}" for each in named)
+    """Of the times and counts of those that are measured."""
+    facts = sorted(f"{each.onset_s:.4f} {each.end_s:.4f} {each.repetitions}" for each in measurable(segments))
     return hashlib.sha256("\n".join(facts).encode()).hexdigest()[:16]
 
 

@@ -26,6 +26,16 @@ def placeholder(label: str) -> str | None:
     return next((each for each in (OTHER_EXERCISE, UNSURE) if folded(each) == folded(label)), None)
 
 
+def middle_s(segment: Segment) -> float:
+    return segment.onset_s + segment.duration_s / 2
+
+
+def at_middle_of(segment: Segment, others: Sequence[Segment]) -> Segment | None:
+    """By this, a saved set and a decoded one are taken for the same."""
+    time_s = middle_s(segment)
+    return next((each for each in others if each.onset_s <= time_s < each.end_s), None)
+
+
 def regrouped(saved: Segment, decoded: Sequence[Segment], discovered: Collection[str]) -> Segment:
     """A saved set that has no name, as a set of the group to which it now belongs.
 
@@ -33,8 +43,7 @@ def regrouped(saved: Segment, decoded: Sequence[Segment], discovered: Collection
     hold only if the decoding still finds it in that group: in a later one, the same numbers mean other groups.
     `discovered` are the groups that the decoding gives as labels, and not as other exercise.
     """
-    middle_s = saved.onset_s + saved.duration_s / 2
-    found = next((each for each in decoded if each.onset_s <= middle_s < each.end_s), None)
+    found = at_middle_of(saved, decoded)
     number = (found.group or group_number(found.label) or 0) if found else 0
     if number == saved.group:
         number = group_number(saved.label) or number

@@ -54,6 +54,9 @@ read_options() {
   work=$(absolute "$work")
 }
 
+# require_listed FLAG VALUE: stop, unless the recipe's own help has this flag.
+require_listed() { grep -q -e "^#.*$1 $2" "$0" || fail "this recipe takes no $1. See --help."; }
+
 take_option() {
   case $1 in
     --stage | --stop-stage | --folds | --seeds | --jobs)
@@ -62,17 +65,11 @@ take_option() {
   esac
   case $1 in
     --corpus) corpus=$(absolute "$2") ;;
-    --against)
-      grep -q -e "^#.*$1 FILE" "$0" || fail "this recipe takes no $1. See --help."
-      against=$(absolute "$2")
-      ;;
-    --finder)
-      grep -q -e "^#.*$1 FILE" "$0" || fail "this recipe takes no $1. See --help."
-      finder=$(absolute "$2") && shown_command+=("$1" "$(basename "$2")")
-      ;;
+    --against) require_listed "$1" FILE && against=$(absolute "$2") ;;
+    --finder) require_listed "$1" FILE && finder=$(absolute "$2") && shown_command+=("$1" "$(basename "$2")") ;;
     --unknown) unknown=$(absolute "$2") && shown_command+=("$1" DIR) ;;
     --life | --watch-life | --bouts | --physio | --knee-pad | --leg-angles)
-      grep -q -e "^#.*$1 DIR" "$0" || fail "this recipe takes no $1. See --help."
+      require_listed "$1" DIR
       case $1 in
         --life) life=$(absolute "$2") ;;
         --watch-life) watch_life=$(absolute "$2") ;;

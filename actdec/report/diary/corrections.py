@@ -16,7 +16,7 @@ from actdec.decoder.corpus.logsheets.matching import exercise_key, matches
 from actdec.decoder.corpus.logsheets.rows import some_of
 from actdec.decoder.corpus.records import BACKGROUND, Entry, Segment
 from actdec.decoder.corpus.results import Decoding
-from actdec.decoder.corpus.unnamed import UNSURE, placeholder, regrouped
+from actdec.decoder.corpus.unnamed import UNSURE, at_middle_of, placeholder, regrouped
 from actdec.report.diary.labels import taught_labels
 
 logger = logging.getLogger(__name__)
@@ -55,8 +55,8 @@ def _named_by_their_groups(
     votes: dict[str, list[str]] = {group: [] for group in decoding.facts.mean_repetitions}
     for name, saved in corrections.items():
         for found in (each for each in decoding.segments.get(name, ()) if each.label in votes):
-            middle_s = found.onset_s + found.duration_s / 2
-            votes[found.label].append(next((s.label for s in saved if s.onset_s <= middle_s < s.end_s), UNSURE))
+            same = at_middle_of(found, saved)
+            votes[found.label].append(same.label if same else UNSURE)
     commonest = {group: mode(own) for group, own in votes.items() if own and 2 * own.count(mode(own)) > len(own)}
     names = {group: label for group, label in commonest.items() if not placeholder(label)}
     named = {}

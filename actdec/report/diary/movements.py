@@ -5,9 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from actdec.decoder.corpus.movements import MeasuredSet, Measurements, Movement
-from actdec.decoder.corpus.records import BACKGROUND, Segment
+from actdec.decoder.corpus.movements import MeasuredSet, Measurements, Movement, measurable
+from actdec.decoder.corpus.records import Segment
 from actdec.decoder.corpus.summary import counted
+from actdec.decoder.corpus.unnamed import middle_s
 from actdec.report.diary.corrections import have_same_times
 from actdec.report.diary.coverage import Span
 from actdec.report.diary.done import DoneSet
@@ -66,18 +67,14 @@ def _as_named_now(
         same = [old] if then is now else (each for each in now if have_same_times(each, old))
         return next((each.label for each in same if each.group is None and each.repetitions == old.repetitions), None)
 
-    named = sorted((each for each in then if each.group is None and each.label != BACKGROUND), key=_middle_s)
+    named = sorted(measurable(then), key=middle_s)
     for each in sets:
-        start, stop = (bisect_left(named, time_s, key=_middle_s) for time_s in (each.onset_s, each.end_s))
+        start, stop = (bisect_left(named, time_s, key=middle_s) for time_s in (each.onset_s, each.end_s))
         names = set(map(name_of, named[start:stop]))
         if len(names) == 1 and (name := names.pop()):
             yield replace(each, label=name)
         elif then is now:
             yield each
-
-
-def _middle_s(segment: Segment) -> float:
-    return segment.onset_s + segment.duration_s / 2
 
 
 def _near(sets: Iterable[MeasuredSet], done: DoneSet) -> list[MeasuredSet]:
